@@ -1,0 +1,149 @@
+#include "cx_lz.h"
+
+#include "cx_vector.h"
+
+/* The longest copy, up to `limit` bits, of the string at `start` that begins at one of the 32
+ * places from `first` on. Each bit of `alive` is a place whose copy has matched so far, so one
+ * operation advances all 32. `aligned` marks the places where a symbol begins.
+ */
+static uint32_t longest_match(const uint32_t *bits, uint32_t first, uint32_t start, uint32_t limit,
+                              uint32_t aligned) {
+    uint32_t alive = start - first < 32 ? aligned & ~(UINT32_MAX << (start - first)) : aligned;
+    for (uint32_t matched = 0; matched < limit;) {
+        uint32_t wanted = cx_bits_at(bits, start + matched);
+        uint32_t offered = bits[(first + matched) / 32];
+        uint32_t upcoming = bits[(first + matched) / 32 + 1];
+        for (uint32_t end = matched + 32; matched < end; matched++) {
+            alive &= offered ^ ((wanted & 1) - 1);
+            if (alive == 0) {
+                return matched < limit ? matched : limit;
+            }
+            offered = offered >> 1 | upcoming << 31;
+            upcoming >>= 1;
+            wanted >>= 1;
+        }
+    }
+    return limit;
+}
+
+/* Tries the parser's next group of places and moves past it. */
+static uint32_t try_candidates(cx_path path, cx_lz_parser *parser, uint32_t aligned) {
+    uint32_t first = parser->candidate;
+    uint32_t limit = parser->length - parser->start;
+#ifdef CX_HAVE_VECTOR
+    if (path != CX_PATH_PLAIN) {
+        parser->candidate += CX_VECTOR_CANDIDATES;
+        return cx_vector_longest_match(parser->bits, first, parser->start, limit, aligned);
+    }
+#endif
+    (void)path;
+    parser->candidate += 32;
+    return longest_match(parser->bits, first, parser->start, limit, aligned);
+}
+
+void cx_lz_begin(cx_lz_parser *parser, const uint32_t *bits, size_t n, unsigned width) {
+    *parser = (cx_lz_parser){.bits = bits, .length = (uint32_t)n * width, .width = width};
+}
+
+bool cx_lz_parse(cx_path path, cx_lz_parser *parser, uint32_t budget) {
+    uint32_t aligned = 1;
+    for (uint32_t span = parser->width; span < 32; span *= 2) {
+        aligned |= aligned << span;
+    }
+
+    while (parser->start < parser->length) {
+        uint32_t matched = try_candidates(path, parser, aligned);
+        if (matched > parser->longest) {
+            parser->longest = matched;
+        }
+        if (parser->candidate >= parser->start || parser->start + matched == parser->length) {
+            /* The phrase is the whole symbols of the longest copy, and one more. */
+            parser->start += (parser->longest & ~(parser->width - 1)) + parser->width;
+            parser->phrases++;
+            parser->candidate = 0;
+            parser->longest = 0;
+        }
+        if (matched >= budget) {
+            break;
+        }
+        budget -= matched + 1;
+    }
+    return parser->start >= parser->length;
+}
+
+static unsigned symbol_width(unsigned alphabet) {
+    unsigned width = 1;
+    while (width < 8 && alphabet > 1U << width) {
+        width *= 2;
+    }
+    return width;
+}
+
+static uint32_t count_packed(cx_path path, const uint32_t *bits, size_t n, unsigned width) {
+    cx_lz_parser parser;
+    cx_lz_begin(&parser, bits, n, width);
+    while (!cx_lz_parse(path, &parser, UINT32_MAX)) {
+    }
+    return parser.phrases;
+}
+
+static void clear_words(uint32_t *words, size_t first, size_t end) {
+    for (size_t i = first; i < end; i++) {
+        words[i] = 0;
+    }
+}
+
+size_t cx_lz_words(size_t n, unsigned alphabet) {
+    return CX_LZ_WORDS(n * symbol_width(alphabet));
+}
+
+cx_status cx_lz_count(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
+                      cx_ties ties, uint32_t *workspace, size_t words, uint32_t *phrases) {
+    int32_t cut = 0;
+    cx_status status = cx_threshold_cut(path, x, n, threshold, ties, &cut);
+    if (status != CX_OK) {
+        return status;
+    }
+    if (words < CX_LZ_WORDS(n)) {
+        return CX_NO_MEMORY;
+    }
+    clear_words(workspace, n / 32, CX_LZ_WORDS(n));
+    cx_binarise(path, x, n, cut, workspace);
+    *phrases = count_packed(path, workspace, n, 1);
+    return CX_OK;
+}
+
+cx_status cx_lz_count_symbols(cx_path path, const uint8_t *symbols, size_t n, unsigned alphabet,
+                              uint32_t *workspace, size_t words, uint32_t *phrases) {
+    if (n > CX_MAX_SAMPLES) {
+        return CX_BAD_LENGTH;
+    }
+    if (alphabet < 2 || alphabet > CX_MAX_ALPHABET) {
+        return CX_BAD_SYMBOL;
+    }
+    if (words < cx_lz_words(n, alphabet)) {
+        return CX_NO_MEMORY;
+    }
+    unsigned width = symbol_width(alphabet);
+    clear_words(workspace, 0, cx_lz_words(n, alphabet));
+    for (size_t i = 0; i < n; i++) {
+        if (symbols[i] >= alphabet) {
+            return CX_BAD_SYMBOL;
+        }
+        workspace[i * width / 32] |= (uint32_t)symbols[i] << (i * width % 32);
+    }
+    *phrases = count_packed(path, workspace, n, width);
+    return CX_OK;
+}
+
+cx_status cx_lz_normalise(uint32_t phrases, size_t n, uint32_t alphabet, cx_q16 *value) {
+    if (n < CX_MIN_SAMPLES || n > CX_MAX_LONG_SYMBOLS || phrases > n) {
+        return CX_BAD_LENGTH;
+    }
+    if (alphabet < 2 || alphabet > CX_MAX_LONG_SYMBOLS) {
+        return CX_BAD_SYMBOL;
+    }
+    *value = (cx_q16)cx_divide(phrases * cx_log2_q30(n), (int64_t)n * cx_log2_q30(alphabet),
+                               CX_Q16_BITS);
+    return CX_OK;
+}

@@ -1,0 +1,44 @@
+/* Turns a window of samples into bits for the Lempel-Ziv parser.
+ *
+ * Samples are any int16_t. Nothing is rounded and nothing can overflow: a threshold that falls
+ * between two integers is replaced by the integer "cut" that splits the samples the same way.
+ */
+#ifndef CX_THRESHOLD_H
+#define CX_THRESHOLD_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "cx_path.h"
+#include "cx_status.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum {
+    CX_THRESHOLD_MEDIAN = 0,
+    CX_THRESHOLD_MEAN = 1,
+    CX_THRESHOLD_MIDPOINT = 2 /* halfway between the least and the greatest sample */
+} cx_threshold;
+
+/* The side to which a sample equal to the threshold goes. */
+typedef enum {
+    CX_TIES_HIGH = 0, /* 1 where sample >= threshold, as in Shaw et al. 1999 */
+    CX_TIES_LOW = 1   /* 1 where sample > threshold, as in most libraries */
+} cx_ties;
+
+/* Finds *cut, from -32768 to 32768, such that a sample is 1 exactly when it is >= *cut.
+ * On the plain path it takes at most four passes over x, whatever the data.
+ * Returns CX_BAD_LENGTH unless CX_MIN_SAMPLES <= n <= CX_MAX_SAMPLES, or CX_BAD_OPTION.
+ */
+cx_status cx_threshold_cut(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
+                           cx_ties ties, int32_t *cut);
+
+/* Sets bit i % 32 of bits[i / 32] to x[i] >= cut. Writes (n + 31) / 32 words; spare bits are 0. */
+void cx_binarise(cx_path path, const int16_t *x, size_t n, int32_t cut, uint32_t *bits);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
