@@ -1,0 +1,37 @@
+/* Measures one channel's full window, a slice at a time. No slice is more than four passes over the
+ * window, or a bounded piece of the Lempel-Ziv parse.
+ */
+#ifndef CX_ANALYSIS_H
+#define CX_ANALYSIS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "cx_channel.h"
+#include "cx_higuchi.h"
+#include "cx_lz.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct {
+    cx_higuchi_fit fit;
+    cx_lz_parser parser;
+    uint32_t *bits; /* CX_LZ_WORDS(window) of workspace */
+    int32_t cut;
+    cx_path path;
+    uint8_t stage; /* 0 between windows */
+    uint8_t k;
+} cx_analysis;
+
+/* Does one slice on the window that begins at index `start`. Returns true once the channel's flags
+ * and values are complete and its window has moved on by a hop.
+ */
+bool cx_analysis_step(cx_analysis *analysis, const cx_config *config, cx_channel *channel,
+                      uint64_t start);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

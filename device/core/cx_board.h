@@ -1,0 +1,53 @@
+/* What a port tells the core about its hardware. All of it can live in flash. */
+#ifndef CX_BOARD_H
+#define CX_BOARD_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "cx_path.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define CX_MAX_ADC_RATES 8
+#define CX_SERIAL_SIZE 12
+#define CX_MIN_QUEUE_ROWS 4
+
+/* The least max_payload that serves so many channels. */
+#define CX_PAYLOAD_FOR(channels) (116 + 12 * (channels))
+
+/* digits * 10^exponent. The core only passes it on. */
+typedef struct {
+    int64_t digits;
+    int8_t exponent;
+} cx_decimal;
+
+/* One input of the ADC. A value is count * scale + offset. */
+typedef struct {
+    const char *label; /* UTF-8, cut at CX_MAX_TEXT bytes */
+    cx_decimal scale, offset;
+    int32_t low, high; /* the counts at which it clips */
+    int8_t shift;      /* that suits it; see cx_filter_init */
+    bool microvolts;   /* false if the unit is unknown */
+} cx_input;
+
+typedef struct {
+    const char *name; /* UTF-8, cut at CX_MAX_TEXT bytes */
+    const cx_input *inputs;
+    uint32_t rates[CX_MAX_ADC_RATES]; /* in microhertz, the default first; all 0 if any will do */
+    uint32_t receive_window;          /* bytes that the port can hold before cx_core_receive */
+    uint16_t max_payload;             /* CX_PAYLOAD_FOR(max_channels) to CX_MAX_PAYLOAD */
+    uint16_t queue_rows;              /* must cover the time that one window's analysis takes */
+    uint8_t serial[CX_SERIAL_SIZE];
+    uint8_t input_count; /* 0 if there is no ADC; at most CX_MAX_CHANNELS */
+    uint8_t max_channels;
+    uint8_t flags; /* cx_board_flag */
+    cx_path path;
+} cx_board;
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,112 @@
+#include "cx_messages.h"
+
+#define CHECKPOINT_HEAD 12
+#define CHECKPOINT_ENTRY 41
+#define WINDOWS_HEAD 16
+#define LARGEST_WINDOWS_ENTRY (2 + 4 * CX_MEASURES)
+
+bool cx_can_send(const cx_stream *stream, const cx_writer *writer) {
+    return cx_writer_room(writer) >= 2 * CX_WIRE_SIZE((size_t)stream->max_payload);
+}
+
+static bool begin(const cx_stream *stream, cx_writer *writer, cx_frame_type type, uint64_t index) {
+    if (!cx_can_send(stream, writer)) {
+        writer->sequence++;
+        return false;
+    }
+    cx_writer_begin(writer, type);
+    cx_put(writer, stream->config.stream, 2);
+    cx_put64(writer, index);
+    return true;
+}
+
+static uint8_t end_of_batch(const cx_stream *stream, uint8_t first, size_t head, size_t entry) {
+    uint8_t end = first;
+    for (size_t size = head + entry; size <= stream->max_payload; size += entry) {
+        if (++end == stream->config.channels) {
+            break;
+        }
+    }
+    return end;
+}
+
+void cx_send_samples(const cx_stream *stream, cx_writer *writer, uint32_t rows, uint64_t now_us) {
+    if (!begin(stream, writer, CX_MESSAGE_SAMPLES, stream->index)) {
+        return;
+    }
+    const volatile uint32_t *first = cx_queue_row(&stream->queue, 0);
+    int32_t offset_us = (int32_t)(first[CX_ROW_TIME] - (uint32_t)now_us);
+    cx_put64(writer, now_us + (uint64_t)(int64_t)offset_us);
+    cx_put(writer, first[CX_ROW_LEAD_OFF], 4);
+    cx_put(writer, CX_ENCODING_INT24, 1);
+    cx_put(writer, stream->config.channels, 1);
+    for (uint32_t i = 0; i < rows; i++) {
+        const volatile uint32_t *counts = cx_queue_row(&stream->queue, i) + CX_ROW_COUNTS;
+        for (size_t channel = 0; channel < stream->config.channels; channel++) {
+            cx_put(writer, counts[channel], CX_COUNT_SIZE);
+        }
+    }
+    cx_writer_end(writer);
+}
+
+void cx_send_gap(const cx_stream *stream, cx_writer *writer) {
+    if (begin(stream, writer, CX_MESSAGE_GAP, stream->index)) {
+        cx_put(writer, (uint32_t)(stream->gap_end - stream->index), 4);
+        cx_writer_end(writer);
+    }
+}
+
+void cx_send_end(const cx_stream *stream, cx_writer *writer) {
+    if (begin(stream, writer, CX_MESSAGE_END, stream->index)) {
+        cx_put(writer, stream->ended, 1);
+        cx_writer_end(writer);
+    }
+}
+
+static void put_state(cx_writer *writer, const cx_channel *channel) {
+    cx_put64(writer, (uint64_t)channel->filter.baseline);
+    for (size_t stage = 0; stage < 3; stage++) {
+        cx_put(writer, (uint32_t)channel->filter.history[stage][0], 4);
+        cx_put(writer, (uint32_t)channel->filter.history[stage][1], 4);
+    }
+    cx_put(writer, channel->filter.started, 1);
+    cx_put(writer, (uint32_t)channel->previous, 4);
+    cx_put(writer, channel->run, 2);
+    cx_put(writer, channel->age, 2);
+}
+
+uint8_t cx_send_checkpoint(const cx_stream *stream, cx_writer *writer, uint8_t first) {
+    uint8_t end = end_of_batch(stream, first, CHECKPOINT_HEAD, CHECKPOINT_ENTRY);
+    if (begin(stream, writer, CX_MESSAGE_CHECKPOINT, stream->index)) {
+        cx_put(writer, first, 1);
+        cx_put(writer, (uint32_t)(end - first), 1);
+        for (size_t i = first; i < end; i++) {
+            put_state(writer, &stream->channels[i]);
+        }
+        cx_writer_end(writer);
+    }
+    return end;
+}
+
+static void put_results(cx_writer *writer, const cx_channel *channel, uint32_t measures) {
+    cx_put(writer, channel->flags, 2);
+    for (unsigned measure = 0; measure < CX_MEASURES; measure++) {
+        if (measures >> measure & 1) {
+            cx_put(writer, (uint32_t)channel->values[measure], 4);
+        }
+    }
+}
+
+uint8_t cx_send_windows(const cx_stream *stream, cx_writer *writer, uint8_t first) {
+    uint8_t end = end_of_batch(stream, first, WINDOWS_HEAD, LARGEST_WINDOWS_ENTRY);
+    if (begin(stream, writer, CX_MESSAGE_WINDOWS, stream->window_start)) {
+        cx_put(writer, first, 1);
+        cx_put(writer, (uint32_t)(end - first), 1);
+        cx_put(writer, stream->config.measures, 4);
+        for (size_t i = first; i < end; i++) {
+            put_results(writer, &stream->channels[i], stream->config.measures);
+        }
+        cx_writer_end(writer);
+    }
+    return end;
+}

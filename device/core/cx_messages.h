@@ -1,0 +1,20 @@
+/* Private: the bytes of what a stream sends. Each call writes one frame, or skips one sequence
+ * number if cx_can_send is false.
+ */
+#ifndef CX_MESSAGES_H
+#define CX_MESSAGES_H
+
+#include "cx_stream.h"
+
+/* Whether the largest frame fits and still leaves room for the largest reply. */
+bool cx_can_send(const cx_stream *stream, const cx_writer *writer);
+
+void cx_send_samples(const cx_stream *stream, cx_writer *writer, uint32_t rows, uint64_t now_us);
+void cx_send_gap(const cx_stream *stream, cx_writer *writer);
+void cx_send_end(const cx_stream *stream, cx_writer *writer);
+
+/* These send as many channels from `first` on as fit, and return the first one left. */
+uint8_t cx_send_checkpoint(const cx_stream *stream, cx_writer *writer, uint8_t first);
+uint8_t cx_send_windows(const cx_stream *stream, cx_writer *writer, uint8_t first);
+
+#endif

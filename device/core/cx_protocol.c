@@ -1,0 +1,35 @@
+#include "cx_protocol.h"
+
+#include "cx_status.h"
+
+#define QUOTE(value) #value
+#define TEXT(macro) QUOTE(macro)
+
+const char *cx_reply_text(int status) {
+    switch (status) {
+    case CX_UNKNOWN_COMMAND:
+        return "the device does not know this command";
+    case CX_BAD_VERSION:
+        return "the device speaks another version of the protocol";
+    case CX_MALFORMED:
+        return "the command has the wrong length";
+    case CX_BAD_CHANNELS:
+        return "a stream has 1 to " TEXT(CX_MAX_CHANNELS) " channels, and fewer on a small device";
+    case CX_BAD_INPUT:
+        return "the ADC has no such input";
+    case CX_BAD_WINDOW:
+        return "a window on a device holds 2 to " TEXT(CX_MAX_WINDOW) " samples";
+    case CX_BAD_HOP:
+        return "the hop must be at least 1 sample";
+    case CX_BAD_BLOCK:
+        return "a block must hold a row or more, and fit the device's frames and queue";
+    case CX_BAD_ADC_RATE:
+        return "the ADC cannot sample at this rate";
+    case CX_NO_STREAM:
+        return "the device is not running that stream";
+    case CX_OUT_OF_ORDER:
+        return "earlier samples have not arrived";
+    default:
+        return cx_status_text((cx_status)status);
+    }
+}

@@ -1,0 +1,106 @@
+/* The numbers of the wire protocol. docs/protocol.md gives the bytes; the host reads this file. */
+#ifndef CX_PROTOCOL_H
+#define CX_PROTOCOL_H
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define CX_PROTOCOL_VERSION 1
+#define CX_CORE_VERSION 1
+
+#define CX_MAX_CHANNELS 32
+#define CX_MAX_WINDOW 4096
+#define CX_MAX_PAYLOAD 1024
+#define CX_MAX_TEXT 32
+#define CX_MIN_CHECKPOINT_SPACING 512
+
+/* Sizes in bytes. */
+#define CX_FRAME_HEAD 4
+#define CX_FRAME_CRC 4
+#define CX_COUNT_SIZE 3
+#define CX_INJECT_HEAD 14
+#define CX_SAMPLES_HEAD 24
+
+/* In place of a measure that a window does not have. */
+#define CX_NO_VALUE (-2147483647 - 1)
+
+typedef enum {
+    CX_COMMAND_HELLO = 0x01,
+    CX_COMMAND_INPUT = 0x02,
+    CX_COMMAND_START = 0x03,
+    CX_COMMAND_DESCRIBE = 0x04,
+    CX_COMMAND_STOP = 0x05,
+    CX_COMMAND_INJECT = 0x06,
+
+    CX_MESSAGE_REPLY = 0x80, /* this and all above are never answered, so an echo cannot loop */
+    CX_MESSAGE_SAMPLES = 0x81,
+    CX_MESSAGE_GAP = 0x82,
+    CX_MESSAGE_CHECKPOINT = 0x83,
+    CX_MESSAGE_WINDOWS = 0x84,
+    CX_MESSAGE_END = 0x85,
+
+    CX_RECORD_HEADER = 0xC0, /* this and all above occur only in recordings */
+    CX_RECORD_CLOSE = 0xC1
+} cx_frame_type;
+
+/* A reply's status is a cx_status or one of these. */
+typedef enum {
+    CX_UNKNOWN_COMMAND = 64,
+    CX_BAD_VERSION = 65,
+    CX_MALFORMED = 66,
+    CX_BAD_CHANNELS = 67,
+    CX_BAD_INPUT = 68,
+    CX_BAD_WINDOW = 69,
+    CX_BAD_HOP = 70,
+    CX_BAD_BLOCK = 71,
+    CX_BAD_ADC_RATE = 72,
+    CX_NO_STREAM = 73,
+    CX_OUT_OF_ORDER = 74
+} cx_refusal;
+
+typedef enum { CX_SOURCE_ADC = 0, CX_SOURCE_HOST = 1 } cx_source;
+typedef enum { CX_SEND_SAMPLES = 1, CX_SEND_WINDOWS = 2 } cx_send;
+typedef enum { CX_ENCODING_INT24 = 0 } cx_encoding;
+
+typedef enum {
+    CX_BOARD_SYNTHETIC = 1, /* the ADC's signal is made up */
+    CX_BOARD_FINITE = 2,    /* the ADC's signal comes to an end */
+    CX_BOARD_VIRTUAL = 4    /* the core runs on a host, with no ADC */
+} cx_board_flag;
+
+/* Bit numbers in a mask of measures. */
+typedef enum {
+    CX_MEASURE_PHRASES = 0,
+    CX_MEASURE_LZ = 1,
+    CX_MEASURE_HIGUCHI = 2,
+    CX_MEASURE_CHECKSUM = 3,
+    CX_MEASURES = 4
+} cx_measure;
+
+/* Bit numbers in a window's flags. */
+typedef enum {
+    CX_FLAG_FLAT = 0,
+    CX_FLAG_CLIPPED = 1,
+    CX_FLAG_GAP = 2,
+    CX_FLAG_ARTEFACT = 3,
+    CX_FLAG_LEAD_OFF = 4,
+    CX_FLAG_SETTLING = 5,
+    CX_FLAG_UNDEFINED = 6
+} cx_flag;
+
+typedef enum {
+    CX_END_NONE = 0, /* still running */
+    CX_END_COMPLETE = 1,
+    CX_END_STOPPED = 2,
+    CX_END_OF_SIGNAL = 3,
+    CX_END_FAULT = 16 /* this and all above are faults of the ADC */
+} cx_end;
+
+/* A constant sentence for a reply's status, which names the limit. Linked only if called. */
+const char *cx_reply_text(int status);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,41 @@
+#include "cx_queue.h"
+
+#include <stddef.h>
+
+static uint32_t wrap(const cx_queue *queue, uint32_t slot) {
+    return slot < queue->slots ? slot : slot - queue->slots;
+}
+
+static volatile uint32_t *row_at(const cx_queue *queue, uint32_t slot) {
+    return queue->words + (size_t)slot * queue->row_words;
+}
+
+uint32_t cx_queue_rows(const cx_queue *queue) {
+    uint32_t head = queue->head;
+    return wrap(queue, head + queue->slots - queue->tail);
+}
+
+uint32_t cx_queue_room(const cx_queue *queue) {
+    return queue->slots - 1 - cx_queue_rows(queue);
+}
+
+volatile uint32_t *cx_queue_start_row(cx_queue *queue, uint32_t time_us, uint32_t lead_off) {
+    volatile uint32_t *row = row_at(queue, queue->head);
+    row[CX_ROW_INDEX] = queue->next_index;
+    row[CX_ROW_TIME] = time_us;
+    row[CX_ROW_LEAD_OFF] = lead_off;
+    return row + CX_ROW_COUNTS;
+}
+
+void cx_queue_commit(cx_queue *queue) {
+    queue->next_index = queue->next_index + 1;
+    queue->head = wrap(queue, queue->head + 1);
+}
+
+const volatile uint32_t *cx_queue_row(const cx_queue *queue, uint32_t later) {
+    return row_at(queue, wrap(queue, queue->tail + later));
+}
+
+void cx_queue_drop(cx_queue *queue, uint32_t rows) {
+    queue->tail = wrap(queue, queue->tail + rows);
+}

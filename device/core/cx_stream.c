@@ -1,0 +1,223 @@
+#include "cx_stream.h"
+
+#include "cx_messages.h"
+
+#define NEVER UINT64_MAX
+
+static bool sends(const cx_config *config, unsigned what) {
+    return (config->send & what) == what;
+}
+
+static size_t window_size(const cx_config *config) {
+    return sends(config, CX_SEND_WINDOWS) ? config->window : 0;
+}
+
+size_t cx_stream_memory(const cx_config *config, const cx_board *board) {
+    return CX_STREAM_MEMORY((size_t)config->channels, window_size(config),
+                            (size_t)board->queue_rows);
+}
+
+/* From the widest alignment down, so that nothing needs padding. */
+static void lay_out(cx_stream *stream, const uint8_t *settings, void *memory) {
+    size_t channels = stream->config.channels;
+    size_t window = window_size(&stream->config);
+    stream->channels = memory;
+    uint32_t *words = (uint32_t *)(stream->channels + channels);
+    stream->queue.words = words;
+    stream->analysis.bits = words + (size_t)stream->queue.slots * stream->queue.row_words;
+    int16_t *windows = (int16_t *)(stream->analysis.bits + CX_LZ_WORDS(window));
+    stream->settings = (uint8_t *)(windows + channels * window);
+
+    for (size_t i = 0; i < CX_LZ_WORDS(window); i++) {
+        stream->analysis.bits[i] = 0;
+    }
+    for (size_t i = 0; i < CX_CONFIG_HEAD + channels * CX_CONFIG_ENTRY; i++) {
+        stream->settings[i] = settings[i];
+    }
+    for (size_t i = 0; i < channels; i++) {
+        stream->channels[i] = (cx_channel){.window = windows + i * window};
+        stream->channels[i].config = cx_config_channel(settings, i);
+        cx_channel_interrupt(&stream->channels[i], CX_FLAG_GAP, 0);
+    }
+}
+
+void cx_stream_begin(cx_stream *stream, const cx_config *config, const cx_board *board,
+                     const uint8_t *settings, void *memory) {
+    uint64_t first = config->first_index;
+    *stream = (cx_stream){.index = first, .window_start = first, .next_checkpoint = first};
+    if (!sends(config, CX_SEND_SAMPLES | CX_SEND_WINDOWS)) {
+        stream->next_checkpoint = NEVER;
+    }
+    stream->config = *config;
+    stream->max_payload = board->max_payload;
+    stream->analysis.path = board->path;
+    stream->queue.row_words = CX_ROW_COUNTS + (uint32_t)config->channels;
+    stream->queue.slots = board->queue_rows + 1U;
+    stream->queue.next_index = (uint32_t)first;
+    lay_out(stream, settings, memory);
+}
+
+static uint64_t least(uint64_t a, uint64_t b) {
+    return a < b ? a : b;
+}
+
+static uint64_t window_end(const cx_stream *stream) {
+    const cx_config *config = &stream->config;
+    return sends(config, CX_SEND_WINDOWS) ? stream->window_start + config->window : NEVER;
+}
+
+static uint64_t stream_end(const cx_config *config) {
+    return config->length != 0 ? config->first_index + config->length : NEVER;
+}
+
+/* Samples until something other than a sample is due. */
+static uint64_t clear_run(const cx_stream *stream) {
+    uint64_t due = least(window_end(stream), stream->next_checkpoint);
+    return least(due, stream_end(&stream->config)) - stream->index;
+}
+
+/* A slow line is waited for, unless that would cost samples at the ADC. Then frames are left out,
+ * and the host sees that from their sequence numbers.
+ */
+static bool must_wait(const cx_stream *stream, const cx_writer *writer) {
+    bool queue_is_filling = cx_queue_room(&stream->queue) < stream->queue.slots / 4;
+    bool can_wait = stream->config.source == CX_SOURCE_HOST || stream->ending || !queue_is_filling;
+    return can_wait && !cx_can_send(stream, writer);
+}
+
+static void report_window(cx_stream *stream, cx_writer *writer) {
+    stream->reported = cx_send_windows(stream, writer, stream->reported);
+    if (stream->reported == stream->config.channels) {
+        stream->analysed = stream->reported = 0;
+        stream->window_start += stream->config.hop;
+    }
+}
+
+/* Checkpoints fall on windows' starts, so the first one that a host sees is of use at once. */
+static void report_checkpoint(cx_stream *stream, cx_writer *writer) {
+    stream->reported = cx_send_checkpoint(stream, writer, stream->reported);
+    if (stream->reported == stream->config.channels) {
+        stream->reported = 0;
+        do {
+            stream->next_checkpoint += stream->config.hop;
+        } while (stream->next_checkpoint - stream->index < CX_MIN_CHECKPOINT_SPACING);
+    }
+}
+
+static void begin_gap(cx_stream *stream, cx_writer *writer, uint32_t missing) {
+    stream->gap_end = least(stream->index + missing, stream_end(&stream->config));
+    cx_send_gap(stream, writer);
+}
+
+static void cross_gap(cx_stream *stream) {
+    stream->index += least(stream->gap_end - stream->index, clear_run(stream));
+    for (size_t i = 0; i < stream->config.channels; i++) {
+        cx_channel_interrupt(&stream->channels[i], CX_FLAG_GAP, stream->index);
+    }
+}
+
+static void filter_row(cx_stream *stream, const volatile uint32_t *row, uint64_t index) {
+    uint32_t lead_off = row[CX_ROW_LEAD_OFF];
+    for (size_t i = 0; i < stream->config.channels; i++) {
+        cx_channel *channel = &stream->channels[i];
+        if (lead_off >> i & 1) {
+            cx_channel_interrupt(channel, CX_FLAG_LEAD_OFF, index + 1);
+            continue;
+        }
+        int32_t count = (int32_t)row[CX_ROW_COUNTS + i];
+        int16_t sample = cx_channel_filter(channel, &stream->config, index, count);
+        if (index >= stream->window_start) {
+            channel->window[index - stream->window_start] = sample;
+        }
+    }
+}
+
+/* How many of the oldest rows, up to `most`, follow on with the same leads off. */
+static uint32_t alike_rows(const cx_queue *queue, uint32_t most) {
+    const volatile uint32_t *first = cx_queue_row(queue, 0);
+    uint32_t rows = 1;
+    for (; rows < most; rows++) {
+        const volatile uint32_t *row = cx_queue_row(queue, rows);
+        if (row[CX_ROW_INDEX] != first[CX_ROW_INDEX] + rows ||
+            row[CX_ROW_LEAD_OFF] != first[CX_ROW_LEAD_OFF]) {
+            break;
+        }
+    }
+    return rows;
+}
+
+static bool take_block(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
+    const cx_config *config = &stream->config;
+    uint32_t wanted = (uint32_t)least(config->block, clear_run(stream));
+    uint32_t waiting = cx_queue_rows(&stream->queue);
+    if (waiting < wanted && config->source == CX_SOURCE_ADC && !stream->ending) {
+        return false;
+    }
+    uint32_t rows = alike_rows(&stream->queue, (uint32_t)least(waiting, wanted));
+    if (sends(config, CX_SEND_SAMPLES)) {
+        cx_send_samples(stream, writer, rows, now_us);
+    }
+    for (uint32_t i = 0; i < rows && sends(config, CX_SEND_WINDOWS); i++) {
+        filter_row(stream, cx_queue_row(&stream->queue, i), stream->index + i);
+    }
+    cx_queue_drop(&stream->queue, rows);
+    stream->index += rows;
+    return true;
+}
+
+static void end(cx_stream *stream, cx_writer *writer, uint8_t reason) {
+    stream->ending = stream->ended = reason;
+    cx_send_end(stream, writer);
+}
+
+static bool take_from_queue(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
+    /* Read first: once it is set, the queue no longer changes. */
+    uint8_t ending = stream->ending;
+    const cx_queue *queue = &stream->queue;
+    bool empty = cx_queue_rows(queue) == 0;
+    if (empty && !ending && stream->config.source == CX_SOURCE_ADC) {
+        return false;
+    }
+    uint32_t next = empty ? queue->next_index : cx_queue_row(queue, 0)[CX_ROW_INDEX];
+    if (next != (uint32_t)stream->index) {
+        begin_gap(stream, writer, next - (uint32_t)stream->index);
+        return true;
+    }
+    if (!empty) {
+        return take_block(stream, writer, now_us);
+    }
+    if (ending) {
+        end(stream, writer, ending);
+    }
+    return ending;
+}
+
+bool cx_stream_step(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
+    const cx_config *config = &stream->config;
+    bool window_is_full = stream->index == window_end(stream);
+    if (stream->ended) {
+        return false;
+    }
+    if (window_is_full && stream->analysed < config->channels) {
+        cx_channel *channel = &stream->channels[stream->analysed];
+        if (cx_analysis_step(&stream->analysis, config, channel, stream->window_start)) {
+            stream->analysed++;
+        }
+        return true;
+    }
+    if (must_wait(stream, writer)) {
+        return false;
+    }
+    if (window_is_full) {
+        report_window(stream, writer);
+    } else if (stream->index == stream_end(config)) {
+        end(stream, writer, CX_END_COMPLETE);
+    } else if (stream->index == stream->next_checkpoint) {
+        report_checkpoint(stream, writer);
+    } else if (stream->index < stream->gap_end) {
+        cross_gap(stream);
+    } else {
+        return take_from_queue(stream, writer, now_us);
+    }
+    return true;
+}
