@@ -1,0 +1,1 @@
+from cortexity.measures import higuchi, lempel_ziv, lz_count

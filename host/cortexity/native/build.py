@@ -1,0 +1,45 @@
+"""Builds the C kernels and the firmware core into one extension, declared by their own headers."""
+
+import os
+import re
+from pathlib import Path
+
+from cffi import FFI
+
+# Relative to the project's root, as setuptools requires.
+KERNELS = Path("c_kernels")
+CORE = Path("device/core")
+HOST = Path("host/cortexity/native")
+FOLDERS = (KERNELS, CORE, HOST)
+ENTRY_HEADER = HOST / "cx_host.h"
+
+
+def declarations(header: Path, seen: set[Path]) -> str:
+    """The text of a header and those it includes, reduced to the C that cffi parses."""
+    if header in seen:
+        return ""
+    seen.add(header)
+    text = header.read_text(encoding="utf-8").replace("\\\n", "")
+    included = [
+        declarations(folder / name, seen)
+        for name in re.findall(r'#include "(.+)"', text)
+        for folder in FOLDERS
+        if (folder / name).exists()
+    ]
+    text = re.sub(r"#ifdef __cplusplus.*?#endif", "", text, flags=re.DOTALL)
+    text = re.sub(r"^(#define \w+) +\(.*", r"\1 ...", text, flags=re.MULTILINE)
+    text = re.sub(r"^#(?!define \w+ ).*", "", text, flags=re.MULTILINE)
+    return "".join(included) + text
+
+
+builder = FFI()
+builder.cdef(declarations(ENTRY_HEADER, set()))
+builder.set_source(
+    "cortexity.native._cx",
+    f'#include "{ENTRY_HEADER.name}"',
+    sources=sorted(path.as_posix() for folder in FOLDERS for path in folder.glob("*.c")),
+    depends=sorted(path.as_posix() for folder in FOLDERS for path in folder.glob("*.h")),
+    include_dirs=[folder.as_posix() for folder in FOLDERS],
+    extra_compile_args=[] if os.name == "nt" else ["-O3", "-fvisibility=hidden"],
+    libraries=[] if os.name == "nt" else ["m"],
+)
