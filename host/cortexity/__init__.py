@@ -1,1 +1,48 @@
+"""EEG complexity beside the electrode, proved against numpy.
+
+The names here and in `cortexity.reference` are public. All other modules are private.
+"""
+
+from cortexity import reference
+from cortexity._sources import connect
+from cortexity._version import VERSION as __version__
+from cortexity.link._channels import Channel
+from cortexity.link._device import Device
+from cortexity.link._errors import LinkError, RefusedError
+from cortexity.link._events import Flag, Gap, Samples, Window
+from cortexity.link._messages import Identity
+from cortexity.link._settings import Settings, preset
+from cortexity.link._stream import Health, Stream
 from cortexity.measures import higuchi, lempel_ziv, lz_count
+from cortexity.recordings._journal import record
+from cortexity.recordings._read import read
+from cortexity.recordings._recording import Annotation, Recording
+from cortexity.rig._follow import Report, verify
+
+__all__ = [
+    "Annotation",
+    "Channel",
+    "Device",
+    "Flag",
+    "Gap",
+    "Health",
+    "Identity",
+    "LinkError",
+    "Recording",
+    "RefusedError",
+    "Report",
+    "Samples",
+    "Settings",
+    "Stream",
+    "Window",
+    "__version__",
+    "connect",
+    "higuchi",
+    "lempel_ziv",
+    "lz_count",
+    "preset",
+    "read",
+    "record",
+    "reference",
+    "verify",
+]

@@ -30,5 +30,5 @@ def for_kernels(x: ArrayLike) -> NDArray[Any]:
             return x
     array = as_windows(x)
     if array.shape[-1] <= _MAX_SAMPLES and _fits_int16(array):
-        return np.require(array, INT16, "CA")
+        return np.require(array, INT16, ["C", "A"])
     return as_floats(array)

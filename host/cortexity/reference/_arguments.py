@@ -56,7 +56,7 @@ def as_windows(x: ArrayLike) -> NDArray[Any]:
 
 
 def as_floats(windows: NDArray[Any]) -> Floats:
-    return np.require(windows, np.float64, "CA")
+    return np.require(windows, np.float64, ["C", "A"])
 
 
 def as_symbols(symbols: str | bytes | ArrayLike) -> NDArray[Any]:

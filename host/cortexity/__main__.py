@@ -1,0 +1,5 @@
+import sys
+
+from cortexity.cli import main
+
+sys.exit(main())

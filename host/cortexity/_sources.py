@@ -1,0 +1,64 @@
+"""From the name of a source to a connected device."""
+
+import os
+from pathlib import Path
+
+from cortexity.link._channels import Choice
+from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
+from cortexity.link._settings import check_range
+from cortexity.link._transport import DEFAULT_BAUD, SerialTransport
+from cortexity.native import lib
+from cortexity.recordings._read import read
+from cortexity.simulation._signals import Signal, recorded_signal, synthetic_signal
+from cortexity.simulation._synthetic import DEFAULT_CHANNELS
+from cortexity.simulation._virtual import VirtualDevice, VirtualTransport
+
+SIM = "sim"
+
+
+def is_file(source: str) -> bool:
+    return source != SIM and (Path(source).is_file() or Path(source).is_dir())
+
+
+def is_virtual(source: str) -> bool:
+    return source == SIM or is_file(source)
+
+
+def virtual_signal(source: str, rate: float | None, inputs: Choice) -> Signal:
+    if source != SIM:
+        return recorded_signal(read(source, rate)._digitise(inputs, lib.CX_MAX_CHANNELS))
+    if inputs is None or isinstance(inputs, int):
+        return synthetic_signal(DEFAULT_CHANNELS if inputs is None else inputs, rate)
+    raise ValueError(f"the synthetic EEG takes a number of channels, not {inputs!r}")
+
+
+def connect(
+    source: str | os.PathLike[str],
+    *,
+    baud: int = DEFAULT_BAUD,
+    timeout: float = DEFAULT_TIMEOUT_S,
+    rate: float | None = None,
+    inputs: Choice = None,
+    speed: float = 1.0,
+) -> Device:
+    """Connects to a serial port, a pyserial URL, "sim" or a file.
+
+    The last two run the virtual device, at `speed` times real time; math.inf is as fast as it can.
+    `inputs` says how many channels "sim" has, or which of a file's are played. `rate` is for a
+    file that states none, or fixes that of "sim". A device that is silent for `timeout`
+    seconds raises LinkError.
+
+    >>> with connect("sim", speed=float("inf")) as device:
+    ...     stream = device.start(duration=16)
+    ...     len(list(device.windows()))
+    12
+    """
+    name = os.fspath(source)
+    check_range("the timeout", timeout, 0.01, 86400, "s")
+    if not is_virtual(name):
+        check_range("the baud rate", baud, 1, 2**31 - 1)
+        return Device(SerialTransport(name, baud), name, timeout=timeout)
+    signal = virtual_signal(name, rate, inputs)
+    device = Device(VirtualTransport(VirtualDevice(signal, speed)), name, timeout=timeout)
+    device._source_notices = signal.notices
+    return device

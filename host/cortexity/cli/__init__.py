@@ -1,0 +1,42 @@
+"""The `cortexity` command. Exit status: 0 fine, 1 a check failed, 2 bad input or usage."""
+
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from cortexity.cli import _commands
+from cortexity.cli._arguments import build_parser
+
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        args = build_parser().parse_args(arguments)
+        status: int = getattr(_commands, args.command)(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python would complain on its way out that it cannot flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except (ValueError, OSError) as error:
+        _commands.tell(_cause(error))
+        if "--json" in arguments:
+            print(json.dumps({"ok": False, "error": _cause(error)}))
+        return _BAD_INPUT
+    return status

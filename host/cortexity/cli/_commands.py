@@ -1,0 +1,135 @@
+"""Joins each command's arguments to the rig and the views."""
+
+import contextlib
+import dataclasses
+import json
+import math
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+from cortexity._sources import SIM, is_file, virtual_signal
+from cortexity.link._device import Device
+from cortexity.link._events import Event
+from cortexity.link._settings import Settings, check_range
+from cortexity.rig._follow import Follower
+from cortexity.rig._job import Job, opened
+from cortexity.simulation._serve import serve_socket, serve_terminal
+from cortexity.simulation._synthetic import CYCLE_S, state_at
+from cortexity.simulation._virtual import VirtualDevice
+from cortexity.views import _words as words
+from cortexity.views._plain import PlainView
+
+_DEMO_SPEED = 10.0
+
+
+class View(Protocol):
+    def show(self, events: list[Event]) -> None: ...
+
+    def close(self) -> None: ...
+
+
+def tell(message: str) -> None:
+    print(words.printable(f"cortexity: {message}"), file=sys.stderr, flush=True)
+
+
+def _job(args: Namespace, **defaults: Any) -> Job:
+    given = {name: value for name, value in vars(args).items() if value is not None}
+
+    def given_for(kind: type) -> dict[str, Any]:
+        return {f.name: given[f.name] for f in dataclasses.fields(kind) if f.name in given}
+
+    changes = given_for(Settings)
+    changes.pop("rate", None)  # the job's, since a file may have its own
+    return Job(changes=changes, **defaults | given_for(Job))
+
+
+def _watched(args: Namespace) -> bool:
+    return sys.stdout.isatty() and not args.json
+
+
+@contextlib.contextmanager
+def _stopping_on_signals() -> Iterator[list[int]]:
+    """The first Ctrl-C lets the stream end in good order. The second does not wait."""
+    caught: list[int] = []
+
+    def catch(number: int, _: object) -> None:
+        if caught:
+            raise KeyboardInterrupt
+        caught.append(number)
+
+    previous = {number: signal.signal(number, catch) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield caught
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def _view(args: Namespace, job: Job, follower: Follower) -> View:
+    caption = state_at if job.source == SIM and not job.input else None
+    if _watched(args):
+        from cortexity.views._terminal import TerminalView  # rich is slow to import
+
+        return TerminalView(follower, sys.stdout, caption)
+    return PlainView(follower, sys.stderr if args.json else sys.stdout, caption)
+
+
+def _run(args: Namespace, job: Job, *, must_prove: bool) -> int:
+    output = sys.stderr if args.json else sys.stdout
+    with opened(job, must_prove=must_prove) as feed, contextlib.ExitStack() as stack:
+        follower = Follower(feed)
+        caught = [] if must_prove else stack.enter_context(_stopping_on_signals())
+        for notice in follower.stream.notices:
+            tell(notice)
+        print(words.title(follower.stream), file=output, flush=True)
+        view = None
+        if _watched(args) or not must_prove:
+            view = stack.enter_context(contextlib.closing(_view(args, job, follower)))
+        for events in follower:
+            if view:
+                view.show(events)
+            if caught and isinstance(feed, Device):
+                feed.stop()
+    report = follower.report(must_prove=must_prove)
+    print("\n".join(words.summary(report)), file=output)
+    if args.json:
+        print(json.dumps(dataclasses.asdict(report), allow_nan=False))
+    return 0 if report.ok else 1
+
+
+def demo(args: Namespace) -> int:
+    speed = _DEMO_SPEED if _watched(args) else math.inf
+    return _run(args, _job(args, source=SIM, duration=CYCLE_S, speed=speed), must_prove=False)
+
+
+def monitor(args: Namespace) -> int:
+    has_end = args.duration is not None or is_file(args.source)
+    speed = math.inf if has_end and not _watched(args) else 1.0
+    return _run(args, _job(args, speed=speed), must_prove=False)
+
+
+def verify(args: Namespace) -> int:
+    return _run(args, _job(args), must_prove=True)
+
+
+def simulate(args: Namespace) -> int:
+    source = virtual_signal(args.file or SIM, args.rate, args.channels)
+    device = VirtualDevice(source, 1.0 if args.speed is None else args.speed)
+
+    def announce(port: str) -> None:
+        print(json.dumps({"port": port}) if args.json else port, flush=True)
+        for notice in source.notices:
+            tell(notice)
+        playing = "SYNTHETIC EEG" if source.synthetic else args.file
+        tell(f"serving {playing} until Ctrl-C; try: cortexity monitor {port}")
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with contextlib.suppress(KeyboardInterrupt):
+        if args.tcp is None:
+            serve_terminal(device, announce)
+        check_range("the TCP port", args.tcp, 0, 65535)
+        serve_socket(device, args.tcp, announce)
+    return 0

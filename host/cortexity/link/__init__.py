@@ -1,0 +1,1 @@
+"""The wire protocol's host side: frames, messages, transports and the device client."""

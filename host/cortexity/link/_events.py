@@ -1,0 +1,98 @@
+"""What a stream delivers. An index counts samples from the start of the stream."""
+
+import enum
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cortexity.link._channels import Channel, Counts, to_values
+from cortexity.native import lib
+
+
+class Flag(enum.IntFlag):
+    """Trouble in a window. FLAT, GAP and LEAD_OFF leave it without values."""
+
+    FLAT = 1 << lib.CX_FLAG_FLAT
+    CLIPPED = 1 << lib.CX_FLAG_CLIPPED
+    GAP = 1 << lib.CX_FLAG_GAP
+    ARTEFACT = 1 << lib.CX_FLAG_ARTEFACT
+    LEAD_OFF = 1 << lib.CX_FLAG_LEAD_OFF
+    SETTLING = 1 << lib.CX_FLAG_SETTLING
+    UNDEFINED = 1 << lib.CX_FLAG_UNDEFINED
+
+    @property
+    def words(self) -> list[str]:
+        return [str(flag.name).lower().replace("_", " ") for flag in Flag if flag in self]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Samples:
+    """Raw samples that follow on from one another, as channels × samples."""
+
+    index: int
+    device_time_us: int
+    counts: Counts
+    lead_off: tuple[bool, ...]
+    channels: tuple[Channel, ...]
+
+    @property
+    def end(self) -> int:
+        return self.index + int(self.counts.shape[1])
+
+    @property
+    def data(self) -> NDArray[np.float64]:
+        """In µV, where the unit is known."""
+        return to_values(self.counts, self.channels)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gap:
+    """Samples that are missing: the "device" never had them, or the "link" lost them."""
+
+    index: int
+    length: int
+    cause: str
+
+    @property
+    def end(self) -> int:
+        return self.index + self.length
+
+
+@dataclass(frozen=True, kw_only=True)
+class Window:
+    """One channel's measures over one window. A measure that has no value is NaN."""
+
+    channel: int
+    label: str
+    index: int
+    start_s: float
+    flags: Flag
+    values: Mapping[str, float]
+
+    @property
+    def lz(self) -> float:
+        return self.values.get("lz", math.nan)
+
+    @property
+    def higuchi(self) -> float:
+        return self.values.get("higuchi", math.nan)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checkpoint:
+    """One channel's state before the sample at `index`, from which verification can resume."""
+
+    channel: int
+    index: int
+    baseline: int
+    history: tuple[int, ...]
+    started: bool
+    previous: int
+    run: int
+    age: int
+
+
+Event = Samples | Gap | Window

@@ -1,0 +1,91 @@
+"""Sends a signal to a device in place of its ADC, never faster than the device can take it."""
+
+import struct
+from collections import deque
+from collections.abc import Iterator
+
+from cortexity.link._channels import Digitised
+from cortexity.link._errors import LinkError
+from cortexity.link._line import Line, Reply
+from cortexity.link._messages import Config, Identity
+from cortexity.link._stream import pack_counts
+from cortexity.native import lib, status_text
+
+_HEAD = struct.Struct("<HIII")
+_FRAMING = 20  # more than a frame adds to any payload
+
+
+def _payloads(signal: Digitised, config: Config) -> Iterator[bytes]:
+    def head(position: int, skip: int) -> bytes:
+        return _HEAD.pack(config.stream, (config.first_index + position) % 2**32, skip, 0)
+
+    for start, end, missing in signal.runs():
+        end = min(end, config.length)
+        if missing and start < end:
+            yield head(start, end - start)
+        elif not missing:
+            for first in range(start, end, config.block):
+                rows = signal.counts[:, first : min(first + config.block, end)]
+                yield head(first, 0) + pack_counts(rows)
+
+
+class Injector:
+    """Go-back-N: after a loss, everything from the first unacknowledged payload goes again."""
+
+    def __init__(self, line: Line, identity: Identity, signal: Digitised, config: Config) -> None:
+        self._line = line
+        self._window = identity.receive_window
+        self._coming = _payloads(signal, config)
+        self._unacknowledged: deque[bytes] = deque()
+        self._acknowledged = 0
+        self._next = 0
+        self._round = 0
+        self._in_flight: dict[int, tuple[int, int, int]] = {}  # sequence: number, size, round
+
+    def send(self) -> None:
+        while payload := self._next_payload():
+            size = len(payload) + _FRAMING
+            flying = sum(size for _, size, _ in self._in_flight.values())
+            if flying and flying + size > self._window:
+                return
+            sequence = self._line.send(lib.CX_COMMAND_INJECT, payload)
+            self._in_flight[sequence] = (self._next, size, self._round)
+            self._next += 1
+
+    def _next_payload(self) -> bytes | None:
+        if self._next - self._acknowledged == len(self._unacknowledged):
+            if (payload := next(self._coming, None)) is None:
+                return None
+            self._unacknowledged.append(payload)
+        return self._unacknowledged[self._next - self._acknowledged]
+
+    def hear(self, reply: Reply) -> None:
+        if reply.sequence not in self._in_flight:
+            return
+        number, _, round_sent = self._in_flight[reply.sequence]
+        # Replies come in order, so whatever went before this one has left the line.
+        while reply.sequence in self._in_flight:
+            del self._in_flight[next(iter(self._in_flight))]
+        if reply.status == lib.CX_OK:
+            while self._acknowledged <= number:
+                self._unacknowledged.popleft()
+                self._acknowledged += 1
+            self._next = max(self._next, self._acknowledged)
+        elif reply.status == lib.CX_OUT_OF_ORDER:
+            if round_sent == self._round:
+                self._go_back()
+        elif reply.status == lib.CX_NO_STREAM:
+            self._coming, self._next = iter(()), self._acknowledged
+            self._unacknowledged.clear()
+            self._in_flight.clear()
+        else:
+            raise LinkError(f"{self._line.name} refused samples: {status_text(reply.status)}")
+
+    def retry(self) -> None:
+        """The device has answered a later command, so what is unanswered was lost."""
+        self._in_flight.clear()
+        self._go_back()
+
+    def _go_back(self) -> None:
+        self._next = self._acknowledged
+        self._round += 1

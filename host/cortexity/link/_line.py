@@ -1,0 +1,105 @@
+"""Commands and their replies over a transport."""
+
+import secrets
+import time
+from collections import deque
+from typing import NamedTuple
+
+from cortexity.link._errors import LinkError
+from cortexity.link._frames import SEQUENCES, Frame, Splitter
+from cortexity.link._messages import LIMIT, REPLY
+from cortexity.link._transport import Transport
+from cortexity.native import lib
+
+TRIES = 5
+
+
+class Reply(NamedTuple):
+    sequence: int
+    command: int
+    status: int
+    body: bytes
+
+    @property
+    def limit(self) -> int:
+        return int(LIMIT.unpack_from(self.body)[0]) if len(self.body) >= LIMIT.size else 0
+
+
+def as_reply(frame: Frame) -> Reply | None:
+    if frame.type != lib.CX_MESSAGE_REPLY or len(frame.payload) < REPLY.size:
+        return None
+    sequence, command, status = REPLY.unpack_from(frame.payload)
+    return Reply(sequence, command, status, frame.payload[REPLY.size :])
+
+
+class Line:
+    """Time counts only while reading, so a caller that dawdles causes no time-out."""
+
+    def __init__(self, transport: Transport, name: str, timeout: float) -> None:
+        self.name = name
+        self.retry_s = timeout / TRIES
+        self.waited_s = 0.0
+        self.splitter = Splitter()
+        self.last_sequence: int | None = None
+        self._transport = transport
+        self._frames: deque[Frame] = deque()
+        # A random start keeps replies to an earlier host's commands from passing for ours.
+        self._sequence = secrets.randbits(16)
+
+    def send(self, command: int, payload: bytes = b"") -> int:
+        self._sequence = (self._sequence + 1) % SEQUENCES
+        self._transport.write(Frame(command, self._sequence, payload).encode())
+        return self._sequence
+
+    def next_frame(self) -> Frame | None:
+        if not self._frames:
+            began = time.monotonic()
+            self._frames.extend(self.splitter.feed(self._transport.read()))
+            # Capped, or a laptop's sleep would look like a dead device.
+            self.waited_s += min(time.monotonic() - began, self.retry_s)
+        if not self._frames:
+            return None
+        frame = self._frames.popleft()
+        if frame.type < lib.CX_MESSAGE_REPLY:
+            return None  # our own command, echoed
+        self.last_sequence = frame.sequence
+        return frame
+
+    @property
+    def has_frames(self) -> bool:
+        return bool(self._frames)
+
+    def ask(self, command: int, payload: bytes = b"") -> Reply:
+        """Repeats a command until it is answered. Frames before the answer are dropped."""
+        for _ in range(TRIES):
+            # The same number each time, so that a late answer to an earlier try is still taken.
+            sequence = self.send(command, payload)
+            self._sequence -= 1
+            deadline = self.waited_s + self.retry_s
+            while self.waited_s < deadline:
+                frame = self.next_frame()
+                reply = as_reply(frame) if frame else None
+                if frame and reply and (reply.sequence, reply.command) == (sequence, command):
+                    self._sequence = sequence
+                    self._check_version(frame)
+                    return reply
+        raise LinkError(self._silence())
+
+    def _check_version(self, frame: Frame) -> None:
+        if frame.version != lib.CX_PROTOCOL_VERSION:
+            raise LinkError(
+                f"{self.name} speaks protocol {frame.version}, and this Cortexity speaks "
+                f"{lib.CX_PROTOCOL_VERSION}; upgrade the older one"
+            )
+
+    def _silence(self) -> str:
+        noise = self.splitter.bytes_discarded + len(self.splitter.unfinished)
+        if noise and self.last_sequence is None:
+            return (
+                f"{self.name} sent {noise} bytes but no Cortexity frame; "
+                "check the baud rate and the firmware"
+            )
+        return f"{self.name} does not answer; check its power, its firmware and the baud rate"
+
+    def close(self) -> None:
+        self._transport.close()

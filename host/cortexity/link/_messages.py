@@ -1,0 +1,160 @@
+"""The payloads of commands and replies. docs/protocol.md describes every field."""
+
+import dataclasses
+import struct
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from cortexity.link._channels import Channel
+from cortexity.native import PATH_NAMES, lib
+
+REPLY = struct.Struct("<HBB")
+LIMIT = struct.Struct("<I")
+_IDENTITY = struct.Struct(f"<H{lib.CX_MAX_TEXT}s{lib.CX_SERIAL_SIZE}s4B3H3I{lib.CX_MAX_ADC_RATES}I")
+_INPUT = struct.Struct(f"<{lib.CX_MAX_TEXT}sqbqbiib?")
+_CONFIG = struct.Struct("<HBBQQ4IHII4B3HB")
+_ENTRY = struct.Struct("<BbiiH")
+_DESCRIPTION = struct.Struct("<BQ11i")
+
+
+def _text(field: bytes) -> str:
+    return field.rstrip(b"\0").decode(errors="ignore")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Identity:
+    """Who a device is, and its limits. An empty `rates` means that any rate will do."""
+
+    name: str
+    serial: str
+    core_version: int
+    kernels: str
+    synthetic: bool
+    finite: bool
+    virtual: bool
+    input_count: int
+    max_channels: int
+    max_window: int
+    max_payload: int
+    queue_rows: int
+    receive_window: int
+    memory: int
+    measures: int
+    rates: tuple[float, ...]
+
+
+def unpack_identity(body: bytes) -> Identity:
+    version, name, serial, flags, path, inputs, channels, *rest = _IDENTITY.unpack_from(body)
+    window, payload, queue_rows, receive_window, memory, measures, *rates = rest
+    return Identity(
+        name=_text(name),
+        serial=serial.hex(),
+        core_version=version,
+        kernels=PATH_NAMES.get(path, f"path {path}"),
+        synthetic=bool(flags & lib.CX_BOARD_SYNTHETIC),
+        finite=bool(flags & lib.CX_BOARD_FINITE),
+        virtual=bool(flags & lib.CX_BOARD_VIRTUAL),
+        input_count=inputs,
+        max_channels=channels,
+        max_window=window,
+        max_payload=payload,
+        queue_rows=queue_rows,
+        receive_window=receive_window,
+        memory=memory,
+        measures=measures,
+        rates=tuple(rate / lib.CX_MICROHERTZ for rate in rates if rate),
+    )
+
+
+def unpack_input(body: bytes) -> Channel:
+    label, *decimals, low, high, shift, microvolts = _INPUT.unpack_from(body)
+    return Channel(
+        label=_text(label),
+        scale=float(f"{decimals[0]}e{decimals[1]}"),
+        offset=float(f"{decimals[2]}e{decimals[3]}"),
+        microvolts=microvolts,
+        low=low,
+        high=high,
+        shift=shift,
+    )
+
+
+class ChannelConfig(NamedTuple):
+    input: int
+    shift: int
+    low: int
+    high: int
+    artefact: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """The payload of START, in the order and the units of the wire."""
+
+    stream: int
+    source: int
+    send: int
+    first_index: int
+    length: int
+    rate: int
+    highpass: int
+    lowpass: int
+    notch: int
+    window: int
+    hop: int
+    measures: int
+    threshold: int
+    ties: int
+    kmin: int
+    kmax: int
+    settle: int
+    flat_run: int
+    block: int
+    channels: tuple[ChannelConfig, ...]
+
+    @property
+    def rate_hz(self) -> float:
+        return float(self.rate / lib.CX_MICROHERTZ)
+
+    @property
+    def sends_samples(self) -> bool:
+        return bool(self.send & lib.CX_SEND_SAMPLES)
+
+    @property
+    def sends_windows(self) -> bool:
+        return bool(self.send & lib.CX_SEND_WINDOWS)
+
+    def pack(self) -> bytes:
+        *head, entries = dataclasses.astuple(self)
+        return _CONFIG.pack(*head, len(entries)) + b"".join(_ENTRY.pack(*e) for e in entries)
+
+    @classmethod
+    def unpack(cls, payload: bytes) -> Self:
+        *head, count = _CONFIG.unpack_from(payload)
+        entries = tuple(
+            ChannelConfig(*_ENTRY.unpack_from(payload, _CONFIG.size + i * _ENTRY.size))
+            for i in range(count)
+        )
+        names = [field.name for field in dataclasses.fields(cls)]
+        config = cls(**dict(zip(names[:-1], head, strict=True)), channels=entries)
+        if not (config.rate and config.window and config.hop and entries):
+            raise struct.error("a stream needs a rate, a window, a hop and channels")
+        return config
+
+
+@dataclass(frozen=True)
+class Description:
+    """The reply to START and DESCRIBE. `index` is that of the next sample that the device sends."""
+
+    ended: int
+    index: int
+    coefficients: tuple[int, ...]
+    config: Config
+
+    def pack(self) -> bytes:
+        return _DESCRIPTION.pack(self.ended, self.index, *self.coefficients) + self.config.pack()
+
+    @classmethod
+    def unpack(cls, body: bytes) -> Self:
+        ended, index, *coefficients = _DESCRIPTION.unpack_from(body)
+        return cls(ended, index, tuple(coefficients), Config.unpack(body[_DESCRIPTION.size :]))

@@ -1,0 +1,96 @@
+"""Turns a user's settings into the numbers of a START command for one device."""
+
+import math
+import secrets
+from collections.abc import Sequence
+
+from cortexity.link._channels import Channel
+from cortexity.link._messages import ChannelConfig, Config, Identity
+from cortexity.link._settings import SENDS, Settings, check_rate
+from cortexity.native import THRESHOLDS, TIES, lib
+
+_MAX_U16 = 2**16 - 1
+_BLOCK_S = 0.1
+_FLAT_S = 1.0
+_SETTLING_TIME_CONSTANTS = 3
+_SECTION_SETTLING_S = 0.25  # three time constants of the notch, the slower section
+
+
+def _microhertz(hertz: float) -> int:
+    # Out-of-range values stay out of range, for the device to refuse, and never become 0 or "off".
+    return max(round(min(hertz * lib.CX_MICROHERTZ, 2**32 - 1)), 1) if hertz else 0
+
+
+def _corner(name: str, hertz: float, rate: int, notices: list[str]) -> int:
+    if _microhertz(hertz) <= rate // 100 * lib.CX_MAX_CORNER_PERCENT:
+        return _microhertz(hertz)
+    notices.append(
+        f"the {hertz:g} Hz {name} is left out: it is above {lib.CX_MAX_CORNER_PERCENT} % of the "
+        f"rate, {rate / lib.CX_MICROHERTZ:g} Hz"
+    )
+    return 0
+
+
+def _artefact_steps(channel: Channel, limit_uv: float) -> int:
+    if not (channel.microvolts and channel.scale and limit_uv):
+        return 0
+    return max(round(min(limit_uv / abs(channel.scale) / 2.0**channel.shift, _MAX_U16)), 1)
+
+
+def _settling_s(highpass: float, has_sections: bool) -> float:
+    slowest = _SETTLING_TIME_CONSTANTS / (2 * math.pi * highpass) if highpass else 0.0
+    return max(slowest, _SECTION_SETTLING_S * has_sections)
+
+
+def rows_per_frame(identity: Identity, channels: int) -> int:
+    fitting = (identity.max_payload - lib.CX_SAMPLES_HEAD) // (lib.CX_COUNT_SIZE * channels)
+    return int(max(min(fitting, identity.queue_rows // 2), 1))
+
+
+def plan(
+    settings: Settings,
+    identity: Identity,
+    inputs: Sequence[tuple[int, Channel]],
+    *,
+    source: int,
+    rate: float,
+    length: int,
+) -> tuple[Config, list[str]]:
+    """The configuration, and a notice of each thing in `settings` that it departs from."""
+    check_rate(rate)
+    if len(inputs) > identity.max_channels:
+        raise ValueError(
+            f"{len(inputs)} channels were chosen, but {identity.name} takes at most "
+            f"{identity.max_channels}; choose fewer channels"
+        )
+    notices: list[str] = []
+    microhertz = _microhertz(rate)
+    lowpass = _corner("low-pass", settings.lowpass, microhertz, notices)
+    notch = _corner("notch", settings.notch, microhertz, notices)
+    block = rows_per_frame(identity, len(inputs))
+    config = Config(
+        stream=secrets.randbits(16),
+        source=source,
+        send=SENDS[settings.send],
+        first_index=0,
+        length=length,
+        rate=microhertz,
+        highpass=_microhertz(settings.highpass),
+        lowpass=lowpass,
+        notch=notch,
+        window=settings.window,
+        hop=settings.hop,
+        measures=identity.measures & (1 << lib.CX_MEASURES) - 1,
+        threshold=THRESHOLDS[settings.threshold],
+        ties=TIES[settings.ties],
+        kmin=settings.kmin,
+        kmax=settings.kmax,
+        settle=math.ceil(min(_settling_s(settings.highpass, lowpass + notch > 0) * rate, _MAX_U16)),
+        flat_run=min(round(_FLAT_S * rate), settings.window),
+        block=block if source == lib.CX_SOURCE_HOST else min(block, round(_BLOCK_S * rate)),
+        channels=tuple(
+            ChannelConfig(number, c.shift, c.low, c.high, _artefact_steps(c, settings.artefact_uv))
+            for number, c in inputs
+        ),
+    )
+    return config, notices

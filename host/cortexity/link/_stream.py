@@ -1,0 +1,248 @@
+"""Turns a stream's frames into events, and accounts for every sample, live or from a file."""
+
+import math
+import struct
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cortexity.link._channels import Channel, Counts
+from cortexity.link._events import Checkpoint, Event, Flag, Gap, Samples, Window
+from cortexity.link._frames import SEQUENCES, Frame
+from cortexity.link._messages import REPLY, Config, Description, Identity
+from cortexity.native import lib
+
+_PLACE = struct.Struct("<HQ")
+_SAMPLES = struct.Struct("<QIBB")
+_GAP = struct.Struct("<I")
+_BATCH = struct.Struct("<BB")
+_STATE = struct.Struct("<q6i?iHH")
+_WINDOWS = struct.Struct("<BBI")
+_END = struct.Struct("<B")
+
+# By bit number: the measure's name, and how many of its steps make 1.
+_MEASURES: dict[int, tuple[str, int]] = {
+    lib.CX_MEASURE_PHRASES: ("phrases", 1),
+    lib.CX_MEASURE_LZ: ("lz", 1 << lib.CX_Q16_BITS),
+    lib.CX_MEASURE_HIGUCHI: ("higuchi", 1 << lib.CX_Q16_BITS),
+    lib.CX_MEASURE_CHECKSUM: ("checksum", 1),
+}
+_ENDINGS: dict[int, str] = {
+    lib.CX_END_COMPLETE: "complete",
+    lib.CX_END_STOPPED: "stopped",
+    lib.CX_END_OF_SIGNAL: "end of signal",
+}
+
+
+def measure_names(mask: int) -> list[str]:
+    return [name for bit, (name, _) in _MEASURES.items() if mask >> bit & 1]
+
+
+def pack_counts(counts: Counts) -> bytes:
+    """Channels × samples to rows of little-endian 24-bit numbers."""
+    rows = np.ascontiguousarray(counts.T, "<i4")
+    return rows.view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
+
+
+def _unpack_counts(data: bytes, channels: int) -> Counts:
+    words = np.zeros((len(data) // 3, 4), np.uint8)
+    words[:, 1:] = np.frombuffer(data, np.uint8).reshape(-1, 3)
+    return np.asarray(words.view("<i4").reshape(-1, channels).T >> 8, np.int32)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stream:
+    """What a stream is: its device and channels, and notices of settings that were adapted."""
+
+    identity: Identity
+    channels: tuple[Channel, ...]
+    synthetic: bool
+    notices: tuple[str, ...] = ()
+    _description: Description = field(repr=False)
+    _last_sequence: int = field(repr=False)
+
+    @property
+    def rate(self) -> float:
+        return self._config.rate_hz
+
+    @property
+    def window(self) -> int:
+        return self._config.window
+
+    @property
+    def hop(self) -> int:
+        return self._config.hop
+
+    @property
+    def _config(self) -> Config:
+        return self._description.config
+
+
+@dataclass(kw_only=True)
+class Health:
+    """Samples are counted per channel, and windows over all channels."""
+
+    samples: int = 0
+    samples_lost: int = 0
+    windows: int = 0
+    windows_lost: int = 0
+    frames: int = 0
+    frames_lost: int = 0
+    frames_skipped: int = 0
+    bytes_discarded: int = 0
+    ended: str | None = None
+    fault: bool = False
+
+
+class Decoder:
+    def __init__(self, stream: Stream) -> None:
+        self.stream = stream
+        self.health = Health()
+        self._config = stream._config
+        self._sequence = stream._last_sequence
+        self._position = stream._description.index
+        # Windows are numbered through all channels. One that was full before we came is not owed.
+        self._next_window = self._windows_until(self._position)
+
+    def decode(self, frame: Frame) -> list[Event | Checkpoint]:
+        self.health.frames_lost += (frame.sequence - self._sequence - 1) % SEQUENCES
+        self._sequence = frame.sequence
+        self.health.frames += 1
+        try:
+            return self._dispatch(frame)
+        except (struct.error, ValueError):
+            self.health.frames_skipped += 1
+            return []
+
+    def _dispatch(self, frame: Frame) -> list[Event | Checkpoint]:
+        if frame.version != lib.CX_PROTOCOL_VERSION:
+            raise ValueError("another version")
+        if frame.type == lib.CX_MESSAGE_REPLY:
+            return self._reply(frame.payload)
+        handler = {
+            lib.CX_MESSAGE_SAMPLES: self._samples,
+            lib.CX_MESSAGE_GAP: self._gap,
+            lib.CX_MESSAGE_CHECKPOINT: self._checkpoint,
+            lib.CX_MESSAGE_WINDOWS: self._windows,
+            lib.CX_MESSAGE_END: self._end,
+        }.get(frame.type)
+        stream_id, index = _PLACE.unpack_from(frame.payload)
+        if handler is None or stream_id != self._config.stream or self.health.ended:
+            raise ValueError("not of this stream")
+        return handler(index, frame.payload[_PLACE.size :])
+
+    def _windows_until(self, index: int) -> int:
+        config = self._config
+        full = (index - config.first_index - config.window) // config.hop + 1
+        return max(full, 0) * len(config.channels) * config.sends_windows
+
+    def _reach(self, index: int) -> list[Event | Checkpoint]:
+        """The device has got as far as `index`, so what has not arrived by now is lost."""
+        gap = Gap(index=self._position, length=index - self._position, cause="link")
+        if gap.length <= 0:
+            return []
+        self._position = index
+        if not self._config.sends_samples:
+            self.health.samples += gap.length
+            return []
+        self.health.samples_lost += gap.length
+        return [gap]
+
+    def _samples(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        time_us, lead_off, encoding, width = _SAMPLES.unpack_from(body)
+        channels = self.stream.channels
+        if encoding != lib.CX_ENCODING_INT24 or width != len(channels) or index < self._position:
+            raise ValueError("not the samples that are due")
+        samples = Samples(
+            index=index,
+            device_time_us=time_us,
+            counts=_unpack_counts(body[_SAMPLES.size :], width),
+            lead_off=tuple(bool(lead_off >> i & 1) for i in range(width)),
+            channels=channels,
+        )
+        events = self._reach(index)
+        self._position = samples.end
+        self.health.samples += samples.end - index
+        return [*events, samples]
+
+    def _gap(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        gap = Gap(index=index, length=_GAP.unpack_from(body)[0], cause="device")
+        if index < self._position:
+            raise ValueError("a repeat")
+        events = self._reach(index)
+        self._position = gap.end
+        self.health.samples_lost += gap.length
+        return [*events, gap]
+
+    def _batch(self, first: int, count: int) -> range:
+        if first + count > len(self.stream.channels):
+            raise ValueError("no such channel")
+        return range(first, first + count)
+
+    def _checkpoint(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        states: list[Event | Checkpoint] = []
+        for entry, channel in enumerate(self._batch(*_BATCH.unpack_from(body))):
+            fields = _STATE.unpack_from(body, _BATCH.size + entry * _STATE.size)
+            baseline, *history, started, previous, run, age = fields
+            states.append(
+                Checkpoint(
+                    channel=channel,
+                    index=index,
+                    baseline=baseline,
+                    history=tuple(history),
+                    started=started,
+                    previous=previous,
+                    run=run,
+                    age=age,
+                )
+            )
+        return self._reach(index) + states
+
+    def _windows(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        first, count, mask = _WINDOWS.unpack_from(body)
+        bits = [bit for bit in range(32) if mask >> bit & 1]
+        layout = struct.Struct(f"<H{len(bits)}i")
+        hops, off_grid = divmod(index - self._config.first_index, self._config.hop)
+        number = hops * len(self.stream.channels) + first
+        if off_grid or number < self._next_window:
+            raise ValueError("not a window that is due")
+        windows: list[Event | Checkpoint] = []
+        for entry, channel in enumerate(self._batch(first, count)):
+            flags, *numbers = layout.unpack_from(body, _WINDOWS.size + entry * layout.size)
+            windows.append(
+                self._window(channel, index, flags, dict(zip(bits, numbers, strict=True)))
+            )
+        self.health.windows_lost += number - self._next_window
+        self.health.windows += count
+        self._next_window = number + count
+        return self._reach(index + self._config.window) + windows
+
+    def _window(self, channel: int, index: int, flags: int, numbers: dict[int, int]) -> Window:
+        return Window(
+            channel=channel,
+            label=self.stream.channels[channel].label,
+            index=index,
+            start_s=(index - self._config.first_index) / self.stream.rate,
+            flags=Flag(flags),
+            values={
+                name: math.nan if numbers[bit] == lib.CX_NO_VALUE else numbers[bit] / steps
+                for bit, (name, steps) in _MEASURES.items()
+                if bit in numbers
+            },
+        )
+
+    def _end(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        (reason,) = _END.unpack_from(body)
+        self.health.fault = reason >= lib.CX_END_FAULT
+        self.health.ended = _ENDINGS.get(reason, f"reason {reason}")
+        self.health.windows_lost += max(self._windows_until(index) - self._next_window, 0)
+        return self._reach(index)
+
+    def _reply(self, payload: bytes) -> list[Event | Checkpoint]:
+        """A description stands in for an END frame that was lost."""
+        _, command, status = REPLY.unpack_from(payload)
+        if command == lib.CX_COMMAND_DESCRIBE and status == lib.CX_OK and not self.health.ended:
+            now = Description.unpack(payload[REPLY.size :])
+            if now.ended and now.config.stream == self._config.stream:
+                return self._end(now.index, _END.pack(now.ended))
+        return []

@@ -1,0 +1,118 @@
+"""The firmware core as a Python object, for ports that run on a host."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cortexity.native import BEST_PATH, ffi, lib, status_text
+
+_QUEUE_ROWS = 1024
+_RECEIVE_WINDOW = 2048  # half of what a pseudo-terminal holds
+_TRANSMIT_SIZE = 4096
+
+
+class Input(Protocol):
+    @property
+    def label(self) -> str: ...
+    @property
+    def scale(self) -> float: ...
+    @property
+    def offset(self) -> float: ...
+    @property
+    def microvolts(self) -> bool: ...
+    @property
+    def low(self) -> int: ...
+    @property
+    def high(self) -> int: ...
+    @property
+    def shift(self) -> int: ...
+
+
+def _decimal(value: float) -> dict[str, int]:
+    """The shortest digits that give this float back."""
+    number = Decimal(repr(float(value)))
+    exponent = int(number.as_tuple().exponent)
+    if not -128 <= exponent <= 127:
+        raise ValueError(f"a scale or offset of {value:g} is beyond the protocol; rescale the data")
+    return {"digits": int(number.scaleb(-exponent)), "exponent": exponent}
+
+
+class Core:
+    """Owns the memory that cx_core.h leaves to its caller."""
+
+    def __init__(
+        self, name: str, inputs: Sequence[Input], rates: Sequence[float], flags: int
+    ) -> None:
+        self._texts = [
+            ffi.new("char[]", text.encode(errors="replace"))
+            for text in (name, *(entry.label for entry in inputs))
+        ]
+        self._inputs = ffi.new("cx_input[]", list(map(self._input, self._texts[1:], inputs)))
+        self._board = ffi.new(
+            "cx_board *",
+            {
+                "name": self._texts[0],
+                "inputs": self._inputs,
+                "input_count": len(inputs),
+                "rates": [round(rate * lib.CX_MICROHERTZ) for rate in rates],
+                "receive_window": _RECEIVE_WINDOW,
+                "max_payload": lib.CX_MAX_PAYLOAD,
+                "queue_rows": _QUEUE_ROWS,
+                "max_channels": lib.CX_MAX_CHANNELS,
+                "flags": flags,
+                "path": BEST_PATH,
+            },
+        )
+        size = lib.cx_core_memory(self._board, lib.CX_MAX_CHANNELS, lib.CX_MAX_WINDOW)
+        self._memory = ffi.new("uint64_t[]", size // 8 + 1)
+        self._core = ffi.new("cx_core *")
+        self._outgoing = ffi.new("uint8_t[]", _TRANSMIT_SIZE)
+        if status := lib.cx_core_init(self._core, self._board, self._memory, size):
+            raise ValueError(f"cannot make a core with {len(inputs)} inputs: {status_text(status)}")
+
+    @staticmethod
+    def _input(label: Any, entry: Input) -> dict[str, Any]:
+        return {
+            "label": label,
+            "scale": _decimal(entry.scale),
+            "offset": _decimal(entry.offset),
+            "microvolts": entry.microvolts,
+            "low": entry.low,
+            "high": entry.high,
+            "shift": entry.shift,
+        }
+
+    @property
+    def rate(self) -> float:
+        return float(lib.cx_core_rate(self._core) / lib.CX_MICROHERTZ)
+
+    @property
+    def room(self) -> int:
+        return int(lib.cx_core_room(self._core))
+
+    def step(self, now_us: int) -> int:
+        return int(lib.cx_core_step(self._core, now_us))
+
+    def receive(self, data: bytes) -> int:
+        return int(lib.cx_core_receive(self._core, data, len(data)))
+
+    def transmit(self) -> bytes:
+        size = lib.cx_core_transmit(self._core, self._outgoing, _TRANSMIT_SIZE)
+        return bytes(ffi.buffer(self._outgoing, size)) if size else b""
+
+    def push(self, rows: NDArray[np.int32], times_us: NDArray[np.int64], lead_off: int = 0) -> None:
+        """`rows` is samples × inputs."""
+        if rows.shape != (len(times_us), self._board.input_count):
+            raise ValueError(f"rows of shape {rows.shape} do not match the inputs and the times")
+        counts = ffi.from_buffer("int32_t[]", np.ascontiguousarray(rows, np.int32))
+        times = ffi.from_buffer("uint32_t[]", times_us.astype(np.uint32))
+        lib.cx_host_push_rows(self._core, counts, times, len(rows), lead_off)
+
+    def skip(self, rows: int) -> None:
+        lib.cx_core_skip(self._core, rows)
+
+    def finish(self, reason: int) -> None:
+        lib.cx_core_finish(self._core, reason)

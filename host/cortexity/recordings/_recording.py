@@ -1,0 +1,155 @@
+"""A signal in memory, and how it becomes counts for a device."""
+
+import dataclasses
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cortexity.link._channels import Channel, Choice, Digitised, choose, stretches
+from cortexity.native import lib
+
+MICROVOLT = "µV"
+MAX_VALUES = 2**29  # 4 GiB of float64
+_IN_MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "μv": 1.0, "microvolts": 1.0, "mv": 1e3, "v": 1e6}
+_REACH_UV = 5000.0
+
+
+def microvolts_per(unit: str) -> float | None:
+    return _IN_MICROVOLTS.get(unit.strip().casefold())
+
+
+def blank(channels: int, samples: int) -> NDArray[np.float64]:
+    if channels * samples > MAX_VALUES:
+        raise ValueError(
+            f"{channels} channels of {samples} samples are more than the {MAX_VALUES} values "
+            "that can be read at once"
+        )
+    return np.full((channels, samples), np.nan)
+
+
+class Annotation(NamedTuple):
+    onset_s: float
+    duration_s: float
+    text: str
+
+
+def gaps_in(data: NDArray[np.float64], rate: float) -> list[Annotation]:
+    missing = np.asarray(np.isnan(data).all(axis=0))
+    return [
+        Annotation(start / rate, (end - start) / rate, "gap")
+        for start, end in stretches(missing)
+        if missing[start]
+    ]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Recording:
+    """`data` is channels × samples, with NaN in gaps. `units` has "µV" wherever that is known.
+
+    `notices` tells what the reader left out or had to assume.
+    """
+
+    data: NDArray[np.float64]
+    rate: float
+    channels: list[str]
+    units: list[str] = field(default_factory=list)
+    annotations: list[Annotation] = field(default_factory=list)
+    synthetic: bool = False
+    notices: list[str] = field(default_factory=list)
+    _stored_as: tuple[Channel, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "data", np.asarray(self.data, np.float64))
+        object.__setattr__(self, "units", self.units or [MICROVOLT] * len(self.channels))
+        if self.data.ndim != 2 or not len(self.data) == len(self.channels) == len(self.units):
+            raise ValueError(
+                f"data of shape {self.data.shape} must be channels × samples, for "
+                f"{len(self.channels)} channels with {len(self.units)} units"
+            )
+        if not 0 < self.rate < math.inf:
+            raise ValueError(f"the rate is {self.rate}, but must be a number of Hz above 0")
+
+    def _digitise(self, channels: Choice, most: int) -> Digitised:
+        notices = list(self.notices)
+        if channels is None and len(self.channels) > most:
+            channels = most
+            notices.append(f"only the first {most} of {len(self.channels)} channels are used")
+        rows = choose(self.channels, channels)
+        finite = np.isfinite(self.data[rows])
+        present = np.asarray(finite.all(axis=0))
+        if not present.any():
+            raise ValueError("no sample is present in all chosen channels; choose other channels")
+        if partial := np.count_nonzero(finite.any(axis=0) & ~present):
+            notices.append(f"{partial} samples that some channels lack are a gap in all of them")
+
+        counts = np.zeros(finite.shape, np.int32)
+        described = []
+        for position, row in enumerate(rows):
+            values = self.data[row, present]
+            channel = self._exact_form(row, values)
+            if channel is None:
+                channel = _rounded_form(self._plain_form(row), values)
+                notices.append(f"{channel.label} is rounded to steps of {channel.scale:.3g}")
+            channel = _ready_for_filter(channel, _counts(values, channel))
+            counts[position, present] = _counts(values, channel)
+            described.append(channel)
+        return Digitised(
+            counts=counts,
+            missing=~present,
+            channels=tuple(described),
+            rate=self.rate,
+            synthetic=self.synthetic,
+            notices=tuple(notices),
+        )
+
+    def _plain_form(self, row: int) -> Channel:
+        return Channel(label=self.channels[row], microvolts=self.units[row] == MICROVOLT)
+
+    def _exact_form(self, row: int, values: NDArray[np.float64]) -> Channel | None:
+        """The file's own integers if the data still are those, or else the values if whole."""
+        plain = self._plain_form(row)
+        for stored in self._stored_as[row : row + 1]:
+            steps = (values - stored.offset) / stored.scale
+            if _are_counts(steps, tolerance=1e-4):
+                return dataclasses.replace(stored, label=plain.label, microvolts=plain.microvolts)
+        return plain if _are_counts(values, tolerance=0) else None
+
+
+def _are_counts(steps: NDArray[np.float64], tolerance: float) -> bool:
+    whole = np.round(steps)
+    in_range = whole.min() >= lib.CX_MIN_COUNT and whole.max() <= lib.CX_MAX_COUNT
+    return bool(in_range and np.abs(steps - whole).max() <= tolerance)
+
+
+def _counts(values: NDArray[np.float64], channel: Channel) -> NDArray[np.int32]:
+    return np.round((values - channel.offset) / channel.scale).astype(np.int32)
+
+
+def _rounded_form(channel: Channel, values: NDArray[np.float64]) -> Channel:
+    """Spreads floats over 23 bits, which keeps them off the rails."""
+    least, greatest = float(values.min()), float(values.max())
+    _, exponent = math.frexp(greatest / 2 - least / 2)
+    scale = max(math.ldexp(1, exponent - 22), math.ulp(0.0))
+    return dataclasses.replace(channel, scale=scale, offset=least / 2 + greatest / 2)
+
+
+def _ready_for_filter(channel: Channel, counts: NDArray[np.int32]) -> Channel:
+    """Gives the filter's 16 bits the finest steps that hold the signal, or ±5 mV of it."""
+    least, greatest = int(counts.min()), int(counts.max())
+    middle = (least + greatest) // 2
+    # Without a high-pass, an offset that dwarfs the signal would use up the range.
+    moved = middle if abs(middle) > greatest - least else 0
+    reach = float(max(greatest - least, abs(least - moved), abs(greatest - moved), 1))
+    if channel.microvolts:
+        reach = min(reach, _REACH_UV / abs(channel.scale))
+    shift = math.ceil(math.log2(reach / np.iinfo(np.int16).max))
+    return dataclasses.replace(
+        channel,
+        offset=channel.offset + moved * channel.scale,
+        low=channel.low - moved,
+        high=channel.high - moved,
+        shift=min(max(shift, lib.CX_MIN_SHIFT), lib.CX_MAX_SHIFT),
+    )

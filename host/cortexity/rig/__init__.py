@@ -1,0 +1,1 @@
+"""Follows a stream and proves it against numpy."""

@@ -1,0 +1,142 @@
+"""Opens the source of `demo`, `monitor` or `verify`, and gets its stream going."""
+
+import contextlib
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cortexity._sources import SIM, connect, is_file, is_virtual
+from cortexity.link._channels import Choice
+from cortexity.link._device import Device
+from cortexity.link._settings import DEFAULT_PRESET, Settings, check_rate, preset
+from cortexity.link._transport import DEFAULT_BAUD
+from cortexity.recordings._journal import Replay, check_can_record, record
+from cortexity.recordings._read import read, replay
+from cortexity.recordings._recording import Recording
+
+_WINDOWS_TO_VERIFY = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """`changes` alter the preset. There a window or a hop is a string: samples, or "8s"."""
+
+    source: str
+    input: str | None = None
+    preset: str | None = None
+    changes: dict[str, Any] = field(default_factory=dict)
+    rate: float | None = None
+    channels: Choice = None
+    duration: float | None = None
+    speed: float = math.inf
+    baud: int = DEFAULT_BAUD
+    record: Path | None = None
+    overwrite: bool = False
+
+    @property
+    def asks_nothing(self) -> bool:
+        asked = (self.input, self.preset, self.rate, self.channels, self.duration)
+        return not self.changes and all(choice is None for choice in asked)
+
+    def settings(self, rate: float) -> Settings:
+        check_rate(rate)
+        changes = dict(self.changes, rate=rate)
+        for name in changes.keys() & {"window", "hop"}:
+            changes[name] = _samples(name, self.changes[name], rate)
+        return preset(self.preset or DEFAULT_PRESET, **changes)
+
+
+def _samples(name: str, length: str, rate: float) -> int:
+    if re.fullmatch(r"\d{1,18}", length):
+        return int(length)
+    if seconds := re.fullmatch(r"(\d{1,12}\.?\d*|\.\d+) ?s", length):
+        return round(float(seconds[1]) * rate)
+    raise ValueError(f"{name} is {length!r}, but must be samples, as in 2000, or seconds, as in 8s")
+
+
+def _adc_settings(job: Job, device: Device) -> Settings:
+    wanted = preset(job.preset or DEFAULT_PRESET).rate if job.rate is None else job.rate
+    check_rate(wanted)
+    rate = device._rate_for(wanted)
+    if rate != wanted and not device.identity.finite:
+        if job.rate is not None:
+            rates = " or ".join(f"{rate:g}" for rate in device.identity.rates)
+            raise ValueError(f"the rate is {wanted:g} Hz, but this ADC runs at {rates} Hz")
+        device._source_notices += (f"the ADC runs at {rate:g} Hz, not the preset's {wanted:g} Hz",)
+    return job.settings(rate)
+
+
+def _check_length(name: str, samples: float, settings: Settings) -> None:
+    if samples < settings.window:
+        raise ValueError(
+            f"{name} has {samples:.0f} samples, fewer than one window of {settings.window}; "
+            "choose a shorter --window"
+        )
+
+
+def _play(job: Job, device: Device, recording: Recording, must_prove: bool) -> None:
+    settings = job.settings(recording.rate)
+    if must_prove:
+        _check_length(job.input or job.source, recording.data.shape[1], settings)
+    device.play(recording, settings, channels=job.channels, duration=job.duration)
+
+
+def _sample(job: Job, device: Device, must_prove: bool) -> None:
+    if job.asks_nothing and not must_prove and device.join():
+        return
+    settings, duration = _adc_settings(job, device), job.duration
+    if must_prove and duration is None and not device.identity.finite:
+        duration = (settings.window + (_WINDOWS_TO_VERIFY - 1) * settings.hop) / settings.rate
+    channels = None if _chooses_inputs(job) else job.channels
+    device.start(settings, channels=channels, duration=duration)
+
+
+def _chooses_inputs(job: Job) -> bool:
+    """Whether the virtual device is made with just the chosen channels."""
+    return is_file(job.source) or (job.source == SIM and isinstance(job.channels, int))
+
+
+def _replay_of(job: Job) -> Replay | None:
+    found = replay(Path(job.source)) if is_file(job.source) else None
+    if found and not (job.asks_nothing and job.record is None):
+        raise ValueError(
+            f"{job.source} is proved as it was recorded, so it takes no options; "
+            f"to run its samples again, use: verify sim --input {job.source}"
+        )
+    return found
+
+
+def _check_paths(job: Job) -> None:
+    if job.input and is_file(job.source):
+        raise ValueError(f"--input needs a device as the source, and {job.source} is a file")
+    if job.record:
+        check_can_record(job.record, job.overwrite)
+        for name in (job.source, job.input):
+            if name and is_file(name) and job.record.exists() and job.record.samefile(name):
+                raise ValueError(f"{name} is being read, so it cannot be recorded to")
+
+
+@contextlib.contextmanager
+def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
+    """With `must_prove`, a file is sent to the device, so that its echo can be checked too."""
+    _check_paths(job)
+    if must_prove and (found := _replay_of(job)):
+        yield found
+        return
+    played = job.input or (job.source if must_prove and is_file(job.source) else None)
+    recording = read(played, job.rate) if played else None
+    with contextlib.ExitStack() as stack:
+        source = SIM if recording and is_virtual(job.source) else job.source
+        inputs = job.channels if _chooses_inputs(job) and not recording else None
+        device = connect(source, baud=job.baud, rate=job.rate, inputs=inputs, speed=job.speed)
+        stack.enter_context(device)
+        if recording:
+            _play(job, device, recording, must_prove)
+        else:
+            _sample(job, device, must_prove)
+        if job.record:
+            stack.enter_context(record(device, job.record, overwrite=job.overwrite))
+        yield device

@@ -1,0 +1,191 @@
+"""The two proofs: exact on the device's own integers, and whole-chain against float64."""
+
+import math
+from array import array
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cortexity import reference
+from cortexity.link._channels import Digitised
+from cortexity.link._events import Checkpoint, Event, Flag, Gap, Samples, Window
+from cortexity.link._stream import Stream, measure_names
+from cortexity.native import THRESHOLDS, TIES, lib
+from cortexity.rig._model import ChannelModel, exact_design
+
+HIGUCHI_TOLERANCE = 1e-4
+_LZ_TOLERANCE = 2.0**-lib.CX_Q16_BITS
+_COEFFICIENT_TOLERANCE = 16  # steps of Q30; see cx_filter_design
+_FAILURES_KEPT = 10
+
+
+@dataclass
+class Proof:
+    """Counts are of windows, except that of samples. Only the first few failures are kept."""
+
+    windows_verified: int = 0
+    windows_with_values: int = 0
+    lz_mismatches: int = 0
+    higuchi_mismatches: int = 0
+    higuchi_max_error: float = 0.0
+    filter_mismatches: int = 0
+    flag_mismatches: int = 0
+    sample_mismatches: int = 0
+    failures: list[str] = field(default_factory=list)
+    chain_errors: dict[str, "array[float]"] = field(
+        default_factory=lambda: {"lz": array("f"), "higuchi": array("f")}
+    )
+
+
+def _checksum(samples: NDArray[np.int64]) -> int:
+    return int(samples @ np.arange(len(samples), 0, -1)) % 2**31
+
+
+def _error(found: float, expected: float) -> float:
+    """0 if neither has a value, and infinite if only one has."""
+    if math.isnan(found) or math.isnan(expected):
+        return 0.0 if math.isnan(found) and math.isnan(expected) else math.inf
+    return abs(found - expected)
+
+
+class Verifier:
+    """Give it every event of a stream, in order. `sent` is what the device should have sampled."""
+
+    def __init__(self, stream: Stream, sent: Digitised | None = None) -> None:
+        self.proof = Proof()
+        self._stream = stream
+        self._config = config = stream._config
+        self._sent = sent
+        self._can_verify = config.sends_samples and config.sends_windows
+        self._models = [ChannelModel(stream._description, limits) for limits in config.channels]
+        self._measures = measure_names(config.measures)
+        self._rule = {
+            "threshold": next(name for name, n in THRESHOLDS.items() if n == config.threshold),
+            "ties": next(name for name, n in TIES.items() if n == config.ties),
+        }
+        self._check_coefficients()
+
+    def _fail(self, what: str, channel: int | None = None, index: int = 0) -> None:
+        if channel is not None:
+            seconds = (index - self._config.first_index) / self._stream.rate
+            what = f"{self._stream.channels[channel].label} at {seconds:.3f} s: {what}"
+        if len(self.proof.failures) < _FAILURES_KEPT:
+            self.proof.failures.append(what)
+
+    def _check_coefficients(self) -> None:
+        description = self._stream._description
+        errors = np.array(description.coefficients) - np.array(exact_design(description)) * 2**30
+        if np.abs(errors).max() > _COEFFICIENT_TOLERANCE:
+            self.proof.filter_mismatches += 1
+            self._fail("the filter's coefficients are not those of the corners that were asked for")
+
+    def check(self, event: Event | Checkpoint) -> None:
+        if isinstance(event, Samples | Gap):
+            self._check_echo(event)
+        if not self._can_verify:
+            return
+        if isinstance(event, Window):
+            self._check_window(event)
+        elif isinstance(event, Checkpoint):
+            self._check_state(event)
+        elif isinstance(event, Samples):
+            for model, counts, off in zip(self._models, event.counts, event.lead_off, strict=True):
+                if off:
+                    model.interrupt(Flag.LEAD_OFF, event.index, event.end)
+                else:
+                    model.add(counts)
+        else:
+            for model in self._models:
+                if event.cause == "device":
+                    model.interrupt(Flag.GAP, event.index, event.end)
+                else:
+                    model.lose_track()
+
+    def _check_echo(self, event: Samples | Gap) -> None:
+        if self._sent is None or (isinstance(event, Gap) and event.cause != "device"):
+            return
+        first = self._config.first_index
+        part = slice(event.index - first, event.end - first)
+        missing = self._sent.missing[part]
+        if len(missing) != event.end - event.index:
+            wrong = event.end - event.index - len(missing)
+        elif isinstance(event, Gap):
+            wrong = int(np.count_nonzero(~missing))
+        else:
+            differs = (event.counts != self._sent.counts[:, part]).any(axis=0)
+            wrong = int(np.count_nonzero(differs | missing | any(event.lead_off)))
+        if wrong:
+            self.proof.sample_mismatches += wrong
+            self._fail(f"{wrong} samples from index {event.index} on are not those that were sent")
+
+    def _check_state(self, state: Checkpoint) -> None:
+        if not self._models[state.channel].agrees_with(state):
+            self.proof.filter_mismatches += 1
+            self._fail("the filter's state differs from the model's", state.channel, state.index)
+
+    def _measure(self, x: NDArray[np.int64] | NDArray[np.float64]) -> dict[str, float]:
+        values = {}
+        if {"lz", "phrases"} & set(self._measures):
+            values["lz"] = float(reference.lempel_ziv(x, **self._rule))
+            values["phrases"] = round(values["lz"] * len(x) / math.log2(len(x)))
+        if "higuchi" in self._measures:
+            config = self._config
+            values["higuchi"] = float(reference.higuchi(x, kmin=config.kmin, kmax=config.kmax))
+        return values
+
+    def _expect(self, flags: Flag, filtered: NDArray[np.int64]) -> tuple[Flag, dict[str, float]]:
+        if flags & (Flag.GAP | Flag.LEAD_OFF):
+            return flags, {}
+        values: dict[str, float] = {"checksum": _checksum(filtered)}
+        if Flag.FLAT in flags or np.ptp(filtered) == 0:
+            return flags | Flag.FLAT, values
+        values |= self._measure(filtered)
+        if math.isnan(values.get("higuchi", 0)):
+            flags |= Flag.UNDEFINED
+        return flags, values
+
+    def _check_window(self, window: Window) -> None:
+        modelled = self._models[window.channel].window(window.index)
+        if modelled is None:
+            return
+        trouble, filtered, unrounded = modelled
+        flags, expected = self._expect(trouble, filtered)
+        proof = self.proof
+        proof.windows_verified += 1
+
+        def error(name: str) -> float:
+            if name not in self._measures:
+                return 0.0
+            return _error(window.values.get(name, math.nan), expected.get(name, math.nan))
+
+        def fail(name: str) -> None:
+            found, wanted = (v.get(name, math.nan) for v in (window.values, expected))
+            what = f"{name} is {found:.10g}, and numpy gives {wanted:.10g}"
+            self._fail(what, window.channel, window.index)
+
+        if window.flags != flags:
+            proof.flag_mismatches += 1
+            what = f"the flags are {window.flags.words}, and should be {flags.words}"
+            self._fail(what, window.channel, window.index)
+        if error("checksum"):
+            proof.filter_mismatches += 1
+            fail("checksum")
+        if error("phrases") or error("lz") > _LZ_TOLERANCE:
+            proof.lz_mismatches += 1
+            fail("phrases" if error("phrases") else "lz")
+        if error("higuchi") > HIGUCHI_TOLERANCE:
+            proof.higuchi_mismatches += 1
+            fail("higuchi")
+        if error("higuchi") < math.inf:
+            proof.higuchi_max_error = max(proof.higuchi_max_error, error("higuchi"))
+        if expected.keys() - {"checksum"}:
+            proof.windows_with_values += 1
+            self._note_chain_errors(window, unrounded)
+
+    def _note_chain_errors(self, window: Window, unrounded: NDArray[np.float64]) -> None:
+        exact = self._measure(unrounded)
+        for name, errors in self.proof.chain_errors.items():
+            error = abs(window.values.get(name, math.nan) - exact.get(name, math.nan))
+            if not math.isnan(error):
+                errors.append(error)

@@ -1,0 +1,126 @@
+"""The virtual device: the real firmware core, with a signal for its ADC and a simulated clock."""
+
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cortexity.link._channels import Counts
+from cortexity.link._settings import check_range
+from cortexity.native import lib
+from cortexity.native._core import Core
+from cortexity.simulation._signals import Signal
+
+TICK_S = 0.01
+_OUTBOX_BYTES = 2**14
+_ROWS_A_TURN = 4096
+
+
+class VirtualDevice:
+    """Bytes go into `inbox` and come out of `outbox`; `run` does the work in between.
+
+    Up to speed 1 it is like hardware, which loses data to a host that does not read. At higher
+    speeds, up to infinity, its clock waits for the host.
+    """
+
+    def __init__(self, signal: Signal, speed: float = 1.0) -> None:
+        check_range("the speed", speed, 0.001, math.inf)
+        flags = lib.CX_BOARD_VIRTUAL
+        flags |= lib.CX_BOARD_SYNTHETIC * signal.synthetic | lib.CX_BOARD_FINITE * signal.finite
+        self.inbox = bytearray()
+        self.outbox = bytearray()
+        self._core = Core("virtual device", signal.inputs, signal.rates, flags)
+        self._signal = signal
+        self._speed = speed
+        self._pieces: Iterator[Counts | int] | None = None
+        self._piece: Counts | int = 0
+        self._rows = 0
+        self._now_us = self._began_us = 0
+        self._began = 0.0
+
+    def run(self) -> bool:
+        """Does a bounded turn of work. Returns whether more could be done at once."""
+        self._work()
+        rows = 0
+        while rows < _ROWS_A_TURN:
+            if self._speed > 1 and len(self.outbox) >= _OUTBOX_BYTES:
+                return False
+            if not (sampled := self._sample()):
+                self._work()
+                return False
+            self._work()
+            rows += sampled
+        return True
+
+    def _work(self) -> None:
+        core = self._core
+        while True:
+            if self.inbox:
+                del self.inbox[: core.receive(bytes(self.inbox))]
+            step = core.step(self._now_us)
+            if step == lib.CX_STEP_START_ADC:
+                self._start()
+            elif step == lib.CX_STEP_STOP_ADC:
+                self._pieces = None
+            elif step == lib.CX_STEP_IDLE:
+                has_room = self._speed > 1 or len(self.outbox) < _OUTBOX_BYTES
+                if not (has_room and (data := core.transmit())):
+                    return
+                self.outbox += data
+
+    def _start(self) -> None:
+        self._pieces, self._piece = self._signal.pieces(self._core.rate), 0
+        self._rows, self._began_us, self._began = 0, self._now_us, time.monotonic()
+
+    def _sample(self) -> int:
+        """Gives the core rows that are due, and returns how many."""
+        if self._pieces is None:
+            return 0
+        if (self._piece if isinstance(self._piece, int) else self._piece.shape[1]) == 0:
+            if (piece := next(self._pieces, None)) is None:
+                self._core.finish(lib.CX_END_OF_SIGNAL)
+                return 0
+            self._piece = piece
+
+        # Half the room, so that the core never takes a burst of ours for a slow line.
+        rows = max(self._core.room // 2, 1)
+        if self._speed < math.inf:
+            elapsed = (time.monotonic() - self._began) * self._speed
+            rows = min(rows, int(elapsed * self._core.rate) - self._rows)
+        if isinstance(self._piece, int):
+            rows = min(rows, self._piece)
+            self._core.skip(rows)
+            self._piece -= rows
+        else:
+            counts, self._piece = self._piece[:, :rows], self._piece[:, rows:]
+            rows = counts.shape[1]
+            self._core.push(counts.T, self._time_us(self._rows + np.arange(rows)))
+        self._rows += rows
+        self._now_us = int(self._time_us(np.array(self._rows)))
+        return rows
+
+    def _time_us(self, rows: NDArray[np.int64]) -> NDArray[np.int64]:
+        return self._began_us + np.round(rows * 1e6 / self._core.rate).astype(np.int64)
+
+
+class VirtualTransport:
+    """A virtual device in this process. It runs while it is read."""
+
+    def __init__(self, device: VirtualDevice) -> None:
+        self._device = device
+
+    def read(self) -> bytes:
+        busy = self._device.run()
+        data = bytes(self._device.outbox)
+        self._device.outbox.clear()
+        if not (data or busy):
+            time.sleep(TICK_S)
+        return data
+
+    def write(self, data: bytes) -> None:
+        self._device.inbox += data
+
+    def close(self) -> None:
+        pass

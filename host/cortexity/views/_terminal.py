@@ -1,0 +1,96 @@
+"""A live table of the channels, for terminals."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Sequence
+from typing import TextIO
+
+from rich.console import Console, Group
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from cortexity.link._events import Event, Window
+from cortexity.rig._follow import Follower
+from cortexity.views import _words as words
+from cortexity.views._plain import Caption
+
+_FRAME_S = 0.1
+_LONGEST_TREND = 60
+_OTHER_COLUMNS = 38  # two values, the flags and the padding
+_LONGEST_LABEL = 16
+
+
+def trend(values: Sequence[float], bars: str) -> str:
+    """Scaled to the values shown, but never so far that noise looks like a change."""
+    known = [value for value in values if not math.isnan(value)]
+    least = min(known, default=0)
+    span = max(max(known, default=0) - least, 0.2)
+    return "".join(
+        " " if math.isnan(value) else bars[round((value - least) / span * (len(bars) - 1))]
+        for value in values
+    )
+
+
+class TerminalView:
+    def __init__(self, follower: Follower, output: TextIO, caption: Caption | None) -> None:
+        self._follower = follower
+        self._caption = caption
+        self._console = Console(file=output)
+        self._bars = "▁▂▃▄▅▆▇█" if self._console.encoding.startswith("utf") else "_.-=*#"
+        self._history = [deque[Window](maxlen=_LONGEST_TREND) for _ in follower.stream.channels]
+        self._drawn_at = 0.0
+        self._live = Live(console=self._console, auto_refresh=False, transient=True)
+        self._live.start()
+
+    def show(self, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, Window):
+                self._history[event.channel].append(event)
+        if time.monotonic() - self._drawn_at >= _FRAME_S:
+            # Above the table, so that many channels cannot push the proof off the screen.
+            self._live.update(Group(*self._status(), self._table()), refresh=True)
+            self._drawn_at = time.monotonic()
+
+    def close(self) -> None:
+        self._live.stop()
+        self._console.print(self._table())
+
+    def _status(self) -> list[Text]:
+        stream, health, proof = self._follower.stream, self._follower.health, self._follower.proof
+        seconds = (health.samples + health.samples_lost) / stream.rate
+        clock = f"Time: {int(seconds // 60)}:{int(seconds % 60):02}"
+        if self._caption:
+            clock += f", {self._caption(seconds)}"
+        if not health.windows:
+            clock += f"; a window takes {stream.window / stream.rate:.3g} s"
+        troubled = health.samples_lost or health.frames_lost or health.bytes_discarded
+        return [
+            Text(clock),
+            Text(words.link(health), "yellow" if troubled else ""),
+            Text(words.proof(proof, health.windows), "bold red" if proof.failures else "green"),
+            *(Text(words.printable(f"FAILED: {what}"), "red") for what in proof.failures[:1]),
+        ]
+
+    def _table(self) -> Table:
+        labels = [words.printable(c.label)[:_LONGEST_LABEL] for c in self._follower.stream.channels]
+        room = self._console.width - max(map(len, [*labels, "Channel"])) - _OTHER_COLUMNS
+        width = min(max(room // len(words.TITLES), 5), _LONGEST_TREND)
+        table = Table(box=None, pad_edge=False)
+        table.add_column("Channel", no_wrap=True)
+        for title in words.TITLES.values():
+            table.add_column(title, justify="right", min_width=5, no_wrap=True)
+            table.add_column("trend", width=width, no_wrap=True, style="cyan")
+        table.add_column("Flags", style="yellow")
+        for label, history in zip(labels, self._history, strict=True):
+            cells = [label]
+            for name in words.TITLES:
+                values = [window.values.get(name, math.nan) for window in history][-width:]
+                cells += [
+                    words.value(values[-1] if values else math.nan),
+                    trend(values, self._bars),
+                ]
+            cells.append(", ".join(history[-1].flags.words) if history else "")
+            table.add_row(*map(Text, cells))
+        return table

@@ -1,0 +1,65 @@
+"""The sentences that every view shares."""
+
+import math
+
+from cortexity.link._stream import Health, Stream
+from cortexity.rig._follow import Report
+from cortexity.rig._proof import Proof
+
+TITLES = {"lz": "LZ", "higuchi": "Higuchi"}
+
+
+def printable(text: str) -> str:
+    """Labels come from files and devices, and must not steer the terminal."""
+    return "".join(char if char.isprintable() else "?" for char in text)
+
+
+def value(number: float) -> str:
+    return "-" if math.isnan(number) else f"{number:.3f}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def title(stream: Stream) -> str:
+    signal = "SYNTHETIC EEG, " if stream.synthetic else ""
+    return printable(
+        f"{stream.identity.name} ({stream.identity.kernels} kernels): {signal}"
+        f"{_count(len(stream.channels), 'channel')} at {stream.rate:g} Hz, "
+        f"window {stream.window}, hop {stream.hop}"
+    )
+
+
+def link(health: Health | Report) -> str:
+    return (
+        f"Link: {_count(health.samples, 'sample')}, {health.samples_lost} lost; "
+        f"{_count(health.frames_lost, 'frame')} lost, {_count(health.bytes_discarded, 'bad byte')}"
+    )
+
+
+def proof(found: Proof | Report, windows: int) -> str:
+    mismatches = f"{found.lz_mismatches} LZ mismatch{'es' * (found.lz_mismatches != 1)}"
+    if not found.windows_verified:
+        return f"Proof: 0 of {_count(windows, 'window')} verified"
+    return (
+        f"Proof: {found.windows_verified} of {_count(windows, 'window')}; {mismatches}, "
+        f"Higuchi within {found.higuchi_max_error:.1e}"
+    )
+
+
+def summary(report: Report) -> list[str]:
+    lines = [link(report), proof(report, report.windows)]
+    if report.flags:
+        lines.append("Flags: " + ", ".join(f"{n} {flag}" for flag, n in report.flags.items()))
+    lines += [
+        f"Whole chain against float64: {TITLES[name]} differs by a median of "
+        f"{errors['median']:.1e}, at most {errors['max']:.1e}"
+        for name, errors in report.whole_chain.items()
+    ]
+    if report.ended == "cut short":
+        lines.append("The recording was not closed, so its end may be missing")
+    lines += [f"FAILED: {failure}" for failure in report.failures]
+    if report.ok:
+        lines.append("OK: the device agrees with numpy" if report.windows_verified else "Done")
+    return [printable(line) for line in lines]
