@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from cortexity.native import ffi, lib
+from cortexity.reference._filters import FloatFilter, IntegerFilter, design
+
+FULL_SCALE = 2**23
+
+
+def c_design(*corners):
+    coefficients = ffi.new("cx_filter_coefficients *")
+    microhertz = ffi.new("cx_filter_corners *", [round(hertz * 1e6) for hertz in corners])
+    return lib.cx_filter_design(microhertz, coefficients), coefficients
+
+
+def numbers(coefficients):
+    return np.frombuffer(ffi.buffer(coefficients), np.int32).tolist()
+
+
+def c_filter(corners, shift, counts):
+    status, coefficients = c_design(*corners)
+    state, samples, saturated = ffi.new("cx_filter *"), [], set()
+    assert status == lib.cx_filter_init(state, shift) == lib.CX_OK
+    for position, count in enumerate(counts):
+        flag = ffi.new("bool *")
+        samples.append(lib.cx_filter_step(state, coefficients, int(count), flag))
+        saturated |= {position} if flag[0] else set()
+    return samples, saturated
+
+
+def any_corners(random):
+    rate = float(random.choice([50, 100, 125, 173.61, 250, 1000]))
+    highpass = random.choice([0, 0.01, 0.3, random.uniform(0.01, 0.199 * rate)])
+    lowpass = random.choice([0, 0.489 * rate, max(0.011 * rate, highpass + 0.1)])
+    notch = random.choice([0, 10, random.uniform(10, 0.489 * rate)])
+    return rate, *(round(float(corner), 3) for corner in (highpass, lowpass, notch))
+
+
+def test_the_float_model_is_scipys_filter(random):
+    x = np.concatenate([[0], random.normal(size=999)])
+    expected = x
+    for b, a in (
+        signal.butter(1, 0.3, "highpass", fs=250),
+        signal.butter(2, 70, fs=250),
+        signal.iirnotch(50, 50 / 4, fs=250),
+    ):
+        expected = signal.lfilter(b, a, expected)
+    np.testing.assert_allclose(FloatFilter(design(250, 0.3, 70, 50)).run(x), expected, atol=1e-10)
+
+
+def test_designs_are_within_16_steps(random):
+    for _ in range(3000):
+        corners = any_corners(random)
+        status, coefficients = c_design(*corners)
+        assert status == lib.CX_OK
+        np.testing.assert_allclose(numbers(coefficients), np.array(design(*corners)) * 2**30, 0, 16)
+
+
+def test_c_equals_the_integer_model_in_any_pieces(random):
+    for _ in range(150):
+        corners, shift = any_corners(random), int(random.integers(-8, 10))
+        counts = [
+            random.integers(-FULL_SCALE, FULL_SCALE, 300),
+            np.repeat(random.choice([-(2**31), 2**31 - 1], 30), 10),
+            random.integers(-40, 40, 300) * 2 ** max(shift, 0) + random.integers(-4e6, 4e6),
+        ][random.integers(3)].tolist()
+        model, samples, saturated = IntegerFilter(numbers(c_design(*corners)[1]), shift), [], set()
+        for start, end in ((0, 1), (1, 2), (2, 2), (2, 177), (177, 300)):
+            piece, places = model.run(counts[start:end])
+            samples += piece
+            saturated |= {start + place for place in places}
+        assert c_filter(corners, shift, counts) == (samples, saturated)
+
+
+@pytest.mark.parametrize("offset_uv", [-100_000, 100_000])
+def test_an_electrodes_offset_leaves_no_trace(offset_uv):
+    eeg = np.round(900 * np.sin(2 * np.pi * 10 * np.arange(2000) / 250))
+    with_offset, saturated = c_filter((250, 0.3, 70, 50), 3, eeg + round(offset_uv / 0.022352))
+    assert (with_offset, saturated) == c_filter((250, 0.3, 70, 50), 3, eeg)
+    exact = np.array(FloatFilter(design(250, 0.3, 70, 50)).run(eeg)) / 8
+    assert np.abs(with_offset - exact).max() <= 0.51
+    assert not saturated
+
+
+def test_a_full_scale_step_saturates_and_recovers():
+    counts = [-FULL_SCALE] * 5 + [FULL_SCALE - 1] * 4000
+    samples, saturated = c_filter((250, 0.3, 70, 0), 0, counts)
+    assert min(samples) == 0
+    assert set(samples[5:500]) == {32767}
+    assert min(saturated) == 5
+    assert samples[-1] == 0
+
+
+@pytest.mark.parametrize(
+    ("corners", "status"),
+    [
+        ((49.9, 0, 0, 0), lib.CX_BAD_RATE),
+        ((1000.1, 0, 0, 0), lib.CX_BAD_RATE),
+        ((250, 0.009, 0, 0), lib.CX_BAD_HIGHPASS),
+        ((250, 50.1, 0, 0), lib.CX_BAD_HIGHPASS),
+        ((250, 0, 125, 0), lib.CX_BAD_LOWPASS),
+        ((250, 20, 20, 0), lib.CX_BAD_LOWPASS),
+        ((100, 0, 0, 50), lib.CX_BAD_NOTCH),
+    ],
+)
+def test_impossible_corners_are_refused(corners, status):
+    assert c_design(*corners)[0] == status

@@ -1,0 +1,35 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    folder = os.environ.get("CORTEXITY_RECORDINGS")
+    if not folder:
+        pytest.skip("set CORTEXITY_RECORDINGS to the folder of real recordings")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def bonn_files(recordings):
+    files = sorted((recordings / "bonn").glob("*.[tT][xX][tT]"))
+    assert len(files) == 250
+    return files
+
+
+@pytest.fixture
+def random():
+    return np.random.default_rng(1976)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI installs everything, so there a skip would hide a test that no longer runs."""
+    report = yield
+    if report.skipped and os.environ.get("CORTEXITY_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"CORTEXITY_NO_SKIPS is set: {report.longrepr}"
+    return report
