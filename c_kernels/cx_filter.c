@@ -51,7 +51,7 @@ cx_status cx_filter_init(cx_filter *filter, int shift) {
 
 int16_t cx_filter_step(cx_filter *filter, const cx_filter_coefficients *coefficients, int32_t count,
                        bool *saturated) {
-    int32_t(*history)[2] = filter->history;
+    int32_t (*history)[2] = filter->history;
     int32_t stages[3];
 
     int64_t centred =

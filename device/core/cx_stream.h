@@ -19,7 +19,8 @@ extern "C" {
 /* Bytes of memory for a stream. Pass a window of 0 for one that sends only samples. */
 #define CX_STREAM_MEMORY(channels, window, queue_rows)                                             \
     ((channels) * (sizeof(cx_channel) + sizeof(int16_t) * (window) + CX_CONFIG_ENTRY) +            \
-     sizeof(uint32_t) * (((queue_rows) + 1) * (CX_ROW_COUNTS + (channels)) + CX_LZ_WORDS(window)) + \
+     sizeof(uint32_t) *                                                                            \
+         (((queue_rows) + 1) * (CX_ROW_COUNTS + (channels)) + CX_LZ_WORDS(window)) +               \
      CX_CONFIG_HEAD)
 
 typedef struct {

@@ -4,11 +4,11 @@ import platform
 import subprocess
 
 import pytest
-from support.tools import ROOT, need, run
 
 from cortexity.native import BEST_PATH, lib
+from support.tools import ROOT, need, run
 
-WARNINGS = "-std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror".split()
+WARNINGS = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 KERNELS = sorted((ROOT / "c_kernels").glob("*.c"))
 CORE = sorted((ROOT / "device/core").glob("*.c"))

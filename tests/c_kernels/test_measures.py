@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support.signals import KINDS, int16_window
 
 from cortexity import reference
 from cortexity.native import BEST_PATH, THRESHOLDS, TIES, ffi, lib, status_text
+from support.signals import KINDS, int16_window
 
 each_path = pytest.mark.parametrize("path", sorted({lib.CX_PATH_PLAIN, BEST_PATH}))
 SIZES = (2, 3, 15, 16, 31, 32, 33, 511, 513, 2000, 4096)

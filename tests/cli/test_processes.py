@@ -8,9 +8,9 @@ import subprocess
 
 import numpy as np
 import pytest
-from support.tools import CORTEXITY, report_of
 
 import cortexity
+from support.tools import CORTEXITY, report_of
 
 
 @contextlib.contextmanager

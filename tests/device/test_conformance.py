@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 import pytest
-from support.signals import eeg_like
 
 import cortexity
 from cortexity import Flag, Gap, Recording, Samples, Window, preset
 from cortexity.link._frames import Frame
 from cortexity.native import lib
+from support.signals import eeg_like
 
 SOURCES = ["sim"]
 SHORT = preset(window=200, hop=100)

@@ -2,14 +2,14 @@ import math
 
 import numpy as np
 import pytest
-from support.links import Meddler, meddled, noisy, on_nth, virtual_transport
-from support.signals import eeg_like
 
 import cortexity
 from cortexity import Device, Gap, LinkError, Samples, preset
 from cortexity.link._frames import Frame
 from cortexity.native import lib
 from cortexity.simulation._signals import synthetic_signal
+from support.links import Meddler, meddled, noisy, on_nth, virtual_transport
+from support.signals import eeg_like
 
 SHORT = preset(window=200, hop=100)
 

@@ -1,8 +1,7 @@
-from support.links import virtual_transport
-
 from cortexity.link._frames import Frame, Splitter
 from cortexity.link._line import as_reply
 from cortexity.native import lib
+from support.links import virtual_transport
 
 
 def test_frames_survive_any_cut_and_noise_between_them(random):

@@ -7,6 +7,7 @@ import struct
 import zlib
 
 from cobs import cobs
+
 from support.links import virtual_transport
 from support.tools import ROOT
 
@@ -32,7 +33,7 @@ class Stranger:
 def test_the_example_in_the_document():
     text = (ROOT / "docs/protocol.md").read_text(encoding="utf-8")
     sent, answer = (
-        re.search(rf"^{who} +([0-9a-f ]+)$", text, re.M)[1] for who in ("host", "device")
+        re.search(rf"^ +{who} +([0-9a-f ]+)$", text, re.M)[1] for who in ("host", "device")
     )
     transport = virtual_transport()
     transport.write(bytes.fromhex(sent))

@@ -2,10 +2,10 @@ import itertools
 
 import numpy as np
 import pytest
-from support.signals import KINDS, int16_window
 
 import cortexity
 from cortexity import reference
+from support.signals import KINDS, int16_window
 
 RULES = list(itertools.product(("median", "mean", "midpoint"), ("high", "low")))
 

@@ -21,7 +21,9 @@ def awkward_copies(x):
 
 
 @each_measure
-@pytest.mark.parametrize("dtype", "i1 u1 i2 u2 i4 u4 i8 u8 f2 f4 f8 g ?".split())
+@pytest.mark.parametrize(
+    "dtype", ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f2", "f4", "f8", "g", "?"]
+)
 def test_any_layout_gives_the_result_of_a_clean_copy(measure, dtype, random):
     x = (random.integers(0, 120, (2, 200)) * random.integers(0, 2, (2, 200))).astype(dtype)
     expected = measure(x.astype(np.float64))

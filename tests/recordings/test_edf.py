@@ -81,7 +81,6 @@ def test_a_damaged_header_is_read_or_refused(file, random):
 @pytest.mark.parametrize(
     ("name", "channels", "rate"),
     [
-        ("EDF.jl/test_merged.edf", 139, 512),
         ("edfio/short_psg.edf", 3, 100),
         ("mne-python/duplicate_channel_labels.edf", 3, 250),
         ("mne-python/test.bdf", 72, 2048),
@@ -100,3 +99,8 @@ def test_real_files(recordings, name, channels, rate):
     factor = {"V": 1e6, "mV": 1e3}.get(first.physical_dimension, 1)
     present = found.data[0][~np.isnan(found.data[0])]
     np.testing.assert_allclose(present, first.data * factor, rtol=1e-9, atol=1e-6)
+
+
+def test_a_gap_of_twelve_hours_in_138_channels_is_refused_by_name(recordings):
+    with pytest.raises(ValueError, match="22115328 of them in gaps, and at most 536870912"):
+        cortexity.read(recordings / "formats/EDF.jl/test_merged.edf")

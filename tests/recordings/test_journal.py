@@ -4,8 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.links import meddled, on_nth
-from support.signals import eeg_like
 
 import cortexity
 from cortexity import Annotation, preset
@@ -13,6 +11,8 @@ from cortexity.cli import main
 from cortexity.link._frames import Frame, Splitter
 from cortexity.native import lib
 from cortexity.recordings._journal import MAGIC
+from support.links import meddled, on_nth
+from support.signals import eeg_like
 
 SHORT = preset(window=200, hop=100)
 

@@ -4,13 +4,13 @@ import dataclasses
 import math
 
 import pytest
-from support.links import flip, meddled, on_nth
-from support.signals import eeg_like
 
 import cortexity
 from cortexity import preset
 from cortexity.link._messages import Config
 from cortexity.native import lib
+from support.links import flip, meddled, on_nth
+from support.signals import eeg_like
 
 SHORT = preset(window=200, hop=100)
 WINDOWS, SAMPLES = lib.CX_MESSAGE_WINDOWS, lib.CX_MESSAGE_SAMPLES
@@ -70,7 +70,7 @@ def test_a_device_that_computes_something_else_fails(secretly, counter, random):
             return frame
         return frame._replace(payload=frame.payload[: -len(asked[0])] + asked[0])
 
-    settings = preset(window=200, hop=100, highpass=0, lowpass=0, notch=40)
+    settings = preset(window=200, hop=100, highpass=0, lowpass=0)
     report = verified(meddled(hide_the_change, change_the_order), eeg_like(random), settings)
     assert not report.ok
     assert getattr(report, counter) > 0

@@ -70,7 +70,8 @@ PRESETS = {
     DEFAULT_PRESET: Settings(),
     # The paper's records of 16368 samples are beyond a device; this is its longest window.
     "fernandez2007": Settings(rate=128, highpass=0.1, lowpass=100, notch=50, window=4096, hop=4096),
-    "gao2011": Settings(rate=200, highpass=0, lowpass=0, window=2048, hop=2048, ties="low"),
+    # The paper names no filter. This high-pass only removes the electrode's offset.
+    "gao2011": Settings(rate=200, highpass=0.1, lowpass=0, window=2048, hop=2048, ties="low"),
     "wang2006": Settings(rate=250, highpass=0.1, lowpass=0, window=2000, hop=2000),
     "spasic2011": Settings(rate=100, highpass=0.1, lowpass=50, window=500, hop=500, kmin=2),
 }

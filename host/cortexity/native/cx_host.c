@@ -8,9 +8,9 @@ typedef struct {
 } line_fit;
 
 static void add_scale(line_fit *fit, size_t n, size_t k, double longer, double shorter) {
-    size_t steps = n / k;
+    double steps = floor((double)n / (double)k);
     double x = log((double)k);
-    double y = log(longer / (double)steps + shorter / (double)(steps - 1));
+    double y = log(longer / steps + shorter / (steps - 1));
     double dx = x - fit->mean_x;
     fit->points += 1;
     fit->mean_x += dx / fit->points;

@@ -13,6 +13,7 @@ from cortexity.recordings._recording import (
     MICROVOLT,
     Annotation,
     Recording,
+    TooLargeError,
     blank,
     gaps_in,
     microvolts_per,
@@ -127,7 +128,7 @@ def _read(path: Path, rate: float | None, bdf: bool) -> Recording:
         if len(starts) != records or min(np.diff(starts), default=per_record) < per_record:
             raise ValueError("its data records overlap or lack their times")
     forms = tuple(_stored_form(signal, notices) for signal in signals)
-    data = blank(len(signals), starts[-1] + per_record)
+    data = blank(len(signals), starts[-1] + per_record, records * per_record)
     places = np.add.outer(starts, np.arange(per_record)).ravel()
     for row, signal, form in zip(data, signals, forms, strict=True):
         row[places] = signal.digital * form.scale + form.offset
@@ -151,5 +152,7 @@ def _unit(signal: Any, form: Channel) -> str:
 def read_edf(path: Path, rate: float | None, *, bdf: bool) -> Recording:
     try:
         return _read(path, rate, bdf)
+    except TooLargeError:
+        raise
     except (ValueError, ArithmeticError, LookupError, UnboundLocalError) as error:
         raise ValueError(f"cannot be read as {'BDF' if bdf else 'EDF'}: {error}") from error

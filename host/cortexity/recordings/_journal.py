@@ -189,7 +189,7 @@ def read_journal(path: Path) -> Recording:
             end = event.end if isinstance(event, Samples | Gap) else end
             if isinstance(event, Samples):
                 blocks.append(event)
-    data = blank(len(stream.channels), end - origin)
+    data = blank(len(stream.channels), end - origin, health.samples)
     for block in blocks:
         data[:, block.index - origin : block.end - origin] = block.data
 

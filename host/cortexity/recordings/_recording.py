@@ -17,15 +17,20 @@ _IN_MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "μv": 1.0, "microvolts": 1.0, "mv": 1e
 _REACH_UV = 5000.0
 
 
+class TooLargeError(ValueError):
+    pass
+
+
 def microvolts_per(unit: str) -> float | None:
     return _IN_MICROVOLTS.get(unit.strip().casefold())
 
 
-def blank(channels: int, samples: int) -> NDArray[np.float64]:
+def blank(channels: int, samples: int, present: int) -> NDArray[np.float64]:
     if channels * samples > MAX_VALUES:
-        raise ValueError(
-            f"{channels} channels of {samples} samples are more than the {MAX_VALUES} values "
-            "that can be read at once"
+        gaps = f", {samples - present} of them in gaps" if present < samples else ""
+        raise TooLargeError(
+            f"cannot be held in memory: it spans {channels} channels of {samples} samples{gaps}, and "
+            f"at most {MAX_VALUES} values are read at once; split the file"
         )
     return np.full((channels, samples), np.nan)
 

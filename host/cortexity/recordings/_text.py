@@ -44,7 +44,7 @@ def read_lines(path: Path, notices: list[str]) -> list[Line]:
 
 def find_separator(lines: list[Line]) -> str:
     """A space stands for any run of blanks, and serves a single column too."""
-    texts = [re.sub(r'"[^"]*"', "0", line).strip(" ") for _, line in lines[:SAMPLED_LINES]]
+    texts = [re.sub(r'"[^"]*"', "q", line).strip(" ") for _, line in lines[:SAMPLED_LINES]]
     texts = [text for text in texts if text]
     later = texts[len(texts) // 2 :]
     for separator in "\t;|":

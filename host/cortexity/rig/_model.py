@@ -27,10 +27,9 @@ class ChannelModel:
         self._config = description.config
         self._limits = limits
         self._trouble_ends: dict[Flag, int] = {}
-        self.known_from: int | None = None
+        from_the_start = description.index == self._config.first_index
+        self.known_from = description.index if from_the_start else None
         self._restart(description.index)
-        if description.index != self._config.first_index:
-            self.known_from = None
 
     def _restart(self, index: int) -> None:
         self._integer = IntegerFilter(self._description.coefficients, self._limits.shift)

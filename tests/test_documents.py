@@ -1,0 +1,36 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import sys
+
+import pytest
+
+from support.tools import ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("hardware/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/python.md"])
+def test_python_examples(name, tmp_path):
+    program = "\n".join(blocks(ROOT / name, "python"))
+    assert "SIM1 4.0 0." in run(sys.executable, "-c", program, cwd=tmp_path)
+
+
+def test_the_c_example_compiles():
+    [example] = blocks(ROOT / "docs/kernels.md", "c")
+    flags = ["-std=c99", "-Wall", "-Werror", "-fsyntax-only", f"-I{ROOT / 'c_kernels'}"]
+    assert run("cc", *flags, "-xc", "-", input=example) == ""
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^)/]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
