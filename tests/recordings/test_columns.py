@@ -36,6 +36,7 @@ def read(tmp_path):
         "Night 3, left side, 2 channels\n\n" + TABLE + "# the end\n",
         '"Fp1","O2"\n"1,5","-2"\n"3","4,25"\n"-5","6"\n',
         "Time (s),Fp1,O2,note\n0,1.5,-2,a\n0.01,3,4.25,b\n0.02,-5,6,c\n",
+        "time,Fp1,O2\n-,-,-\n0,1.5,-2\n,,\n0.01,3,4.25\n0.02,-5,6\n",
         ",Fp1,O2\n0,1.5,-2\n1,3,4.25\n2,-5,6\n",
     ],
 )
@@ -63,6 +64,7 @@ def test_missing_values_keep_their_place(read):
 def test_units_come_from_the_heading_alone(read):
     found = read("a (µV),b [mV],c\n1,2,3\n", "cp1252")
     assert (found.data.ravel().tolist(), found.units) == ([1, 2000, 3], ["µV", "µV", ""])
+    assert read("t,a\n[s],[mV]\n0,2\n").data.tolist() == [[2000]]
 
 
 @pytest.mark.parametrize(

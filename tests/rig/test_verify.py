@@ -52,7 +52,7 @@ def test_one_wrong_number_fails(frame_type, change, counter, random):
         ({"threshold": lib.CX_THRESHOLD_MEAN}, "lz_mismatches"),
         ({"kmax": 7}, "higuchi_mismatches"),
         ({"notch": 50_000_000}, "filter_mismatches"),
-        ({"settle": 0}, "flag_mismatches"),
+        ({"settle": 1}, "flag_mismatches"),
     ],
 )
 def test_a_device_that_computes_something_else_fails(secretly, counter, random):

@@ -42,6 +42,15 @@ def _filled(cells: list[str]) -> int:
     return max((position + 1 for position, cell in enumerate(cells) if cell), default=0)
 
 
+def _with_units(above: list[tuple[int, list[str]]], heading: list[str]) -> list[str]:
+    """If the heading is a row of units, takes the names from the line above it."""
+    units = [cell.strip("()[] -") for cell in heading]
+    if not all(microvolts_per(unit) or unit in ("", "s", "ms") for unit in units):
+        return heading
+    names = above.pop()[1]
+    return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
+
+
 def _find_table(lines: list[Line], separator: str, notices: list[str]) -> _Table:
     """The commonest shape of row is the table's, and what comes before it is its heading."""
     rows = [row for row in split(lines[:SAMPLED_LINES], separator) if row[1]]
@@ -68,6 +77,8 @@ def _find_table(lines: list[Line], separator: str, notices: list[str]) -> _Table
         len(above[-1][1]) == table.width or _filled(above[-1][1]) == _filled(rows[-1][1])
     ):
         table.heading = above.pop()[1]
+    if table.heading and above and len(above[-1][1]) == len(table.heading):
+        table.heading = _with_units(above, table.heading)
     if above:
         notices.append(f"the text up to line {above[-1][0]} is taken for a title")
     return table
@@ -131,6 +142,19 @@ def _read_values(
     return data.T
 
 
+def _without_spacers(
+    table: _Table, data: NDArray[np.float64], notices: list[str]
+) -> NDArray[np.float64]:
+    """Where there is a column of times, an empty row has no time, and so is no sample."""
+    empty = np.asarray(np.isnan(data).all(axis=0))
+    if table.width == 1 or not empty.any():
+        return data
+    if any(_NOT_A_SIGNAL.fullmatch(name) for name in table.heading or []):
+        return data[:, ~empty]
+    notices.append(f"{np.count_nonzero(empty)} empty rows are taken for missing samples")
+    return data
+
+
 def _signals(table: _Table, data: NDArray[np.float64], notices: list[str]) -> dict[int, str]:
     """The label of each row of `data` that is a signal."""
     heading = (table.heading or []) + [""] * table.width
@@ -165,6 +189,7 @@ def read_columns(path: Path, rate: float | None) -> Recording:
     if rate is None:
         raise ValueError("states no sample rate; give it with --rate HZ, or rate= in Python")
     data = _read_values(lines, separator, table, notices)
+    data = _without_spacers(table, data, notices)
     labels = _signals(table, data, notices)
     units = [_UNIT.fullmatch(label) for label in labels.values()]
     factors = [microvolts_per(unit[1] or unit[2]) if unit else None for unit in units]

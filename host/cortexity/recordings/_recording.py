@@ -29,8 +29,8 @@ def blank(channels: int, samples: int, present: int) -> NDArray[np.float64]:
     if channels * samples > MAX_VALUES:
         gaps = f", {samples - present} of them in gaps" if present < samples else ""
         raise TooLargeError(
-            f"cannot be held in memory: it spans {channels} channels of {samples} samples{gaps}, and "
-            f"at most {MAX_VALUES} values are read at once; split the file"
+            f"cannot be held in memory: it spans {channels} channels of {samples} samples{gaps}, "
+            f"and at most {MAX_VALUES} values are read at once; split the file"
         )
     return np.full((channels, samples), np.nan)
 

@@ -20,17 +20,26 @@ _FRAME_S = 0.1
 _LONGEST_TREND = 60
 _OTHER_COLUMNS = 38  # two values, the flags and the padding
 _LONGEST_LABEL = 16
+_LEAST_SPAN = 0.3  # any narrower, and chance would look like a change
 
 
-def trend(values: Sequence[float], bars: str) -> str:
-    """Scaled to the values shown, but never so far that noise looks like a change."""
-    known = [value for value in values if not math.isnan(value)]
-    least = min(known, default=0)
-    span = max(max(known, default=0) - least, 0.2)
-    return "".join(
-        " " if math.isnan(value) else bars[round((value - least) / span * (len(bars) - 1))]
-        for value in values
-    )
+class Scale:
+    """The range of all values so far, so that a bar's height means the same in every channel."""
+
+    def __init__(self) -> None:
+        self._least, self._greatest = math.inf, -math.inf
+
+    def include(self, value: float) -> None:
+        if not math.isnan(value):
+            self._least, self._greatest = min(self._least, value), max(self._greatest, value)
+
+    def trend(self, values: Sequence[float], bars: str) -> str:
+        span = max(self._greatest - self._least, _LEAST_SPAN)
+        bottom = (self._least + self._greatest - span) / 2
+        return "".join(
+            " " if math.isnan(value) else bars[round((value - bottom) / span * (len(bars) - 1))]
+            for value in values
+        )
 
 
 class TerminalView:
@@ -40,6 +49,7 @@ class TerminalView:
         self._console = Console(file=output)
         self._bars = "▁▂▃▄▅▆▇█" if self._console.encoding.startswith("utf") else "_.-=*#"
         self._history = [deque[Window](maxlen=_LONGEST_TREND) for _ in follower.stream.channels]
+        self._scales = {name: Scale() for name in words.TITLES}
         self._drawn_at = 0.0
         self._live = Live(console=self._console, auto_refresh=False, transient=True)
         self._live.start()
@@ -48,6 +58,8 @@ class TerminalView:
         for event in events:
             if isinstance(event, Window):
                 self._history[event.channel].append(event)
+                for name, scale in self._scales.items():
+                    scale.include(event.values.get(name, math.nan))
         if time.monotonic() - self._drawn_at >= _FRAME_S:
             # Above the table, so that many channels cannot push the proof off the screen.
             self._live.update(Group(*self._status(), self._table()), refresh=True)
@@ -89,7 +101,7 @@ class TerminalView:
                 values = [window.values.get(name, math.nan) for window in history][-width:]
                 cells += [
                     words.value(values[-1] if values else math.nan),
-                    trend(values, self._bars),
+                    self._scales[name].trend(values, self._bars),
                 ]
             cells.append(", ".join(history[-1].flags.words) if history else "")
             table.add_row(*map(Text, cells))
