@@ -3,12 +3,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-NATIVE := $(wildcard c_kernels/*.[ch] device/core/*.[ch] host/cortexity/native/*.[ch])
+NATIVE := $(wildcard c_kernels/*.[ch] device/core/*.[ch] device/drivers/*.[ch] host/cortexity/native/*.[ch])
 BUILD_INPUTS := $(NATIVE) host/cortexity/native/build.py pyproject.toml setup.py
 C_FILES = $(shell find c_kernels device host tests -name '*.[ch]')
 HOST_C = $(filter %.c,$(NATIVE)) $(wildcard tests/*/*.c)
 C_FLAGS := -std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror \
-	-Ic_kernels -Idevice/core -Itests/support
+	-Ic_kernels -Idevice/core -Idevice/drivers -Itests/support
 
 .PHONY: demo install test lint format bench clean
 

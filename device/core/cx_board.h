@@ -26,7 +26,7 @@ typedef struct {
 
 /* One input of the ADC. A value is count * scale + offset. */
 typedef struct {
-    const char *label; /* UTF-8, cut at CX_MAX_TEXT bytes */
+    const char *label; /* UTF-8, cut at CX_MAX_TEXT bytes; the host numbers an empty one */
     cx_decimal scale, offset;
     int32_t low, high; /* the counts at which it clips */
     int8_t shift;      /* that suits it; see cx_filter_init */
@@ -44,6 +44,7 @@ typedef struct {
     uint8_t input_count; /* 0 if there is no ADC; at most CX_MAX_CHANNELS */
     uint8_t max_channels;
     uint8_t flags; /* cx_board_flag */
+    bool inputs_alike; /* then inputs[0] describes them all */
     cx_path path;
 } cx_board;
 

@@ -60,7 +60,7 @@ static void describe_input(cx_core *core, const command *asked) {
         reply(core, asked, CX_BAD_INPUT, core->board->input_count);
         return;
     }
-    const cx_input *input = &core->board->inputs[asked->payload[0]];
+    const cx_input *input = &core->board->inputs[core->board->inputs_alike ? 0 : asked->payload[0]];
     cx_writer *writer = begin_reply(core, asked, CX_OK);
     cx_put_text(writer, input->label);
     put_decimal(writer, &input->scale);
@@ -182,7 +182,7 @@ static size_t least_size(uint8_t type) {
     if (type == CX_COMMAND_INJECT) {
         return CX_INJECT_HEAD;
     }
-    return type == CX_COMMAND_INPUT ? 1 : 0;
+    return type == CX_COMMAND_INPUT || type == CX_COMMAND_TRIGGER ? 1 : 0;
 }
 
 bool cx_obey(cx_core *core, uint32_t now_us) {
@@ -216,6 +216,9 @@ bool cx_obey(cx_core *core, uint32_t now_us) {
         describe_stream(core, &asked);
     } else if (asked.type == CX_COMMAND_STOP) {
         stop(core, &asked);
+    } else if (asked.type == CX_COMMAND_TRIGGER && core->board->flags & CX_BOARD_TRIGGER) {
+        core->trigger = asked.payload[0] != 0;
+        reply(core, &asked, CX_OK, 0);
     } else {
         reply(core, &asked, CX_UNKNOWN_COMMAND, 0);
     }

@@ -64,6 +64,18 @@ uint32_t cx_core_rate(const cx_core *core) {
     return core->stream.config.corners.rate;
 }
 
+uint32_t cx_core_inputs(const cx_core *core) {
+    uint32_t inputs = 0;
+    for (size_t i = 0; core->adc_on && i < core->stream.config.channels; i++) {
+        inputs |= 1U << (core->stream.channels[i].config.input % CX_MAX_CHANNELS);
+    }
+    return inputs;
+}
+
+bool cx_core_trigger(const cx_core *core) {
+    return core->trigger;
+}
+
 static bool takes_rows(const cx_core *core) {
     return core->sampling && !core->stream.ending;
 }

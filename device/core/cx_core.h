@@ -43,6 +43,7 @@ typedef struct {
     void *stream_memory;
     uint32_t stream_memory_size;
     bool has_stream;
+    bool trigger;
     bool adc_on, adc_restart;
     volatile bool sampling;
 } cx_core;
@@ -66,6 +67,12 @@ size_t cx_core_transmit(cx_core *core, uint8_t *bytes, size_t capacity);
 
 /* The rate that the host asked for, in microhertz. */
 uint32_t cx_core_rate(const cx_core *core);
+
+/* The inputs that the ADC's stream uses: bit i is input i. */
+uint32_t cx_core_inputs(const cx_core *core);
+
+/* The level that the trigger pin should have. Look after each step. */
+bool cx_core_trigger(const cx_core *core);
 
 /* Hands over one count for each of the board's inputs, saturating it to 24 bits. Bit i of lead_off
  * is input i. time_us is the low 32 bits of the clock. Never waits: a row that finds the queue full

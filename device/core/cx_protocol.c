@@ -33,3 +33,28 @@ const char *cx_reply_text(int status) {
         return cx_status_text((cx_status)status);
     }
 }
+
+const char *cx_end_text(int reason) {
+    switch (reason) {
+    case CX_END_COMPLETE:
+        return "complete";
+    case CX_END_STOPPED:
+        return "stopped";
+    case CX_END_OF_SIGNAL:
+        return "end of signal";
+    case CX_END_WRONG_ID:
+        return "the ADC gave the wrong ID; check the chip, its power and its wiring";
+    case CX_END_NOT_SET:
+        return "the ADC did not take its settings; check its wiring and its clock";
+    case CX_END_NO_DATA:
+        return "the ADC gave no data-ready for a second; check that wire, and its power";
+    case CX_END_GARBLED:
+        return "the ADC's data was garbled or late for a second; check its wiring and the load";
+    case CX_END_RESET:
+        return "the ADC was reset in mid-stream; check its power";
+    case CX_END_NO_BUS:
+        return "the ADC does not answer on its bus; check its wiring and its address";
+    default:
+        return reason >= CX_END_FAULT ? "the ADC has a fault" : "ended";
+    }
+}

@@ -32,6 +32,7 @@ typedef enum {
     CX_COMMAND_DESCRIBE = 0x04,
     CX_COMMAND_STOP = 0x05,
     CX_COMMAND_INJECT = 0x06,
+    CX_COMMAND_TRIGGER = 0x07,
 
     CX_MESSAGE_REPLY = 0x80, /* this and all above are never answered, so an echo cannot loop */
     CX_MESSAGE_SAMPLES = 0x81,
@@ -66,7 +67,8 @@ typedef enum { CX_ENCODING_INT24 = 0 } cx_encoding;
 typedef enum {
     CX_BOARD_SYNTHETIC = 1, /* the ADC's signal is made up */
     CX_BOARD_FINITE = 2,    /* the ADC's signal comes to an end */
-    CX_BOARD_VIRTUAL = 4    /* the core runs on a host, with no ADC */
+    CX_BOARD_VIRTUAL = 4, /* the core runs on a host, with no ADC */
+    CX_BOARD_TRIGGER = 8 /* it has a trigger pin */
 } cx_board_flag;
 
 /* Bit numbers in a mask of measures. */
@@ -94,11 +96,20 @@ typedef enum {
     CX_END_COMPLETE = 1,
     CX_END_STOPPED = 2,
     CX_END_OF_SIGNAL = 3,
-    CX_END_FAULT = 16 /* this and all above are faults of the ADC */
+    CX_END_FAULT = 16, /* this and all above are faults of the ADC */
+    CX_END_WRONG_ID = 17,
+    CX_END_NOT_SET = 18,
+    CX_END_NO_DATA = 19,
+    CX_END_GARBLED = 20,
+    CX_END_RESET = 21,
+    CX_END_NO_BUS = 22
 } cx_end;
 
 /* A constant sentence for a reply's status, which names the limit. Linked only if called. */
 const char *cx_reply_text(int status);
+
+/* The same for a cx_end. */
+const char *cx_end_text(int reason);
 
 #ifdef __cplusplus
 }

@@ -6,9 +6,12 @@ from pathlib import Path
 from cortexity.link._channels import Choice
 from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
 from cortexity.link._settings import check_range
-from cortexity.link._transport import DEFAULT_BAUD, SerialTransport
+from cortexity.link._transport import DEFAULT_BAUD, SerialTransport, Transport
 from cortexity.native import lib
+from cortexity.pi._rig import SCHEME as PI_SCHEME
+from cortexity.pi._serve import launch
 from cortexity.recordings._read import read
+from cortexity.simulation import _emulators
 from cortexity.simulation._signals import Signal, recorded_signal, synthetic_signal
 from cortexity.simulation._synthetic import DEFAULT_CHANNELS
 from cortexity.simulation._virtual import VirtualDevice, VirtualTransport
@@ -32,6 +35,18 @@ def virtual_signal(source: str, rate: float | None, inputs: Choice) -> Signal:
     raise ValueError(f"the synthetic EEG takes a number of channels, not {inputs!r}")
 
 
+def is_emulated(source: str) -> bool:
+    return source.startswith(_emulators.SCHEME)
+
+
+def _transport(source: str, baud: int) -> Transport:
+    if is_emulated(source):
+        return _emulators.emulate(source)
+    if source.startswith(PI_SCHEME):
+        return launch(source)
+    return SerialTransport(source, baud)
+
+
 def connect(
     source: str | os.PathLike[str],
     *,
@@ -41,7 +56,7 @@ def connect(
     inputs: Choice = None,
     speed: float = 1.0,
 ) -> Device:
-    """Connects to a serial port, a pyserial URL, "sim" or a file.
+    """Connects to a serial port, a pyserial URL, "emulate:TARGET", "pi:ADC", "sim" or a file.
 
     The last two run the virtual device, at `speed` times real time; math.inf is as fast as it can.
     `inputs` says how many channels "sim" has, or which of a file's are played. `rate` is for a
@@ -56,8 +71,7 @@ def connect(
     name = os.fspath(source)
     check_range("the timeout", timeout, 0.01, 86400, "s")
     if not is_virtual(name):
-        check_range("the baud rate", baud, 1, 2**31 - 1)
-        return Device(SerialTransport(name, baud), name, timeout=timeout)
+        return Device(_transport(name, baud), name, timeout=timeout)
     signal = virtual_signal(name, rate, inputs)
     device = Device(VirtualTransport(VirtualDevice(signal, speed)), name, timeout=timeout)
     device._source_notices = signal.notices

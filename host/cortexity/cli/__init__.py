@@ -6,9 +6,18 @@ import os
 import sys
 from collections.abc import Sequence
 
-from cortexity.cli import _commands
+from cortexity.cli import _devices, _streams
 from cortexity.cli._arguments import build_parser
+from cortexity.cli._shared import tell
 
+_COMMANDS = {
+    "demo": _streams.demo,
+    "monitor": _streams.monitor,
+    "verify": _streams.verify,
+    "simulate": _devices.simulate,
+    "serve": _devices.serve,
+    "firmware": _devices.firmware,
+}
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
@@ -26,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     try:
         args = build_parser().parse_args(arguments)
-        status: int = getattr(_commands, args.command)(args)
+        status = _COMMANDS[args.command](args)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED
@@ -35,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
     except (ValueError, OSError) as error:
-        _commands.tell(_cause(error))
+        tell(_cause(error))
         if "--json" in arguments:
             print(json.dumps({"ok": False, "error": _cause(error)}))
         return _BAD_INPUT

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import NoReturn
 
 from cortexity._version import VERSION
+from cortexity.firmware._build import TARGETS
+from cortexity.firmware._micropython import COMPILERS
 from cortexity.link._channels import Choice
 from cortexity.link._settings import DEFAULT_PRESET, PRESETS, SENDS
 from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.native import THRESHOLDS, TIES
+from cortexity.native._adc import CHIPS, INTERNAL, SIGNALS
 
-_SOURCE = "a serial port, a pyserial URL, sim (synthetic EEG) or a file"
+_SOURCE = "a serial port, a pyserial URL, sim (synthetic EEG), a file, emulate:TARGET or pi:ADC"
 
 
 class Parser(argparse.ArgumentParser):
@@ -29,11 +32,17 @@ def speed(text: str) -> float:
     return math.inf if text == "max" else float(text)
 
 
+def _add_json(parser: Parser) -> None:
+    parser.add_argument(
+        "--json", action="store_true", help="print one JSON object; progress goes to stderr"
+    )
+
+
 def _add_signal(parser: Parser) -> None:
     add = parser.add_argument
     add("--rate", type=float, metavar="HZ", help="of a file that states none, or of the ADC")
     add("--channels", type=channels, help="a count (8), or a list (Fp1,O2 or 1,3 or 3,)")
-    add("--json", action="store_true", help="print one JSON object; progress goes to stderr")
+    _add_json(parser)
 
 
 def _add_stream(parser: Parser) -> None:
@@ -63,6 +72,47 @@ def _add_device(parser: Parser) -> None:
     add("--baud", type=int, default=DEFAULT_BAUD, help="default: %(default)s")
 
 
+def _add_serve(parser: Parser) -> None:
+    parser.add_argument("source", metavar="SOURCE", help="pi:ads1299, pi:pieeg and so on")
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--port", metavar="PATH", help="serve on this serial port")
+    add("--tcp", type=int, metavar="PORT", help="serve on this TCP port; 0 picks one")
+    add("--stdio", action="store_true", help=argparse.SUPPRESS)
+    add = parser.add_argument
+    add("--bind", metavar="ADDRESS", help="listen beyond loopback, with no password or encryption")
+    add("--baud", type=int, default=DEFAULT_BAUD, help="default: %(default)s")
+    _add_json(parser)
+
+
+def _add_firmware(parser: Parser, targets: list[str]) -> None:
+    add = parser.add_argument
+    add("target", choices=targets)
+    add("-o", "--output", type=Path, metavar="FOLDER", help="default: build/TARGET")
+    add("--channels", type=int, metavar="N", help="the most that a stream can have")
+    add("--window", type=int, metavar="N", help="samples of memory a channel; default: 2000")
+    add("--baud", type=int, help=f"of a bare-metal UART; default: {DEFAULT_BAUD}")
+    add("--crystal-mhz", type=int, metavar="MHZ", help="of an STM32; without it, rates are ±1 %%")
+    add("--arch", choices=COMPILERS, help="the processor, for the target micropython")
+    _add_json(parser)
+    add = parser.add_argument_group("the ADC").add_argument
+    add("--adc", dest="chip", choices=(*CHIPS, INTERNAL), help="default: ads1299")
+    add("--inputs", type=int, metavar="N", help="default: 8 for an ADS1299, else 1")
+    add("--gain", type=int, help="of the ADS1299 (24), or of the front end before another (2000)")
+    add("--reference-mv", type=int, metavar="MV", help="the front end's supply; default: 3300")
+    add("--lead-off-na", type=int, metavar="NA", help="0, 6 (the default) or 24")
+    add("--signal", choices=SIGNALS, help="what the ADS1299 measures; default: electrodes")
+    add("--differential", action="store_true", help="pairs of electrodes, not a shared reference")
+
+
+def _add_firmware_actions(parser: Parser) -> None:
+    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
+    _add_firmware(actions.add_parser("build", help="make the files"), [*TARGETS, "arduino"])
+    flash = actions.add_parser("flash", help="build, and put the files on a board")
+    _add_firmware(flash, list(TARGETS))
+    flash.add_argument("--port", help="the probe's ID, or MicroPython's serial port")
+    flash.add_argument("--overwrite", action="store_true", help="replace the board's own main.py")
+
+
 def build_parser() -> Parser:
     parser = Parser(
         prog="cortexity", description="EEG complexity beside the electrode, proved against numpy."
@@ -82,6 +132,9 @@ def build_parser() -> Parser:
     monitor = command("monitor", "show live values, proved as they arrive", "sim --record a.cxr")
     verify = command("verify", "prove a device, a file or a .cxr against numpy", "night.edf")
     simulate = command("simulate", "serve the virtual device on a pseudo-terminal", "night.edf")
+
+    _add_serve(command("serve", "serve a Raspberry Pi's ADC", "pi:pieeg --port /dev/ttyGS0"))
+    _add_firmware_actions(command("firmware", "build or flash a board's firmware", "flash pico"))
 
     for each in (monitor, verify):
         _add_device(each)

@@ -55,10 +55,7 @@ class Device:
         self._heard_at = self._asked_at = 0.0
         try:
             self.identity: Identity = self._ask(unpack_identity, lib.CX_COMMAND_HELLO)
-            self.inputs: tuple[Channel, ...] = tuple(
-                self._ask(unpack_input, lib.CX_COMMAND_INPUT, bytes([number]))
-                for number in range(self.identity.input_count)
-            )
+            self.inputs = tuple(map(self._input, range(self.identity.input_count)))
         except BaseException:
             transport.close()
             raise
@@ -133,6 +130,15 @@ class Device:
             self._stopping = True
             self._line.send(lib.CX_COMMAND_STOP)
 
+    def trigger(self, level: bool) -> None:
+        """Sets the trigger pin and awaits the reply. A running stream loses nothing."""
+        if not self.identity.has_trigger:
+            raise RefusedError(f"{self.identity.name} has no trigger pin")
+        streaming = self._decoder is not None and not self.health.ended
+        reply = self._line.ask(lib.CX_COMMAND_TRIGGER, bytes([bool(level)]), keep=streaming)
+        self._body(bytes, reply)
+        self._heard_at = self._line.waited_s
+
     def close(self) -> None:
         """Stops a stream that this client started, and frees the port."""
         with contextlib.closing(self._line), contextlib.suppress(LinkError):
@@ -178,6 +184,10 @@ class Device:
         if isinstance(error, LinkError):
             self._ours = False  # asking a dead device to stop would only wait out the time-out
         self.close()
+
+    def _input(self, number: int) -> Channel:
+        found = self._ask(unpack_input, lib.CX_COMMAND_INPUT, bytes([number]))
+        return dataclasses.replace(found, label=found.label or f"CH{number + 1}")
 
     def _rate_for(self, wanted: float) -> float:
         rates = self.identity.rates

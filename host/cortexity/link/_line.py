@@ -69,21 +69,30 @@ class Line:
     def has_frames(self) -> bool:
         return bool(self._frames)
 
-    def ask(self, command: int, payload: bytes = b"") -> Reply:
-        """Repeats a command until it is answered. Frames before the answer are dropped."""
-        for _ in range(TRIES):
-            # The same number each time, so that a late answer to an earlier try is still taken.
-            sequence = self.send(command, payload)
-            self._sequence -= 1
-            deadline = self.waited_s + self.retry_s
-            while self.waited_s < deadline:
-                frame = self.next_frame()
-                reply = as_reply(frame) if frame else None
-                if frame and reply and (reply.sequence, reply.command) == (sequence, command):
-                    self._sequence = sequence
+    def ask(self, command: int, payload: bytes = b"", *, keep: bool = False) -> Reply:
+        """Repeats a command until it is answered. Frames up to the answer are dropped, or kept."""
+        passed: list[Frame] = []
+        sequence = self.send(command, payload)
+        try:
+            for _ in range(TRIES):
+                if reply := self._await(sequence, command, passed):
+                    return reply
+                # The same number again, so that a late answer to an earlier try is still taken.
+                self._transport.write(Frame(command, sequence, payload).encode())
+            raise LinkError(self._silence())
+        finally:
+            self._frames.extendleft(reversed(passed) if keep else ())
+
+    def _await(self, sequence: int, command: int, passed: list[Frame]) -> Reply | None:
+        deadline = self.waited_s + self.retry_s
+        while self.waited_s < deadline:
+            if frame := self.next_frame():
+                passed.append(frame)
+                reply = as_reply(frame)
+                if reply and (reply.sequence, reply.command) == (sequence, command):
                     self._check_version(frame)
                     return reply
-        raise LinkError(self._silence())
+        return None
 
     def _check_version(self, frame: Frame) -> None:
         if frame.version != lib.CX_PROTOCOL_VERSION:

@@ -41,6 +41,7 @@ class Identity:
     memory: int
     measures: int
     rates: tuple[float, ...]
+    has_trigger: bool = False
 
 
 def unpack_identity(body: bytes) -> Identity:
@@ -54,6 +55,7 @@ def unpack_identity(body: bytes) -> Identity:
         synthetic=bool(flags & lib.CX_BOARD_SYNTHETIC),
         finite=bool(flags & lib.CX_BOARD_FINITE),
         virtual=bool(flags & lib.CX_BOARD_VIRTUAL),
+        has_trigger=bool(flags & lib.CX_BOARD_TRIGGER),
         input_count=inputs,
         max_channels=channels,
         max_window=window,

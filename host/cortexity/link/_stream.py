@@ -10,7 +10,7 @@ from cortexity.link._channels import Channel, Counts
 from cortexity.link._events import Checkpoint, Event, Flag, Gap, Samples, Window
 from cortexity.link._frames import SEQUENCES, Frame
 from cortexity.link._messages import REPLY, Config, Description, Identity
-from cortexity.native import lib
+from cortexity.native import end_text, lib
 
 _PLACE = struct.Struct("<HQ")
 _SAMPLES = struct.Struct("<QIBB")
@@ -26,11 +26,6 @@ _MEASURES: dict[int, tuple[str, int]] = {
     lib.CX_MEASURE_LZ: ("lz", 1 << lib.CX_Q16_BITS),
     lib.CX_MEASURE_HIGUCHI: ("higuchi", 1 << lib.CX_Q16_BITS),
     lib.CX_MEASURE_CHECKSUM: ("checksum", 1),
-}
-_ENDINGS: dict[int, str] = {
-    lib.CX_END_COMPLETE: "complete",
-    lib.CX_END_STOPPED: "stopped",
-    lib.CX_END_OF_SIGNAL: "end of signal",
 }
 
 
@@ -234,7 +229,7 @@ class Decoder:
     def _end(self, index: int, body: bytes) -> list[Event | Checkpoint]:
         (reason,) = _END.unpack_from(body)
         self.health.fault = reason >= lib.CX_END_FAULT
-        self.health.ended = _ENDINGS.get(reason, f"reason {reason}")
+        self.health.ended = end_text(reason)
         self.health.windows_lost += max(self._windows_until(index) - self._next_window, 0)
         return self._reach(index)
 

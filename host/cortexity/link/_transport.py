@@ -6,6 +6,7 @@ from typing import Protocol
 import serial
 
 from cortexity.link._errors import LinkError
+from cortexity.link._settings import check_range
 
 DEFAULT_BAUD = 115200
 READ_WAIT_S = 0.05
@@ -29,18 +30,23 @@ class Transport(Protocol):
     def close(self) -> None: ...
 
 
+def open_port(port: str, baud: int) -> serial.Serial:
+    check_range("the baud rate", baud, 1, 2**31 - 1)
+    try:
+        return serial.serial_for_url(
+            port, baud, timeout=READ_WAIT_S, write_timeout=_WRITE_WAIT_S, exclusive=True
+        )
+    except (OSError, ValueError) as error:
+        cause = _REMEDIES.get(getattr(error, "errno", None) or 0, str(error))
+        raise LinkError(f"cannot open {port}: {cause}") from error
+
+
 class SerialTransport:
     """A serial port, or any URL that pyserial knows."""
 
     def __init__(self, port: str, baud: int = DEFAULT_BAUD) -> None:
         self._name = port
-        try:
-            self._port = serial.serial_for_url(
-                port, baud, timeout=READ_WAIT_S, write_timeout=_WRITE_WAIT_S, exclusive=True
-            )
-        except (OSError, ValueError, OverflowError) as error:
-            cause = _REMEDIES.get(getattr(error, "errno", None) or 0, str(error))
-            raise LinkError(f"cannot open {port}: {cause}") from error
+        self._port = open_port(port, baud)
         # A socket says only whether bytes wait, not how many.
         self._counts_waiting = not port.startswith("socket://")
 

@@ -20,4 +20,8 @@ def status_text(status: int) -> str:
     return str(ffi.string(lib.cx_reply_text(status)).decode())
 
 
-__all__ = ["BEST_PATH", "PATH_NAMES", "THRESHOLDS", "TIES", "ffi", "lib", "status_text"]
+def end_text(reason: int) -> str:
+    return str(ffi.string(lib.cx_end_text(reason)).decode())
+
+
+__all__ = ["BEST_PATH", "PATH_NAMES", "THRESHOLDS", "TIES", "end_text", "ffi", "lib", "status_text"]

@@ -40,6 +40,18 @@ def _decimal(value: float) -> dict[str, int]:
     return {"digits": int(number.scaleb(-exponent)), "exponent": exponent}
 
 
+def _input(label: Any, entry: Input) -> dict[str, Any]:
+    return {
+        "label": label,
+        "scale": _decimal(entry.scale),
+        "offset": _decimal(entry.offset),
+        "microvolts": entry.microvolts,
+        "low": entry.low,
+        "high": entry.high,
+        "shift": entry.shift,
+    }
+
+
 class Core:
     """Owns the memory that cx_core.h leaves to its caller."""
 
@@ -50,7 +62,7 @@ class Core:
             ffi.new("char[]", text.encode(errors="replace"))
             for text in (name, *(entry.label for entry in inputs))
         ]
-        self._inputs = ffi.new("cx_input[]", list(map(self._input, self._texts[1:], inputs)))
+        self._inputs = ffi.new("cx_input[]", list(map(_input, self._texts[1:], inputs)))
         self._board = ffi.new(
             "cx_board *",
             {
@@ -73,18 +85,6 @@ class Core:
         if status := lib.cx_core_init(self._core, self._board, self._memory, size):
             raise ValueError(f"cannot make a core with {len(inputs)} inputs: {status_text(status)}")
 
-    @staticmethod
-    def _input(label: Any, entry: Input) -> dict[str, Any]:
-        return {
-            "label": label,
-            "scale": _decimal(entry.scale),
-            "offset": _decimal(entry.offset),
-            "microvolts": entry.microvolts,
-            "low": entry.low,
-            "high": entry.high,
-            "shift": entry.shift,
-        }
-
     @property
     def rate(self) -> float:
         return float(lib.cx_core_rate(self._core) / lib.CX_MICROHERTZ)
@@ -92,6 +92,10 @@ class Core:
     @property
     def room(self) -> int:
         return int(lib.cx_core_room(self._core))
+
+    @property
+    def trigger(self) -> bool:
+        return bool(lib.cx_core_trigger(self._core))
 
     def step(self, now_us: int) -> int:
         return int(lib.cx_core_step(self._core, now_us))

@@ -9,8 +9,9 @@ from cffi import FFI
 # Relative to the project's root, as setuptools requires.
 KERNELS = Path("c_kernels")
 CORE = Path("device/core")
+DRIVERS = Path("device/drivers")
 HOST = Path("host/cortexity/native")
-FOLDERS = (KERNELS, CORE, HOST)
+FOLDERS = (KERNELS, CORE, DRIVERS, HOST)
 ENTRY_HEADER = HOST / "cx_host.h"
 
 
@@ -34,6 +35,14 @@ def declarations(header: Path, seen: set[Path]) -> str:
 
 builder = FFI()
 builder.cdef(declarations(ENTRY_HEADER, set()))
+builder.cdef("""
+    extern "Python" {
+        bool python_spi(void *, unsigned, uint8_t *, size_t);
+        bool python_i2c(void *, unsigned, bool, uint8_t *, size_t);
+        void python_wait_us(void *, uint32_t);
+        uint32_t python_now_us(void *);
+    }
+""")
 builder.set_source(
     "cortexity.native._cx",
     f'#include "{ENTRY_HEADER.name}"',

@@ -4,7 +4,7 @@
 #ifndef CX_HOST_H
 #define CX_HOST_H
 
-#include "cx_core.h"
+#include "cx_sampler.h"
 
 /* One window of up to CX_MAX_SAMPLES samples. Higuchi's dimension is NaN where it is undefined. */
 double cx_host_lempel_ziv(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,

@@ -44,7 +44,8 @@ def _header(stream: Stream) -> Frame:
 
 
 def _known(kind: type, fields: dict[str, Any]) -> dict[str, Any]:
-    return {field.name: fields[field.name] for field in dataclasses.fields(kind)}
+    names = {field.name for field in dataclasses.fields(kind)}
+    return {name: value for name, value in fields.items() if name in names}
 
 
 def _stream_of(fields: dict[str, Any]) -> Stream:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cortexity._sources import SIM, connect, is_file, is_virtual
+from cortexity._sources import SIM, connect, is_emulated, is_file, is_virtual
 from cortexity.link._channels import Choice
 from cortexity.link._device import Device
 from cortexity.link._settings import DEFAULT_PRESET, Settings, check_rate, preset
@@ -16,6 +16,8 @@ from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.recordings._journal import Replay, check_can_record, record
 from cortexity.recordings._read import read, replay
 from cortexity.recordings._recording import Recording
+from cortexity.simulation._signals import synthetic_recording
+from cortexity.simulation._synthetic import CYCLE_S, DEFAULT_CHANNELS
 
 _WINDOWS_TO_VERIFY = 3
 
@@ -41,6 +43,14 @@ class Job:
         asked = (self.input, self.preset, self.rate, self.channels, self.duration)
         return not self.changes and all(choice is None for choice in asked)
 
+    @property
+    def is_synthetic(self) -> bool:
+        return not self.input and (self.source == SIM or is_emulated(self.source))
+
+    @property
+    def wanted_rate(self) -> float:
+        return preset(self.preset or DEFAULT_PRESET).rate if self.rate is None else self.rate
+
     def settings(self, rate: float) -> Settings:
         check_rate(rate)
         changes = dict(self.changes, rate=rate)
@@ -58,7 +68,7 @@ def _samples(name: str, length: str, rate: float) -> int:
 
 
 def _adc_settings(job: Job, device: Device) -> Settings:
-    wanted = preset(job.preset or DEFAULT_PRESET).rate if job.rate is None else job.rate
+    wanted = job.wanted_rate
     check_rate(wanted)
     rate = device._rate_for(wanted)
     if rate != wanted and not device.identity.finite:
@@ -84,12 +94,27 @@ def _play(job: Job, device: Device, recording: Recording, must_prove: bool) -> N
     device.play(recording, settings, channels=job.channels, duration=job.duration)
 
 
+def _long_enough_s(settings: Settings) -> float:
+    return (settings.window + (_WINDOWS_TO_VERIFY - 1) * settings.hop) / settings.rate
+
+
+def _play_synthetic(job: Job, device: Device, must_prove: bool) -> None:
+    """An emulated board has no ADC."""
+    settings = job.settings(job.wanted_rate)
+    usual_s = _long_enough_s(settings) if must_prove else CYCLE_S
+    duration = usual_s if job.duration is None else job.duration
+    channels = min(DEFAULT_CHANNELS, device.identity.max_channels)
+    channels = job.channels if isinstance(job.channels, int) else channels
+    recording = synthetic_recording(channels, settings.rate, duration)
+    device.play(recording, settings, channels=job.channels or channels)
+
+
 def _sample(job: Job, device: Device, must_prove: bool) -> None:
     if job.asks_nothing and not must_prove and device.join():
         return
     settings, duration = _adc_settings(job, device), job.duration
     if must_prove and duration is None and not device.identity.finite:
-        duration = (settings.window + (_WINDOWS_TO_VERIFY - 1) * settings.hop) / settings.rate
+        duration = _long_enough_s(settings)
     channels = None if _chooses_inputs(job) else job.channels
     device.start(settings, channels=channels, duration=duration)
 
@@ -135,6 +160,8 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
         stack.enter_context(device)
         if recording:
             _play(job, device, recording, must_prove)
+        elif is_emulated(job.source):
+            _play_synthetic(job, device, must_prove)
         else:
             _sample(job, device, must_prove)
         if job.record:

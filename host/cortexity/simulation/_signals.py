@@ -1,12 +1,23 @@
 """What the virtual device has in place of an ADC."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from cortexity.link._channels import Channel, Counts, Digitised
+import numpy as np
+
+from cortexity.link._channels import Channel, Counts, Digitised, to_values
 from cortexity.link._settings import check_range, check_rate
 from cortexity.native import lib
-from cortexity.simulation._synthetic import DEFAULT_CHANNELS, synthetic_channels, synthetic_counts
+from cortexity.recordings._recording import Recording
+from cortexity.simulation._synthetic import (
+    CYCLE_S,
+    DEFAULT_CHANNELS,
+    synthetic_channels,
+    synthetic_counts,
+)
+
+_LONGEST_RECORDING_S = 3600
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +41,19 @@ def synthetic_signal(channels: int = DEFAULT_CHANNELS, rate: float | None = None
         pieces=lambda rate: synthetic_counts(channels, rate),
         rates=() if rate is None else (rate,),
         synthetic=True,
+    )
+
+
+def synthetic_recording(channels: int, rate: float, seconds: float) -> Recording:
+    inputs = synthetic_signal(channels, rate).inputs
+    check_range("the duration", seconds, 1 / rate, _LONGEST_RECORDING_S, "s of synthetic input")
+    cycles = itertools.islice(synthetic_counts(channels, rate), int(seconds // CYCLE_S) + 1)
+    return Recording(
+        data=to_values(np.hstack(list(cycles))[:, : round(seconds * rate)], inputs),
+        rate=rate,
+        channels=[channel.label for channel in inputs],
+        synthetic=True,
+        _stored_as=inputs,
     )
 
 

@@ -13,7 +13,7 @@ from cortexity.native import lib
 from cortexity.native._core import Core
 from cortexity.simulation._signals import Signal
 
-TICK_S = 0.01
+_TICK_S = 0.01
 _OUTBOX_BYTES = 2**14
 _ROWS_A_TURN = 4096
 
@@ -31,6 +31,7 @@ class VirtualDevice:
         flags |= lib.CX_BOARD_SYNTHETIC * signal.synthetic | lib.CX_BOARD_FINITE * signal.finite
         self.inbox = bytearray()
         self.outbox = bytearray()
+        self.wakers: list[int] = []
         self._core = Core("virtual device", signal.inputs, signal.rates, flags)
         self._signal = signal
         self._speed = speed
@@ -40,19 +41,19 @@ class VirtualDevice:
         self._now_us = self._began_us = 0
         self._began = 0.0
 
-    def run(self) -> bool:
-        """Does a bounded turn of work. Returns whether more could be done at once."""
+    def run(self) -> float:
+        """Does a bounded turn of work. Returns how many seconds it can now be left alone."""
         self._work()
         rows = 0
         while rows < _ROWS_A_TURN:
             if self._speed > 1 and len(self.outbox) >= _OUTBOX_BYTES:
-                return False
+                return _TICK_S
             if not (sampled := self._sample()):
                 self._work()
-                return False
+                return _TICK_S
             self._work()
             rows += sampled
-        return True
+        return 0.0
 
     def _work(self) -> None:
         core = self._core
@@ -112,11 +113,11 @@ class VirtualTransport:
         self._device = device
 
     def read(self) -> bytes:
-        busy = self._device.run()
+        rest_s = self._device.run()
         data = bytes(self._device.outbox)
         self._device.outbox.clear()
-        if not (data or busy):
-            time.sleep(TICK_S)
+        if not data:
+            time.sleep(rest_s)
         return data
 
     def write(self, data: bytes) -> None:

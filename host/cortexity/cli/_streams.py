@@ -1,4 +1,4 @@
-"""Joins each command's arguments to the rig and the views."""
+"""The commands that follow a stream."""
 
 import contextlib
 import dataclasses
@@ -10,15 +10,14 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any, Protocol
 
-from cortexity._sources import SIM, is_file, virtual_signal
+from cortexity._sources import SIM, is_file
+from cortexity.cli._shared import given_for, tell
 from cortexity.link._device import Device
 from cortexity.link._events import Event
-from cortexity.link._settings import Settings, check_range
+from cortexity.link._settings import Settings
 from cortexity.rig._follow import Follower
 from cortexity.rig._job import Job, opened
-from cortexity.simulation._serve import serve_socket, serve_terminal
 from cortexity.simulation._synthetic import CYCLE_S, state_at
-from cortexity.simulation._virtual import VirtualDevice
 from cortexity.views import _words as words
 from cortexity.views._plain import PlainView
 
@@ -31,19 +30,10 @@ class View(Protocol):
     def close(self) -> None: ...
 
 
-def tell(message: str) -> None:
-    print(words.printable(f"cortexity: {message}"), file=sys.stderr, flush=True)
-
-
 def _job(args: Namespace, **defaults: Any) -> Job:
-    given = {name: value for name, value in vars(args).items() if value is not None}
-
-    def given_for(kind: type) -> dict[str, Any]:
-        return {f.name: given[f.name] for f in dataclasses.fields(kind) if f.name in given}
-
-    changes = given_for(Settings)
+    changes = given_for(Settings, args)
     changes.pop("rate", None)  # the job's, since a file may have its own
-    return Job(changes=changes, **defaults | given_for(Job))
+    return Job(changes=changes, **defaults | given_for(Job, args))
 
 
 def _watched(args: Namespace) -> bool:
@@ -69,7 +59,7 @@ def _stopping_on_signals() -> Iterator[list[int]]:
 
 
 def _view(args: Namespace, job: Job, follower: Follower) -> View:
-    caption = state_at if job.source == SIM and not job.input else None
+    caption = state_at if job.is_synthetic else None
     if _watched(args):
         from cortexity.views._terminal import TerminalView  # rich is slow to import
 
@@ -113,23 +103,3 @@ def monitor(args: Namespace) -> int:
 
 def verify(args: Namespace) -> int:
     return _run(args, _job(args), must_prove=True)
-
-
-def simulate(args: Namespace) -> int:
-    source = virtual_signal(args.file or SIM, args.rate, args.channels)
-    device = VirtualDevice(source, 1.0 if args.speed is None else args.speed)
-
-    def announce(port: str) -> None:
-        print(json.dumps({"port": port}) if args.json else port, flush=True)
-        for notice in source.notices:
-            tell(notice)
-        playing = "SYNTHETIC EEG" if source.synthetic else args.file
-        tell(f"serving {playing} until Ctrl-C; try: cortexity monitor {port}")
-
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with contextlib.suppress(KeyboardInterrupt):
-        if args.tcp is None:
-            serve_terminal(device, announce)
-        check_range("the TCP port", args.tcp, 0, 65535)
-        serve_socket(device, args.tcp, announce)
-    return 0

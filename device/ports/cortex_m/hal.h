@@ -1,0 +1,68 @@
+/* What a bare-metal chip gives to main.c, and what its interrupts call there. */
+#ifndef HAL_H
+#define HAL_H
+
+#include "cx_build.h" /* pins and options, written by `cortexity firmware build` */
+#include "cx_sampler.h"
+
+/* NOLINTNEXTLINE(performance-no-int-to-ptr): registers are at fixed addresses */
+#define REGISTER(address) (*(volatile uint32_t *)(address))
+#define HAL_NO_READING UINT32_MAX
+
+typedef void (*hal_handler)(void);
+
+/* Clocks, pins, the UART, the bus that the ADC needs, and the watchdog, which is set to 4 s. */
+void hal_init(const cx_adc_driver *driver, uint8_t *serial);
+uint32_t hal_now_us(void *unused);
+bool hal_spi(void *unused, unsigned chip, uint8_t *bytes, size_t n);
+
+/* The chip's own ADC, of hal_adc_bits bits over the supply. Gives HAL_NO_READING if it hangs. */
+extern const unsigned hal_adc_bits;
+uint32_t hal_convert(size_t input);
+
+/* Makes the timer call the sampler at this rate in microhertz. With 0 it only wakes the loop. */
+void hal_pace(uint32_t rate);
+
+/* Starts the UART on what port_next_byte has. Interrupts are off. */
+void hal_send(void);
+void hal_trigger(bool level);
+void hal_feed_watchdog(void);
+
+/* The handler of the SysTick exception. The chip's other handlers are in section .interrupts. */
+void hal_systick(void);
+
+extern cx_sampler port_sampler;
+extern volatile bool port_woken; /* every interrupt sets it */
+void port_received(uint8_t byte);
+bool port_next_byte(uint8_t *byte);
+void port_wait_us(void *unused, uint32_t us);
+
+/* Lower is more urgent. The UART must cut into a reading of the ADC, or it would lose bytes. */
+enum { HAL_UART_PRIORITY = 0x40, HAL_SAMPLING_PRIORITY = 0x80 };
+
+static inline void hal_enable_interrupt(uint32_t number, uint32_t priority) {
+    REGISTER(0xE000E400 + (number & ~3U)) |= priority << (8 * (number % 4));
+    REGISTER(0xE000E100 + 4 * (number / 32)) = 1U << (number % 32);
+}
+
+static inline uint32_t hal_lock(void) {
+    uint32_t was_locked = 0;
+    __asm__ volatile("mrs %0, primask\n cpsid i" : "=r"(was_locked) : : "memory");
+    return was_locked;
+}
+
+static inline void hal_unlock(uint32_t was_locked) {
+    __asm__ volatile("msr primask, %0" : : "r"(was_locked) : "memory");
+}
+
+/* No wait on hardware is endless: a dead peripheral must become a named fault. */
+static inline bool hal_await(uint32_t address, uint32_t mask) {
+    for (uint32_t tries = 0; tries < 50000; tries++) {
+        if (REGISTER(address) & mask) {
+            return true;
+        }
+    }
+    return false;
+}
+
+#endif

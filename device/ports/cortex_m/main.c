@@ -1,0 +1,114 @@
+/* The main loop of every bare-metal port. */
+#include "hal.h"
+
+#define INBOX_SIZE 256U
+
+static const char *describe_internal(const cx_adc_options *options, cx_board *board,
+                                     cx_input *input) {
+    (void)board;
+    return cx_adc_describe_front_end(options, hal_adc_bits, options->reference_mv, input);
+}
+
+static cx_end read_internal(const cx_adc *adc, int32_t *counts, uint32_t *lead_off) {
+    *lead_off = 0;
+    for (size_t input = 0; input < adc->options.inputs; input++) {
+        uint32_t reading = adc->used >> input & 1 ? hal_convert(input) : 0;
+        if (reading == HAL_NO_READING) {
+            return CX_END_NO_DATA;
+        }
+        counts[input] = (int32_t)reading;
+    }
+    return CX_END_NONE;
+}
+
+__attribute__((unused)) static const cx_adc_driver cx_internal = {.describe = describe_internal,
+                                                                  .read = read_internal};
+
+static cx_core core;
+static cx_decimator decimators[BUILD_CHANNELS];
+static uint64_t
+    memory[CX_CORE_MEMORY(BUILD_CHANNELS, BUILD_WINDOW, BUILD_QUEUE_ROWS, BUILD_PAYLOAD) / 8 + 1];
+static cx_board board = {.name = BUILD_NAME,
+                         .receive_window = INBOX_SIZE - 1,
+                         .max_payload = BUILD_PAYLOAD,
+                         .queue_rows = BUILD_QUEUE_ROWS,
+                         .max_channels = BUILD_CHANNELS,
+                         .flags = CX_BOARD_TRIGGER};
+
+cx_sampler port_sampler = {.adc = {.driver = &BUILD_DRIVER,
+                                   .bus = {.spi = hal_spi,
+                                           .wait_us = port_wait_us,
+                                           .now_us = hal_now_us},
+                                   .options = BUILD_ADC_OPTIONS},
+                           .core = &core,
+                           .decimators = decimators};
+volatile bool port_woken;
+
+static volatile uint8_t inbox[INBOX_SIZE];
+static volatile uint32_t inbox_head, inbox_tail;
+
+void port_received(uint8_t byte) {
+    uint32_t next = (inbox_head + 1) % INBOX_SIZE;
+    if (next != inbox_tail) {
+        inbox[inbox_head] = byte;
+        inbox_head = next;
+    }
+}
+
+bool port_next_byte(uint8_t *byte) {
+    return cx_core_transmit(&core, byte, 1) == 1;
+}
+
+void port_wait_us(void *unused, uint32_t us) {
+    uint32_t began = hal_now_us(unused);
+    while ((int32_t)(hal_now_us(unused) - began) <= (int32_t)us) {
+    }
+}
+
+static void deliver_inbox(void) {
+    while (inbox_tail != inbox_head) {
+        uint8_t byte = inbox[inbox_tail];
+        if (cx_core_receive(&core, &byte, 1) == 0) {
+            return;
+        }
+        inbox_tail = (inbox_tail + 1) % INBOX_SIZE;
+    }
+}
+
+static uint64_t clock_us(void) {
+    static uint64_t clock;
+    int32_t elapsed = (int32_t)(hal_now_us(NULL) - (uint32_t)clock);
+    clock += elapsed > 0 ? (uint32_t)elapsed : 0;
+    return clock;
+}
+
+static void turn(void) {
+    port_woken = false;
+    hal_feed_watchdog();
+    deliver_inbox();
+    cx_step step = cx_sampler_step(&port_sampler, clock_us());
+    if (step == CX_STEP_START_ADC || step == CX_STEP_STOP_ADC) {
+        bool paced = port_sampler.running && BUILD_DRIVER.own_rate == 0;
+        hal_pace(paced ? cx_core_rate(&core) : 0);
+    }
+    hal_trigger(cx_core_trigger(&core));
+
+    /* An interrupt that is held off still ends the sleep, so none can slip in unseen before it. */
+    uint32_t lock = hal_lock();
+    hal_send();
+    if (step == CX_STEP_IDLE && !port_woken) {
+        __asm__ volatile("wfi");
+    }
+    hal_unlock(lock);
+}
+
+int main(void) {
+    hal_init(&BUILD_DRIVER, board.serial);
+    bool sound = cx_sampler_describe(&port_sampler, &board) == NULL &&
+                 cx_core_init(&core, &board, memory, sizeof memory) == CX_OK;
+    for (;;) {
+        if (sound) { /* if not, the watchdog is left to starve */
+            turn();
+        }
+    }
+}

@@ -1,0 +1,50 @@
+/* What the compiler expects of libc and libgcc, which a native module is linked without. */
+#include <stddef.h>
+#include <stdint.h>
+
+void *memset(void *memory, int value, size_t n) {
+    for (size_t i = 0; i < n; i++) {
+        ((uint8_t *)memory)[i] = (uint8_t)value;
+    }
+    return memory;
+}
+
+void *memcpy(void *to, const void *from, size_t n) {
+    for (size_t i = 0; i < n; i++) {
+        ((uint8_t *)to)[i] = ((const uint8_t *)from)[i];
+    }
+    return to;
+}
+
+#ifdef __ARM_ARCH_6M__
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*,misc-use-internal-linkage): Arm's ABI */
+
+/* The quotient is the low word, and the remainder the high one. */
+uint64_t __aeabi_uidivmod(uint32_t numerator, uint32_t denominator) {
+    uint32_t quotient = 0;
+    for (unsigned bit = 32; bit-- > 0;) {
+        if (numerator >> bit >= denominator) {
+            numerator -= denominator << bit;
+            quotient |= 1U << bit;
+        }
+    }
+    return (uint64_t)numerator << 32 | quotient;
+}
+
+uint32_t __aeabi_uidiv(uint32_t numerator, uint32_t denominator) {
+    return (uint32_t)__aeabi_uidivmod(numerator, denominator);
+}
+
+uint64_t __aeabi_lmul(uint64_t a, uint64_t b) {
+    uint32_t a0 = (uint16_t)a;
+    uint32_t a1 = (uint32_t)a >> 16;
+    uint32_t b0 = (uint16_t)b;
+    uint32_t b1 = (uint32_t)b >> 16;
+    uint32_t high = a1 * b1 + (uint32_t)(a >> 32) * (uint32_t)b + (uint32_t)a * (uint32_t)(b >> 32);
+    uint32_t low = a0 * b0;
+    uint32_t middle[] = {a0 * b1, a1 * b0};
+    return ((uint64_t)high << 32 | low) + (((uint64_t)middle[0] + middle[1]) << 16);
+}
+
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl*,misc-use-internal-linkage) */
+#endif

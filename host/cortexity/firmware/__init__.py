@@ -1,0 +1,1 @@
+"""Builds and flashes the ports in device/ports."""

@@ -1,0 +1,47 @@
+"""Bare-metal images."""
+
+from pathlib import Path
+
+from cortexity.firmware._build import Build, Built, write_compile_flags
+from cortexity.firmware._tools import ToolError, program, run
+from cortexity.firmware._tree import LIBRARY, PORTS, library_files, pins
+from cortexity.link._settings import check_range
+from cortexity.native._adc import INTERNAL
+
+_PROCESSORS = {"nrf51": "cortex-m0", "stm32f405": "cortex-m4"}
+_SHARED = PORTS / "cortex_m"
+_LANGUAGE = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow"]
+_CODE = ["-O2", "-g", "-ffunction-sections", "-fdata-sections"]
+_LINKING = ["-nostartfiles", "--specs=nano.specs", "-Wl,--gc-sections"]
+
+
+def build_image(build: Build, folder: Path) -> Built:
+    compiler = program("arm-none-eabi-gcc")
+    wiring, chip = pins(build.target), PORTS / build.target
+    if build.adc.chip == INTERNAL:
+        check_range("the number of inputs", build.adc.options["inputs"], 1, len(wiring["analogue"]))
+    folder.mkdir(parents=True, exist_ok=True)
+    build.write_header(folder, wiring)
+    flags = [f"-mcpu={_PROCESSORS[build.target]}", "-mthumb", "-mfloat-abi=soft", *_LANGUAGE]
+    flags += [f"-I{include.resolve()}" for include in (*LIBRARY, _SHARED, folder)]
+    write_compile_flags(folder, ["--target=arm-none-eabi", "-ffreestanding", *flags])
+
+    image = folder.resolve() / "cortexity.elf"
+    sources = [*library_files("*.c"), *sorted(_SHARED.glob("*.c")), chip / "hal.c"]
+    scripts = ["-T", str(chip / "memory.ld"), "-T", str(_SHARED / "cortex_m.ld")]
+    try:
+        run("the build", compiler, *flags, *_CODE, *_LINKING, *scripts, *sources, "-o", image)
+    except ToolError as error:
+        if "overflowed" not in str(error):
+            raise
+        raise ValueError(
+            f"{build.max_channels} channels of {build.window} samples do not fit {build.target} "
+            f"({str(error).rpartition(': ')[2]}); choose fewer --channels or a shorter --window"
+        ) from error
+
+    files = [image.with_suffix(".hex"), image.with_suffix(".bin"), image]
+    for file, form in zip(files, ("ihex", "binary"), strict=False):
+        run("the conversion", program("arm-none-eabi-objcopy"), "-O", form, image, file)
+    table = run("the measurement", program("arm-none-eabi-size"), image)
+    code, data, zeroed = map(int, table.splitlines()[1].split()[:3])
+    return Built(files, {"flash": code + data, "ram": data + zeroed})

@@ -1,0 +1,94 @@
+"""Serves a device that runs in this process to other processes."""
+
+import contextlib
+import os
+import select
+import socket
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import NoReturn, Protocol
+
+from cortexity.link._settings import check_range
+
+LOOPBACK = "127.0.0.1"
+_READ_SIZE = 4096
+
+
+class Servable(Protocol):
+    inbox: bytearray
+    outbox: bytearray
+    wakers: list[int]  # descriptors that become readable when it has work
+
+    def run(self) -> float:
+        """Does a bounded turn of work. Returns how many seconds it can now be left alone."""
+
+
+def _turn(
+    device: Servable,
+    channel: int,
+    read: Callable[[int], bytes],
+    write: Callable[[bytes], int],
+) -> bool:
+    """Returns False once the other end has closed."""
+    rest_s = device.run()
+    readable, writable, _ = select.select(
+        [channel] * (len(device.inbox) < _READ_SIZE) + device.wakers,
+        [channel] * bool(device.outbox),
+        [],
+        rest_s,
+    )
+    with contextlib.suppress(BlockingIOError):
+        if channel in readable:
+            if not (data := read(_READ_SIZE)):
+                return False
+            device.inbox += data
+        if writable:
+            del device.outbox[: write(bytes(device.outbox))]
+    return True
+
+
+def serve_descriptor(device: Servable, descriptor: int) -> None:
+    """Serves on a serial port, a pseudo-terminal or a socket, until the other end closes."""
+    os.set_blocking(descriptor, False)
+    with contextlib.suppress(ConnectionError):
+        while _turn(
+            device, descriptor, partial(os.read, descriptor), partial(os.write, descriptor)
+        ):
+            pass
+
+
+def serve_socket(
+    device: Servable, port: int, announce: Callable[[str], None], address: str = LOOPBACK
+) -> NoReturn:
+    """Serves one client at a time. Port 0 takes a free one."""
+    check_range("the TCP port", port, 0, 65535)
+    with socket.create_server((address, port)) as server:
+        announce(f"socket://{address}:{server.getsockname()[1]}")
+        while True:
+            rest_s = device.run()
+            device.outbox.clear()  # with nobody listening, as on a UART
+            if (
+                server.fileno()
+                not in select.select([server.fileno(), *device.wakers], [], [], rest_s)[0]
+            ):
+                continue
+            with server.accept()[0] as client, contextlib.suppress(ConnectionError, TimeoutError):
+                client.setblocking(False)
+                client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                client.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+                while _turn(device, client.fileno(), client.recv, client.send):
+                    pass
+
+
+def serve_terminal(device: Servable, announce: Callable[[str], None]) -> None:
+    """Serves on a new pseudo-terminal, or on a socket where there are none."""
+    if sys.platform == "win32":
+        serve_socket(device, 0, announce)
+    import tty
+
+    # The far end stays open here too, so that hosts can come and go.
+    near, far = os.openpty()
+    tty.setraw(far)
+    announce(os.ttyname(far))
+    serve_descriptor(device, near)

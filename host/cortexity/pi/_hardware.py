@@ -1,0 +1,134 @@
+"""The ADC's bus and pins, through spidev, smbus2 and gpiod 2."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from cortexity.firmware._tools import require
+from cortexity.link._errors import LinkError
+from cortexity.pi._rig import Rig
+
+DEVICES = Path("/dev")
+_SERIAL_NUMBER = Path("/proc/device-tree/serial-number")
+_HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")  # Pi 5, Pi 4, earlier
+_SPI_BUS, _I2C_BUS = 0, 1
+_SPI_HZ = 2_000_000  # what a Pi 5 with a PiEEG is known to manage
+_CS_HOLD_US = 3
+
+
+def serial_number() -> bytes:
+    with contextlib.suppress(OSError, ValueError):
+        return bytes.fromhex(_SERIAL_NUMBER.read_text(encoding="ascii").rstrip("\0\n"))
+    return b""
+
+
+@contextlib.contextmanager
+def _opening(what: str, remedy: str) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError as error:
+        raise LinkError(f"cannot open {what}; join the groups spi, i2c and gpio") from error
+    except (OSError, ValueError, OverflowError) as error:
+        raise LinkError(f"cannot open {what} ({error}); {remedy}") from error
+
+
+def _header_chip(gpiod: Any) -> str:
+    """By label, because its number differs between boards and kernels."""
+    for path in sorted(DEVICES.glob("gpiochip*")):
+        with gpiod.Chip(str(path)) as chip:
+            if chip.get_info().label in _HEADER_LABELS:
+                return str(path)
+    raise FileNotFoundError(f"no GPIO chip is labelled {' or '.join(_HEADER_LABELS)}")
+
+
+class Hardware:
+    def __init__(self, rig: Rig) -> None:
+        self._rig = rig
+        self._driver = rig.adc.driver
+        self._lines: Any = None
+        self._level = False
+        self.wakers: list[int] = []
+        with contextlib.ExitStack() as stack:
+            if self._driver.spi_hz:
+                chips = range(2 if rig.adc.options["inputs"] > 8 else 1)
+                self._spi = [self._open_spi(stack, chip) for chip in chips]
+            else:
+                self._open_i2c(stack)
+            self._open_pins(stack)
+            self._resources = stack.pop_all()
+
+    def _open_spi(self, stack: contextlib.ExitStack, chip: int) -> Any:
+        require("spidev", "spidev")
+        import spidev
+
+        device = spidev.SpiDev()
+        with _opening(f"/dev/spidev{_SPI_BUS}.{chip}", "turn on SPI with raspi-config"):
+            device.open(_SPI_BUS, chip)
+            stack.callback(device.close)
+            device.mode = self._driver.spi_mode
+        return device
+
+    def _open_i2c(self, stack: contextlib.ExitStack) -> None:
+        require("smbus2", "smbus2")
+        import smbus2
+
+        self._message = smbus2.i2c_msg
+        with _opening(f"/dev/i2c-{_I2C_BUS}", "turn on I2C with raspi-config"):
+            self._i2c = stack.enter_context(contextlib.closing(smbus2.SMBus(_I2C_BUS)))
+
+    def _open_pins(self, stack: contextlib.ExitStack) -> None:
+        require("gpiod", "'gpiod>=2.1'")
+        import gpiod
+
+        if not hasattr(gpiod, "request_lines"):
+            raise LinkError("this gpiod is the old one; replace it with: pip install 'gpiod>=2.1'")
+        from gpiod.line import Bias, Direction, Edge, Value
+
+        self._values = (Value.INACTIVE, Value.ACTIVE)
+        config: dict[Any, Any] = {}
+        if self._rig.trigger is not None:
+            config[self._rig.trigger] = gpiod.LineSettings(direction=Direction.OUTPUT)
+        if self._driver.own_rate:
+            config[self._rig.drdy] = gpiod.LineSettings(
+                direction=Direction.INPUT, edge_detection=Edge.FALLING, bias=Bias.PULL_UP
+            )
+        with _opening(f"GPIO {list(config)}", "is this a Raspberry Pi, and are those pins free?"):
+            self._lines = gpiod.request_lines(_header_chip(gpiod), config, consumer="cortexity")
+        stack.callback(self._lines.release)
+        stack.callback(self.set_trigger, False)
+        self.wakers = [self._lines.fd] if self._driver.own_rate else []
+
+    def spi(self, chip: int, data: bytes) -> bytes:
+        hertz = min(self._driver.spi_hz, _SPI_HZ)
+        return bytes(self._spi[chip].xfer2(list(data), hertz, _CS_HOLD_US))
+
+    def i2c_write(self, address: int, data: bytes) -> None:
+        self._i2c.i2c_rdwr(self._message.write(address, data))
+
+    def i2c_read(self, address: int, size: int) -> bytes:
+        message = self._message.read(address, size)
+        self._i2c.i2c_rdwr(message)
+        return bytes(message)
+
+    def wait_us(self, us: int) -> None:
+        time.sleep(us / 1e6)
+
+    def now_us(self) -> int:
+        return time.monotonic_ns() // 1000
+
+    def edges_us(self) -> list[int]:
+        """When data-ready has fallen since the last call, by the kernel's stamps."""
+        edges: list[int] = []
+        while self.wakers and self._lines.wait_edge_events(0):
+            edges += [event.timestamp_ns // 1000 for event in self._lines.read_edge_events()]
+        return edges
+
+    def set_trigger(self, level: bool) -> None:
+        if level != self._level:
+            self._lines.set_value(self._rig.trigger, self._values[level])
+            self._level = level
+
+    def close(self) -> None:
+        self._resources.close()
