@@ -7,11 +7,11 @@
 typedef enum { INSPECT, THRESHOLD, BINARISE, PARSE, BEGIN_HIGUCHI, HIGUCHI, SLIDE } stage;
 
 /* Sets the flags and the checksum. Returns whether the window has a signal to measure. */
-static bool inspect(cx_channel *channel, size_t n, uint64_t start) {
+static bool inspect(cx_channel *channel, size_t n) {
     for (unsigned measure = 0; measure < CX_MEASURES; measure++) {
         channel->values[measure] = CX_NO_VALUE;
     }
-    channel->flags = cx_channel_flags(channel, start);
+    channel->flags = cx_channel_flags(channel);
     if (channel->flags & BROKEN) {
         return false;
     }
@@ -52,18 +52,11 @@ static stage add_scale(cx_analysis *analysis, const cx_config *config, cx_channe
     return SLIDE;
 }
 
-static void slide(int16_t *window, size_t n, size_t hop) {
-    for (size_t i = hop; i < n; i++) {
-        window[i - hop] = window[i];
-    }
-}
-
-static stage run_stage(cx_analysis *analysis, const cx_config *config, cx_channel *channel,
-                       uint64_t start) {
+static stage run_stage(cx_analysis *analysis, const cx_config *config, cx_channel *channel) {
     size_t n = config->window;
     switch ((stage)analysis->stage) {
     case INSPECT:
-        if (!inspect(channel, n, start)) {
+        if (!inspect(channel, n)) {
             return SLIDE;
         }
         return config->measures & LZ_MEASURES ? THRESHOLD : BEGIN_HIGUCHI;
@@ -84,14 +77,13 @@ static stage run_stage(cx_analysis *analysis, const cx_config *config, cx_channe
     case HIGUCHI:
         return add_scale(analysis, config, channel);
     case SLIDE:
-        slide(channel->window, n, config->hop);
+        cx_channel_slide(channel, config);
         break;
     }
     return INSPECT;
 }
 
-bool cx_analysis_step(cx_analysis *analysis, const cx_config *config, cx_channel *channel,
-                      uint64_t start) {
-    analysis->stage = (uint8_t)run_stage(analysis, config, channel, start);
+bool cx_analysis_step(cx_analysis *analysis, const cx_config *config, cx_channel *channel) {
+    analysis->stage = (uint8_t)run_stage(analysis, config, channel);
     return analysis->stage == INSPECT;
 }

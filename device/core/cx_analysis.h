@@ -25,11 +25,10 @@ typedef struct {
     uint8_t k;
 } cx_analysis;
 
-/* Does one slice on the window that begins at index `start`. Returns true once the channel's flags
+/* Does one slice. Returns true once the channel's flags
  * and values are complete and its window has moved on by a hop.
  */
-bool cx_analysis_step(cx_analysis *analysis, const cx_config *config, cx_channel *channel,
-                      uint64_t start);
+bool cx_analysis_step(cx_analysis *analysis, const cx_config *config, cx_channel *channel);
 
 #ifdef __cplusplus
 }

@@ -43,7 +43,7 @@ typedef struct {
     uint8_t serial[CX_SERIAL_SIZE];
     uint8_t input_count; /* 0 if there is no ADC; at most CX_MAX_CHANNELS */
     uint8_t max_channels;
-    uint8_t flags; /* cx_board_flag */
+    uint8_t flags;     /* cx_board_flag */
     bool inputs_alike; /* then inputs[0] describes them all */
     cx_path path;
 } cx_board;

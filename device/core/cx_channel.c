@@ -1,15 +1,14 @@
 #include "cx_channel.h"
 
-void cx_channel_interrupt(cx_channel *channel, cx_flag cause, uint64_t end) {
-    channel->trouble_ends[cause] = end;
+void cx_channel_interrupt(cx_channel *channel, cx_flag cause, uint16_t filled) {
+    channel->troubled[cause] = filled;
     (void)cx_filter_init(&channel->filter, channel->config.shift);
     channel->previous = 0;
     channel->run = 0;
     channel->age = 0;
 }
 
-int16_t cx_channel_filter(cx_channel *channel, const cx_config *config, uint64_t index,
-                          int32_t count) {
+void cx_channel_add(cx_channel *channel, const cx_config *config, uint16_t filled, int32_t count) {
     const cx_channel_config *limits = &channel->config;
     bool clipped = count <= limits->low || count >= limits->high;
     int16_t sample = cx_filter_step(&channel->filter, &config->coefficients, count, &clipped);
@@ -22,25 +21,38 @@ int16_t cx_channel_filter(cx_channel *channel, const cx_config *config, uint64_t
         channel->run++;
     }
     if (config->flat_run != 0 && channel->run == config->flat_run) {
-        channel->trouble_ends[CX_FLAG_FLAT] = index + 1;
+        channel->troubled[CX_FLAG_FLAT] = filled;
     }
     if (clipped) {
-        channel->trouble_ends[CX_FLAG_CLIPPED] = index + 1;
+        channel->troubled[CX_FLAG_CLIPPED] = filled;
     }
     if (limits->artefact != 0 && (sample > limits->artefact || sample < -limits->artefact)) {
-        channel->trouble_ends[CX_FLAG_ARTEFACT] = index + 1;
+        channel->troubled[CX_FLAG_ARTEFACT] = filled;
     }
     if (channel->age < config->settle) {
         channel->age++;
-        channel->trouble_ends[CX_FLAG_SETTLING] = index + 1;
+        channel->troubled[CX_FLAG_SETTLING] = filled;
     }
-    return sample;
+    if (filled > 0) {
+        channel->window[filled - 1] = sample;
+    }
 }
 
-uint16_t cx_channel_flags(const cx_channel *channel, uint64_t start) {
+uint16_t cx_channel_flags(const cx_channel *channel) {
     unsigned flags = 0;
     for (unsigned flag = 0; flag < CX_FLAG_UNDEFINED; flag++) {
-        flags |= (unsigned)(channel->trouble_ends[flag] > start) << flag;
+        flags |= (unsigned)(channel->troubled[flag] > 0) << flag;
     }
     return (uint16_t)flags;
+}
+
+void cx_channel_slide(cx_channel *channel, const cx_config *config) {
+    size_t hop = config->hop;
+    for (size_t i = hop; i < config->window; i++) {
+        channel->window[i - hop] = channel->window[i];
+    }
+    for (unsigned flag = 0; flag < CX_FLAG_UNDEFINED; flag++) {
+        size_t reach = channel->troubled[flag];
+        channel->troubled[flag] = (uint16_t)(reach > hop ? reach - hop : 0);
+    }
 }

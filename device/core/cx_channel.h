@@ -13,7 +13,6 @@ extern "C" {
 
 typedef struct {
     cx_filter filter;
-    uint64_t trouble_ends[CX_FLAG_UNDEFINED]; /* by flag, the index after the last such sample */
     int16_t *window;
     cx_channel_config config;
     int32_t previous;            /* count */
@@ -21,17 +20,22 @@ typedef struct {
     uint16_t age;                /* samples since the filter started, up to settle */
     int32_t values[CX_MEASURES]; /* of the last window */
     uint16_t flags;
+    uint16_t troubled[CX_FLAG_UNDEFINED]; /* by flag, how far into the window it was last seen */
 } cx_channel;
 
-/* Notes a gap or a loose lead that ends before index `end`, and starts the filter afresh. */
-void cx_channel_interrupt(cx_channel *channel, cx_flag cause, uint64_t end);
+/* Notes a gap or a loose lead, and starts the filter afresh. Here and below, `filled` is how many
+ * samples the window has with the ones at hand: 0 if they fall between two windows.
+ */
+void cx_channel_interrupt(cx_channel *channel, cx_flag cause, uint16_t filled);
 
-/* Filters the count at `index` and notes any trouble with it. */
-int16_t cx_channel_filter(cx_channel *channel, const cx_config *config, uint64_t index,
-                          int32_t count);
+/* Filters a count into the window, and notes any trouble with it. */
+void cx_channel_add(cx_channel *channel, const cx_config *config, uint16_t filled, int32_t count);
 
-/* The flags of all trouble seen from index `start` on. */
-uint16_t cx_channel_flags(const cx_channel *channel, uint64_t start);
+/* The flags of all trouble in the window. */
+uint16_t cx_channel_flags(const cx_channel *channel);
+
+/* Moves the full window on by a hop. */
+void cx_channel_slide(cx_channel *channel, const cx_config *config);
 
 #ifdef __cplusplus
 }

@@ -67,8 +67,8 @@ typedef enum { CX_ENCODING_INT24 = 0 } cx_encoding;
 typedef enum {
     CX_BOARD_SYNTHETIC = 1, /* the ADC's signal is made up */
     CX_BOARD_FINITE = 2,    /* the ADC's signal comes to an end */
-    CX_BOARD_VIRTUAL = 4, /* the core runs on a host, with no ADC */
-    CX_BOARD_TRIGGER = 8 /* it has a trigger pin */
+    CX_BOARD_VIRTUAL = 4,   /* the core runs on a host, with no ADC */
+    CX_BOARD_TRIGGER = 8    /* it has a trigger pin */
 } cx_board_flag;
 
 /* Bit numbers in a mask of measures. */

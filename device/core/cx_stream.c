@@ -80,7 +80,7 @@ static uint64_t clear_run(const cx_stream *stream) {
  * and the host sees that from their sequence numbers.
  */
 static bool must_wait(const cx_stream *stream, const cx_writer *writer) {
-    bool queue_is_filling = cx_queue_room(&stream->queue) < stream->queue.slots / 4;
+    bool queue_is_filling = cx_queue_room(&stream->queue) <= stream->queue.slots / 16;
     bool can_wait = stream->config.source == CX_SOURCE_HOST || stream->ending || !queue_is_filling;
     return can_wait && !cx_can_send(stream, writer);
 }
@@ -109,25 +109,27 @@ static void begin_gap(cx_stream *stream, cx_writer *writer, uint32_t missing) {
     cx_send_gap(stream, writer);
 }
 
+/* How many samples the window has once those before `index` are in. */
+static uint16_t filled(const cx_stream *stream, uint64_t index) {
+    return (uint16_t)(index - least(index, stream->window_start));
+}
+
 static void cross_gap(cx_stream *stream) {
     stream->index += least(stream->gap_end - stream->index, clear_run(stream));
     for (size_t i = 0; i < stream->config.channels; i++) {
-        cx_channel_interrupt(&stream->channels[i], CX_FLAG_GAP, stream->index);
+        cx_channel_interrupt(&stream->channels[i], CX_FLAG_GAP, filled(stream, stream->index));
     }
 }
 
 static void filter_row(cx_stream *stream, const volatile uint32_t *row, uint64_t index) {
+    uint16_t place = filled(stream, index + 1);
     uint32_t lead_off = row[CX_ROW_LEAD_OFF];
     for (size_t i = 0; i < stream->config.channels; i++) {
         cx_channel *channel = &stream->channels[i];
         if (lead_off >> i & 1) {
-            cx_channel_interrupt(channel, CX_FLAG_LEAD_OFF, index + 1);
-            continue;
-        }
-        int32_t count = (int32_t)row[CX_ROW_COUNTS + i];
-        int16_t sample = cx_channel_filter(channel, &stream->config, index, count);
-        if (index >= stream->window_start) {
-            channel->window[index - stream->window_start] = sample;
+            cx_channel_interrupt(channel, CX_FLAG_LEAD_OFF, place);
+        } else {
+            cx_channel_add(channel, &stream->config, place, (int32_t)row[CX_ROW_COUNTS + i]);
         }
     }
 }
@@ -200,7 +202,7 @@ bool cx_stream_step(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
     }
     if (window_is_full && stream->analysed < config->channels) {
         cx_channel *channel = &stream->channels[stream->analysed];
-        if (cx_analysis_step(&stream->analysis, config, channel, stream->window_start)) {
+        if (cx_analysis_step(&stream->analysis, config, channel)) {
             stream->analysed++;
         }
         return true;

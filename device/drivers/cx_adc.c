@@ -5,8 +5,8 @@
 #define EXPONENT (-12)
 #define MILLIVOLT INT64_C(1000000000000000) /* in 10^EXPONENT microvolts */
 
-const char *cx_adc_describe_front_end(const cx_adc_options *options, unsigned bits, uint32_t span_mv,
-                                      cx_input *input) {
+const char *cx_adc_describe_front_end(const cx_adc_options *options, unsigned bits,
+                                      uint32_t span_mv, cx_input *input) {
     if (options->gain < 1 || options->gain > 100000) {
         return "the front end's gain must be 1 to 100000";
     }

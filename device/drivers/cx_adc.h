@@ -77,8 +77,8 @@ extern const cx_adc_driver cx_ads1115;
 extern const cx_adc_driver cx_mcp3208;
 
 /* For the `describe` of an ADC behind a front end, whose `span_mv` is 2^bits counts. */
-const char *cx_adc_describe_front_end(const cx_adc_options *options, unsigned bits, uint32_t span_mv,
-                                      cx_input *input);
+const char *cx_adc_describe_front_end(const cx_adc_options *options, unsigned bits,
+                                      uint32_t span_mv, cx_input *input);
 
 #ifdef __cplusplus
 }

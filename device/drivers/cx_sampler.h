@@ -23,7 +23,7 @@ typedef struct {
     uint32_t edge_us;
     volatile uint32_t good_us;
     volatile uint8_t fault;
-    uint8_t fresh; /* counts in the decimators since the last gap */
+    uint8_t fresh;                             /* counts in the decimators since the last gap */
     uint16_t lead_off[CX_DECIMATOR_DELAY + 2]; /* newest first, to delay it as the counts are */
     bool has_edge, decimates, has_result, odd;
 } cx_sampler;
@@ -41,8 +41,8 @@ cx_step cx_sampler_step(cx_sampler *sampler, uint64_t now_us);
  */
 void cx_sampler_ready(cx_sampler *sampler, uint32_t edge_us);
 
-/* For a port that paces the ADC by a clock: reads it if that is due, and returns when to call again.
- * Needs `running`.
+/* For a port that paces the ADC by a clock: reads it if that is due, and returns when to call
+ * again. Needs `running`.
  */
 uint32_t cx_sampler_tick(cx_sampler *sampler);
 

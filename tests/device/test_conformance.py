@@ -11,15 +11,29 @@ from cortexity import Flag, Gap, Recording, Samples, Window, preset
 from cortexity.link._frames import Frame
 from cortexity.native import lib
 from support.signals import eeg_like
+from support.tools import need, need_micropython, pi_on_models
 
-SOURCES = ["sim"]
+SOURCES = [
+    "sim",
+    "emulate:nrf51",
+    "emulate:stm32f405",
+    pytest.param("emulate:micropython", marks=pytest.mark.micropython),
+    "pi:ads1299",
+]
 SHORT = preset(window=200, hop=100)
 
 
 @pytest.fixture(scope="module", params=SOURCES)
 def device(request):
-    with cortexity.connect(request.param, speed=math.inf) as connected:
-        yield connected
+    with pytest.MonkeyPatch.context() as patch:
+        if request.param == "emulate:micropython":
+            need_micropython()
+        elif request.param.startswith("emulate:"):
+            need("arm-none-eabi-gcc", "qemu-system-arm")
+        elif request.param.startswith("pi:"):
+            pi_on_models(patch)
+        with cortexity.connect(request.param, speed=math.inf) as connected:
+            yield connected
 
 
 def prove(device, recording, settings=SHORT):
@@ -78,9 +92,15 @@ def test_a_hop_of_one_and_the_longest_window(device, random):
     assert prove(device, eeg_like(random, 1, 4096), preset(window=4096)).windows == 1
 
 
+def test_a_real_seizure_gives_the_hosts_very_bits(device, recordings):
+    recording = cortexity.read(recordings / "bonn/S001.txt", rate=173.61)
+    with cortexity.connect("sim") as host:
+        assert windows_of(device, recording, preset()) == windows_of(host, recording, preset())
+
+
 def test_as_many_channels_as_it_says(device, random):
     channels = device.identity.max_channels
-    assert prove(device, eeg_like(random, channels, 200)).windows == channels
+    assert prove(device, eeg_like(random, channels, 2000), preset()).windows == channels
 
 
 @pytest.mark.parametrize(
@@ -180,3 +200,27 @@ def test_stop_ends_the_stream(device, random):
     assert device.health.ended == "stopped"
     assert 200 <= device.health.samples < 100_000
     assert device.health.samples_lost == device.health.windows_lost == 0
+
+
+def test_the_adc_streams_or_its_absence_is_named(device):
+    if not device.inputs:
+        with pytest.raises(cortexity.RefusedError, match="has no ADC"):
+            device.start()
+        return
+    device.start(SHORT, channels=1, duration=0.8)
+    report = cortexity.verify(device)
+    if device.identity.name.startswith(("nrf51", "stm32f405")):
+        assert "wrong ID" in report.failures[0]  # QEMU has nothing on its SPI bus
+    else:
+        assert (report.ok, report.samples, report.windows_with_values) == (True, 200, 1)
+
+
+def test_the_trigger_costs_a_stream_nothing(device, random):
+    if not device.identity.has_trigger:
+        with pytest.raises(cortexity.RefusedError, match="no trigger pin"):
+            device.trigger(True)
+        return
+    device.play(eeg_like(random, 1, 900), SHORT)
+    for number, _ in enumerate(device.windows()):
+        device.trigger(number % 2 == 0)
+    assert (device.health.samples, device.health.windows, device.health.frames_lost) == (900, 8, 0)

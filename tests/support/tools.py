@@ -14,7 +14,7 @@ CORTEXITY = [sys.executable, "-m", "cortexity"]
 
 def need(*tools):
     for tool in tools:
-        if not shutil.which(tool):
+        if not (shutil.which(tool) or shutil.which(tool, path=Path(sys.executable).parent)):
             pytest.skip(f"{tool} is not installed; make toolchain installs it")
 
 
@@ -26,3 +26,22 @@ def run(*command, **options):
 
 def report_of(*arguments):
     return json.loads(run(*CORTEXITY, *arguments, "--json"))
+
+
+def need_modules(*names):
+    for name in names:
+        pytest.importorskip(name, reason=f"{name} is not installed; make toolchain installs it")
+
+
+def need_micropython():
+    need("micropython", "make", "gcc")
+    need_modules("elftools")
+
+
+def pi_on_models(patch):
+    """Makes pi: sources run over chip models, and gives the command that does so."""
+    need_modules("gpiod", "smbus2", "spidev")
+    command = [sys.executable, "-m", "support.linux"]
+    patch.setenv("PYTHONPATH", str(ROOT / "tests"))
+    patch.setattr("cortexity.pi._serve.COMMAND", command)
+    return command

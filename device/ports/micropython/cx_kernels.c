@@ -22,7 +22,8 @@ static window window_of(mp_obj_t samples) {
 }
 
 static unsigned option(size_t count, const mp_obj_t *args, size_t position, unsigned otherwise) {
-    mp_int_t value = position < count ? (mp_int_t)mp_obj_get_int(args[position]) : (mp_int_t)otherwise;
+    mp_int_t value =
+        position < count ? (mp_int_t)mp_obj_get_int(args[position]) : (mp_int_t)otherwise;
     return value >= 0 && value < UINT8_MAX ? (unsigned)value : UINT8_MAX;
 }
 

@@ -33,7 +33,8 @@ static void wait_us(void *unused, uint32_t us) {
 }
 
 static bool transfer(void *unused, unsigned target, bool reads, uint8_t *bytes, size_t n) {
-    mp_obj_t args[] = {MP_OBJ_NEW_SMALL_INT(target), mp_obj_new_bool(reads), MP_OBJ_NEW_SMALL_INT(n)};
+    mp_obj_t args[] = {MP_OBJ_NEW_SMALL_INT(target), mp_obj_new_bool(reads),
+                       MP_OBJ_NEW_SMALL_INT(n)};
     for (size_t i = 0; i < n; i++) {
         port.bytes[i] = bytes[i];
     }
@@ -97,7 +98,8 @@ static MP_DEFINE_CONST_FUN_OBJ_0(step_object, step);
 
 static mp_obj_t ready(mp_obj_t ticks) {
     uint32_t now = now_us(NULL);
-    cx_sampler_ready(&port.sampler, now - ((now - (uint32_t)mp_obj_get_int_truncated(ticks)) & TICKS_MASK));
+    cx_sampler_ready(&port.sampler,
+                     now - ((now - (uint32_t)mp_obj_get_int_truncated(ticks)) & TICKS_MASK));
     return mp_const_none;
 }
 static MP_DEFINE_CONST_FUN_OBJ_1(ready_object, ready);

@@ -1,0 +1,176 @@
+"""The peripherals that the two bare-metal ports use, as their reference manuals describe them."""
+
+import math
+
+from unicorn import arm_const as arm
+
+from support.bench import slow_volts
+from support.cortex_m import Board
+
+
+class Nrf51(Board):
+    name, processor, megahertz = "nrf51", arm.UC_CPU_ARM_CORTEX_M0, 16
+    flash, ram, uart_interrupt = 0, 2**14, 2
+    peripherals = (
+        (0x10000000, 2**12),
+        (0x40000000, 2**17),
+        (0x50000000, 2**12),
+        (0xE000E000, 2**12),
+    )
+    compare_at, sending = math.inf, False
+
+    @property
+    def baud(self):
+        assert self.registers[0x40002500] == 4
+        assert [self.registers[0x4000250C], self.registers[0x40002514]] == self._pins("tx", "rx")
+        return self.registers[0x40002524] * 16e6 / 2**32
+
+    def _pins(self, *names):
+        return [self.pins[name] for name in names]
+
+    def store(self, address, value):
+        registers = self.registers
+        if address in (0x50000508, 0x5000050C):
+            self.set_pin(value.bit_length() - 1, address == 0x50000508)
+        elif address == 0x40008044:
+            self.read_clock()
+            registers[0x40008544] = int(self.now * 16 / 2 ** registers[0x40008510]) % 2**32
+        elif address == 0x40008540:
+            self.compare_at = int(self.now) + (value - int(self.now)) % 2**32
+        elif address == 0x40008140 and self.compare_at <= self.now:
+            self.compare_at = math.inf
+        elif address == 0x4000251C:
+            self.transmit(value, self.baud)
+            self.sending = True
+        elif address == 0x4000211C:
+            self.sending = False
+        elif address == 0x40002108:
+            registers[0x40002518] = self.take_byte(self.baud)
+        elif address == 0x4000351C:
+            wired = [registers[0x40003508 + 4 * i] for i in range(3)]
+            assert (wired, registers[0x40003500]) == (self._pins("sclk", "mosi", "miso"), 1)
+            hertz = registers[0x40003524] / 2**28 * 1e6
+            registers[0x40003518] = self.exchange(value, registers[0x40003554] >> 1, hertz)
+            registers[0x40003108] = 1
+        elif address == 0x40006100:
+            self.heard_until = self.now
+        elif address == 0x40007000 and registers[0x40007500]:
+            pin = (registers[0x40007504] >> 8).bit_length() - 2
+            volts = slow_volts(self.now, self.pins["analogue"].index(pin))
+            registers[0x40007508], registers[0x40007100] = int(volts / 3.3 * 1024), 1
+            self.now += 68
+        elif (address, value) == (0x40010600, 0x6E524635):
+            self.feed_watchdog()
+
+    def load(self, address):
+        if address == 0x40002108:
+            return self.byte_arrives <= self.now
+        if address == 0x4000211C:
+            return self.sending and self.sent_at <= self.now
+        return {0x40000100: self.registers[0x40000000], 0x10000060: 0x04030201}.get(address)
+
+    def _events(self):
+        listens = self.registers[0x40006510] == 0x20001 | self.pins["drdy"] << 8
+        return {
+            2: min(self.byte_arrives, self.sent_at if self.sending else math.inf),
+            6: self.data_ready_at if listens else math.inf,
+            8: self.compare_at,
+        }
+
+    def pending(self):
+        due = (n for n, at in self._events().items() if at <= self.now and n in self.enabled)
+        return next(due, None)
+
+    def next_event(self):
+        return min(self._events().values())
+
+
+class Stm32f405(Board):
+    name, processor, megahertz = "stm32f405", arm.UC_CPU_ARM_CORTEX_M4, 168
+    flash, ram, uart_interrupt = 0x08000000, 2**17, 37
+    peripherals = ((0x1FFF7000, 2**12), (0x40000000, 2**18), (0xE000E000, 2**12))
+    wrapped_at = math.inf
+
+    @property
+    def apb2_hz(self):
+        pll, bus = self.registers[0x40023804], self.registers[0x40023808]
+        hertz = 16e6 / (pll & 63) * (pll >> 6 & 511) / (2 * (pll >> 16 & 3) + 2)
+        assert (hertz, bus & 3, self.registers[0x40023C00] & 7) == (168e6, 2, 5)
+        return hertz / 2 ** max((bus >> 13 & 7) - 3, 0)
+
+    @property
+    def baud(self):
+        assert self._functions("tx", "rx") == {7}
+        return self.apb2_hz / self.registers[0x40011008]
+
+    def _functions(self, *names):
+        """The alternate functions of pins, which must be in that mode."""
+        found = set()
+        for port, bit in (divmod(self.pins[name], 16) for name in names):
+            base = 0x40020000 + 0x400 * port
+            assert self.registers[base] >> 2 * bit & 3 == 2
+            found.add(self.registers[base + 0x20 + bit // 8 * 4] >> bit % 8 * 4 & 15)
+        return found
+
+    @property
+    def period_us(self):
+        return (self.registers[0xE000E014] + 1) / 168
+
+    def store(self, address, value):
+        registers = self.registers
+        if address in (0x40020018, 0x40020418):
+            pin = (address - 0x40020018) // 0x400 * 16 + (value.bit_length() - 1) % 16
+            self.set_pin(pin, value < 2**16)
+        elif address == 0xE000E018:
+            self.wrapped_at = self.now
+        elif address == 0x40011004:
+            self.transmit(value, self.baud)
+        elif address == 0x4001300C:
+            control = registers[0x40013000]
+            assert (self._functions("sclk", "mosi", "miso"), control & 0x344) == ({5}, 0x344)
+            hertz = self.apb2_hz / 2 ** ((control >> 3 & 7) + 1)
+            registers[address] = self.exchange(value, control & 3, hertz)
+        elif address == 0x40013C14:
+            self.heard_until = self.now
+        elif (address, value) == (0x40012008, 1 << 30 | 1):
+            volts = slow_volts(self.now, self.pins["analogue"].index(registers[0x40012034]))
+            registers[0x4001204C], registers[0x40012000] = int(volts / 3.3 * 4096), 2
+            self.now += 24
+        elif (address, value) == (0x40003000, 0xAAAA):
+            self.feed_watchdog()
+
+    def load(self, address):
+        if address == 0xE000E018:
+            self.read_clock()
+            return (self.period_us - (self.now - self.wrapped_at) % self.period_us) * 168 - 1e-6
+        if address == 0xE000ED04:
+            return (self.now >= self.wrapped_at + self.period_us) << 26
+        if address == 0x40011000:
+            return (self.sent_at <= self.now) << 7 | (self.byte_arrives <= self.now) << 5
+        if address == 0x40011004:
+            return self.take_byte(self.baud)
+        if address == 0x40023800:
+            return self.registers[address] | (self.registers[address] & 0x01010000) << 1
+        if address == 0x40023808:
+            return self.registers[address] | (self.registers[address] & 3) << 2
+        return {0x40013008: 3, 0x1FFF7A10: 0x04030201}.get(address)
+
+    def _events(self):
+        port, line = divmod(self.pins["drdy"], 16)
+        routed = self.registers[0x40013808] >> 4 * line & 15 == port
+        listens = routed and self.registers[0x40013C00] & self.registers[0x40013C0C] == 1 << line
+        wants_room = self.registers[0x4001100C] & 0x80
+        return {
+            37: min(self.byte_arrives, self.sent_at if wants_room else math.inf),
+            -1: self.wrapped_at + self.period_us,
+            6 + line: self.data_ready_at if listens else math.inf,
+        }
+
+    def pending(self):
+        due = (n for n, at in self._events().items() if at <= self.now and n in self.enabled | {-1})
+        if (number := next(due, None)) == -1:
+            self.wrapped_at += self.period_us
+        return number
+
+    def next_event(self):
+        return min(self._events().values())
