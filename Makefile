@@ -5,12 +5,20 @@ BIN := $(VENV)/bin
 
 NATIVE := $(wildcard c_kernels/*.[ch] device/core/*.[ch] device/drivers/*.[ch] host/cortexity/native/*.[ch])
 BUILD_INPUTS := $(NATIVE) host/cortexity/native/build.py pyproject.toml setup.py
-C_FILES = $(shell find c_kernels device host tests -name '*.[ch]')
-HOST_C = $(filter %.c,$(NATIVE)) $(wildcard tests/*/*.c)
+C_FILES = $(shell find c_kernels device host tests -name '*.[ch]' -o -name '*.cpp' -o -name '*.ino')
+HOST_C = $(filter %.c,$(NATIVE)) $(wildcard tests/*/*.c device/examples/*.c)
 C_FLAGS := -std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror \
 	-Ic_kernels -Idevice/core -Idevice/drivers -Itests/support
+TIDY := $(BIN)/clang-tidy --quiet
+PORTS := device/ports
 
-.PHONY: demo install test lint format bench clean
+PACKAGES := build-essential cmake ngspice gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm
+ifneq ($(shell uname -m),aarch64)
+PACKAGES += gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+endif
+AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
+
+.PHONY: demo install test toolchain lint lint-ports format bench clean
 
 demo: install
 	$(BIN)/cortexity demo
@@ -18,7 +26,14 @@ demo: install
 install: $(VENV)/built
 
 test: $(VENV)/extra-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+
+# Compilers and emulators for every port, on Debian or Ubuntu.
+toolchain:
+	$(AS_ROOT) apt-get update -qq
+	$(AS_ROOT) env DEBIAN_FRONTEND=noninteractive \
+		apt-get install -y -qq --no-install-recommends $(PACKAGES)
+	$(MAKE) $(VENV)/extra-toolchain
 
 lint: $(VENV)/extra-lint
 	$(BIN)/ruff check .
@@ -26,8 +41,25 @@ lint: $(VENV)/extra-lint
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	$(CC) -fsyntax-only $(C_FLAGS) $(HOST_C)
-	$(BIN)/clang-tidy --quiet $(HOST_C) -- $(C_FLAGS)
-	$(BIN)/clang-tidy --quiet c_kernels/cx_neon.c -- $(C_FLAGS) --target=aarch64-none-elf -ffreestanding
+	$(TIDY) $(HOST_C) -- $(C_FLAGS)
+	$(TIDY) c_kernels/cx_neon.c -- $(C_FLAGS) --target=aarch64-none-elf -ffreestanding
+	$(TIDY) device/examples/port.cpp -- -Ic_kernels -Idevice/core
+
+# A build leaves the flags and the header that its sources need. This takes `make toolchain`.
+lint-ports: $(VENV)/extra-lint $(VENV)/stubs
+	for chip in nrf51 stm32f405; do \
+		$(BIN)/cortexity firmware build $$chip -o build/lint/$$chip && \
+		$(TIDY) -p build/lint/$$chip $(PORTS)/cortex_m/*.c $(PORTS)/$$chip/*.c \
+			--extra-arg=-Werror || exit 1; \
+	done
+	$(BIN)/cortexity firmware build pico -o build/lint/pico
+	$(TIDY) -p build/lint/pico $(PORTS)/micropython/cx_*.c
+	$(TIDY) $(PORTS)/micropython/runtime.c -- --target=armv6m-none-eabi -ffreestanding
+	$(MAKE) -s -C tests/support/micropython lint TIDY='$(abspath $(BIN))/clang-tidy' \
+		PYTHON='$(abspath $(BIN))/python' BUILD='$(abspath build/lint/interpreter)' \
+		MPY_DIR="$$(sed -n 's/^-isystem//p' build/lint/pico/compile_flags.txt)"
+	MYPYPATH=$(VENV)/stubs $(BIN)/mypy --config-file=$(PORTS)/micropython/mypy.ini \
+		--custom-typeshed-dir=$(VENV)/stubs $(PORTS)/micropython/*.py build/lint/pico/main.py
 
 format: $(VENV)/extra-lint
 	$(BIN)/ruff format .
@@ -50,3 +82,7 @@ $(VENV)/built: $(BUILD_INPUTS) | $(BIN)/pip
 $(VENV)/extra-%: $(VENV)/built
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@
+
+# Apart from the rest, since they replace the standard library's types.
+$(VENV)/stubs: | $(BIN)/pip
+	$(BIN)/pip install --quiet --target $@ 'micropython-rp2-stubs==1.29.*'

@@ -2,15 +2,24 @@
 
 #include "cx_vector.h"
 
+/* Over every k-th sample from `at` on. */
+static uint32_t sum_of_steps(const int16_t *at, const int16_t *end, size_t k) {
+    uint32_t sum = 0;
+    int32_t previous = *at;
+    for (const int16_t *last = end - k; at < last;) {
+        at += k;
+        int32_t step = *at - previous;
+        sum += (uint32_t)(step < 0 ? -step : step);
+        previous = *at;
+    }
+    return sum;
+}
+
 /* Adds the increments that begin at `first`, a multiple of k, or later. */
 static void add_increments(cx_increments *sums, const int16_t *x, size_t n, size_t k,
                            size_t longer_series, size_t first) {
     for (size_t series = 0; series < k; series++) {
-        uint32_t sum = 0;
-        for (size_t i = first + series; i + k < n; i += k) {
-            int32_t step = x[i + k] - x[i];
-            sum += (uint32_t)(step < 0 ? -step : step);
-        }
+        uint32_t sum = first + series < n ? sum_of_steps(x + first + series, x + n, k) : 0;
         *(series < longer_series ? &sums->longer : &sums->shorter) += sum;
     }
 }

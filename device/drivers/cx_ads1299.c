@@ -71,8 +71,14 @@ static bool senses_lead_off(const cx_adc_options *options) {
     return options->lead_off_na != 0 && options->signal == CX_SIGNAL_ELECTRODES;
 }
 
-static uint8_t register_value(const cx_adc *adc, unsigned chip, unsigned address) {
+static uint8_t channel_setting(const cx_adc_options *options, bool used) {
     static const uint8_t input_codes[] = {0, 5, 1}; /* by cx_adc_signal */
+    const uint8_t powered_down = 0x81;
+    return used ? (uint8_t)(gain_code(options->gain) << 4 | input_codes[options->signal])
+                : powered_down;
+}
+
+static uint8_t register_value(const cx_adc *adc, unsigned chip, unsigned address) {
     const cx_adc_options *options = &adc->options;
     uint8_t used = (uint8_t)(adc->used >> (CHIP_INPUTS * chip));
     uint8_t positive = options->signal == CX_SIGNAL_ELECTRODES ? used : 0;
@@ -102,10 +108,7 @@ static uint8_t register_value(const cx_adc *adc, unsigned chip, unsigned address
     case MISC2:
         return 0;
     default:
-        if (used >> (address - CH1SET) & 1) {
-            return (uint8_t)(gain_code(options->gain) << 4 | input_codes[options->signal]);
-        }
-        return 0x81; /* powered down and shorted */
+        return channel_setting(options, used >> (address - CH1SET) & 1);
     }
 }
 

@@ -52,7 +52,8 @@ def test_neon_path(tmp_path):
 def test_no_heap_io_or_mutable_global(tmp_path):
     flags = ["-r", "-nostdlib", "-fno-pic", "-fno-stack-protector", "-mgeneral-regs-only"]
     flags += ["-DCX_PLAIN_ONLY", "-U_FORTIFY_SOURCE"]
-    symbols = run("nm", build(tmp_path, "cc", flags, KERNELS + CORE)).splitlines()
+    sources = [*KERNELS, *CORE, *ROOT.glob("device/drivers/*.c")]
+    symbols = run("nm", build(tmp_path, "cc", flags, sources)).splitlines()
     kinds = {line.split()[-1]: line.split()[-2] for line in symbols}
     assert kinds["cx_core_step"] == "T"
     outside = {name for name, kind in kinds.items() if kind not in "TtRr"}

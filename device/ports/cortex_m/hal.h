@@ -31,6 +31,9 @@ void hal_feed_watchdog(void);
 /* The handler of the SysTick exception. The chip's other handlers are in section .interrupts. */
 void hal_systick(void);
 
+void on_reset(void);
+int main(void);
+
 extern cx_sampler port_sampler;
 extern volatile bool port_woken; /* every interrupt sets it */
 void port_received(uint8_t byte);

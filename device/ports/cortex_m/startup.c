@@ -4,9 +4,6 @@
 /* From cortex_m.ld. */
 extern uint32_t data_image[], data_start[], data_end[], bss_end[], stack_top[];
 
-int main(void);
-void on_reset(void);
-
 void on_reset(void) {
     const uint32_t *initial = data_image;
     for (uint32_t *word = data_start; (uintptr_t)word < (uintptr_t)bss_end; word++) {

@@ -46,7 +46,8 @@ class Link:
     def _read_byte(self, wait_ms: int) -> bool:
         """After a pause a host begins with 0, so a Ctrl-C there is from a person or mpremote."""
         if not _is_ready(self._readable, wait_ms):
-            self._typed = self._typed or _since(self._heard_ms) > _QUIET_MS
+            quiet_ms = time.ticks_diff(time.ticks_ms(), self._heard_ms)
+            self._typed = self._typed or quiet_ms > _QUIET_MS
             return False
         got = self._input.readinto(self._byte)
         byte = self._byte[0]
@@ -60,10 +61,6 @@ class Link:
         if size:
             self._output.write(self._first[size])
         return bool(size)
-
-
-def _since(ticks_ms: "time._TicksMs") -> int:
-    return time.ticks_diff(time.ticks_ms(), ticks_ms)
 
 
 def _is_ready(port: select.poll, wait_ms: int) -> bool:

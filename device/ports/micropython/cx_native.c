@@ -7,7 +7,7 @@
 #define TICKS_MASK 0x3FFFFFFFU /* time.ticks_us has at least these bits on every port */
 
 /* A native module's variables cannot be static. The collector follows the pointers in here. */
-struct { /* NOLINT(misc-use-internal-linkage) */
+struct {
     cx_core core;
     cx_board board;
     cx_sampler sampler;

@@ -17,7 +17,7 @@ void *memcpy(void *to, const void *from, size_t n) {
 }
 
 #ifdef __ARM_ARCH_6M__
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*,misc-use-internal-linkage): Arm's ABI */
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): Arm's ABI */
 
 /* The quotient is the low word, and the remainder the high one. */
 uint64_t __aeabi_uidivmod(uint32_t numerator, uint32_t denominator) {
@@ -46,5 +46,5 @@ uint64_t __aeabi_lmul(uint64_t a, uint64_t b) {
     return ((uint64_t)high << 32 | low) + (((uint64_t)middle[0] + middle[1]) << 16);
 }
 
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl*,misc-use-internal-linkage) */
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl*) */
 #endif

@@ -101,7 +101,12 @@ def _add_firmware(parser: Parser, targets: list[str]) -> None:
     add("--reference-mv", type=int, metavar="MV", help="the front end's supply; default: 3300")
     add("--lead-off-na", type=int, metavar="NA", help="0, 6 (the default) or 24")
     add("--signal", choices=SIGNALS, help="what the ADS1299 measures; default: electrodes")
-    add("--differential", action="store_true", help="pairs of electrodes, not a shared reference")
+    add(
+        "--differential",
+        action="store_true",
+        default=None,
+        help="pairs of electrodes, not a shared reference",
+    )
 
 
 def _add_firmware_actions(parser: Parser) -> None:

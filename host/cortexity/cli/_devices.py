@@ -68,6 +68,8 @@ def serve(args: Namespace) -> int:
 def firmware(args: Namespace) -> int:
     folder = args.output or Path("build", args.target)
     if args.target == "arduino":
+        if len(given_for(Build, args) | given_for(Adc, args)) > 1:
+            raise ValueError("the Arduino library takes no options; a sketch sets its own")
         built = build_library(folder)
     else:
         build = Build(**given_for(Build, args), adc=Adc(**given_for(Adc, args)))

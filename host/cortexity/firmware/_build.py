@@ -36,7 +36,7 @@ class Build:
     adc: Adc = field(default_factory=Adc)
     channels: int | None = None
     window: int = 2000
-    baud: int = DEFAULT_BAUD
+    baud: int | None = None
     crystal_mhz: int | None = None
     arch: str | None = None
 
@@ -45,15 +45,17 @@ class Build:
             raise ValueError(f"{self.target} takes these ADCs: {', '.join(adcs)}")
         check_range("the number of channels", self.max_channels, 1, lib.CX_MAX_CHANNELS)
         check_range("the window", self.window, lib.CX_MIN_SAMPLES, lib.CX_MAX_WINDOW, "samples")
-        check_range("the baud rate", self.baud, 9600, 1_000_000)
+        if self.baud is not None:
+            check_range("the baud rate", self.baud, 9600, 1_000_000)
         if self.crystal_mhz is not None:
             check_range("the crystal", self.crystal_mhz, 4, 26, "MHz")
-        for option, value, target in (
-            ("--crystal-mhz", self.crystal_mhz, "stm32f405"),
-            ("--arch", self.arch, "micropython"),
+        for option, value, targets in (
+            ("--baud", self.baud, list(BARE_METAL)),
+            ("--crystal-mhz", self.crystal_mhz, ["stm32f405"]),
+            ("--arch", self.arch, ["micropython"]),
         ):
-            if value is not None and self.target != target:
-                raise ValueError(f"{option} is only for the target {target}")
+            if value is not None and self.target not in targets:
+                raise ValueError(f"{option} is only for the target {' or '.join(targets)}")
 
     @property
     def max_channels(self) -> int:
@@ -70,7 +72,7 @@ class Build:
             "BUILD_WINDOW": self.window,
             "BUILD_QUEUE_ROWS": TARGETS[self.target].queue_rows,
             "BUILD_PAYLOAD": "CX_PAYLOAD_FOR(BUILD_CHANNELS)",
-            "BUILD_BAUD": f"{self.baud}U",
+            "BUILD_BAUD": f"{self.baud or DEFAULT_BAUD}U",
             "BUILD_CRYSTAL_MHZ": f"{self.crystal_mhz or 0}U",
             "BUILD_DRIVER": f"cx_{self.adc.chip}",
             "BUILD_ADC_OPTIONS": f"{{{options}}}",

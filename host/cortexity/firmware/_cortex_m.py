@@ -16,10 +16,10 @@ _LINKING = ["-nostartfiles", "--specs=nano.specs", "-Wl,--gc-sections"]
 
 
 def build_image(build: Build, folder: Path) -> Built:
-    compiler = program("arm-none-eabi-gcc")
     wiring, chip = pins(build.target), PORTS / build.target
     if build.adc.chip == INTERNAL:
         check_range("the number of inputs", build.adc.options["inputs"], 1, len(wiring["analogue"]))
+    compiler = program("arm-none-eabi-gcc")
     folder.mkdir(parents=True, exist_ok=True)
     build.write_header(folder, wiring)
     flags = [f"-mcpu={_PROCESSORS[build.target]}", "-mthumb", "-mfloat-abi=soft", *_LANGUAGE]

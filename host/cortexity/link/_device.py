@@ -190,9 +190,8 @@ class Device:
         return dataclasses.replace(found, label=found.label or f"CH{number + 1}")
 
     def _rate_for(self, wanted: float) -> float:
-        rates = self.identity.rates
-        fits = not rates or any(abs(rate - wanted) * lib.CX_MICROHERTZ < 0.51 for rate in rates)
-        return wanted if fits else rates[0]
+        nearest = min(self.identity.rates, key=lambda rate: abs(rate - wanted), default=wanted)
+        return wanted if abs(nearest - wanted) * lib.CX_MICROHERTZ < 0.51 else nearest
 
     def _ask(self, unpack: Callable[[bytes], T], command: int, payload: bytes = b"") -> T:
         return self._body(unpack, self._line.ask(command, payload))

@@ -1,4 +1,4 @@
-"""Microchip MCP3208, from the data sheet DS21298. It works in bits, wherever the start bit falls."""
+"""Microchip MCP3208, from the data sheet DS21298. The start bit may fall anywhere."""
 
 from collections.abc import Callable
 
