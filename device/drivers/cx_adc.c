@@ -30,3 +30,13 @@ const char *cx_adc_describe_front_end(const cx_adc_options *options, unsigned bi
     };
     return NULL;
 }
+
+cx_end cx_adc_read_in_turn(const cx_adc *adc, cx_adc_convert *convert, int32_t *counts) {
+    cx_end fault = CX_END_NONE;
+    for (uint32_t input = 0; input < adc->options.inputs && fault == CX_END_NONE; input++) {
+        if (adc->used >> input & 1) {
+            fault = convert(adc, input, &counts[input]);
+        }
+    }
+    return fault;
+}

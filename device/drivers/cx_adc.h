@@ -80,6 +80,10 @@ extern const cx_adc_driver cx_mcp3208;
 const char *cx_adc_describe_front_end(const cx_adc_options *options, unsigned bits,
                                       uint32_t span_mv, cx_input *input);
 
+/* For the `read` of an ADC with one converter: converts each used input, up to the first fault. */
+typedef cx_end cx_adc_convert(const cx_adc *adc, uint32_t input, int32_t *count);
+cx_end cx_adc_read_in_turn(const cx_adc *adc, cx_adc_convert *convert, int32_t *counts);
+
 #ifdef __cplusplus
 }
 #endif

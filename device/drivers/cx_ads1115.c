@@ -80,14 +80,8 @@ static cx_end convert(const cx_adc *adc, uint32_t input, int32_t *count) {
 }
 
 static cx_end read(const cx_adc *adc, int32_t *counts, uint32_t *lead_off) {
-    cx_end fault = CX_END_NONE;
     *lead_off = 0;
-    for (uint32_t input = 0; input < INPUTS && fault == CX_END_NONE; input++) {
-        if (adc->used >> input & 1) {
-            fault = convert(adc, input, &counts[input]);
-        }
-    }
-    return fault;
+    return cx_adc_read_in_turn(adc, convert, counts);
 }
 
 const cx_adc_driver cx_ads1115 = {describe, start, read, NULL, 0, 0, 0};

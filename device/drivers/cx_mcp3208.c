@@ -37,14 +37,8 @@ static cx_end start(const cx_adc *adc) {
 }
 
 static cx_end read(const cx_adc *adc, int32_t *counts, uint32_t *lead_off) {
-    cx_end fault = CX_END_NONE;
     *lead_off = 0;
-    for (uint32_t input = 0; input < INPUTS && fault == CX_END_NONE; input++) {
-        if (adc->used >> input & 1) {
-            fault = convert(adc, input, &counts[input]);
-        }
-    }
-    return fault;
+    return cx_adc_read_in_turn(adc, convert, counts);
 }
 
 const cx_adc_driver cx_mcp3208 = {describe, start, read, NULL, 0, 1000000, 0};

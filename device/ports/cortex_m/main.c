@@ -9,16 +9,16 @@ static const char *describe_internal(const cx_adc_options *options, cx_board *bo
     return cx_adc_describe_front_end(options, hal_adc_bits, options->reference_mv, input);
 }
 
+static cx_end convert_internal(const cx_adc *adc, uint32_t input, int32_t *count) {
+    (void)adc;
+    uint32_t reading = hal_convert(input);
+    *count = (int32_t)reading;
+    return reading == HAL_NO_READING ? CX_END_NO_DATA : CX_END_NONE;
+}
+
 static cx_end read_internal(const cx_adc *adc, int32_t *counts, uint32_t *lead_off) {
     *lead_off = 0;
-    for (size_t input = 0; input < adc->options.inputs; input++) {
-        uint32_t reading = adc->used >> input & 1 ? hal_convert(input) : 0;
-        if (reading == HAL_NO_READING) {
-            return CX_END_NO_DATA;
-        }
-        counts[input] = (int32_t)reading;
-    }
-    return CX_END_NONE;
+    return cx_adc_read_in_turn(adc, convert_internal, counts);
 }
 
 __attribute__((unused)) static const cx_adc_driver cx_internal = {.describe = describe_internal,
@@ -26,8 +26,9 @@ __attribute__((unused)) static const cx_adc_driver cx_internal = {.describe = de
 
 static cx_core core;
 static cx_decimator decimators[BUILD_CHANNELS];
+/* The spare words let an nRF51 trade its two channels for one at the longest window. */
 static uint64_t
-    memory[CX_CORE_MEMORY(BUILD_CHANNELS, BUILD_WINDOW, BUILD_QUEUE_ROWS, BUILD_PAYLOAD) / 8 + 1];
+    memory[CX_CORE_MEMORY(BUILD_CHANNELS, BUILD_WINDOW, BUILD_QUEUE_ROWS, BUILD_PAYLOAD) / 8 + 4];
 static cx_board board = {.name = BUILD_NAME,
                          .receive_window = INBOX_SIZE - 1,
                          .max_payload = BUILD_PAYLOAD,
