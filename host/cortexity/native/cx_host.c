@@ -32,7 +32,7 @@ double cx_host_lempel_ziv(cx_path path, const int16_t *x, size_t n, cx_threshold
     return phrases * log2((double)n) / (double)n;
 }
 
-double cx_host_higuchi(cx_path path, const int16_t *x, size_t n, size_t kmin, size_t kmax) {
+double cx_host_higuchi(cx_path path, const void *x, size_t n, size_t kmin, size_t kmax) {
     line_fit fit = {0};
     for (size_t k = kmin; k <= kmax; k++) {
         cx_increments sums = cx_higuchi_increments(path, x, n, k);

@@ -6,10 +6,10 @@
 
 #include "cx_sampler.h"
 
-/* One window of up to CX_MAX_SAMPLES samples. Higuchi's dimension is NaN where it is undefined. */
+/* One window of up to CX_MAX_SAMPLES int16_t. Higuchi's dimension is NaN where it is undefined. */
 double cx_host_lempel_ziv(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
                           cx_ties ties);
-double cx_host_higuchi(cx_path path, const int16_t *x, size_t n, size_t kmin, size_t kmax);
+double cx_host_higuchi(cx_path path, const void *x, size_t n, size_t kmin, size_t kmax);
 
 /* The same over `rows` windows that lie end to end. */
 void cx_host_lempel_ziv_rows(cx_path path, const int16_t *x, size_t rows, size_t n,
