@@ -26,7 +26,7 @@ demo: install
 install: $(VENV)/built
 
 test: $(VENV)/extra-test
-	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+	$(BIN)/python -m pytest -n auto --dist loadfile --maxprocesses 4 $(PYTEST_FLAGS)
 
 # Compilers and emulators for every port, on Debian or Ubuntu.
 toolchain:

@@ -16,7 +16,7 @@ extern "C" {
 #define CX_MIN_QUEUE_ROWS 4
 
 /* The least max_payload that serves so many channels. */
-#define CX_PAYLOAD_FOR(channels) (116 + 12 * (channels))
+#define CX_PAYLOAD_FOR(channels) (120 + 12 * (channels))
 
 /* digits * 10^exponent. The core only passes it on. */
 typedef struct {
@@ -38,6 +38,8 @@ typedef struct {
     const cx_input *inputs;
     uint32_t rates[CX_MAX_ADC_RATES]; /* in microhertz, the default first; all 0 if any will do */
     uint32_t receive_window;          /* bytes that the port can hold before cx_core_receive */
+    uint32_t backlog;                 /* bytes of sent frames to keep, beyond the last two or so */
+    uint32_t baud;                    /* of its UART; 0 if the line sets no limit */
     uint16_t max_payload;             /* CX_PAYLOAD_FOR(max_channels) to CX_MAX_PAYLOAD */
     uint16_t queue_rows;              /* must cover the time that one window's analysis takes */
     uint8_t serial[CX_SERIAL_SIZE];

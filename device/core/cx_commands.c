@@ -1,5 +1,7 @@
 #include "cx_commands.h"
 
+#include "cx_backlog.h"
+
 #define SIGN_OF_COUNT 0x800000U
 
 typedef struct {
@@ -47,6 +49,7 @@ static void hello(cx_core *core, const command *asked) {
     for (size_t i = 0; i < CX_MAX_ADC_RATES; i++) {
         cx_put(writer, board->rates[i], 4);
     }
+    cx_put(writer, board->baud, 4);
     cx_writer_end(writer);
 }
 
@@ -90,6 +93,7 @@ static void describe_stream(cx_core *core, const command *asked) {
     cx_writer *writer = begin_reply(core, asked, CX_OK);
     cx_put(writer, stream->ended, 1);
     cx_put64(writer, stream->index);
+    cx_put(writer, core->first_sequence, 2);
     cx_put(writer, (uint32_t)config->coefficients.highpass, 4);
     put_biquad(writer, &config->coefficients.lowpass);
     put_biquad(writer, &config->coefficients.notch);
@@ -124,6 +128,7 @@ static void start(cx_core *core, const command *asked) {
         core->sampling = false;
         core->adc_restart = true;
         cx_stream_begin(&core->stream, &config, core->board, asked->payload, core->stream_memory);
+        core->first_sequence = core->writer.sequence;
         core->has_stream = true;
     }
     describe_stream(core, asked);
@@ -134,6 +139,22 @@ static void stop(cx_core *core, const command *asked) {
         core->stream.ending = CX_END_STOPPED;
     }
     reply(core, asked, CX_OK, 0);
+}
+
+static void ping(cx_core *core, const command *asked) {
+    cx_put(begin_reply(core, asked, CX_OK), core->stream.ended, 1);
+    cx_writer_end(&core->writer);
+}
+
+static bool resend(cx_core *core, const command *asked) {
+    const uint8_t *at = asked->payload + 2;
+    uint16_t sequence = (uint16_t)cx_get(&at, 2);
+    if (cx_writer_room(&core->writer) < 2 * CX_WIRE_SIZE((size_t)core->board->max_payload)) {
+        return false;
+    }
+    int status = cx_backlog_resend(&core->writer, &sequence) ? CX_OK : CX_GONE;
+    reply(core, asked, status, sequence);
+    return true;
 }
 
 static void queue_rows(cx_stream *stream, const uint8_t *at, size_t rows, uint32_t now_us) {
@@ -151,7 +172,7 @@ static void queue_rows(cx_stream *stream, const uint8_t *at, size_t rows, uint32
 
 static bool inject(cx_core *core, const command *asked, uint32_t now_us) {
     cx_stream *stream = &core->stream;
-    if (!names_the_stream(core, asked) || stream->config.source != CX_SOURCE_HOST) {
+    if (stream->config.source != CX_SOURCE_HOST) {
         reply(core, asked, CX_NO_STREAM, 0);
         return true;
     }
@@ -179,10 +200,16 @@ static bool inject(cx_core *core, const command *asked, uint32_t now_us) {
 }
 
 static size_t least_size(uint8_t type) {
-    if (type == CX_COMMAND_INJECT) {
-        return CX_INJECT_HEAD;
-    }
-    return type == CX_COMMAND_INPUT || type == CX_COMMAND_TRIGGER ? 1 : 0;
+    static const uint8_t sizes[] = {[CX_COMMAND_INPUT] = 1,
+                                    [CX_COMMAND_INJECT] = CX_INJECT_HEAD,
+                                    [CX_COMMAND_TRIGGER] = 1,
+                                    [CX_COMMAND_RESEND] = 4,
+                                    [CX_COMMAND_PING] = 2};
+    return type < sizeof sizes ? sizes[type] : 0;
+}
+
+static bool needs_the_stream(uint8_t type) {
+    return type == CX_COMMAND_INJECT || type == CX_COMMAND_RESEND || type == CX_COMMAND_PING;
 }
 
 bool cx_obey(cx_core *core, uint32_t now_us) {
@@ -204,6 +231,12 @@ bool cx_obey(cx_core *core, uint32_t now_us) {
         reply(core, &asked, CX_BAD_VERSION, CX_PROTOCOL_VERSION);
     } else if (asked.size < least_size(asked.type)) {
         reply(core, &asked, CX_MALFORMED, (uint32_t)least_size(asked.type));
+    } else if (needs_the_stream(asked.type) && !names_the_stream(core, &asked)) {
+        reply(core, &asked, CX_NO_STREAM, 0);
+    } else if (asked.type == CX_COMMAND_RESEND) {
+        return resend(core, &asked);
+    } else if (asked.type == CX_COMMAND_PING) {
+        ping(core, &asked);
     } else if (asked.type == CX_COMMAND_INJECT) {
         return inject(core, &asked, now_us);
     } else if (asked.type == CX_COMMAND_HELLO) {

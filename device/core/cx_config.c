@@ -44,10 +44,11 @@ cx_channel_config cx_config_channel(const uint8_t *payload, size_t channel) {
 
 static bool options_are_known(const cx_config *config) {
     /* The top bit of the index stays clear, so that sums of indices cannot wrap. */
-    return config->source <= CX_SOURCE_HOST && config->send != 0 &&
-           config->send <= (CX_SEND_SAMPLES | CX_SEND_WINDOWS) &&
-           config->measures < 1U << CX_MEASURES && config->threshold <= CX_THRESHOLD_MIDPOINT &&
-           config->ties <= CX_TIES_LOW && (config->first_index | config->length) >> 63 == 0;
+    return config->source <= CX_SOURCE_HOST &&
+           (config->send & (CX_SEND_SAMPLES | CX_SEND_WINDOWS)) != 0 &&
+           config->send < 2 * CX_SEND_COMPRESSED && config->measures < 1U << CX_MEASURES &&
+           config->threshold <= CX_THRESHOLD_MIDPOINT && config->ties <= CX_TIES_LOW &&
+           (config->first_index | config->length) >> 63 == 0;
 }
 
 static bool adc_has_rate(const cx_board *board, uint32_t rate) {

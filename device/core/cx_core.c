@@ -3,7 +3,8 @@
 #include "cx_commands.h"
 
 size_t cx_core_memory(const cx_board *board, size_t channels, size_t window) {
-    return CX_CORE_MEMORY(channels, window, (size_t)board->queue_rows, (size_t)board->max_payload);
+    return CX_CORE_MEMORY(channels, window, (size_t)board->queue_rows, (size_t)board->max_payload) +
+           board->backlog;
 }
 
 static bool board_is_sound(const cx_board *board) {
@@ -23,12 +24,15 @@ cx_status cx_core_init(cx_core *core, const cx_board *board, uint64_t *memory, s
     uint32_t payload = board->max_payload;
     *core = (cx_core){.board = board};
     core->stream_memory = memory;
-    core->stream_memory_size = (uint32_t)bytes - CX_LINK_MEMORY(payload);
+    core->stream_memory_size = (uint32_t)bytes - CX_LINK_MEMORY(payload) - board->backlog;
     core->reader.frame = (uint8_t *)memory + core->stream_memory_size;
     core->reader.capacity = payload + CX_FRAME_HEAD + CX_FRAME_CRC;
     cx_reader_reset(&core->reader);
     core->writer.ring = core->reader.frame + core->reader.capacity;
-    core->writer.size = 3 * CX_WIRE_SIZE(payload);
+    core->writer.size = 3 * CX_WIRE_SIZE(payload) + board->backlog;
+    for (uint32_t i = 0; i < core->writer.size; i++) {
+        core->writer.ring[i] = 0; /* or frames from before a reset could be sent again */
+    }
     return CX_OK;
 }
 

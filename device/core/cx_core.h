@@ -24,7 +24,7 @@ extern "C" {
 #define CX_LINK_MEMORY(max_payload)                                                                \
     ((max_payload) + CX_FRAME_HEAD + CX_FRAME_CRC + 3 * CX_WIRE_SIZE(max_payload))
 
-/* cx_core_memory as a constant, for static arrays. */
+/* cx_core_memory as a constant, for static arrays. Add the board's backlog. */
 #define CX_CORE_MEMORY(channels, window, queue_rows, max_payload)                                  \
     (CX_STREAM_MEMORY(channels, window, queue_rows) + CX_LINK_MEMORY(max_payload))
 
@@ -42,6 +42,7 @@ typedef struct {
     const cx_board *board;
     void *stream_memory;
     uint32_t stream_memory_size;
+    uint16_t first_sequence; /* of the stream */
     bool has_stream;
     bool trigger;
     bool adc_on, adc_restart;

@@ -53,7 +53,8 @@ void cx_writer_begin(cx_writer *writer, cx_frame_type type) {
     writer->crc = CRC_START;
     put_byte(writer, CX_PROTOCOL_VERSION);
     put_byte(writer, (uint8_t)type);
-    cx_put(writer, writer->sequence++, 2);
+    cx_put(writer, writer->sequence, 2);
+    writer->sequence = (uint16_t)(writer->sequence + (type != CX_MESSAGE_REPLY));
 }
 
 void cx_put(cx_writer *writer, uint32_t value, unsigned bytes) {
@@ -78,6 +79,14 @@ void cx_writer_end(cx_writer *writer) {
     cx_put(writer, ~writer->crc, CX_FRAME_CRC);
     writer->ring[writer->code_at] = writer->code;
     emit(writer, 0);
+    writer->finished = writer->cursor;
+}
+
+void cx_writer_repeat(cx_writer *writer, uint32_t age, uint32_t n) {
+    uint32_t from = writer->cursor + (writer->cursor >= age ? 0 : writer->size) - age;
+    for (; n > 0; n--, from = after(writer, from)) {
+        emit(writer, writer->ring[from]);
+    }
     writer->finished = writer->cursor;
 }
 

@@ -26,7 +26,7 @@ typedef struct {
     uint32_t cursor;
     uint32_t code_at; /* where the length of the open COBS group goes */
     uint32_t crc;
-    uint16_t sequence;
+    uint16_t sequence; /* of the next frame that is no reply */
     uint8_t code;
 } cx_writer;
 
@@ -38,6 +38,9 @@ void cx_put(cx_writer *writer, uint32_t value, unsigned bytes);
 void cx_put64(cx_writer *writer, uint64_t value);
 void cx_put_text(cx_writer *writer, const char *text);
 void cx_writer_end(cx_writer *writer);
+
+/* Writes again the n bytes from the one that was written `age` bytes ago. */
+void cx_writer_repeat(cx_writer *writer, uint32_t age, uint32_t n);
 
 size_t cx_writer_take(cx_writer *writer, uint8_t *bytes, size_t capacity);
 

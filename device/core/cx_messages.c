@@ -1,5 +1,7 @@
 #include "cx_messages.h"
 
+#include "cx_rice.h"
+
 #define CHECKPOINT_HEAD 12
 #define CHECKPOINT_ENTRY 41
 #define WINDOWS_HEAD 16
@@ -30,6 +32,15 @@ static uint8_t end_of_batch(const cx_stream *stream, uint8_t first, size_t head,
     return end;
 }
 
+static void put_rows(cx_writer *writer, const cx_queue *queue, uint32_t rows) {
+    for (uint32_t i = 0; i < rows; i++) {
+        const volatile uint32_t *row = cx_queue_row(queue, i);
+        for (uint32_t word = CX_ROW_COUNTS; word < queue->row_words; word++) {
+            cx_put(writer, row[word], CX_COUNT_SIZE);
+        }
+    }
+}
+
 void cx_send_samples(const cx_stream *stream, cx_writer *writer, uint32_t rows, uint64_t now_us) {
     if (!begin(stream, writer, CX_MESSAGE_SAMPLES, stream->index)) {
         return;
@@ -38,14 +49,11 @@ void cx_send_samples(const cx_stream *stream, cx_writer *writer, uint32_t rows, 
     int32_t offset_us = (int32_t)(first[CX_ROW_TIME] - (uint32_t)now_us);
     cx_put64(writer, now_us + (uint64_t)(int64_t)offset_us);
     cx_put(writer, first[CX_ROW_LEAD_OFF], 4);
-    cx_put(writer, CX_ENCODING_INT24, 1);
+    bool compresses =
+        stream->config.send & CX_SEND_COMPRESSED && cx_rice_is_shorter(&stream->queue, rows);
+    cx_put(writer, compresses ? CX_ENCODING_RICE : CX_ENCODING_INT24, 1);
     cx_put(writer, stream->config.channels, 1);
-    for (uint32_t i = 0; i < rows; i++) {
-        const volatile uint32_t *counts = cx_queue_row(&stream->queue, i) + CX_ROW_COUNTS;
-        for (size_t channel = 0; channel < stream->config.channels; channel++) {
-            cx_put(writer, counts[channel], CX_COUNT_SIZE);
-        }
-    }
+    (compresses ? cx_rice_put : put_rows)(writer, &stream->queue, rows);
     cx_writer_end(writer);
 }
 

@@ -29,6 +29,8 @@ const char *cx_reply_text(int status) {
         return "the device is not running that stream";
     case CX_OUT_OF_ORDER:
         return "earlier samples have not arrived";
+    case CX_GONE:
+        return "that frame is no longer in the backlog";
     default:
         return cx_status_text((cx_status)status);
     }

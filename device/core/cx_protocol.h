@@ -14,6 +14,7 @@ extern "C" {
 #define CX_MAX_PAYLOAD 1024
 #define CX_MAX_TEXT 32
 #define CX_MIN_CHECKPOINT_SPACING 512
+#define CX_RICE_PARAMETER_BITS 5
 
 /* Sizes in bytes. */
 #define CX_FRAME_HEAD 4
@@ -33,6 +34,8 @@ typedef enum {
     CX_COMMAND_STOP = 0x05,
     CX_COMMAND_INJECT = 0x06,
     CX_COMMAND_TRIGGER = 0x07,
+    CX_COMMAND_RESEND = 0x08,
+    CX_COMMAND_PING = 0x09,
 
     CX_MESSAGE_REPLY = 0x80, /* this and all above are never answered, so an echo cannot loop */
     CX_MESSAGE_SAMPLES = 0x81,
@@ -57,12 +60,13 @@ typedef enum {
     CX_BAD_BLOCK = 71,
     CX_BAD_ADC_RATE = 72,
     CX_NO_STREAM = 73,
-    CX_OUT_OF_ORDER = 74
+    CX_OUT_OF_ORDER = 74,
+    CX_GONE = 75
 } cx_refusal;
 
 typedef enum { CX_SOURCE_ADC = 0, CX_SOURCE_HOST = 1 } cx_source;
-typedef enum { CX_SEND_SAMPLES = 1, CX_SEND_WINDOWS = 2 } cx_send;
-typedef enum { CX_ENCODING_INT24 = 0 } cx_encoding;
+typedef enum { CX_SEND_SAMPLES = 1, CX_SEND_WINDOWS = 2, CX_SEND_COMPRESSED = 4 } cx_send;
+typedef enum { CX_ENCODING_INT24 = 0, CX_ENCODING_RICE = 1 } cx_encoding;
 
 typedef enum {
     CX_BOARD_SYNTHETIC = 1, /* the ADC's signal is made up */

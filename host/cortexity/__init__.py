@@ -10,6 +10,7 @@ from cortexity.link._channels import Channel
 from cortexity.link._device import Device
 from cortexity.link._errors import LinkError, RefusedError
 from cortexity.link._events import Flag, Gap, Samples, Window
+from cortexity.link._faults import LineFaults
 from cortexity.link._messages import Identity
 from cortexity.link._settings import Settings, preset
 from cortexity.link._stream import Health, Stream
@@ -27,6 +28,7 @@ __all__ = [
     "Gap",
     "Health",
     "Identity",
+    "LineFaults",
     "LinkError",
     "Recording",
     "RefusedError",

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from cortexity.link._channels import Choice
 from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
+from cortexity.link._faults import FaultyTransport, LineFaults
 from cortexity.link._settings import check_range
 from cortexity.link._transport import DEFAULT_BAUD, SerialTransport, Transport
 from cortexity.native import lib
@@ -55,13 +56,14 @@ def connect(
     rate: float | None = None,
     inputs: Choice = None,
     speed: float = 1.0,
+    faults: LineFaults | None = None,
 ) -> Device:
     """Connects to a serial port, a pyserial URL, "emulate:TARGET", "pi:ADC", "sim" or a file.
 
     The last two run the virtual device, at `speed` times real time; math.inf is as fast as it can.
     `inputs` says how many channels "sim" has, or which of a file's are played. `rate` is for a
     file that states none, or fixes that of "sim". A device that is silent for `timeout`
-    seconds raises LinkError.
+    seconds raises LinkError. `faults` damage the line on purpose.
 
     >>> with connect("sim", speed=float("inf")) as device:
     ...     stream = device.start(duration=16)
@@ -70,9 +72,10 @@ def connect(
     """
     name = os.fspath(source)
     check_range("the timeout", timeout, 0.01, 86400, "s")
-    if not is_virtual(name):
-        return Device(_transport(name, baud), name, timeout=timeout)
-    signal = virtual_signal(name, rate, inputs)
-    device = Device(VirtualTransport(VirtualDevice(signal, speed)), name, timeout=timeout)
-    device._source_notices = signal.notices
+    signal = virtual_signal(name, rate, inputs) if is_virtual(name) else None
+    transport = VirtualTransport(VirtualDevice(signal, speed)) if signal else _transport(name, baud)
+    device = Device(
+        FaultyTransport(transport, faults) if faults else transport, name, timeout=timeout
+    )
+    device._source_notices = signal.notices if signal else ()
     return device

@@ -56,7 +56,7 @@ static void put_start(void) {
     uint32_t channels = 1 + random_below(INPUTS);
     const uint32_t fields[][2] = {{random_below(4), 2},
                                   {random_below(2), 1},
-                                  {1 + random_below(3), 1},
+                                  {1 + random_below(7), 1},
                                   {UINT32_MAX - random_below(999), 4},
                                   {0, 4},
                                   {random_below(2) * random_below(999), 4},
@@ -103,10 +103,14 @@ static void send_command(void) {
         cx_writer_begin(&host, CX_COMMAND_START);
         put_start();
     } else if (dice < 4) {
-        cx_writer_begin(&host, (cx_frame_type)random_below(9));
+        cx_writer_begin(&host, (cx_frame_type)random_below(11));
         for (uint32_t i = random_below(2) * random_below(PAYLOAD + 20); i > 0; i--) {
             cx_put(&host, random_below(9), 1);
         }
+    } else if (dice < 10) {
+        cx_writer_begin(&host, CX_COMMAND_RESEND);
+        put_mostly(core.stream.config.stream, 2);
+        put_mostly(core.writer.sequence - random_below(20), 2);
     } else {
         cx_writer_begin(&host, CX_COMMAND_INJECT);
         put_inject();

@@ -85,21 +85,21 @@ def test_what_cannot_fit_is_refused(built):
 
 @pytest.mark.parametrize(
     ("target", "channels", "inputs", "baud"),
-    [("nrf51", 2, 8, 115200), ("stm32f405", 16, 16, 230400)],
+    [("nrf51", 2, 8, 115200), ("stm32f405", 16, 16, 115200)],
 )
 def test_full_load_from_an_ads1299(built, target, channels, inputs, baud):
     """The counts are noise, on which the parse takes longer than on EEG."""
     image = built(target, adc=Adc(inputs=inputs), baud=baud)
     device, board = boot(image, target, lambda clock: ads1299_chips(clock, inputs))
     device.start(duration=8.6)
-    blocks, checked = [], device._poll
+    blocks, checked = [], device._receiver.poll
 
     def keep_samples():
         events = checked()
         blocks.extend(event.counts for event in events if isinstance(event, cortexity.Samples))
         return events
 
-    device._poll = keep_samples
+    device._receiver.poll = keep_samples
     report = cortexity.verify(device)
     print(
         f"{target}: {image.sizes}, stack {board.worst_stack}, asleep {board.asleep_us / board.now}"

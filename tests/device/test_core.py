@@ -60,18 +60,19 @@ def test_rows_that_find_the_queue_full_become_an_exact_gap(port, device):
     assert gaps == [Gap(index=device.identity.queue_rows, length=77, cause="device")]
 
 
-def test_a_line_that_stands_still_costs_frames_but_never_stalls_sampling(port, device):
-    device.start(preset(window=100, hop=100))
-    for _ in range(100):
+@pytest.mark.parametrize("frames", [20_000, 80_000])
+def test_a_line_that_stands_still_costs_frames_but_never_stalls_sampling(port, device, frames):
+    """The longer outage wraps the frames' numbers."""
+    device.start(preset(window=100, hop=100, rate=50, send="samples"))
+    for _ in range(frames // 10):
         assert port.core.room >= 50
         port.push(50)
         port.work()
     port.core.finish(lib.CX_END_OF_SIGNAL)
-    assert {event.cause for event in device if isinstance(event, Gap)} == {"link"}
-    health = device.health
-    assert health.samples + health.samples_lost == 5000
-    assert health.windows + health.windows_lost == 100
-    assert health.frames_lost > 0
+    [gap] = [event for event in device if isinstance(event, Gap)]
+    assert (gap.cause, gap.length) == ("link", device.health.samples_lost)
+    assert device.health.samples + gap.length == 5 * frames
+    assert device.health.frames_lost == gap.length // 5 % 65_536
 
 
 @pytest.mark.parametrize("proving", [False, True])

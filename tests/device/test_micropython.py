@@ -180,7 +180,7 @@ def test_an_arm_module_gives_the_hosts_bits(arm_interpreter, arch, tmp_path, ran
 
     sent, answered = [], []
     host = meddled(lambda f: answered.append(f) or f, lambda f: sent.append(f) or f)
-    host.identity = dataclasses.replace(host.identity, max_payload=200)
+    host.identity = dataclasses.replace(host.identity, queue_rows=128)
     host.play(eeg_like(random, 2, 2100), preset(notch=50))
     assert cortexity.verify(host).windows_with_values == 2
     lines = run_program(REPLAY.format(commands=b"".join(frame.encode() for frame in sent)))

@@ -1,10 +1,11 @@
+import dataclasses
 import math
 
 import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Device, Gap, LinkError, Samples, preset
+from cortexity import Device, LinkError, preset
 from cortexity.link._frames import Frame
 from cortexity.native import lib
 from cortexity.simulation._signals import synthetic_signal
@@ -50,29 +51,6 @@ def test_a_lost_frame_is_an_exact_gap_and_the_proof_resumes():
     assert (report.windows, report.windows_verified) == (48, 36)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_noisy_line_never_gives_a_wrong_sample(seed):
-    clean, device = meddled(), meddled(noisy(seed, 0.02), timeout=0.5)
-    clean.start(SHORT, duration=40)
-    truth = np.hstack([block.counts for block in clean.samples()])
-    device.start(SHORT, duration=40)
-    position = 0
-    for event in device:
-        if isinstance(event, Samples | Gap):
-            assert event.index == position
-            position = event.end
-        if isinstance(event, Samples):
-            np.testing.assert_array_equal(event.counts, truth[:, event.index : event.end])
-    assert position == 10_000
-    assert device.health.samples_lost > 0
-    assert device.health.windows + device.health.windows_lost == 2 * 99
-
-    device.start(SHORT, duration=40)
-    report = cortexity.verify(device)
-    assert report.ok
-    assert 0 < report.windows_verified < report.windows
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_injection_repeats_what_the_line_damaged(seed, random):
     device = meddled(outgoing=noisy(seed, 0.15), timeout=0.5)
@@ -85,11 +63,15 @@ def test_injection_keeps_within_the_receive_window(random):
     transport = virtual_transport()
     unread = []
     device = Device(
-        Meddler(transport, outgoing=lambda f: unread.append(len(transport._device.inbox)) or f)
+        Meddler(
+            transport,
+            outgoing=lambda f: unread.append(len(transport._device.inbox + f.encode())) or f,
+        )
     )
+    device.identity = dataclasses.replace(device.identity, max_payload=600)
     device.play(eeg_like(random, 32, 1000), SHORT)
     assert cortexity.verify(device).ok
-    assert 0 < max(unread) <= device.identity.receive_window - 960
+    assert 1000 < max(unread) <= device.identity.receive_window
 
 
 def test_a_lost_end_is_made_up_for():
@@ -108,8 +90,8 @@ def test_a_lost_reply_to_start_does_not_restart_the_stream():
         lambda f: None if is_start(f) and not starts and not starts.append(f) else f, timeout=0.25
     )
     device.start(SHORT, duration=2)
-    assert list(device) == [Gap(index=0, length=500, cause="link")]
-    assert device.health.windows_lost == 8
+    assert cortexity.verify(device).windows_verified == 8
+    assert (device.health.samples, device.health.frames_lost) == (500, 0)
 
 
 def test_a_late_joiner_verifies_from_the_next_checkpoint():

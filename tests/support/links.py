@@ -42,14 +42,13 @@ def meddled(incoming=None, outgoing=None, signal=None, timeout=5.0):
 
 
 def on_nth(frame_type, n, change):
-    """Changes the n-th frame of a type, counting from 0."""
+    """Changes the n-th frame of a type, counting from 0, however often it is sent."""
     seen = []
 
     def meddle(frame):
-        if frame.type != frame_type:
-            return frame
-        seen.append(frame)
-        return change(frame) if len(seen) == n + 1 else frame
+        if frame.type == frame_type and frame not in seen and len(seen) <= n:
+            seen.append(frame)
+        return change(frame) if [frame] == seen[n:] else frame
 
     return meddle
 

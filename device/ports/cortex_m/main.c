@@ -1,7 +1,7 @@
 /* The main loop of every bare-metal port. */
 #include "hal.h"
 
-#define INBOX_SIZE 256U
+#define INBOX_SIZE (CX_WIRE_SIZE(BUILD_PAYLOAD) < 200 ? 256U : 2048U)
 
 static const char *describe_internal(const cx_adc_options *options, cx_board *board,
                                      cx_input *input) {
@@ -28,9 +28,14 @@ static cx_core core;
 static cx_decimator decimators[BUILD_CHANNELS];
 /* The spare words let an nRF51 trade its two channels for one at the longest window. */
 static uint64_t
-    memory[CX_CORE_MEMORY(BUILD_CHANNELS, BUILD_WINDOW, BUILD_QUEUE_ROWS, BUILD_PAYLOAD) / 8 + 4];
+    memory[(CX_CORE_MEMORY(BUILD_CHANNELS, BUILD_WINDOW, BUILD_QUEUE_ROWS, BUILD_PAYLOAD) +
+            BUILD_BACKLOG) /
+               8 +
+           4];
 static cx_board board = {.name = BUILD_NAME,
                          .receive_window = INBOX_SIZE - 1,
+                         .backlog = BUILD_BACKLOG,
+                         .baud = BUILD_BAUD,
                          .max_payload = BUILD_PAYLOAD,
                          .queue_rows = BUILD_QUEUE_ROWS,
                          .max_channels = BUILD_CHANNELS,

@@ -68,6 +68,7 @@ static mp_obj_t set_up(size_t count, const mp_obj_t *args) {
     port.sampler = (cx_sampler){.core = &port.core, .decimators = port.decimators};
     port.board = (cx_board){.name = BUILD_NAME,
                             .receive_window = 256,
+                            .backlog = BUILD_BACKLOG,
                             .max_payload = BUILD_PAYLOAD,
                             .queue_rows = BUILD_QUEUE_ROWS,
                             .max_channels = BUILD_CHANNELS};

@@ -91,6 +91,7 @@ def _add_firmware(parser: Parser, targets: list[str]) -> None:
     add("--channels", type=int, metavar="N", help="the most that a stream can have")
     add("--window", type=int, metavar="N", help="samples of memory a channel; default: 2000")
     add("--baud", type=int, help=f"of a bare-metal UART; default: {DEFAULT_BAUD}")
+    add("--backlog", type=int, metavar="BYTES", help="of sent frames, kept to be sent again")
     add("--crystal-mhz", type=int, metavar="MHZ", help="of an STM32; without it, rates are ±1 %%")
     add("--arch", choices=COMPILERS, help="the processor, for the target micropython")
     _add_json(parser)

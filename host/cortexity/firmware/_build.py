@@ -14,11 +14,19 @@ class Target(NamedTuple):
     channels: int
     queue_rows: int
     adcs: tuple[str, ...]
+    payload: str = "CX_MAX_PAYLOAD"
+    backlog: int = 16384
 
 
 _ON_SPI_OR_CHIP = ("ads1299", "mcp3208", INTERNAL)
 BARE_METAL = {
-    "nrf51": Target(channels=2, queue_rows=80, adcs=_ON_SPI_OR_CHIP),
+    "nrf51": Target(
+        channels=2,
+        queue_rows=80,
+        adcs=_ON_SPI_OR_CHIP,
+        payload="CX_PAYLOAD_FOR(BUILD_CHANNELS)",
+        backlog=0,
+    ),
     "stm32f405": Target(channels=16, queue_rows=100, adcs=_ON_SPI_OR_CHIP),
 }
 MICROPYTHON = {
@@ -36,6 +44,7 @@ class Build:
     adc: Adc = field(default_factory=Adc)
     channels: int | None = None
     window: int = 2000
+    backlog: int | None = None
     baud: int | None = None
     crystal_mhz: int | None = None
     arch: str | None = None
@@ -45,6 +54,8 @@ class Build:
             raise ValueError(f"{self.target} takes these ADCs: {', '.join(adcs)}")
         check_range("the number of channels", self.max_channels, 1, lib.CX_MAX_CHANNELS)
         check_range("the window", self.window, lib.CX_MIN_SAMPLES, lib.CX_MAX_WINDOW, "samples")
+        if self.backlog is not None:
+            check_range("the backlog", self.backlog, 0, 2**18, "bytes")
         if self.baud is not None:
             check_range("the baud rate", self.baud, 9600, 1_000_000)
         if self.crystal_mhz is not None:
@@ -71,7 +82,8 @@ class Build:
             "BUILD_CHANNELS": self.max_channels,
             "BUILD_WINDOW": self.window,
             "BUILD_QUEUE_ROWS": TARGETS[self.target].queue_rows,
-            "BUILD_PAYLOAD": "CX_PAYLOAD_FOR(BUILD_CHANNELS)",
+            "BUILD_PAYLOAD": TARGETS[self.target].payload,
+            "BUILD_BACKLOG": TARGETS[self.target].backlog if self.backlog is None else self.backlog,
             "BUILD_BAUD": f"{self.baud or DEFAULT_BAUD}U",
             "BUILD_CRYSTAL_MHZ": f"{self.crystal_mhz or 0}U",
             "BUILD_DRIVER": f"cx_{self.adc.chip}",

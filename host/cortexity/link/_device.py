@@ -12,13 +12,12 @@ from typing import Protocol, Self, TypeVar
 from cortexity.link._channels import Channel, Choice, Digitised, choose
 from cortexity.link._errors import LinkError, RefusedError
 from cortexity.link._events import Checkpoint, Event, Samples, Window
-from cortexity.link._frames import Frame
-from cortexity.link._injector import Injector
-from cortexity.link._line import TRIES, Line, Reply, as_reply
+from cortexity.link._line import Line, Reply
 from cortexity.link._messages import Config, Description, Identity, unpack_identity, unpack_input
 from cortexity.link._plan import plan
+from cortexity.link._receiver import Receiver
 from cortexity.link._settings import Settings, check_range
-from cortexity.link._stream import Decoder, Health, Stream
+from cortexity.link._stream import Health, Stream
 from cortexity.link._transport import Transport
 from cortexity.native import lib, status_text
 
@@ -45,14 +44,10 @@ class Device:
         self, transport: Transport, name: str = "the device", *, timeout: float = DEFAULT_TIMEOUT_S
     ) -> None:
         self._line = Line(transport, name, timeout)
-        self._decoder: Decoder | None = None
-        self._injector: Injector | None = None
-        self._played: Digitised | None = None
-        self._tap: Callable[[Frame], None] | None = None
+        self._receiver: Receiver | None = None
         self._events: deque[Event] = deque()
         self._source_notices: tuple[str, ...] = ()
-        self._ours = self._stopping = False
-        self._heard_at = self._asked_at = 0.0
+        self._ours = False
         try:
             self.identity: Identity = self._ask(unpack_identity, lib.CX_COMMAND_HELLO)
             self.inputs = tuple(map(self._input, range(self.identity.input_count)))
@@ -122,22 +117,21 @@ class Device:
         if now.ended or now.config.source != lib.CX_SOURCE_ADC:
             return None
         self._ours = False
-        return self._follow(now, None, ["joined the stream that was running, with its settings"])
+        notices = ["joined the stream that was running, with its settings"]
+        return self._follow(now, None, notices, self._line.last_sequence or 0)
 
     def stop(self) -> None:
         """Asks the stream to end. Iteration goes on until what was already sampled has arrived."""
-        if self._decoder and not (self.health.ended or self._stopping):
-            self._stopping = True
-            self._line.send(lib.CX_COMMAND_STOP)
+        if self._receiver:
+            self._receiver.stop()
 
     def trigger(self, level: bool) -> None:
         """Sets the trigger pin and awaits the reply. A running stream loses nothing."""
         if not self.identity.has_trigger:
             raise RefusedError(f"{self.identity.name} has no trigger pin")
-        streaming = self._decoder is not None and not self.health.ended
+        streaming = self._receiver is not None and not self.health.ended
         reply = self._line.ask(lib.CX_COMMAND_TRIGGER, bytes([bool(level)]), keep=streaming)
         self._body(bytes, reply)
-        self._heard_at = self._line.waited_s
 
     def close(self) -> None:
         """Stops a stream that this client started, and frees the port."""
@@ -152,7 +146,7 @@ class Device:
 
     @property
     def health(self) -> Health:
-        return self._decoder.health if self._decoder else Health()
+        return self._receiver.health if self._receiver else Health()
 
     def __iter__(self) -> Iterator[Event]:
         self._running()
@@ -160,7 +154,9 @@ class Device:
             if self._events:
                 yield self._events.popleft()
             else:
-                self._events.extend(e for e in self._poll() if not isinstance(e, Checkpoint))
+                self._events.extend(
+                    e for e in self._running().poll() if not isinstance(e, Checkpoint)
+                )
         if self.health.fault:
             raise LinkError(f"{self._line.name} ended the stream: {self.health.ended}")
 
@@ -221,14 +217,12 @@ class Device:
         self._ours = True
         if now.config != config:
             raise LinkError(f"{self._line.name} runs other settings than those it was sent")
-        if now.index != config.first_index:
-            # This answers a repeat. The first reply was lost, and the stream's start with it.
-            now = dataclasses.replace(now, index=config.first_index)
-            return self._follow(now, signal, notices, frames_lost=1)
-        return self._follow(now, signal, notices)
+        # This may answer a repeat, and then the stream's first frames are still owed.
+        now = dataclasses.replace(now, index=config.first_index)
+        return self._follow(now, signal, notices, now.first_sequence)
 
     def _follow(
-        self, now: Description, signal: Digitised | None, notices: list[str], frames_lost: int = 0
+        self, now: Description, signal: Digitised | None, notices: list[str], first_sequence: int
     ) -> Stream:
         inputs = signal.channels if signal else self.inputs
         stream = Stream(
@@ -240,63 +234,14 @@ class Device:
             synthetic=signal.synthetic if signal else self.identity.synthetic,
             notices=tuple(notices),
             _description=now,
-            _last_sequence=(self._line.last_sequence or 0) - frames_lost,
+            _first_sequence=first_sequence,
         )
-        self._decoder = Decoder(stream)
-        self._injector = Injector(self._line, self.identity, signal, now.config) if signal else None
-        self._played, self._stopping = signal, False
+        self._receiver = Receiver(self._line, stream, signal)
         self._events.clear()
-        self._tap = None
-        self._line.splitter.bytes_discarded = 0
-        self._heard_at = self._asked_at = self._line.waited_s
         return stream
 
-    def _running(self) -> Decoder:
-        if self._decoder is None:
+    def _running(self) -> Receiver:
+        if self._receiver is None:
             self.start()
-        assert self._decoder is not None
-        return self._decoder
-
-    def _poll(self) -> list[Event | Checkpoint]:
-        """The events of the next frame, or none after waiting a moment for it."""
-        decoder = self._running()
-        if self._injector and not self._stopping and not self._line.has_frames:
-            self._injector.send()
-        frame = self._line.next_frame()
-        decoder.health.bytes_discarded = self._line.splitter.bytes_discarded
-        if frame is None:
-            self._mind_silence()
-            return []
-        if self._tap:
-            self._tap(frame)
-        skipped = decoder.health.frames_skipped
-        events = decoder.decode(frame)
-        if reply := as_reply(frame):
-            self._hear(reply)
-        if decoder.health.frames_skipped == skipped:
-            self._heard_at = self._line.waited_s
-        if self._stopping or decoder.health.frames_skipped != skipped:
-            self._mind_silence()
-        return events
-
-    def _mind_silence(self) -> None:
-        """Asks a quiet device how it is. The answer also makes up for a lost last frame."""
-        line = self._line
-        if line.waited_s - self._heard_at > TRIES * line.retry_s:
-            raise LinkError(f"{line.name} has stopped answering; check its cable and its power")
-        since = self._asked_at if self._stopping else max(self._asked_at, self._heard_at)
-        if line.waited_s - since > line.retry_s:
-            self._asked_at = line.waited_s
-            if self._stopping:
-                line.send(lib.CX_COMMAND_STOP)
-            line.send(lib.CX_COMMAND_DESCRIBE)
-
-    def _hear(self, reply: Reply) -> None:
-        if reply.command == lib.CX_COMMAND_INJECT and self._injector:
-            self._injector.hear(reply)
-        elif reply.command == lib.CX_COMMAND_DESCRIBE:
-            ours = self.stream._config.stream
-            if reply.status or self._body(Description.unpack, reply).config.stream != ours:
-                raise LinkError(f"{self._line.name} was reset, or another host took it over")
-            if self._injector:
-                self._injector.retry()
+        assert self._receiver is not None
+        return self._receiver

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 from cortexity.link._channels import Digitised
 from cortexity.link._errors import LinkError
+from cortexity.link._frames import SEQUENCES
 from cortexity.link._line import Line, Reply
 from cortexity.link._messages import Config, Identity
+from cortexity.link._recovery import ASKED_AT_ONCE
 from cortexity.link._stream import pack_counts
 from cortexity.native import lib, status_text
 
@@ -34,7 +36,7 @@ class Injector:
 
     def __init__(self, line: Line, identity: Identity, signal: Digitised, config: Config) -> None:
         self._line = line
-        self._window = identity.receive_window
+        self._window = identity.receive_window - ASKED_AT_ONCE * _FRAMING
         self._coming = _payloads(signal, config)
         self._unacknowledged: deque[bytes] = deque()
         self._acknowledged = 0
@@ -81,10 +83,13 @@ class Injector:
         else:
             raise LinkError(f"{self._line.name} refused samples: {status_text(reply.status)}")
 
-    def retry(self) -> None:
-        """The device has answered a later command, so what is unanswered was lost."""
-        self._in_flight.clear()
-        self._go_back()
+    def retry(self, answered: int) -> None:
+        """The device has answered that command, so what went before it unanswered was lost."""
+        lost = [sent for sent in self._in_flight if (answered - sent) % SEQUENCES < SEQUENCES // 2]
+        for sequence in lost:
+            del self._in_flight[sequence]
+        if lost:
+            self._go_back()
 
     def _go_back(self) -> None:
         self._next = self._acknowledged

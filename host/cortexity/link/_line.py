@@ -12,6 +12,8 @@ from cortexity.link._transport import Transport
 from cortexity.native import lib
 
 TRIES = 5
+# On a noisy line, commands are repeated so many times sooner, and for so many times longer.
+_NOISY_HASTE, _NOISY_PATIENCE = 20, 6
 
 
 class Reply(NamedTuple):
@@ -69,12 +71,20 @@ class Line:
     def has_frames(self) -> bool:
         return bool(self._frames)
 
+    @property
+    def _is_noisy(self) -> bool:
+        """A device is there, but the line damages frames."""
+        return self.last_sequence is not None and self.splitter.bytes_discarded > 0
+
     def ask(self, command: int, payload: bytes = b"", *, keep: bool = False) -> Reply:
         """Repeats a command until it is answered. Frames up to the answer are dropped, or kept."""
         passed: list[Frame] = []
         sequence = self.send(command, payload)
         try:
-            for _ in range(TRIES):
+            began = self.waited_s
+            while self.waited_s - began < TRIES * self.retry_s * (
+                _NOISY_PATIENCE if self._is_noisy else 1
+            ):
                 if reply := self._await(sequence, command, passed):
                     return reply
                 # The same number again, so that a late answer to an earlier try is still taken.
@@ -84,8 +94,8 @@ class Line:
             self._frames.extendleft(reversed(passed) if keep else ())
 
     def _await(self, sequence: int, command: int, passed: list[Frame]) -> Reply | None:
-        deadline = self.waited_s + self.retry_s
-        while self.waited_s < deadline:
+        began = self.waited_s
+        while self.waited_s - began < self.retry_s / (_NOISY_HASTE if self._is_noisy else 1):
             if frame := self.next_frame():
                 passed.append(frame)
                 reply = as_reply(frame)

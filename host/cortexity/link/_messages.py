@@ -10,11 +10,13 @@ from cortexity.native import PATH_NAMES, lib
 
 REPLY = struct.Struct("<HBB")
 LIMIT = struct.Struct("<I")
-_IDENTITY = struct.Struct(f"<H{lib.CX_MAX_TEXT}s{lib.CX_SERIAL_SIZE}s4B3H3I{lib.CX_MAX_ADC_RATES}I")
+_IDENTITY = struct.Struct(
+    f"<H{lib.CX_MAX_TEXT}s{lib.CX_SERIAL_SIZE}s4B3H3I{lib.CX_MAX_ADC_RATES}II"
+)
 _INPUT = struct.Struct(f"<{lib.CX_MAX_TEXT}sqbqbiib?")
 _CONFIG = struct.Struct("<HBBQQ4IHII4B3HB")
 _ENTRY = struct.Struct("<BbiiH")
-_DESCRIPTION = struct.Struct("<BQ11i")
+_DESCRIPTION = struct.Struct("<BQH11i")
 
 
 def _text(field: bytes) -> str:
@@ -23,7 +25,7 @@ def _text(field: bytes) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Identity:
-    """Who a device is, and its limits. An empty `rates` means that any rate will do."""
+    """Who a device is, and its limits. An empty `rates` means any, and a `baud` of 0 no UART."""
 
     name: str
     serial: str
@@ -41,12 +43,13 @@ class Identity:
     memory: int
     measures: int
     rates: tuple[float, ...]
-    has_trigger: bool = False
+    has_trigger: bool
+    baud: int
 
 
 def unpack_identity(body: bytes) -> Identity:
     version, name, serial, flags, path, inputs, channels, *rest = _IDENTITY.unpack_from(body)
-    window, payload, queue_rows, receive_window, memory, measures, *rates = rest
+    window, payload, queue_rows, receive_window, memory, measures, *rates, baud = rest
     return Identity(
         name=_text(name),
         serial=serial.hex(),
@@ -64,6 +67,7 @@ def unpack_identity(body: bytes) -> Identity:
         receive_window=receive_window,
         memory=memory,
         measures=measures,
+        baud=baud,
         rates=tuple(rate / lib.CX_MICROHERTZ for rate in rates if rate),
     )
 
@@ -150,13 +154,16 @@ class Description:
 
     ended: int
     index: int
+    first_sequence: int
     coefficients: tuple[int, ...]
     config: Config
 
     def pack(self) -> bytes:
-        return _DESCRIPTION.pack(self.ended, self.index, *self.coefficients) + self.config.pack()
+        head = _DESCRIPTION.pack(self.ended, self.index, self.first_sequence, *self.coefficients)
+        return head + self.config.pack()
 
     @classmethod
     def unpack(cls, body: bytes) -> Self:
-        ended, index, *coefficients = _DESCRIPTION.unpack_from(body)
-        return cls(ended, index, tuple(coefficients), Config.unpack(body[_DESCRIPTION.size :]))
+        ended, index, first, *coefficients = _DESCRIPTION.unpack_from(body)
+        config = Config.unpack(body[_DESCRIPTION.size :])
+        return cls(ended, index, first, tuple(coefficients), config)

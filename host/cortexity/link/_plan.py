@@ -4,6 +4,7 @@ import math
 import secrets
 from collections.abc import Sequence
 
+from cortexity.link._budget import check_budget
 from cortexity.link._channels import Channel
 from cortexity.link._messages import ChannelConfig, Config, Identity
 from cortexity.link._settings import SENDS, Settings, check_rate
@@ -71,7 +72,7 @@ def plan(
     config = Config(
         stream=secrets.randbits(16),
         source=source,
-        send=SENDS[settings.send],
+        send=SENDS[settings.send] | lib.CX_SEND_COMPRESSED,
         first_index=0,
         length=length,
         rate=microhertz,
@@ -93,4 +94,4 @@ def plan(
             for number, c in inputs
         ),
     )
-    return config, notices
+    return config, notices + check_budget(config, identity)

@@ -10,10 +10,11 @@ from cortexity.link._channels import Channel, Counts
 from cortexity.link._events import Checkpoint, Event, Flag, Gap, Samples, Window
 from cortexity.link._frames import SEQUENCES, Frame
 from cortexity.link._messages import REPLY, Config, Description, Identity
-from cortexity.native import end_text, lib
+from cortexity.native import end_text, ffi, lib
 
 _PLACE = struct.Struct("<HQ")
 _SAMPLES = struct.Struct("<QIBB")
+_ROWS = struct.Struct("<H")
 _GAP = struct.Struct("<I")
 _BATCH = struct.Struct("<BB")
 _STATE = struct.Struct("<q6i?iHH")
@@ -45,6 +46,21 @@ def _unpack_counts(data: bytes, channels: int) -> Counts:
     return np.asarray(words.view("<i4").reshape(-1, channels).T >> 8, np.int32)
 
 
+def _unpack_rice(data: bytes, channels: int) -> Counts:
+    (rows,), bits = _ROWS.unpack_from(data), data[_ROWS.size :]
+    if rows * channels > 8 * len(bits):
+        raise ValueError("more samples than bits")
+    counts = np.empty((channels, rows), np.int32)
+    if not lib.cx_unpack_rice(
+        bits, len(bits), channels, rows, ffi.from_buffer("int32_t[]", counts)
+    ):
+        raise ValueError("not so many samples")
+    return counts
+
+
+_ENCODINGS = {lib.CX_ENCODING_INT24: _unpack_counts, lib.CX_ENCODING_RICE: _unpack_rice}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Stream:
     """What a stream is: its device and channels, and notices of settings that were adapted."""
@@ -54,7 +70,7 @@ class Stream:
     synthetic: bool
     notices: tuple[str, ...] = ()
     _description: Description = field(repr=False)
-    _last_sequence: int = field(repr=False)
+    _first_sequence: int = field(repr=False)
 
     @property
     def rate(self) -> float:
@@ -83,6 +99,7 @@ class Health:
     windows_lost: int = 0
     frames: int = 0
     frames_lost: int = 0
+    frames_recovered: int = 0
     frames_skipped: int = 0
     bytes_discarded: int = 0
     ended: str | None = None
@@ -94,14 +111,14 @@ class Decoder:
         self.stream = stream
         self.health = Health()
         self._config = stream._config
-        self._sequence = stream._last_sequence
+        self._sequence = stream._first_sequence
         self._position = stream._description.index
         # Windows are numbered through all channels. One that was full before we came is not owed.
         self._next_window = self._windows_until(self._position)
 
     def decode(self, frame: Frame) -> list[Event | Checkpoint]:
-        self.health.frames_lost += (frame.sequence - self._sequence - 1) % SEQUENCES
-        self._sequence = frame.sequence
+        self.health.frames_lost += (frame.sequence - self._sequence) % SEQUENCES
+        self._sequence = frame.sequence + (frame.type != lib.CX_MESSAGE_REPLY)
         self.health.frames += 1
         try:
             return self._dispatch(frame)
@@ -146,12 +163,12 @@ class Decoder:
     def _samples(self, index: int, body: bytes) -> list[Event | Checkpoint]:
         time_us, lead_off, encoding, width = _SAMPLES.unpack_from(body)
         channels = self.stream.channels
-        if encoding != lib.CX_ENCODING_INT24 or width != len(channels) or index < self._position:
+        if encoding not in _ENCODINGS or width != len(channels) or index < self._position:
             raise ValueError("not the samples that are due")
         samples = Samples(
             index=index,
             device_time_us=time_us,
-            counts=_unpack_counts(body[_SAMPLES.size :], width),
+            counts=_ENCODINGS[encoding](body[_SAMPLES.size :], width),
             lead_off=tuple(bool(lead_off >> i & 1) for i in range(width)),
             channels=channels,
         )

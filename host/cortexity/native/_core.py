@@ -12,6 +12,7 @@ from cortexity.native import BEST_PATH, ffi, lib, status_text
 _QUEUE_ROWS = 1024
 _RECEIVE_WINDOW = 2048  # half of what a pseudo-terminal holds
 _TRANSMIT_SIZE = 4096
+_BACKLOG = 2**18
 
 
 class Input(Protocol):
@@ -71,6 +72,7 @@ class Core:
                 "input_count": len(inputs),
                 "rates": [round(rate * lib.CX_MICROHERTZ) for rate in rates],
                 "receive_window": _RECEIVE_WINDOW,
+                "backlog": _BACKLOG,
                 "max_payload": lib.CX_MAX_PAYLOAD,
                 "queue_rows": _QUEUE_ROWS,
                 "max_channels": lib.CX_MAX_CHANNELS,

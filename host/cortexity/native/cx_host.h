@@ -5,6 +5,7 @@
 #define CX_HOST_H
 
 #include "cx_sampler.h"
+#include "cx_unpack.h"
 
 /* One window of up to CX_MAX_SAMPLES int16_t. Higuchi's dimension is NaN where it is undefined. */
 double cx_host_lempel_ziv(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,

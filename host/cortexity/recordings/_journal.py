@@ -38,7 +38,7 @@ def _header(stream: Stream) -> Frame:
         "identity": dataclasses.asdict(stream.identity),
         "channels": [dataclasses.asdict(channel) for channel in stream.channels],
         "description": stream._description.pack().hex(),
-        "last_sequence": stream._last_sequence,
+        "first_sequence": stream._first_sequence,
     }
     return Frame(lib.CX_RECORD_HEADER, 0, json.dumps(fields).encode())
 
@@ -57,7 +57,7 @@ def _stream_of(fields: dict[str, Any]) -> Stream:
         synthetic=fields["synthetic"],
         notices=tuple(fields["notices"]),
         _description=Description.unpack(bytes.fromhex(fields["description"])),
-        _last_sequence=fields["last_sequence"],
+        _first_sequence=fields["first_sequence"],
     )
 
 
@@ -75,7 +75,7 @@ def record(
     """Appends to a new .cxr file all that is read from the device's stream within the block."""
     path = Path(path)
     check_can_record(path, overwrite)
-    stream = device.stream
+    receiver, stream = device._running(), device.stream
     if device.health.frames:
         raise ValueError("this stream has been read from; begin to record before iterating")
     synced_at = time.monotonic()
@@ -98,11 +98,11 @@ def record(
     with path.open("wb" if overwrite else "xb", buffering=0) as file:
         # Twice, because nothing can be read without it.
         write(MAGIC + 2 * _header(stream).encode(), sync=True)
-        device._tap = append
+        receiver.tap = append
         try:
             yield
         finally:
-            device._tap = None
+            receiver.tap = None
             write(Frame(lib.CX_RECORD_CLOSE, 0, b"").encode(), sync=True)
 
 
@@ -146,7 +146,7 @@ class Replay:
             "upgrade Cortexity"
         )
 
-    def _poll(self) -> list[Event | Checkpoint]:
+    def poll(self) -> list[Event | Checkpoint]:
         frame = next(self._frames, None)
         self.health.bytes_discarded = self._splitter.bytes_discarded
         if frame is None:
@@ -186,7 +186,7 @@ def read_journal(path: Path) -> Recording:
     origin = end = stream._description.index
     blocks = []
     while not health.ended:
-        for event in replay._poll():
+        for event in replay.poll():
             end = event.end if isinstance(event, Samples | Gap) else end
             if isinstance(event, Samples):
                 blocks.append(event)

@@ -34,6 +34,7 @@ class Report:
     samples: int
     samples_lost: int
     frames_lost: int
+    frames_recovered: int
     bytes_discarded: int
     windows: int
     windows_lost: int
@@ -54,8 +55,9 @@ class Follower:
     def __init__(self, feed: Device | Replay) -> None:
         self.stream = feed.stream
         self.health = feed.health
-        self._feed = feed
-        self._verifier = Verifier(self.stream, feed._played if isinstance(feed, Device) else None)
+        self._feed = feed._running() if isinstance(feed, Device) else feed
+        sent = None if isinstance(self._feed, Replay) else self._feed.played
+        self._verifier = Verifier(self.stream, sent)
         self.proof = self._verifier.proof
         self._flags: Counter[str] = Counter()
 
@@ -63,7 +65,7 @@ class Follower:
         """Checked events. It yields several times a second even when there are none."""
         while not self.health.ended:
             try:
-                events = self._feed._poll()
+                events = self._feed.poll()
             except LinkError as error:
                 self.health.ended, self.health.fault = str(error), True
                 return
@@ -112,6 +114,7 @@ class Follower:
             samples=health.samples,
             samples_lost=health.samples_lost,
             frames_lost=health.frames_lost,
+            frames_recovered=health.frames_recovered,
             bytes_discarded=health.bytes_discarded,
             windows=health.windows,
             windows_lost=health.windows_lost,

@@ -34,7 +34,8 @@ def title(stream: Stream) -> str:
 def link(health: Health | Report) -> str:
     return (
         f"Link: {_count(health.samples, 'sample')}, {health.samples_lost} lost; "
-        f"{_count(health.frames_lost, 'frame')} lost, {_count(health.bytes_discarded, 'bad byte')}"
+        f"{_count(health.frames_lost, 'frame')} lost, {health.frames_recovered} sent again; "
+        f"{_count(health.bytes_discarded, 'bad byte')}"
     )
 
 
