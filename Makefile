@@ -8,7 +8,7 @@ BUILD_INPUTS := $(NATIVE) host/cortexity/native/build.py pyproject.toml setup.py
 C_FILES = $(shell find c_kernels device host tests -name '*.[ch]' -o -name '*.cpp' -o -name '*.ino')
 HOST_C = $(filter %.c,$(NATIVE)) $(wildcard tests/*/*.c device/examples/*.c)
 C_FLAGS := -std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror \
-	-Ic_kernels -Idevice/core -Idevice/drivers -Itests/support
+	-Ic_kernels -Idevice/core -Idevice/drivers -Ihost/cortexity/native -Itests/support
 TIDY := $(BIN)/clang-tidy --quiet
 PORTS := device/ports
 
@@ -86,3 +86,18 @@ $(VENV)/extra-%: $(VENV)/built
 # Apart from the rest, since they replace the standard library's types.
 $(VENV)/stubs: | $(BIN)/pip
 	$(BIN)/pip install --quiet --target $@ 'micropython-rp2-stubs==1.29.*'
+
+# Coverage-guided runs of FUZZ_S seconds each. They need clang, and atheris from the fuzz extra.
+FUZZ_S ?= 600
+FUZZ_FLAGS = -max_total_time=$(FUZZ_S) -timeout=10 -artifact_prefix=build/fuzz/
+.PHONY: fuzz fuzz-c fuzz-frames fuzz-cxr
+fuzz: fuzz-c fuzz-frames fuzz-cxr
+
+fuzz-frames fuzz-cxr: fuzz-%: $(VENV)/extra-fuzz
+	PYTHONPATH=tests $(BIN)/python -m support.fuzzing $* build/fuzz/$* $(FUZZ_FLAGS)
+
+fuzz-c: $(VENV)/extra-fuzz
+	PYTHONPATH=tests $(BIN)/python -m support.fuzzing c build/fuzz/c
+	clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -DWITH_LIBFUZZER \
+		$(filter -I%,$(C_FLAGS)) tests/fuzz/decoders.c $(filter %.c,$(NATIVE)) -lm -o build/fuzz/decoders
+	build/fuzz/decoders build/fuzz/c $(FUZZ_FLAGS)

@@ -1,6 +1,6 @@
 """EEG complexity beside the electrode, proved against numpy.
 
-The names here and in `cortexity.reference` are public. All other modules are private.
+The names here, in `cortexity.reference` and in `cortexity.testing` are public. The rest is private.
 """
 
 from cortexity import reference
@@ -15,6 +15,7 @@ from cortexity.link._messages import Identity
 from cortexity.link._settings import Settings, preset
 from cortexity.link._stream import Health, Stream
 from cortexity.measures import higuchi, lempel_ziv, lz_count
+from cortexity.recordings._export import export
 from cortexity.recordings._journal import record
 from cortexity.recordings._read import read
 from cortexity.recordings._recording import Annotation, Recording
@@ -39,6 +40,7 @@ __all__ = [
     "Window",
     "__version__",
     "connect",
+    "export",
     "higuchi",
     "lempel_ziv",
     "lz_count",

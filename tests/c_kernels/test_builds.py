@@ -6,13 +6,17 @@ import subprocess
 import pytest
 
 from cortexity.native import BEST_PATH, lib
+from support import fuzzing
 from support.tools import ROOT, need, run
 
 WARNINGS = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 KERNELS = sorted((ROOT / "c_kernels").glob("*.c"))
 CORE = sorted((ROOT / "device/core").glob("*.c"))
-INCLUDES = [f"-I{ROOT / folder}" for folder in ("c_kernels", "device/core", "tests/support")]
+INCLUDES = [
+    f"-I{ROOT / folder}"
+    for folder in ("c_kernels", "device/core", "host/cortexity/native", "tests/support")
+]
 CHECK_KERNELS = [ROOT / "tests/c_kernels/check_kernels.c", *KERNELS]
 
 
@@ -36,6 +40,14 @@ def test_kernels_under_sanitizers(tmp_path, sanitizers):
 def test_core_under_sanitizers(tmp_path, sanitizers):
     sources = [ROOT / "tests/device/fuzz_core.c", *KERNELS, *CORE]
     assert int(run(build(tmp_path, "cc", sanitizers, sources))) > 1000
+
+
+def test_seeded_fuzzing_of_the_decoders(tmp_path, sanitizers, random):
+    sources = [ROOT / "tests/fuzz/decoders.c", ROOT / "host/cortexity/native/cx_unpack.c"]
+    program = build(tmp_path, "cc", sanitizers, [*sources, *KERNELS, *CORE])
+    inputs = fuzzing.mutations(fuzzing.SEEDS["c"], random, 5000)
+    stream = b"".join(len(data).to_bytes(2, "little") + data for data in inputs)
+    assert subprocess.run(program, input=stream, stdout=subprocess.PIPE).stdout == b"5000\n"
 
 
 def test_neon_path(tmp_path):

@@ -4,29 +4,12 @@ import contextlib
 import os
 import re
 import signal
-import subprocess
 
 import numpy as np
 import pytest
 
 import cortexity
-from support.tools import CORTEXITY, report_of
-
-
-@contextlib.contextmanager
-def process(*arguments, **options):
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
-    with subprocess.Popen([*CORTEXITY, *arguments], **options) as running:
-        try:
-            yield running
-        finally:
-            running.kill()
-
-
-@contextlib.contextmanager
-def simulator(*arguments):
-    with process("simulate", *arguments) as running:
-        yield running.stdout.readline().strip()
+from support.tools import process, report_of, simulator
 
 
 def wait_for_a_window(monitor):

@@ -1,15 +1,13 @@
-"""What every port must do. Signals are sent in place of the ADC, so every answer is known."""
+"""The public conformance suite on every port, and what only these ports can be asked."""
 
-import dataclasses
 import math
 
-import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Flag, Gap, Recording, Samples, Window, preset
-from cortexity.link._frames import Frame
-from cortexity.native import lib
+from cortexity import preset
+from cortexity.testing.conformance import *  # noqa: F403
+from cortexity.testing.conformance import SHORT, windows_of
 from support.signals import eeg_like
 from support.tools import need, need_micropython, pi_on_models
 
@@ -20,11 +18,10 @@ SOURCES = [
     pytest.param("emulate:micropython", marks=pytest.mark.micropython),
     "pi:ads1299",
 ]
-SHORT = preset(window=200, hop=100)
 
 
 @pytest.fixture(scope="module", params=SOURCES)
-def device(request):
+def cortexity_device(request):
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "emulate:micropython":
             need_micropython()
@@ -36,170 +33,10 @@ def device(request):
             yield connected
 
 
-def prove(device, recording, settings=SHORT):
-    device.play(recording, settings)
-    report = cortexity.verify(device)
-    assert report.failures == []
-    assert report.windows_verified == report.windows > 0
-    return report
-
-
-def windows_of(device, recording, settings=SHORT):
-    prove(device, recording, settings)
-    device.play(recording, settings)
-    return list(device.windows())
-
-
-def ask_to_start(device, **changes):
-    config = dataclasses.replace(device.stream._config, stream=1 ^ device.stream._config.stream)
-    return device._line.ask(lib.CX_COMMAND_START, dataclasses.replace(config, **changes).pack())
-
-
-def test_results_equal_the_hosts_bit_for_bit(device, random):
-    recording = eeg_like(random, channels=2, samples=3000)
-    with cortexity.connect("sim") as host:
-        assert windows_of(device, recording, preset()) == windows_of(host, recording, preset())
-
-
-def test_every_byte_and_the_rails_cross_the_link(device):
-    counts = np.concatenate([np.arange(256) * 0x010101, [0x7FFFFF, 0x800000, 0xFFFFFF, 0x030303]])
-    counts = (counts ^ 0x800000) - 0x800000
-    device.play(Recording(data=counts[None], rate=250, channels=["all"]), SHORT)
-    assert np.hstack([block.counts for block in device.samples()]).tolist() == [counts.tolist()]
-
-
-def test_any_settings(device, random):
-    for _ in range(6):
-        window = int(random.integers(16, 400))
-        settings = cortexity.Settings(
-            window=window,
-            hop=int(random.integers(20, 500)),
-            highpass=float(random.choice([0, 0.01, 2])),
-            lowpass=float(random.choice([0, 20])),
-            notch=float(random.choice([0, 24])),
-            threshold=str(random.choice(["median", "mean", "midpoint"])),
-            ties=str(random.choice(["high", "low"])),
-            kmin=int(random.integers(1, 4)),
-        )
-        recording = eeg_like(random, 2, 900, rate=float(random.choice([50, 173.61, 1000])))
-        assert prove(device, recording, settings).windows == 2 * (
-            (900 - window) // settings.hop + 1
-        )
-
-
-def test_a_hop_of_one_and_the_longest_window(device, random):
-    assert prove(device, eeg_like(random, 1, 60), preset(window=16, hop=1)).windows == 45
-    assert prove(device, eeg_like(random, 1, 4096), preset(window=4096)).windows == 1
-
-
 def test_a_real_seizure_gives_the_hosts_very_bits(device, recordings):
     recording = cortexity.read(recordings / "bonn/S001.txt", rate=173.61)
     with cortexity.connect("sim") as host:
         assert windows_of(device, recording, preset()) == windows_of(host, recording, preset())
-
-
-def test_as_many_channels_as_it_says(device, random):
-    channels = device.identity.max_channels
-    assert prove(device, eeg_like(random, channels, 2000), preset()).windows == channels
-
-
-@pytest.mark.parametrize(
-    ("part", "value", "flag", "starts", "has_values"),
-    [
-        (slice(700, 950), 3.0, Flag.FLAT, [700, 800, 900], False),
-        (slice(750, 751), np.nan, Flag.GAP, [600, 700], False),
-        (slice(750, 751), 2.0**23 - 1, Flag.CLIPPED, [600, 700], True),
-        (slice(750, 751), 1500.0, Flag.ARTEFACT, [600, 700], True),
-    ],
-)
-def test_flags_mark_the_windows_hit(device, random, part, value, flag, starts, has_values):
-    recording = eeg_like(random, 1, 1200)
-    recording.data[0, part] = value
-    windows = windows_of(device, recording, preset(window=200, hop=100, highpass=0, lowpass=0))
-    assert [window.index for window in windows if flag in window.flags] == starts
-    for window in windows:
-        expected = has_values or flag not in window.flags
-        assert math.isfinite(window.lz) == math.isfinite(window.higuchi) == expected
-
-
-def test_settling_follows_the_start_and_each_gap(device, random):
-    recording = eeg_like(random, 1, 1500)
-    recording.data[0, 800:810] = np.nan
-    flagged = [w.index for w in windows_of(device, recording) if Flag.SETTLING in w.flags]
-    assert flagged == [0, 100, 200, 300, 700, 800, 900, 1000, 1100, 1200]  # for 398 samples
-
-
-def test_an_undefined_dimension_is_flagged(device):
-    recording = Recording(data=np.resize([5, -5], (1, 200)), rate=250, channels=["alternating"])
-    [window] = windows_of(device, recording, preset(window=200, highpass=0, lowpass=0))
-    assert window.flags == Flag.UNDEFINED
-    assert math.isnan(window.higuchi)
-    assert window.values["phrases"] == 3
-
-
-def test_gaps_keep_their_length_at_both_ends(device, random):
-    recording = eeg_like(random, 1, 70_000)
-    recording.data[0, :1] = recording.data[0, 300:556] = recording.data[0, 1000:] = np.nan
-    settings = preset(window=200, hop=3001)
-    recording.data[0, 3001:3300] = np.arange(299) % 17
-    assert prove(device, recording, settings).samples_lost == 1 + 256 + 69_000 - 299
-    device.play(recording, settings)
-    gaps = [(event.index, event.length) for event in device if isinstance(event, Gap)]
-    assert gaps == [(0, 1), (300, 256), (1000, 2001), (3300, 66_700)]
-
-
-@pytest.mark.parametrize(("send", "kind"), [("samples", Samples), ("windows", Window)])
-def test_samples_or_windows_alone(device, random, send, kind):
-    device.play(eeg_like(random, 1, 400), preset(window=200, hop=100, send=send))
-    assert {type(event) for event in device} == {kind}
-    assert (device.health.samples, device.health.samples_lost) == (400, 0)
-
-
-def test_the_index_outlives_32_bits(device, random):
-    recording = eeg_like(random, 1, 900)
-    device.play(recording, SHORT)
-    late = dataclasses.replace(device.stream._config, first_index=2**40 - 450)
-    device._begin(late, device._receiver.played, [])
-    assert cortexity.verify(device).windows_verified == 8
-    device._begin(late, device._receiver.played, [])
-    assert [window.index for window in device.windows()][-1] == 2**40 + 250
-
-
-@pytest.mark.parametrize(
-    ("changes", "status"),
-    [
-        ({"window": 4097}, lib.CX_BAD_WINDOW),
-        ({"window": 15}, lib.CX_TOO_SHORT_FOR_K),
-        ({"hop": 0}, lib.CX_BAD_HOP),
-        ({"kmax": 65}, lib.CX_BAD_K),
-        ({"rate": 49_999_999}, lib.CX_BAD_RATE),
-        ({"lowpass": 125_000_000}, lib.CX_BAD_LOWPASS),
-        ({"channels": ()}, lib.CX_BAD_CHANNELS),
-        ({"block": 0}, lib.CX_BAD_BLOCK),
-        ({"measures": 1 << 31}, lib.CX_BAD_OPTION),
-    ],
-)
-def test_a_refusal_leaves_the_stream_running(device, random, changes, status):
-    device.play(eeg_like(random, 1, 200), SHORT)
-    assert ask_to_start(device, **changes).status == status
-    assert len(list(device.windows())) == 1
-
-
-def test_noise_and_unknown_messages_are_skipped(device, random):
-    line = device._line
-    line._transport.write(random.bytes(100) + Frame(0xA5, 1, b"later").encode())
-    assert line.ask(0x7E, b"from the future").status == lib.CX_UNKNOWN_COMMAND
-    assert line.ask(lib.CX_COMMAND_INPUT).status == lib.CX_MALFORMED
-    assert line.ask(lib.CX_COMMAND_HELLO, b"a longer payload").status == lib.CX_OK
-
-
-def test_stop_ends_the_stream(device, random):
-    device.play(eeg_like(random, 1, 100_000), SHORT)
-    for _ in device.windows():
-        device.stop()
-    assert device.health.ended == "stopped"
-    assert 200 <= device.health.samples < 100_000
-    assert device.health.samples_lost == device.health.windows_lost == 0
 
 
 def test_the_adc_streams_or_its_absence_is_named(device):

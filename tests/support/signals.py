@@ -1,8 +1,10 @@
 """Seeded, synthetic inputs."""
 
+import dataclasses
+
 import numpy as np
 
-from cortexity import Recording
+from cortexity.testing import random_recording
 
 KINDS = ("noise", "full scale", "rails", "tied", "walk", "sparse", "periodic", "constant")
 
@@ -22,7 +24,5 @@ def int16_window(random, kind, n):
 
 
 def eeg_like(random, channels=1, samples=3000, rate=250.0):
-    """Whole µV with a 1/f look, so that a device gets the very same numbers."""
-    walk = np.cumsum(random.normal(0, 4, (channels, samples)), axis=1)
-    data = np.round(walk + random.normal(0, 12, (channels, samples)))
-    return Recording(data=data, rate=rate, channels=[f"E{i + 1}" for i in range(channels)])
+    """Not labelled synthetic, so that tests can tell whether the label is passed on."""
+    return dataclasses.replace(random_recording(random, channels, samples, rate), synthetic=False)

@@ -1,5 +1,6 @@
 """Programs that tests run."""
 
+import contextlib
 import json
 import shutil
 import subprocess
@@ -45,3 +46,19 @@ def pi_on_models(patch):
     patch.setenv("PYTHONPATH", str(ROOT / "tests"))
     patch.setattr("cortexity.pi._serve.COMMAND", command)
     return command
+
+
+@contextlib.contextmanager
+def process(*arguments, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+    with subprocess.Popen([*CORTEXITY, *arguments], **options) as running:
+        try:
+            yield running
+        finally:
+            running.kill()
+
+
+@contextlib.contextmanager
+def simulator(*arguments):
+    with process("simulate", *arguments) as running:
+        yield running.stdout.readline().strip()

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from cortexity.cli import _devices, _streams
+from cortexity.cli import _checks, _devices, _streams
 from cortexity.cli._arguments import build_parser
 from cortexity.cli._shared import tell
 
@@ -15,6 +15,8 @@ _COMMANDS = {
     "monitor": _streams.monitor,
     "verify": _streams.verify,
     "simulate": _devices.simulate,
+    "export": _checks.export,
+    "doctor": _checks.doctor,
     "serve": _devices.serve,
     "firmware": _devices.firmware,
 }

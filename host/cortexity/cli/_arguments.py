@@ -72,6 +72,18 @@ def _add_device(parser: Parser) -> None:
     add("--baud", type=int, default=DEFAULT_BAUD, help="default: %(default)s")
 
 
+def _add_export(parser: Parser) -> None:
+    parser.add_argument("recording", metavar="F.cxr")
+    parser.add_argument("output", metavar="OUT", help="ends in .edf, .bdf or .csv")
+    parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
+    _add_json(parser)
+
+
+def _add_doctor(parser: Parser) -> None:
+    parser.add_argument("ports", nargs="*", metavar="PORT", help="default: every USB serial port")
+    _add_json(parser)
+
+
 def _add_serve(parser: Parser) -> None:
     parser.add_argument("source", metavar="SOURCE", help="pi:ads1299, pi:pieeg and so on")
     add = parser.add_mutually_exclusive_group(required=True).add_argument
@@ -139,6 +151,8 @@ def build_parser() -> Parser:
     verify = command("verify", "prove a device, a file or a .cxr against numpy", "night.edf")
     simulate = command("simulate", "serve the virtual device on a pseudo-terminal", "night.edf")
 
+    _add_export(command("export", "write a .cxr as EDF+, BDF+ or CSV", "night.cxr night.bdf"))
+    _add_doctor(command("doctor", "check ports, devices and tools", "/dev/ttyAMA0"))
     _add_serve(command("serve", "serve a Raspberry Pi's ADC", "pi:pieeg --port /dev/ttyGS0"))
     _add_firmware_actions(command("firmware", "build or flash a board's firmware", "flash pico"))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from cortexity.link._channels import Channel
-from cortexity.native import PATH_NAMES, lib
+from cortexity.native import PATH_NAMES, THRESHOLDS, TIES, ffi, lib
 
 REPLY = struct.Struct("<HBB")
 LIMIT = struct.Struct("<I")
@@ -143,9 +143,23 @@ class Config:
         )
         names = [field.name for field in dataclasses.fields(cls)]
         config = cls(**dict(zip(names[:-1], head, strict=True)), channels=entries)
-        if not (config.rate and config.window and config.hop and entries):
-            raise struct.error("a stream needs a rate, a window, a hop and channels")
+        if not config._is_possible():
+            raise struct.error("no device runs a stream with these settings")
         return config
+
+    def _is_possible(self) -> bool:
+        corners = ffi.new(
+            "cx_filter_corners *", [self.rate, self.highpass, self.lowpass, self.notch]
+        )
+        has_higuchi = self.measures >> lib.CX_MEASURE_HIGUCHI & 1
+        return (
+            lib.cx_filter_design(corners, ffi.new("cx_filter_coefficients *")) == lib.CX_OK
+            and not (has_higuchi and lib.cx_higuchi_check(self.window, self.kmin, self.kmax))
+            and min(self.window - 1, self.hop, len(self.channels)) >= 1
+            and self.threshold in THRESHOLDS.values()
+            and self.ties in TIES.values()
+            and all(lib.CX_MIN_SHIFT <= entry.shift <= lib.CX_MAX_SHIFT for entry in self.channels)
+        )
 
 
 @dataclass(frozen=True)

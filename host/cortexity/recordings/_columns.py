@@ -79,6 +79,9 @@ def _find_table(lines: list[Line], separator: str, notices: list[str]) -> _Table
         table.heading = above.pop()[1]
     if table.heading and above and len(above[-1][1]) == len(table.heading):
         table.heading = _with_units(above, table.heading)
+    for column, name in enumerate(table.heading or []):
+        if name.startswith("annotation") and column in numeric[1:]:
+            numeric.remove(column)  # empty so far, but text all the same
     if above:
         notices.append(f"the text up to line {above[-1][0]} is taken for a title")
     return table

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cortexity.link._channels import Channel
 from cortexity.recordings._recording import (
+    GAP,
     MICROVOLT,
     Annotation,
     Recording,
@@ -21,6 +23,7 @@ from cortexity.recordings._recording import (
 
 EDF_MAGIC = b"0       "
 BDF_MAGIC = b"\xffBIOSEMI"
+OUR_EQUIPMENT, SYNTHETIC = "Cortexity", "synthetic"  # words of the recording field
 _FIXED_HEADER = 256
 _TIMED_LIST = re.compile(rb"([+-][\d.]+)(?:\x15([\d.]+))?\x14([^\0]*)")
 
@@ -112,6 +115,16 @@ def _timing(fields: list[bytes]) -> tuple[list[float], list[Annotation]]:
     return [float(record[0][0]) - origin for record in lists if record], annotations
 
 
+def _reopen_gaps(
+    data: NDArray[np.float64], annotations: list[Annotation], rate: float
+) -> list[Annotation]:
+    """Our own exports fill their gaps, and mark them. Returns the other annotations."""
+    for onset_s, duration_s, text in annotations:
+        if text == GAP:
+            data[:, max(round(onset_s * rate), 0) : round((onset_s + duration_s) * rate)] = np.nan
+    return [annotation for annotation in annotations if annotation.text != GAP]
+
+
 def _read(path: Path, rate: float | None, bdf: bool) -> Recording:
     notices: list[str] = []
     file = _open(path, bdf, notices)
@@ -132,7 +145,11 @@ def _read(path: Path, rate: float | None, bdf: bool) -> Recording:
     places = np.add.outer(starts, np.arange(per_record)).ravel()
     for row, signal, form in zip(data, signals, forms, strict=True):
         row[places] = signal.digital * form.scale + form.offset
+    words = file.local_recording_identification.split()[4:]
+    if OUR_EQUIPMENT in words:
+        annotations = _reopen_gaps(data, annotations, own_rate)
     return Recording(
+        synthetic=SYNTHETIC in words,
         data=data,
         rate=own_rate,
         channels=[form.label for form in forms],

@@ -9,23 +9,23 @@ import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from cortexity._version import VERSION
 from cortexity.link._channels import Channel
 from cortexity.link._device import Device
-from cortexity.link._events import Checkpoint, Event, Gap, Samples
+from cortexity.link._events import Checkpoint, Event
 from cortexity.link._frames import Frame, Splitter
 from cortexity.link._messages import Description, Identity
 from cortexity.link._stream import Decoder, Stream
 from cortexity.native import lib
-from cortexity.recordings._recording import MICROVOLT, Annotation, Recording, blank, gaps_in
 
 MAGIC = b"\x89CXR\r\n\x1a\n"
 FORMAT_VERSION = 1
 _SYNC_S = 1.0
 _CHUNK = 2**16
 _LONGEST_FRAME = 2**20
+T = TypeVar("T")
 
 
 def _header(stream: Stream) -> Frame:
@@ -43,29 +43,38 @@ def _header(stream: Stream) -> Frame:
     return Frame(lib.CX_RECORD_HEADER, 0, json.dumps(fields).encode())
 
 
-def _known(kind: type, fields: dict[str, Any]) -> dict[str, Any]:
-    names = {field.name for field in dataclasses.fields(kind)}
-    return {name: value for name, value in fields.items() if name in names}
+def _checked(kind: type[T], fields: dict[str, Any]) -> T:
+    """Makes a dataclass from the fields that it knows, if the plain ones are of its types."""
+    known = {name: fields[name] for name in kind.__annotations__}
+    for name, wanted in kind.__annotations__.items():
+        value, allowed = known[name], (int, float) if wanted is float else wanted
+        if wanted in (str, int, float, bool) and not isinstance(value, allowed):
+            raise TypeError(f"{name} is no {wanted.__name__}")
+        if wanted in (int, float) and not abs(value) < 1e150:
+            raise ValueError(f"{name} is out of range")
+    return kind(**known)
 
 
 def _stream_of(fields: dict[str, Any]) -> Stream:
-    identity = _known(Identity, fields["identity"])
-    identity["rates"] = tuple(identity["rates"])
-    return Stream(
-        identity=Identity(**identity),
-        channels=tuple(Channel(**_known(Channel, channel)) for channel in fields["channels"]),
-        synthetic=fields["synthetic"],
-        notices=tuple(fields["notices"]),
-        _description=Description.unpack(bytes.fromhex(fields["description"])),
-        _first_sequence=fields["first_sequence"],
-    )
+    identity = fields["identity"] | {"rates": tuple(fields["identity"]["rates"])}
+    parts = {
+        "identity": _checked(Identity, identity),
+        "channels": tuple(_checked(Channel, channel) for channel in fields["channels"]),
+        "notices": tuple(map(str, fields["notices"])),
+        "_description": Description.unpack(bytes.fromhex(fields["description"])),
+        "_first_sequence": fields["first_sequence"],
+    }
+    stream = _checked(Stream, fields | parts)
+    if len(stream.channels) != len(stream._config.channels):
+        raise ValueError("the channels are not those of the stream")
+    return stream
 
 
-def check_can_record(path: Path, overwrite: bool) -> None:
+def check_can_write(path: Path, overwrite: bool) -> None:
     if path.exists() and not overwrite:
-        raise FileExistsError(f"{path} exists; choose another name, or ask to overwrite it")
+        raise FileExistsError(f"{path} exists; choose another name, or use --overwrite")
     if not path.parent.is_dir():
-        raise FileNotFoundError(f"cannot record to {path}: there is no folder {path.parent}")
+        raise FileNotFoundError(f"cannot write {path}: there is no folder {path.parent}")
 
 
 @contextlib.contextmanager
@@ -74,7 +83,7 @@ def record(
 ) -> Iterator[None]:
     """Appends to a new .cxr file all that is read from the device's stream within the block."""
     path = Path(path)
-    check_can_record(path, overwrite)
+    check_can_write(path, overwrite)
     receiver, stream = device._running(), device.stream
     if device.health.frames:
         raise ValueError("this stream has been read from; begin to record before iterating")
@@ -138,8 +147,9 @@ class Replay:
         try:
             fields = json.loads(header.payload)
             if fields["format"] <= FORMAT_VERSION:
+                self.began = datetime.fromisoformat(fields["began"])
                 return _stream_of(fields)
-        except (ValueError, LookupError, TypeError, struct.error) as error:
+        except (ValueError, LookupError, TypeError, RecursionError, struct.error) as error:
             raise ValueError(f"has a header that breaks the format: {error!r}") from error
         raise ValueError(
             f"is in format {fields['format']}, and this Cortexity reads up to {FORMAT_VERSION}; "
@@ -156,56 +166,3 @@ class Replay:
         else:
             self._closed |= frame.type == lib.CX_RECORD_CLOSE
         return []
-
-
-def _lead_off(blocks: list[Samples], stream: Stream) -> list[Annotation]:
-    origin, annotations = stream._description.index, []
-    for number, channel in enumerate(stream.channels):
-        spans: list[list[int]] = []
-        for block in (block for block in blocks if block.lead_off[number]):
-            if spans and spans[-1][1] == block.index:
-                spans[-1][1] = block.end
-            else:
-                spans.append([block.index, block.end])
-        annotations += [
-            Annotation(
-                (start - origin) / stream.rate,
-                (end - start) / stream.rate,
-                f"lead off: {channel.label}",
-            )
-            for start, end in spans
-        ]
-    return annotations
-
-
-def read_journal(path: Path) -> Recording:
-    replay = Replay(path)
-    stream, health = replay.stream, replay.health
-    if not stream._config.sends_samples:
-        raise ValueError("holds results but no samples, as its stream sent only windows")
-    origin = end = stream._description.index
-    blocks = []
-    while not health.ended:
-        for event in replay.poll():
-            end = event.end if isinstance(event, Samples | Gap) else end
-            if isinstance(event, Samples):
-                blocks.append(event)
-    data = blank(len(stream.channels), end - origin, health.samples)
-    for block in blocks:
-        data[:, block.index - origin : block.end - origin] = block.data
-
-    notices = []
-    if health.bytes_discarded:
-        notices.append(f"{health.bytes_discarded} bytes are damaged")
-    if health.ended == "cut short":
-        notices.append("the recording was not closed, so its end may be missing")
-    return Recording(
-        data=data,
-        rate=stream.rate,
-        channels=[channel.label for channel in stream.channels],
-        units=[MICROVOLT if channel.microvolts else "" for channel in stream.channels],
-        annotations=sorted(gaps_in(data, stream.rate) + _lead_off(blocks, stream)),
-        synthetic=stream.synthetic,
-        notices=notices,
-        _stored_as=stream.channels,
-    )

@@ -8,8 +8,9 @@ from pathlib import Path
 from cortexity.link._settings import check_range
 from cortexity.recordings._columns import read_columns
 from cortexity.recordings._edf import BDF_MAGIC, EDF_MAGIC, read_edf
-from cortexity.recordings._journal import MAGIC, Replay, read_journal
+from cortexity.recordings._journal import MAGIC, Replay
 from cortexity.recordings._recording import Recording
+from cortexity.recordings._survey import read_journal
 
 _EDF_HEADER = 256
 
@@ -22,7 +23,7 @@ def _head(path: Path) -> bytes:
 
 
 @contextlib.contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def naming(path: Path) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
@@ -50,7 +51,7 @@ def read(path: str | os.PathLike[str], rate: float | None = None) -> Recording:
     """
     if rate is not None:
         check_range("the rate", rate, 1e-6, 1e9, "Hz")
-    with _naming(Path(path)):
+    with naming(Path(path)):
         recording = _read(Path(path), rate)
     if rate is not None and rate != recording.rate:
         recording.notices.append(f"the file keeps its own rate, {recording.rate:g} Hz")
@@ -59,5 +60,5 @@ def read(path: str | os.PathLike[str], rate: float | None = None) -> Recording:
 
 def replay(path: Path) -> Replay | None:
     """None unless the file is a .cxr."""
-    with _naming(path):
+    with naming(path):
         return Replay(path) if _head(path).startswith(MAGIC) else None

@@ -12,6 +12,7 @@ from cortexity.link._channels import Channel, Choice, Digitised, choose, stretch
 from cortexity.native import lib
 
 MICROVOLT = "µV"
+GAP = "gap"
 MAX_VALUES = 2**29  # 4 GiB of float64
 _IN_MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "μv": 1.0, "microvolts": 1.0, "mv": 1e3, "v": 1e6}
 _REACH_UV = 5000.0
@@ -44,7 +45,7 @@ class Annotation(NamedTuple):
 def gaps_in(data: NDArray[np.float64], rate: float) -> list[Annotation]:
     missing = np.asarray(np.isnan(data).all(axis=0))
     return [
-        Annotation(start / rate, (end - start) / rate, "gap")
+        Annotation(start / rate, (end - start) / rate, GAP)
         for start, end in stretches(missing)
         if missing[start]
     ]

@@ -13,7 +13,7 @@ from cortexity.link._channels import Choice
 from cortexity.link._device import Device
 from cortexity.link._settings import DEFAULT_PRESET, Settings, check_rate, preset
 from cortexity.link._transport import DEFAULT_BAUD
-from cortexity.recordings._journal import Replay, check_can_record, record
+from cortexity.recordings._journal import Replay, check_can_write, record
 from cortexity.recordings._read import read, replay
 from cortexity.recordings._recording import Recording
 from cortexity.simulation._signals import synthetic_recording
@@ -138,7 +138,7 @@ def _check_paths(job: Job) -> None:
     if job.input and is_file(job.source):
         raise ValueError(f"--input needs a device as the source, and {job.source} is a file")
     if job.record:
-        check_can_record(job.record, job.overwrite)
+        check_can_write(job.record, job.overwrite)
         for name in (job.source, job.input):
             if name and is_file(name) and job.record.exists() and job.record.samefile(name):
                 raise ValueError(f"{name} is being read, so it cannot be recorded to")

@@ -1,0 +1,91 @@
+"""The samples of a .cxr, read in flat memory or whole."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from cortexity.link._events import Gap, Samples
+from cortexity.native import lib
+from cortexity.recordings._journal import Replay
+from cortexity.recordings._recording import GAP, MICROVOLT, Annotation, Recording, blank
+
+
+def signal_of(replay: Replay) -> Iterator[Samples | Gap]:
+    if not replay.stream._config.sends_samples:
+        raise ValueError("holds results but no samples, as its stream sent only windows")
+    while not replay.health.ended:
+        yield from (event for event in replay.poll() if isinstance(event, Samples | Gap))
+
+
+class Survey:
+    """What one pass over a recording shows. One that still grows is taken up to `length`."""
+
+    def __init__(self, path: Path) -> None:
+        replay = Replay(path)
+        self.path, self.stream, self.began = path, replay.stream, replay.began
+        self.origin = replay.stream._description.index
+        self.length = 0
+        self.least = np.full(len(self.stream.channels), lib.CX_MAX_COUNT)
+        self.greatest = np.full(len(self.stream.channels), lib.CX_MIN_COUNT)
+        self._spans: dict[str, list[list[int]]] = {}
+        for event in signal_of(replay):
+            self._note(event)
+        self.present = replay.health.samples
+        self.notices = []
+        if replay.health.bytes_discarded:
+            self.notices.append(f"{replay.health.bytes_discarded} bytes are damaged")
+        if replay.health.ended == "cut short":
+            self.notices.append("the recording was not closed, so its end may be missing")
+
+    def _note(self, event: Samples | Gap) -> None:
+        start, self.length = event.index - self.origin, event.end - self.origin
+        texts = [GAP]
+        if isinstance(event, Samples):
+            pairs = zip(event.channels, event.lead_off, strict=True)
+            texts = [f"lead off: {channel.label}" for channel, off in pairs if off]
+            self.least = np.minimum(self.least, event.counts.min(axis=1, initial=lib.CX_MAX_COUNT))
+            self.greatest = np.maximum(
+                self.greatest, event.counts.max(axis=1, initial=lib.CX_MIN_COUNT)
+            )
+        for text in texts:
+            spans = self._spans.setdefault(text, [])
+            if spans and spans[-1][1] == start:
+                spans[-1][1] = self.length
+            else:
+                spans.append([start, self.length])
+
+    @property
+    def annotations(self) -> list[Annotation]:
+        rate = self.stream.rate
+        return sorted(
+            Annotation(start / rate, (end - start) / rate, text)
+            for text, spans in self._spans.items()
+            for start, end in spans
+        )
+
+    def samples(self) -> Iterator[tuple[int, Samples]]:
+        """A second pass: each block, after its place in the recording."""
+        for event in signal_of(Replay(self.path)):
+            if event.end - self.origin > self.length:
+                return
+            if isinstance(event, Samples):
+                yield event.index - self.origin, event
+
+
+def read_journal(path: Path) -> Recording:
+    survey = Survey(path)
+    stream = survey.stream
+    data = blank(len(stream.channels), survey.length, survey.present)
+    for start, block in survey.samples():
+        data[:, start : start + block.counts.shape[1]] = block.data
+    return Recording(
+        data=data,
+        rate=stream.rate,
+        channels=[channel.label for channel in stream.channels],
+        units=[MICROVOLT if channel.microvolts else "" for channel in stream.channels],
+        annotations=survey.annotations,
+        synthetic=stream.synthetic,
+        notices=survey.notices,
+        _stored_as=stream.channels,
+    )

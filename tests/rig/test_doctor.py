@@ -1,0 +1,67 @@
+import json
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from cortexity.cli import main
+from cortexity.rig import _doctor
+from support.links import Meddler, virtual_transport
+from support.tools import simulator
+
+
+@pytest.fixture
+def doctor(capsys):
+    def examine(*ports):
+        status = main(["doctor", *ports, "--json"])
+        findings = json.loads(capsys.readouterr().out)["findings"]
+        return status, [f"{f['level']} {f['subject']} {f['text']}" for f in findings]
+
+    return examine
+
+
+def test_only_usb_ports_are_greeted_and_a_slow_adapter_is_named(doctor, monkeypatch, tmp_path):
+    with simulator() as port:
+        listed = [
+            SimpleNamespace(device=port, vid=0x0403),
+            SimpleNamespace(device="uart", vid=None),
+        ]
+        monkeypatch.setattr(_doctor.list_ports, "comports", lambda: listed)
+        monkeypatch.setattr(_doctor, "USB_SERIAL", tmp_path)
+        (tmp_path / Path(port).name).mkdir()
+        (tmp_path / Path(port).name / "latency_timer").write_text("16\n")
+        status, lines = doctor()
+    assert status == 0
+    assert lines[1].startswith(f"ok {port} virtual device")
+    assert "latency timer is 16 ms; lower it with: echo 1" in lines[2]
+    assert "Arm compiler" in lines[3]
+
+
+def test_missing_busy_and_silent_ports(doctor, monkeypatch, tmp_path):
+    monkeypatch.setattr(_doctor, "_PROBE_S", 0.05)
+    near, far = os.openpty()
+    status, lines = doctor(str(tmp_path / "absent"), os.ttyname(far))
+    assert status == 1
+    assert ("no such port" in lines[1], "does not answer" in lines[2]) == (True, True)
+    holder = _doctor.SerialTransport(os.ttyname(far))
+    assert "another program has it" in doctor(os.ttyname(far))[1][1]
+    holder.close()
+    os.close(near)
+    os.close(far)
+
+
+def test_a_device_at_another_baud_rate_is_found(doctor, monkeypatch):
+    def port_at(_, baud):
+        return Meddler(virtual_transport(), None if baud == 460800 else lambda _: b"\x80\xf8")
+
+    monkeypatch.setattr(_doctor, "SerialTransport", port_at)
+    assert doctor("mock")[1][1].endswith("use --baud 460800")
+
+
+def test_a_missing_tool_is_a_note_with_its_remedy(doctor, monkeypatch):
+    monkeypatch.setattr(_doctor.list_ports, "comports", list)
+    monkeypatch.setattr("shutil.which", lambda *_, **__: None)
+    status, lines = doctor()
+    assert status == 0
+    assert any(line.startswith("note QEMU") and "apt install" in line for line in lines)
