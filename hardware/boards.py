@@ -16,7 +16,7 @@ PI_HEADER = """
     GPIO6 GPIO12 GPIO13 GND GPIO19 GPIO16 GPIO26 GPIO20 GND GPIO21
 """
 # nRF51 pin to edge connector pad, leaving out the pads of the display, the buttons and I2C
-MICROBIT_PADS = {3: 0, 2: 1, 1: 2, 18: 8, 20: 12, 23: 13, 22: 14, 21: 15, 16: 16}
+MICROBIT_PADS = {3: 0, 2: 1, 1: 2, 4: 3, 18: 8, 20: 12, 23: 13, 22: 14, 21: 15, 16: 16}
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ PIN_PAGE = """\
 # Pins
 
 `hardware/draw.py` writes this page from [the pin table](../device/ports/pins.toml).
-Logic is 3.3 V on every board. The diagrams leave out `trigger`, `sda` and `scl`.
+Logic is 3.3 V on every board. The diagrams leave out `trigger`, `marker`, `sda` and `scl`.
 """
 
 

@@ -20,6 +20,11 @@ def bonn_files(recordings):
     return files
 
 
+@pytest.fixture(autouse=True)
+def no_saved_calibrations(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+
+
 @pytest.fixture
 def random():
     return np.random.default_rng(1976)

@@ -143,6 +143,7 @@ static void stop(cx_core *core, const command *asked) {
 
 static void ping(cx_core *core, const command *asked) {
     cx_put(begin_reply(core, asked, CX_OK), core->stream.ended, 1);
+    cx_put(&core->writer, core->stream.queue.next_index, 4);
     cx_writer_end(&core->writer);
 }
 

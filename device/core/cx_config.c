@@ -28,6 +28,14 @@ static void read_head(cx_config *config, const uint8_t *at) {
     config->settle = (uint16_t)cx_get(&at, 2);
     config->flat_run = (uint16_t)cx_get(&at, 2);
     config->block = (uint16_t)cx_get(&at, 2);
+    config->signal = *at++;
+    config->rule.measure = *at++;
+    config->rule.channel = *at++;
+    config->rule.above = *at++;
+    config->rule.on = (int32_t)cx_get(&at, 4);
+    config->rule.off = (int32_t)cx_get(&at, 4);
+    config->rule.hold = (uint16_t)cx_get(&at, 2);
+    config->rule.refractory = (uint16_t)cx_get(&at, 2);
     config->channels = *at;
 }
 
@@ -49,6 +57,13 @@ static bool options_are_known(const cx_config *config) {
            config->send < 2 * CX_SEND_COMPRESSED && config->measures < 1U << CX_MEASURES &&
            config->threshold <= CX_THRESHOLD_MIDPOINT && config->ties <= CX_TIES_LOW &&
            (config->first_index | config->length) >> 63 == 0;
+}
+
+static bool rule_is_sound(const cx_config *config) {
+    const cx_rule *rule = &config->rule;
+    return rule->measure < CX_MEASURES && config->measures >> rule->measure & 1 &&
+           config->send & CX_SEND_WINDOWS && rule->channel < config->channels &&
+           (rule->above ? rule->off <= rule->on : rule->off >= rule->on);
 }
 
 static bool adc_has_rate(const cx_board *board, uint32_t rate) {
@@ -105,7 +120,10 @@ cx_verdict cx_config_read(cx_config *config, const cx_board *board, const uint8_
     if (size < needed) {
         return verdict(CX_MALFORMED, needed);
     }
-    if (!options_are_known(config)) {
+    unsigned last_signal =
+        board->flags & CX_BOARD_SIGNALS ? CX_SIGNAL_IMPEDANCE : CX_SIGNAL_ELECTRODES;
+    if (!options_are_known(config) || config->signal > last_signal ||
+        (config->rule.measure != CX_NO_RULE && !rule_is_sound(config))) {
         return verdict(CX_BAD_OPTION, 0);
     }
     cx_status status = cx_filter_design(&config->corners, &config->coefficients);

@@ -8,12 +8,13 @@
 #include "cx_board.h"
 #include "cx_filter.h"
 #include "cx_protocol.h"
+#include "cx_rule.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-#define CX_CONFIG_HEAD 57
+#define CX_CONFIG_HEAD 73
 #define CX_CONFIG_ENTRY 12
 
 typedef struct {
@@ -21,10 +22,11 @@ typedef struct {
     uint64_t length; /* 0 for no end */
     cx_filter_corners corners;
     cx_filter_coefficients coefficients;
+    cx_rule rule;
     uint32_t hop;
     uint32_t measures;
     uint16_t stream, window, settle, flat_run, block;
-    uint8_t source, send, threshold, ties, kmin, kmax, channels;
+    uint8_t source, send, threshold, ties, kmin, kmax, channels, signal;
 } cx_config;
 
 typedef struct {

@@ -68,6 +68,10 @@ uint32_t cx_core_rate(const cx_core *core) {
     return core->stream.config.corners.rate;
 }
 
+uint8_t cx_core_signal(const cx_core *core) {
+    return core->stream.config.signal;
+}
+
 uint32_t cx_core_inputs(const cx_core *core) {
     uint32_t inputs = 0;
     for (size_t i = 0; core->adc_on && i < core->stream.config.channels; i++) {
@@ -77,7 +81,7 @@ uint32_t cx_core_inputs(const cx_core *core) {
 }
 
 bool cx_core_trigger(const cx_core *core) {
-    return core->trigger;
+    return core->trigger || (core->stream.rule.high && !core->stream.ended);
 }
 
 static bool takes_rows(const cx_core *core) {
@@ -110,6 +114,10 @@ void cx_core_push(cx_core *core, const int32_t *counts, uint32_t lead_off, uint3
         row[i] = (uint32_t)within_24_bits(counts[stream->channels[i].config.input]);
     }
     cx_queue_commit(&stream->queue);
+}
+
+void cx_core_mark(cx_core *core) {
+    core->stream.queue.marks_next = takes_rows(core);
 }
 
 void cx_core_skip(cx_core *core, uint32_t rows) {

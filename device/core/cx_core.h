@@ -69,6 +69,9 @@ size_t cx_core_transmit(cx_core *core, uint8_t *bytes, size_t capacity);
 /* The rate that the host asked for, in microhertz. */
 uint32_t cx_core_rate(const cx_core *core);
 
+/* The cx_adc_signal that the host asked for. */
+uint8_t cx_core_signal(const cx_core *core);
+
 /* The inputs that the ADC's stream uses: bit i is input i. */
 uint32_t cx_core_inputs(const cx_core *core);
 
@@ -83,6 +86,9 @@ void cx_core_push(cx_core *core, const int32_t *counts, uint32_t lead_off, uint3
 
 /* How many rows can be pushed now without a gap. */
 size_t cx_core_room(const cx_core *core);
+
+/* Puts a marker on the next row that is pushed. It may be called from any interrupt. */
+void cx_core_mark(cx_core *core);
 
 /* Counts rows that the ADC made but the port could not read. A gap must stay under 2^32 rows. */
 void cx_core_skip(cx_core *core, uint32_t rows);

@@ -46,7 +46,7 @@ void cx_send_samples(const cx_stream *stream, cx_writer *writer, uint32_t rows, 
         return;
     }
     const volatile uint32_t *first = cx_queue_row(&stream->queue, 0);
-    int32_t offset_us = (int32_t)(first[CX_ROW_TIME] - (uint32_t)now_us);
+    int32_t offset_us = (int32_t)((first[CX_ROW_TIME] & ~1U) - (uint32_t)now_us);
     cx_put64(writer, now_us + (uint64_t)(int64_t)offset_us);
     cx_put(writer, first[CX_ROW_LEAD_OFF], 4);
     bool compresses =
@@ -60,6 +60,19 @@ void cx_send_samples(const cx_stream *stream, cx_writer *writer, uint32_t rows, 
 void cx_send_gap(const cx_stream *stream, cx_writer *writer) {
     if (begin(stream, writer, CX_MESSAGE_GAP, stream->index)) {
         cx_put(writer, (uint32_t)(stream->gap_end - stream->index), 4);
+        cx_writer_end(writer);
+    }
+}
+
+void cx_send_trigger(const cx_stream *stream, cx_writer *writer) {
+    if (begin(stream, writer, CX_MESSAGE_TRIGGER, stream->index)) {
+        cx_put(writer, stream->rule.high, 1);
+        cx_writer_end(writer);
+    }
+}
+
+void cx_send_marker(const cx_stream *stream, cx_writer *writer) {
+    if (begin(stream, writer, CX_MESSAGE_MARKER, stream->index)) {
         cx_writer_end(writer);
     }
 }

@@ -43,9 +43,14 @@ typedef enum {
     CX_MESSAGE_CHECKPOINT = 0x83,
     CX_MESSAGE_WINDOWS = 0x84,
     CX_MESSAGE_END = 0x85,
+    CX_MESSAGE_TRIGGER = 0x86,
+    CX_MESSAGE_MARKER = 0x87,
 
     CX_RECORD_HEADER = 0xC0, /* this and all above occur only in recordings */
-    CX_RECORD_CLOSE = 0xC1
+    CX_RECORD_CLOSE = 0xC1,
+    CX_RECORD_MARKER = 0xC2,
+    CX_RECORD_RESET = 0xC3,
+    CX_RECORD_TIME = 0xC4
 } cx_frame_type;
 
 /* A reply's status is a cx_status or one of these. */
@@ -64,6 +69,14 @@ typedef enum {
     CX_GONE = 75
 } cx_refusal;
 
+/* In START, CX_SIGNAL_ELECTRODES asks for whatever the device was built for. */
+typedef enum {
+    CX_SIGNAL_ELECTRODES,
+    CX_SIGNAL_TEST,
+    CX_SIGNAL_SHORTED,
+    CX_SIGNAL_IMPEDANCE
+} cx_adc_signal;
+
 typedef enum { CX_SOURCE_ADC = 0, CX_SOURCE_HOST = 1 } cx_source;
 typedef enum { CX_SEND_SAMPLES = 1, CX_SEND_WINDOWS = 2, CX_SEND_COMPRESSED = 4 } cx_send;
 typedef enum { CX_ENCODING_INT24 = 0, CX_ENCODING_RICE = 1 } cx_encoding;
@@ -72,7 +85,8 @@ typedef enum {
     CX_BOARD_SYNTHETIC = 1, /* the ADC's signal is made up */
     CX_BOARD_FINITE = 2,    /* the ADC's signal comes to an end */
     CX_BOARD_VIRTUAL = 4,   /* the core runs on a host, with no ADC */
-    CX_BOARD_TRIGGER = 8    /* it has a trigger pin */
+    CX_BOARD_TRIGGER = 8,   /* it has a trigger pin */
+    CX_BOARD_SIGNALS = 16   /* its ADC can measure every cx_adc_signal */
 } cx_board_flag;
 
 /* Bit numbers in a mask of measures. */

@@ -22,7 +22,11 @@ uint32_t cx_queue_room(const cx_queue *queue) {
 volatile uint32_t *cx_queue_start_row(cx_queue *queue, uint32_t time_us, uint32_t lead_off) {
     volatile uint32_t *row = row_at(queue, queue->head);
     row[CX_ROW_INDEX] = queue->next_index;
-    row[CX_ROW_TIME] = time_us;
+    row[CX_ROW_TIME] = time_us & ~1U;
+    if (queue->marks_next) {
+        queue->marks_next = false;
+        row[CX_ROW_TIME] = time_us | 1U;
+    }
     row[CX_ROW_LEAD_OFF] = lead_off;
     return row + CX_ROW_COUNTS;
 }

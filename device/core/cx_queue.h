@@ -4,13 +4,16 @@
 #ifndef CX_QUEUE_H
 #define CX_QUEUE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* The words of a row. Index and time are the low 32 bits; a jump in the index is a gap. */
+/* The words of a row. Index and time are the low 32 bits; a jump in the index is a gap. The
+ * lowest bit of the time is set if the row has a marker.
+ */
 typedef enum { CX_ROW_INDEX, CX_ROW_TIME, CX_ROW_LEAD_OFF, CX_ROW_COUNTS } cx_row_word;
 
 typedef struct {
@@ -19,6 +22,7 @@ typedef struct {
     uint32_t slots; /* one more than the rows it can hold */
     volatile uint32_t head, tail;
     volatile uint32_t next_index;
+    volatile bool marks_next;
 } cx_queue;
 
 uint32_t cx_queue_rows(const cx_queue *queue);

@@ -79,10 +79,25 @@ static uint64_t clear_run(const cx_stream *stream) {
 /* A slow line is waited for, unless that would cost samples at the ADC. Then frames are left out,
  * and the host sees that from their sequence numbers.
  */
-static bool must_wait(const cx_stream *stream, const cx_writer *writer) {
-    bool queue_is_filling = cx_queue_room(&stream->queue) <= stream->queue.slots / 16;
-    bool can_wait = stream->config.source == CX_SOURCE_HOST || stream->ending || !queue_is_filling;
-    return can_wait && !cx_can_send(stream, writer);
+static bool must_wait(cx_stream *stream, const cx_writer *writer) {
+    if (cx_can_send(stream, writer)) {
+        stream->overrun = false;
+        return false;
+    }
+    /* It lasts until the line moves again, so that a rule is not kept late while nobody listens. */
+    stream->overrun |= cx_queue_room(&stream->queue) <= stream->queue.slots / 16;
+    return stream->config.source == CX_SOURCE_HOST || stream->ending || !stream->overrun;
+}
+
+static void analyse(cx_stream *stream) {
+    const cx_rule *rule = &stream->config.rule;
+    cx_channel *channel = &stream->channels[stream->analysed];
+    if (!cx_analysis_step(&stream->analysis, &stream->config, channel)) {
+        return;
+    }
+    if (stream->analysed++ == rule->channel && rule->measure != CX_NO_RULE) {
+        cx_rule_judge(&stream->rule, rule, channel->values[rule->measure], channel->flags != 0);
+    }
 }
 
 static void report_window(cx_stream *stream, cx_writer *writer) {
@@ -134,13 +149,13 @@ static void filter_row(cx_stream *stream, const volatile uint32_t *row, uint64_t
     }
 }
 
-/* How many of the oldest rows, up to `most`, follow on with the same leads off. */
+/* How many of the oldest rows, up to `most`, follow on with the same leads off and no marker. */
 static uint32_t alike_rows(const cx_queue *queue, uint32_t most) {
     const volatile uint32_t *first = cx_queue_row(queue, 0);
     uint32_t rows = 1;
     for (; rows < most; rows++) {
         const volatile uint32_t *row = cx_queue_row(queue, rows);
-        if (row[CX_ROW_INDEX] != first[CX_ROW_INDEX] + rows ||
+        if (row[CX_ROW_INDEX] != first[CX_ROW_INDEX] + rows || row[CX_ROW_TIME] & 1 ||
             row[CX_ROW_LEAD_OFF] != first[CX_ROW_LEAD_OFF]) {
             break;
         }
@@ -150,6 +165,11 @@ static uint32_t alike_rows(const cx_queue *queue, uint32_t most) {
 
 static bool take_block(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
     const cx_config *config = &stream->config;
+    if (cx_queue_row(&stream->queue, 0)[CX_ROW_TIME] & 1 && !stream->marker_sent) {
+        stream->marker_sent = true;
+        cx_send_marker(stream, writer);
+        return true;
+    }
     uint32_t wanted = (uint32_t)least(config->block, clear_run(stream));
     uint32_t waiting = cx_queue_rows(&stream->queue);
     if (waiting < wanted && config->source == CX_SOURCE_ADC && !stream->ending) {
@@ -164,6 +184,7 @@ static bool take_block(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
     }
     cx_queue_drop(&stream->queue, rows);
     stream->index += rows;
+    stream->marker_sent = false;
     return true;
 }
 
@@ -201,16 +222,16 @@ bool cx_stream_step(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
         return false;
     }
     if (window_is_full && stream->analysed < config->channels) {
-        cx_channel *channel = &stream->channels[stream->analysed];
-        if (cx_analysis_step(&stream->analysis, config, channel)) {
-            stream->analysed++;
-        }
+        analyse(stream);
         return true;
     }
     if (must_wait(stream, writer)) {
         return false;
     }
-    if (window_is_full) {
+    if (stream->rule.high != stream->reported_level) {
+        stream->reported_level = stream->rule.high;
+        cx_send_trigger(stream, writer);
+    } else if (window_is_full) {
         report_window(stream, writer);
     } else if (stream->index == stream_end(config)) {
         end(stream, writer, CX_END_COMPLETE);

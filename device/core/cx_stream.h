@@ -33,6 +33,8 @@ typedef struct {
     uint64_t gap_end;
     cx_channel *channels;
     uint8_t *settings; /* as the host sent them */
+    cx_rule_state rule;
+    bool reported_level, marker_sent, overrun;
     uint16_t max_payload;
     uint8_t analysed, reported; /* channels done with the window or checkpoint at hand */
     volatile uint8_t ending;    /* a cx_end: no more rows will come */

@@ -29,9 +29,8 @@ typedef struct {
     bool (*i2c)(void *context, unsigned address, bool reads, uint8_t *bytes, size_t n);
     void (*wait_us)(void *context, uint32_t us);
     uint32_t (*now_us)(void *context); /* the low 32 bits of the core's clock */
+    bool (*marker)(void *context);     /* the level of the marker pin; NULL if there is none */
 } cx_bus;
-
-typedef enum { CX_SIGNAL_ELECTRODES, CX_SIGNAL_TEST, CX_SIGNAL_SHORTED } cx_adc_signal;
 
 typedef struct {
     uint32_t inputs;
@@ -48,7 +47,8 @@ typedef struct {
     const cx_adc_driver *driver;
     cx_bus bus;
     cx_adc_options options;
-    uint32_t used; /* bit i is input i */
+    uint8_t signal; /* of this stream: a cx_adc_signal */
+    uint32_t used;  /* bit i is input i */
 } cx_adc;
 
 struct cx_adc_driver {

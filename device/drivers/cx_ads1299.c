@@ -42,9 +42,10 @@ static const char *describe(const cx_adc_options *options, cx_board *board, cx_i
     if (options->lead_off_na != 0 && options->lead_off_na != 6 && options->lead_off_na != 24) {
         return "the lead-off current is 0, 6 or 24 nA; 6 and 24 uA are unsafe for a person";
     }
-    if (options->signal > CX_SIGNAL_SHORTED) {
-        return "the signal is that of the electrodes, the test signal or shorted inputs";
+    if (options->signal > CX_SIGNAL_IMPEDANCE) {
+        return "the signal is no cx_adc_signal";
     }
+    board->flags |= CX_BOARD_SIGNALS;
     board->rates[0] = RATE;
     board->rates[1] = RATE / 2;
     *input = (cx_input){
@@ -67,48 +68,59 @@ static bool command(const cx_adc *adc, unsigned chip, uint8_t opcode) {
     return adc->bus.spi(adc->bus.context, chip, &opcode, 1);
 }
 
-static bool senses_lead_off(const cx_adc_options *options) {
-    return options->lead_off_na != 0 && options->signal == CX_SIGNAL_ELECTRODES;
+static bool senses_lead_off(const cx_adc *adc) {
+    return adc->options.lead_off_na != 0 && adc->signal == CX_SIGNAL_ELECTRODES;
 }
 
-static uint8_t channel_setting(const cx_adc_options *options, bool used) {
-    static const uint8_t input_codes[] = {0, 5, 1}; /* by cx_adc_signal */
+static bool reads_electrodes(const cx_adc *adc) {
+    return adc->signal == CX_SIGNAL_ELECTRODES || adc->signal == CX_SIGNAL_IMPEDANCE;
+}
+
+static uint8_t lead_off_setting(const cx_adc *adc) {
+    if (adc->signal == CX_SIGNAL_IMPEDANCE) {
+        return 0x02; /* a square wave of 6 nA at an eighth of the rate */
+    }
+    return adc->options.lead_off_na == 24 ? 0x04 : 0x00;
+}
+
+static uint8_t channel_setting(const cx_adc *adc, bool used) {
+    static const uint8_t input_codes[] = {0, 5, 1, 0}; /* by cx_adc_signal */
     const uint8_t powered_down = 0x81;
-    return used ? (uint8_t)(gain_code(options->gain) << 4 | input_codes[options->signal])
+    return used ? (uint8_t)(gain_code(adc->options.gain) << 4 | input_codes[adc->signal])
                 : powered_down;
 }
 
 static uint8_t register_value(const cx_adc *adc, unsigned chip, unsigned address) {
     const cx_adc_options *options = &adc->options;
     uint8_t used = (uint8_t)(adc->used >> (CHIP_INPUTS * chip));
-    uint8_t positive = options->signal == CX_SIGNAL_ELECTRODES ? used : 0;
+    uint8_t positive = reads_electrodes(adc) ? used : 0;
     uint8_t negative = options->differential ? positive : 0;
     switch (address) {
     case CONFIG1: /* repeated read-back; the first of two chips clocks the second */
         return chip + 1 < chips(adc) ? 0xF6 : 0xD6;
     case CONFIG2:
-        return options->signal == CX_SIGNAL_TEST ? 0xD0 : 0xC0;
+        return adc->signal == CX_SIGNAL_TEST ? 0xD0 : 0xC0;
     case CONFIG3: /* the reference, and on the first chip the bias amplifier */
         return chip == 0 ? 0xEC : 0xE8;
     case LOFF:
-        return options->lead_off_na == 24 ? 0x04 : 0x00;
+        return lead_off_setting(adc);
     case BIAS_SENSP:
         return chip == 0 ? positive : 0;
     case BIAS_SENSN:
         return chip == 0 ? negative : 0;
     case LOFF_SENSP:
-        return senses_lead_off(options) ? positive : 0;
+        return senses_lead_off(adc) || adc->signal == CX_SIGNAL_IMPEDANCE ? positive : 0;
     case LOFF_SENSN:
-        return senses_lead_off(options) ? negative : 0;
+        return senses_lead_off(adc) ? negative : 0;
     case MISC1:
-        return options->differential || options->signal != CX_SIGNAL_ELECTRODES ? 0x00 : 0x20;
+        return options->differential || !reads_electrodes(adc) ? 0x00 : 0x20;
     case CONFIG4:
-        return senses_lead_off(options) ? 0x02 : 0x00;
+        return senses_lead_off(adc) ? 0x02 : 0x00;
     case LOFF_FLIP:
     case MISC2:
         return 0;
     default:
-        return channel_setting(options, used >> (address - CH1SET) & 1);
+        return channel_setting(adc, used >> (address - CH1SET) & 1);
     }
 }
 
@@ -208,7 +220,7 @@ static cx_end read_chip(const cx_adc *adc, unsigned chip, int32_t *counts, uint3
     uint32_t status = word_at(frames);
     uint32_t off = (status >> 12 & register_value(adc, chip, LOFF_SENSP)) |
                    (status >> 4 & register_value(adc, chip, LOFF_SENSN));
-    *lead_off |= off << (CHIP_INPUTS * chip);
+    *lead_off |= senses_lead_off(adc) ? off << (CHIP_INPUTS * chip) : 0;
     for (size_t i = 0; i < CHIP_INPUTS; i++) {
         counts[i] = (int32_t)(word_at(frames + 3 + 3 * i) ^ 0x800000) - 0x800000;
     }

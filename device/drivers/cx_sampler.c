@@ -28,6 +28,11 @@ static void start(cx_sampler *sampler) {
     uint32_t rate = cx_core_rate(sampler->core);
     uint32_t reading_rate = driver->own_rate != 0 ? driver->own_rate : rate;
     sampler->adc.used = cx_core_inputs(sampler->core);
+    uint8_t signal = cx_core_signal(sampler->core);
+    sampler->adc.signal =
+        signal != CX_SIGNAL_ELECTRODES ? signal : (uint8_t)sampler->adc.options.signal;
+    sampler->marks = 0;
+    sampler->marker_level = true; /* a pin that is high from the start has not risen */
     sampler->period = (uint32_t)cx_divide(INT64_C(1000000000000), reading_rate, PERIOD_BITS);
     sampler->decimates = reading_rate != rate;
     sampler->has_edge = sampler->has_result = sampler->odd = false;
@@ -130,10 +135,21 @@ static cx_end read_in_time(cx_sampler *sampler, int32_t *counts, uint32_t *lead_
     return overtaken ? CX_END_GARBLED : fault;
 }
 
+static void watch_marker(cx_sampler *sampler) {
+    const cx_bus *bus = &sampler->adc.bus;
+    bool level = bus->marker != NULL && bus->marker(bus->context);
+    sampler->marks = (uint16_t)(sampler->marks << 1 | (level && !sampler->marker_level));
+    sampler->marker_level = level;
+    if (sampler->marks >> (sampler->decimates ? CX_DECIMATOR_DELAY : 0) & 1) {
+        cx_core_mark(sampler->core);
+    }
+}
+
 void cx_sampler_ready(cx_sampler *sampler, uint32_t edge_us) {
     if (!sampler->running || !place_edge(sampler, edge_us)) {
         return;
     }
+    watch_marker(sampler);
     int32_t counts[CX_ADC_MAX_INPUTS] = {0};
     uint32_t lead_off = 0;
     cx_end fault = read_in_time(sampler, counts, &lead_off);

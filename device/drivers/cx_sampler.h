@@ -25,7 +25,8 @@ typedef struct {
     volatile uint8_t fault;
     uint8_t fresh;                             /* counts in the decimators since the last gap */
     uint16_t lead_off[CX_DECIMATOR_DELAY + 2]; /* newest first, to delay it as the counts are */
-    bool has_edge, decimates, has_result, odd;
+    uint16_t marks;                            /* a bit for each reading, likewise */
+    bool marker_level, has_edge, decimates, has_result, odd;
 } cx_sampler;
 
 /* Fills in the board's inputs and rates; call it before cx_core_init. Returns NULL, or a constant

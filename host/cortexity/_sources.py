@@ -1,13 +1,15 @@
 """From the name of a source to a connected device."""
 
+import math
 import os
 from pathlib import Path
 
+from cortexity.link._calibration import load
 from cortexity.link._channels import Choice
 from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
 from cortexity.link._faults import FaultyTransport, LineFaults
 from cortexity.link._settings import check_range
-from cortexity.link._transport import DEFAULT_BAUD, SerialTransport, Transport
+from cortexity.link._transport import DEFAULT_BAUD, SerialTransport, Transport, same_device_ports
 from cortexity.native import lib
 from cortexity.pi._rig import SCHEME as PI_SCHEME
 from cortexity.pi._serve import launch
@@ -57,13 +59,15 @@ def connect(
     inputs: Choice = None,
     speed: float = 1.0,
     faults: LineFaults | None = None,
+    reconnect: float = 0.0,
 ) -> Device:
     """Connects to a serial port, a pyserial URL, "emulate:TARGET", "pi:ADC", "sim" or a file.
 
     The last two run the virtual device, at `speed` times real time; math.inf is as fast as it can.
     `inputs` says how many channels "sim" has, or which of a file's are played. `rate` is for a
     file that states none, or fixes that of "sim". A device that is silent for `timeout`
-    seconds raises LinkError. `faults` damage the line on purpose.
+    seconds raises LinkError. One on a port that is unplugged or reset in mid-stream is
+    looked for during `reconnect` seconds. `faults` damage the line on purpose.
 
     >>> with connect("sim", speed=float("inf")) as device:
     ...     stream = device.start(duration=16)
@@ -72,10 +76,19 @@ def connect(
     """
     name = os.fspath(source)
     check_range("the timeout", timeout, 0.01, 86400, "s")
+    check_range("reconnect", reconnect, 0.0, math.inf, "s")
     signal = virtual_signal(name, rate, inputs) if is_virtual(name) else None
     transport = VirtualTransport(VirtualDevice(signal, speed)) if signal else _transport(name, baud)
     device = Device(
         FaultyTransport(transport, faults) if faults else transport, name, timeout=timeout
     )
     device._source_notices = signal.notices if signal else ()
+    device._in_real_time = signal is None or speed == 1
+    if isinstance(transport, SerialTransport):
+        device._ports, device._reconnect_s = same_device_ports(name, baud), reconnect
+    try:
+        device.calibration = load(device.identity)
+    except BaseException:
+        device.close()
+        raise
     return device

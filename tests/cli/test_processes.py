@@ -63,7 +63,7 @@ def test_a_killed_monitor_leaves_a_readable_file_and_a_stream_to_join(tmp_path):
 def test_a_device_that_vanishes_fails_the_monitor():
     with contextlib.ExitStack() as stack:
         with simulator("--speed", "20") as port:
-            monitor = stack.enter_context(process("monitor", port))
+            monitor = stack.enter_context(process("monitor", port, "--reconnect", "1"))
             wait_for_a_window(monitor)
         assert "FAILED: the stream broke off: lost" in monitor.stdout.read()
         assert monitor.wait(30) == 1

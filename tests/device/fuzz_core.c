@@ -75,6 +75,13 @@ static void put_start(void) {
                                   {random_below(99), 2},
                                   {random_below(99), 2},
                                   {1 + random_below(10), 2},
+                                  {0, 1},
+                                  {random_below(2) ? CX_NO_RULE : 1, 1},
+                                  {0, 2},
+                                  {30000, 4},
+                                  {40000, 4},
+                                  {random_below(3), 2},
+                                  {random_below(3), 2},
                                   {channels, 1}};
     for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
         put_mostly(fields[i][0], fields[i][1]);

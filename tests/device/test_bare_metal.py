@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Device, LinkError, preset
+from cortexity import Device, LinkError, Marker, Rule, Trigger, preset
 from cortexity.firmware._build import Build
 from cortexity.firmware._cortex_m import build_image
 from cortexity.native._adc import Adc
@@ -38,6 +38,10 @@ def boot(image, target, make_chips):
         image.files[1], make_chips
     )
     return Device(board, target, timeout=60), board
+
+
+def noise(conversion, _):
+    return known_count(conversion, 8)
 
 
 def stack_size(image):
@@ -152,3 +156,20 @@ def test_an_adc_that_the_timer_paces(built, target, chip):
     ]
     assert np.reshape(errors, (-1, 2)).max(axis=1).min() < 3  # µV, of ±400
     assert board.chips[0].violations == []
+
+
+@each_target
+def test_the_rules_latency_and_the_marker_pin(built, target):
+    """With the default window. Nothing is filtered, so that the first window is not settling."""
+    device, board = boot(built(target), target, lambda clock: ads1299_chips(clock, counts=noise))
+    rule = Rule(measure="lz", above=0.5)
+    device.start(preset(highpass=0, lowpass=0, rule=rule), channels=1, duration=8.1)
+    next(device.samples())
+    first_us = board.chips[0]._first_ready
+    board.marker_at = lambda now: 1234.5 < (now - first_us) / 4000 < 1240
+    moments = [event for event in device if isinstance(event, Marker | Trigger)]
+    assert moments == [Marker(index=1235, text="pin"), Trigger(index=2000, level=True)]
+    latency_us = board.rose_at[board.pins["trigger"]] - (first_us + 1999 * 4000)
+    print(f"{target}: the trigger rose {latency_us / 1000:.1f} ms after the last sample")
+    assert 0 < latency_us < 80 * 4000
+    assert not board.levels[board.pins["trigger"]]

@@ -61,6 +61,9 @@ def test_sixteen_channels_with_the_heap_locked(tmp_path):
     with on_a_pico(tmp_path, Adc(inputs=16), faults) as (device, pico):
         device.start(SHORT, duration=0.6)
         assert known_gaps(device, range(16)) == [(30, 1), (60, 1)]
+        pico.bench.marker_at = lambda now, due=pico.bench.now + 600_000: now > due
+        device.start(SHORT, channels=1, duration=0.4)
+        assert sum(isinstance(event, cortexity.Marker) for event in device) == 1
         device.start(preset(window=50, rate=125), duration=0.8)
         assert cortexity.verify(device).windows_verified == 16
         device.trigger(True)
@@ -154,7 +157,7 @@ def arm_interpreter(tmp_path_factory):
 
 REPLAY = """
 import cx_native
-cx_native.set_up(b"", lambda: 0, None, None)
+cx_native.set_up(b"", lambda: 0, None, None, None)
 out = bytearray(4096)
 def work():
     while cx_native.step() | bool(size := cx_native.transmit(out)):

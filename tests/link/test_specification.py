@@ -11,6 +11,8 @@ from cobs import cobs
 from support.links import virtual_transport
 from support.tools import ROOT
 
+NO_RULE = struct.pack("<BBBBiiHH", 0, 255, 0, 0, 0, 0, 0, 0)
+
 
 class Stranger:
     def __init__(self):
@@ -58,7 +60,7 @@ def test_identity_and_inputs():
 def test_a_whole_stream():
     stranger = Stranger()
     start = struct.pack("<HBBQQIIII", 9, 1, 3, 100, 20, 250_000_000, 0, 0, 0)
-    start += struct.pack("<HIIBBBBHHHB", 16, 16, 0b1111, 0, 0, 1, 8, 0, 0, 16, 1)
+    start += struct.pack("<HIIBBBBHHH", 16, 16, 0b1111, 0, 0, 1, 8, 0, 0, 16) + NO_RULE + b"\1"
     start += struct.pack("<BbiiH", 0, 0, -999, 999, 0)
     status, description, [checkpoint] = stranger.ask(0x03, start)
     left_out = (2**30, 0, 0, 0, 0)
@@ -83,7 +85,9 @@ def test_a_whole_stream():
 def test_compression_and_sending_again():
     stranger = Stranger()
     start = struct.pack("<HBBQQIIII", 9, 1, 1 | 4, 0, 0, 250_000_000, 0, 0, 0)
-    start += struct.pack("<HIIBBBBHHHB", 16, 16, 0, 0, 0, 1, 8, 0, 0, 16, 1) + bytes(12)
+    start += (
+        struct.pack("<HIIBBBBHHH", 16, 16, 0, 0, 0, 1, 8, 0, 0, 16) + NO_RULE + b"\1" + bytes(12)
+    )
     stranger.ask(0x03, start)
     counts = [2**23 - 3, 2**23 - 1, -(2**23), 2**23 - 9, 2**23 - 9, -(2**23) + 20, -(2**23) + 11]
     rows = b"".join(count.to_bytes(3, "little", signed=True) for count in counts)
@@ -101,7 +105,7 @@ def test_compression_and_sending_again():
         found.append((found[-1] + (-(folded + 1) // 2 if folded % 2 else folded // 2)) % 2**24)
     assert found == [count % 2**24 for count in counts]
 
-    assert stranger.ask(0x09, struct.pack("<H", 9)) == (0, b"\0", [])
+    assert stranger.ask(0x09, struct.pack("<H", 9)) == (0, struct.pack("<BI", 0, 7), [])
     assert stranger.ask(0x09, struct.pack("<H", 8))[0] == 73
     assert stranger.ask(0x08, struct.pack("<HH", 9, 0)) == (0, b"", [(0x81, samples)])
     assert stranger.ask(0x08, struct.pack("<HH", 9, 65_000)) == (75, struct.pack("<I", 0), [])

@@ -39,6 +39,7 @@ class Bench:
 
     def __init__(self, rig, volts=slow_volts, faults=None, **options):
         self.now, self.heard_until, self.stalls = 0.0, 0.0, {}
+        self.marker_at = lambda _: False
         self.wakers, self.trigger, self.driver = [], False, rig.adc.driver
         if rig.adc.chip == "ads1299":
             self.chips = ads1299_chips(
@@ -91,6 +92,9 @@ class Bench:
     def rest(self, seconds):
         self.wait_us(max(min(seconds * 1e6, self.next_edge() - self.now), 5))
 
+    def marker(self):
+        return self.marker_at(self.now)
+
     def set_trigger(self, level):
         self.trigger = level
 
@@ -118,10 +122,12 @@ class BenchTransport:
         pass
 
 
-def on_bench(source, **options):
+def on_bench(source, serial=b"", **options):
     rig = parse_rig(source)
     bench = Bench(rig, **options)
-    return Device(BenchTransport(PiDevice(rig, bench), bench), source), bench
+    return Device(
+        BenchTransport(PiDevice(rig, bench, serial), bench), source, clock=lambda: bench.now / 1e6
+    ), bench
 
 
 def known_gaps(device, inputs):

@@ -63,6 +63,8 @@ class Nrf51(Board):
             self.feed_watchdog()
 
     def load(self, address):
+        if address == 0x50000510:
+            return self.marker_at(self.now) << self.pins["marker"]
         if address == 0x40002108:
             return self.byte_arrives <= self.now
         if address == 0x4000211C:
@@ -145,6 +147,8 @@ class Stm32f405(Board):
             return (self.period_us - (self.now - self.wrapped_at) % self.period_us) * 168 - 1e-6
         if address == 0xE000ED04:
             return (self.now >= self.wrapped_at + self.period_us) << 26
+        if address == 0x40020010 + 0x400 * (self.pins["marker"] // 16):
+            return self.marker_at(self.now) << self.pins["marker"] % 16
         if address == 0x40011000:
             return (self.sent_at <= self.now) << 7 | (self.byte_arrives <= self.now) << 5
         if address == 0x40011004:

@@ -38,7 +38,7 @@ class Board:
         self.incoming, self.outgoing = deque(), bytearray()
         self.byte_due = self.sent_at = 0.0
         self.enabled, self.stacks, self.clock_reads = set(), {}, 0
-        self.awake_for = 0
+        self.awake_for, self.rose_at, self.marker_at = 0, {}, lambda _: False
 
         self.cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
         self.cpu.ctl_set_cpu_model(self.processor)
@@ -76,6 +76,8 @@ class Board:
         selects = dict(zip((self.pins["cs"], self.pins["cs2"]), self.chips, strict=False))
         if pin in selects and self.levels.get(pin, True) != level:
             (selects[pin].deselect if level else selects[pin].select)()
+        if level and not self.levels.get(pin):
+            self.rose_at[pin] = self.now
         self.levels[pin], self.clock_reads = level, 0
 
     def exchange(self, byte, mode, hertz):

@@ -17,7 +17,7 @@ import gpiod
 import pytest
 import smbus2
 import spidev
-from gpiod.line import Edge, Value
+from gpiod.line import Bias, Direction, Edge, Value
 
 from cortexity.cli import main
 from cortexity.pi import _hardware
@@ -57,7 +57,9 @@ class Lines:
     def __init__(self, bench, path, config):
         self.bench, self.edges, self.fd = bench, [], os.eventfd(0, os.EFD_NONBLOCK)
         falling = [pin for pin, line in config.items() if line.edge_detection == Edge.FALLING]
-        bench.requested = Path(path).name, falling, sorted(set(config) - set(falling))
+        outputs = [pin for pin, line in config.items() if line.direction == Direction.OUTPUT]
+        bench.requested = Path(path).name, falling, outputs
+        self.pulled_down = [pin for pin, line in config.items() if line.bias == Bias.PULL_DOWN]
 
     def wait_edge_events(self, timeout):
         assert timeout == 0
@@ -75,6 +77,10 @@ class Lines:
     def set_value(self, pin, value):
         assert [pin] == self.bench.requested[2]
         self.bench.trigger = value == Value.ACTIVE
+
+    def get_value(self, pin):
+        assert [pin] == self.pulled_down
+        return Value(int(self.bench.marker()))
 
     def release(self):
         os.close(self.fd)

@@ -38,6 +38,8 @@ class Pico:
         bench = self.bench
         if what == 0:
             return b"\0" + ((bench.now_us() + BEFORE_WRAP_US) % 2**30).to_bytes(4, "little")
+        if what == 8:
+            return bytes([a == PINS["marker"] and bench.marker()])
         if what == 1:
             bench.wait_us(a)
         elif what == 2:

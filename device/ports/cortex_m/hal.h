@@ -26,6 +26,7 @@ void hal_pace(uint32_t rate);
 /* Starts the UART on what port_next_byte has. Interrupts are off. */
 void hal_send(void);
 void hal_trigger(bool level);
+bool hal_marker(void *unused);
 void hal_feed_watchdog(void);
 
 /* The handler of the SysTick exception. The chip's other handlers are in section .interrupts. */

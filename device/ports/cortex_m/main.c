@@ -41,12 +41,14 @@ static cx_board board = {.name = BUILD_NAME,
                          .max_channels = BUILD_CHANNELS,
                          .flags = CX_BOARD_TRIGGER};
 
-cx_sampler port_sampler = {
-    .adc = {.driver = &BUILD_DRIVER,
-            .bus = {.spi = hal_spi, .wait_us = port_wait_us, .now_us = hal_now_us},
-            .options = BUILD_ADC_OPTIONS},
-    .core = &core,
-    .decimators = decimators};
+cx_sampler port_sampler = {.adc = {.driver = &BUILD_DRIVER,
+                                   .bus = {.spi = hal_spi,
+                                           .wait_us = port_wait_us,
+                                           .now_us = hal_now_us,
+                                           .marker = hal_marker},
+                                   .options = BUILD_ADC_OPTIONS},
+                           .core = &core,
+                           .decimators = decimators};
 volatile bool port_woken;
 
 static volatile uint8_t inbox[INBOX_SIZE];

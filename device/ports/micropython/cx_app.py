@@ -72,10 +72,12 @@ def _is_ready(port: select.poll, wait_ms: int) -> bool:
 def serve(wiring: "Wiring | None" = None) -> None:
     """Runs until Ctrl-C. Without wiring there is no ADC, and a host sends the samples."""
     link = Link()
-    transfer = wiring.transfer if wiring else None
-    cx_native.set_up(wiring.serial if wiring else b"", time.ticks_us, time.sleep_us, transfer)
+    clock = time.ticks_us, time.sleep_us
     if wiring:
+        cx_native.set_up(wiring.serial, *clock, wiring.transfer, wiring.marker.value)
         wiring.listen()
+    else:
+        cx_native.set_up(b"", *clock, None, None)
     micropython.kbd_intr(-1)  # or a 3 in the data would raise KeyboardInterrupt
     micropython.heap_lock()  # so the collector can never hold up a sample
     try:

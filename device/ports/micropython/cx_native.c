@@ -13,7 +13,7 @@ struct {
     cx_sampler sampler;
     cx_decimator decimators[BUILD_CHANNELS];
     uint64_t clock_us;
-    mp_obj_t transfer, sleep_us, ticks_us;
+    mp_obj_t transfer, marker, sleep_us, ticks_us;
     uint8_t bytes[CX_ADC_MAX_TRANSFER];
 } port;
 
@@ -49,9 +49,13 @@ static bool spi(void *unused, unsigned chip, uint8_t *bytes, size_t n) {
     return transfer(unused, chip, true, bytes, n);
 }
 
+static bool marker(void *unused) {
+    return mp_obj_is_true(mp_call_function_n_kw(port.marker, 0, 0, NULL));
+}
+
 static void attach_adc(void) {
     port.sampler.adc = (cx_adc){.driver = &BUILD_DRIVER,
-                                .bus = {NULL, spi, transfer, wait_us, now_us},
+                                .bus = {NULL, spi, transfer, wait_us, now_us, marker},
                                 .options = BUILD_ADC_OPTIONS};
     const char *refusal = cx_sampler_describe(&port.sampler, &port.board);
     if (refusal != NULL) {
@@ -65,6 +69,7 @@ static mp_obj_t set_up(size_t count, const mp_obj_t *args) {
     port.ticks_us = args[1];
     port.sleep_us = args[2];
     port.transfer = args[3];
+    port.marker = args[4];
     port.sampler = (cx_sampler){.core = &port.core, .decimators = port.decimators};
     port.board = (cx_board){.name = BUILD_NAME,
                             .receive_window = 256,
@@ -86,7 +91,7 @@ static mp_obj_t set_up(size_t count, const mp_obj_t *args) {
     }
     return mp_const_none;
 }
-static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(set_up_object, 4, 4, set_up);
+static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(set_up_object, 5, 5, set_up);
 
 static mp_obj_t step(void) {
     bool paced = port.sampler.running && BUILD_DRIVER.own_rate == 0;

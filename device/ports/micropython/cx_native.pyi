@@ -12,6 +12,7 @@ def set_up(
     ticks_us: Callable[[], object],
     sleep_us: Callable[[int], None],
     transfer: Callable[[int, bool, int], bool] | None,
+    marker: Callable[[], int] | None,
     /,
 ) -> None:
     """transfer(chip or address, reads, n) works on the first n of BUS_BYTES. None is no ADC."""

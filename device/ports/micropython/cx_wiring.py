@@ -12,6 +12,7 @@ class Wiring:
     def __init__(self, pins: dict[str, int]) -> None:
         self.serial = machine.unique_id()
         self.trigger = Pin(pins["trigger"], Pin.OUT, value=0)
+        self.marker = Pin(pins["marker"], Pin.IN, Pin.PULL_DOWN)
         whole = memoryview(cx_native.BUS_BYTES)
         self._first = [whole[:n] for n in range(len(whole) + 1)]
         self._data_ready = Pin(pins["drdy"], Pin.IN, Pin.PULL_UP)

@@ -20,10 +20,10 @@ enum { GPIOTE_CONFIG = 0x510, ADC_CONFIG = 0x504, ADC_RESULT = 0x508 };
 enum { TIMER_CAPTURE1 = 0x044, TIMER_COMPARE0 = 0x140, TIMER_BITMODE = 0x508 };
 enum { TIMER_PRESCALER = 0x510, TIMER_CC0 = 0x540, TIMER_CC1 = 0x544 };
 enum { WDT_CRV = 0x504, WDT_RR0 = 0x600 };
-enum { GPIO_OUTSET = 0x508, GPIO_OUTCLR = 0x50C, GPIO_PIN_CNF = 0x700 };
+enum { GPIO_OUTSET = 0x508, GPIO_OUTCLR = 0x50C, GPIO_IN = 0x510, GPIO_PIN_CNF = 0x700 };
 
 enum { UART_IRQ = 2, GPIOTE_IRQ = 6, TIMER_IRQ = 8 };
-enum { PIN_OUTPUT = 0x1, PIN_PULLED_UP = 0xC };
+enum { PIN_OUTPUT = 0x1, PIN_PULLED_DOWN = 0x4, PIN_PULLED_UP = 0xC };
 
 #define WAKE_US 100000
 
@@ -125,6 +125,11 @@ void hal_trigger(bool level) {
     set_pin(PIN_TRIGGER, level);
 }
 
+bool hal_marker(void *unused) {
+    (void)unused;
+    return REGISTER(GPIO + GPIO_IN) >> PIN_MARKER & 1;
+}
+
 void hal_feed_watchdog(void) {
     REGISTER(WDT + WDT_RR0) = 0x6E524635;
 }
@@ -175,6 +180,7 @@ void hal_init(const cx_adc_driver *driver, uint8_t *serial) {
         serial[i] = (uint8_t)(REGISTER(DEVICE_ID + (i & 4)) >> (8 * (i % 4)));
     }
     make_output(PIN_TRIGGER, false);
+    REGISTER(GPIO + GPIO_PIN_CNF + 4 * PIN_MARKER) = PIN_PULLED_DOWN;
 
     REGISTER(TIMER + TIMER_BITMODE) = 3;   /* 32 bits */
     REGISTER(TIMER + TIMER_PRESCALER) = 4; /* 1 MHz */

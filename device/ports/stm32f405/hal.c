@@ -23,7 +23,7 @@ enum { ADC_SR = 0x00, ADC_CR2 = 0x08, ADC_SMPR2 = 0x10, ADC_SQR3 = 0x34, ADC_DR 
 enum { ADC_CCR = 0x304, SPI_CR1 = 0x00, SPI_SR = 0x08, SPI_DR = 0x0C };
 enum { SYSCFG_EXTICR = 0x08, EXTI_IMR = 0x00, EXTI_FTSR = 0x0C, EXTI_PR = 0x14 };
 enum { GPIO_MODER = 0x00, GPIO_OSPEEDR = 0x08, GPIO_PUPDR = 0x0C, GPIO_BSRR = 0x18 };
-enum { GPIO_AFR = 0x20, RCC_CR = 0x00, RCC_PLLCFGR = 0x04, RCC_CFGR = 0x08 };
+enum { GPIO_IDR = 0x10, GPIO_AFR = 0x20, RCC_CR = 0x00, RCC_PLLCFGR = 0x04, RCC_CFGR = 0x08 };
 enum { RCC_AHB1ENR = 0x30, RCC_APB2ENR = 0x44 };
 enum { SYSTICK_CTRL = 0x00, SYSTICK_LOAD = 0x04, SYSTICK_VAL = 0x08 };
 
@@ -178,6 +178,11 @@ void hal_trigger(bool level) {
     set_pin(PIN_TRIGGER, level);
 }
 
+bool hal_marker(void *unused) {
+    (void)unused;
+    return REGISTER(gpio(PIN_MARKER, GPIO_IDR)) >> (PIN_MARKER % 16) & 1;
+}
+
 void hal_feed_watchdog(void) {
     REGISTER(IWDG + IWDG_KR) = 0xAAAA;
 }
@@ -249,6 +254,7 @@ void hal_init(const cx_adc_driver *driver, uint8_t *serial) {
         serial[i] = (uint8_t)(REGISTER(UNIQUE_ID + (i & ~3U)) >> (8 * (i % 4)));
     }
     set_mode(PIN_TRIGGER, PIN_OUTPUT, 0);
+    set_field(gpio(PIN_MARKER, GPIO_PUPDR), PIN_MARKER % 16, 2, 2); /* pulled down */
     REGISTER(SHPR3) = (uint32_t)HAL_SAMPLING_PRIORITY << 24;
     restart_systick(WAKE_CYCLES);
 

@@ -16,6 +16,7 @@ _COMMANDS = {
     "verify": _streams.verify,
     "simulate": _devices.simulate,
     "export": _checks.export,
+    "calibrate": _checks.calibrate,
     "doctor": _checks.doctor,
     "serve": _devices.serve,
     "firmware": _devices.firmware,

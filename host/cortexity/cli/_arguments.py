@@ -1,18 +1,19 @@
 """The command line's grammar."""
 
 import argparse
+import dataclasses
 import math
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from cortexity._version import VERSION
 from cortexity.firmware._build import TARGETS
 from cortexity.firmware._micropython import COMPILERS
 from cortexity.link._channels import Choice
-from cortexity.link._settings import DEFAULT_PRESET, PRESETS, SENDS
+from cortexity.link._settings import DEFAULT_PRESET, PRESETS, SENDS, Rule
 from cortexity.link._transport import DEFAULT_BAUD
-from cortexity.native import THRESHOLDS, TIES
-from cortexity.native._adc import CHIPS, INTERNAL, SIGNALS
+from cortexity.native import SIGNALS, THRESHOLDS, TIES
+from cortexity.native._adc import CHIPS, INTERNAL
 
 _SOURCE = "a serial port, a pyserial URL, sim (synthetic EEG), a file, emulate:TARGET or pi:ADC"
 
@@ -26,6 +27,19 @@ def channels(text: str) -> Choice:
     if text.isdecimal():
         return int(text)
     return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def rule(text: str) -> Rule:
+    measure, *pairs = text.split(",")
+    try:
+        options: dict[str, Any] = dict(pair.split("=") for pair in pairs)
+        options |= {name: float(value) for name, value in options.items() if name != "channel"}
+        return Rule(measure=measure, **options)
+    except (TypeError, ValueError) as error:
+        names = ", ".join(field.name for field in dataclasses.fields(Rule)[1:])
+        raise argparse.ArgumentTypeError(
+            f"{error}; after the measure, give any of {names}"
+        ) from error
 
 
 def speed(text: str) -> float:
@@ -62,6 +76,10 @@ def _add_stream(parser: Parser) -> None:
     add("--kmin", type=int, metavar="K", help="Higuchi's finest scale")
     add("--kmax", type=int, metavar="K", help="Higuchi's coarsest scale")
     add("--artefact-uv", type=float, metavar="UV", help="flag filtered samples beyond this")
+    add(
+        "--rule", type=rule, help="for the trigger pin, as in lz,below=0.3,hysteresis=0.05,hold_s=8"
+    )
+    add("--signal", choices=SIGNALS, help="what an ADS1299 measures")
     add("--send", choices=SENDS, help="what the device sends; the proof needs both")
 
 
@@ -76,6 +94,21 @@ def _add_export(parser: Parser) -> None:
     parser.add_argument("recording", metavar="F.cxr")
     parser.add_argument("output", metavar="OUT", help="ends in .edf, .bdf or .csv")
     parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
+    _add_json(parser)
+
+
+def _add_calibrate(parser: Parser) -> None:
+    add = parser.add_argument
+    add("source", metavar="SOURCE", help=_SOURCE)
+    add("--baud", type=int, default=DEFAULT_BAUD, help="default: %(default)s")
+    add("--preset", choices=PRESETS, default=DEFAULT_PRESET, help="default: %(default)s")
+    add("--channels", type=channels, help="a count or a list")
+    add("--duration", type=float, default=60.0, metavar="S", help="on the inputs; default: 60")
+    add("--series-kohm", type=float, default=0.0, metavar="K", help="each lead's own resistor")
+    add = parser.add_argument_group("what is on the inputs").add_argument
+    add("--shorted", action="store_true", help="they are shorted")
+    add("--sine-uv", type=float, metavar="PEAK", help="a sine of 1 to 30 Hz with this peak")
+    add("--baseline", action="store_true", help="a subject, whose baseline is wanted")
     _add_json(parser)
 
 
@@ -152,6 +185,7 @@ def build_parser() -> Parser:
     simulate = command("simulate", "serve the virtual device on a pseudo-terminal", "night.edf")
 
     _add_export(command("export", "write a .cxr as EDF+, BDF+ or CSV", "night.cxr night.bdf"))
+    _add_calibrate(command("calibrate", "measure and save a device's errors", "pi:ads1299"))
     _add_doctor(command("doctor", "check ports, devices and tools", "/dev/ttyAMA0"))
     _add_serve(command("serve", "serve a Raspberry Pi's ADC", "pi:pieeg --port /dev/ttyGS0"))
     _add_firmware_actions(command("firmware", "build or flash a board's firmware", "flash pico"))
@@ -167,6 +201,9 @@ def build_parser() -> Parser:
         )
     for each in (demo, monitor, verify):
         _add_stream(each)
+    monitor.add_argument(
+        "--reconnect", type=float, metavar="S", help="look so long for a lost device; default: 60"
+    )
     simulate.add_argument("file", nargs="?", metavar="FILE", help="default: synthetic EEG")
     simulate.add_argument(
         "--tcp", type=int, metavar="PORT", help="serve on this loopback port instead; 0 picks one"

@@ -7,6 +7,7 @@ import math
 import signal
 import sys
 from argparse import Namespace
+from collections import deque
 from collections.abc import Iterator
 from typing import Any, Protocol
 
@@ -19,9 +20,11 @@ from cortexity.rig._follow import Follower
 from cortexity.rig._job import Job, opened
 from cortexity.simulation._synthetic import CYCLE_S, state_at
 from cortexity.views import _words as words
+from cortexity.views._keyboard import key_presses
 from cortexity.views._plain import PlainView
 
 _DEMO_SPEED = 10.0
+_RECONNECT_S = 60.0
 
 
 class View(Protocol):
@@ -78,7 +81,11 @@ def _run(args: Namespace, job: Job, *, must_prove: bool) -> int:
         view = None
         if _watched(args) or not must_prove:
             view = stack.enter_context(contextlib.closing(_view(args, job, follower)))
+        pressed = stack.enter_context(key_presses()) if view and not must_prove else deque()
         for events in follower:
+            while pressed and isinstance(feed, Device) and not feed.health.ended:
+                key, pressed_at = pressed.popleft()
+                feed.mark(f"key {key}", at=pressed_at)
             if view:
                 view.show(events)
             if caught and isinstance(feed, Device):
@@ -98,7 +105,7 @@ def demo(args: Namespace) -> int:
 def monitor(args: Namespace) -> int:
     has_end = args.duration is not None or is_file(args.source)
     speed = math.inf if has_end and not _watched(args) else 1.0
-    return _run(args, _job(args, speed=speed), must_prove=False)
+    return _run(args, _job(args, speed=speed, reconnect=_RECONNECT_S), must_prove=False)
 
 
 def verify(args: Namespace) -> int:

@@ -4,11 +4,13 @@ import contextlib
 import dataclasses
 import math
 import struct
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from types import TracebackType
 from typing import Protocol, Self, TypeVar
 
+from cortexity.link._calibration import Calibration
 from cortexity.link._channels import Channel, Choice, Digitised, choose
 from cortexity.link._errors import LinkError, RefusedError
 from cortexity.link._events import Checkpoint, Event, Samples, Window
@@ -16,12 +18,14 @@ from cortexity.link._line import Line, Reply
 from cortexity.link._messages import Config, Description, Identity, unpack_identity, unpack_input
 from cortexity.link._plan import plan
 from cortexity.link._receiver import Receiver
+from cortexity.link._search import Ports
 from cortexity.link._settings import Settings, check_range
 from cortexity.link._stream import Health, Stream
 from cortexity.link._transport import Transport
 from cortexity.native import lib, status_text
 
 DEFAULT_TIMEOUT_S = 5.0
+_LONGEST_MARKER = 500
 T = TypeVar("T")
 
 
@@ -35,15 +39,25 @@ def _samples_in(duration: float, rate: float) -> int:
 
 
 class Device:
-    """Made by `connect`. Iterate over it for Samples, Gap and Window events in signal order.
+    """Made by `connect`. Iterate over it for Samples, Gap, Window, Marker and Trigger events.
 
     Iterating before `start`, `play` or `join` starts the default stream. Not for several threads.
+    Its `calibration`, if any, corrects the µV of streams from the ADC.
     """
 
     def __init__(
-        self, transport: Transport, name: str = "the device", *, timeout: float = DEFAULT_TIMEOUT_S
+        self,
+        transport: Transport,
+        name: str = "the device",
+        *,
+        timeout: float = DEFAULT_TIMEOUT_S,
+        clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._line = Line(transport, name, timeout)
+        self._line = Line(transport, name, timeout, clock)
+        self.calibration: Calibration | None = None
+        self._ports: Ports | None = None
+        self._reconnect_s = 0.0
+        self._in_real_time = True
         self._receiver: Receiver | None = None
         self._events: deque[Event] = deque()
         self._source_notices: tuple[str, ...] = ()
@@ -132,6 +146,34 @@ class Device:
         streaming = self._receiver is not None and not self.health.ended
         reply = self._line.ask(lib.CX_COMMAND_TRIGGER, bytes([bool(level)]), keep=streaming)
         self._body(bytes, reply)
+
+    def mark(self, text: str, *, at: float | None = None) -> int:
+        """Marks the sample taken now, or `at` a time of time.monotonic(), and returns its index.
+
+        Where samples do not come in real time, it marks the next to arrive.
+        """
+        if not 0 < len(text) <= _LONGEST_MARKER:
+            raise ValueError(f"a marker has 1 to {_LONGEST_MARKER} characters, not {len(text)}")
+        now = self._line.clock()
+        if at is not None:
+            check_range(
+                "the marker's time", at, now - 86400.0, now + 86400.0, "s, by time.monotonic()"
+            )
+        if self._running().health.ended:
+            raise ValueError("the stream has ended, so it cannot be marked")
+        return self._running().mark(text, now if at is None else at)
+
+    def time_of(self, index: int) -> float:
+        """When a sample was taken, by time.monotonic()."""
+        clock = self._running().clock
+        if not clock.is_set:
+            raise ValueError("no sample has arrived in real time yet")
+        return clock.time_of(index)
+
+    def detach(self) -> None:
+        """Frees the port and leaves the stream running, with its rule. `join` finds it again."""
+        self._ours = False
+        self.close()
 
     def close(self) -> None:
         """Stops a stream that this client started, and frees the port."""
@@ -225,6 +267,17 @@ class Device:
         self, now: Description, signal: Digitised | None, notices: list[str], first_sequence: int
     ) -> Stream:
         inputs = signal.channels if signal else self.inputs
+        if any(entry.input >= len(inputs) for entry in now.config.channels):
+            raise LinkError(f"{self._line.name} streams an input that it does not have")
+        calibration = None if signal else self.calibration
+        if calibration and calibration.scale != inputs[0].scale:
+            notices, calibration = (
+                [*notices, "the calibration is for another gain, and is not used"],
+                None,
+            )
+        if calibration:
+            notices = [*notices, f"using the calibration of {calibration.made}"]
+            inputs = tuple(map(calibration._correct, inputs))
         stream = Stream(
             identity=self.identity,
             channels=tuple(
@@ -233,10 +286,12 @@ class Device:
             ),
             synthetic=signal.synthetic if signal else self.identity.synthetic,
             notices=tuple(notices),
+            calibration=calibration,
             _description=now,
             _first_sequence=first_sequence,
         )
-        self._receiver = Receiver(self._line, stream, signal)
+        self._receiver = Receiver(self._line, stream, signal, self._ports, self._reconnect_s)
+        self._receiver.is_timed &= self._in_real_time
         self._events.clear()
         return stream
 

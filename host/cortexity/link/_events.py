@@ -50,7 +50,10 @@ class Samples:
 
 @dataclass(frozen=True, kw_only=True)
 class Gap:
-    """Samples that are missing: the "device" never had them, or the "link" lost them."""
+    """Samples that are missing: the "device" never had them, or the "link" lost them.
+
+    After a "reset" of the device, the length is the host's estimate.
+    """
 
     index: int
     length: int
@@ -95,4 +98,20 @@ class Checkpoint:
     age: int
 
 
-Event = Samples | Gap | Window
+@dataclass(frozen=True, kw_only=True)
+class Marker:
+    """A moment that was marked by `Device.mark`, or by the device's pin, with the text "pin"."""
+
+    index: int
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trigger:
+    """The rule moved the trigger pin, on the window whose last sample is just before `index`."""
+
+    index: int
+    level: bool
+
+
+Event = Samples | Gap | Window | Marker | Trigger

@@ -3,6 +3,7 @@
 import secrets
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 from cortexity.link._errors import LinkError
@@ -37,10 +38,18 @@ def as_reply(frame: Frame) -> Reply | None:
 class Line:
     """Time counts only while reading, so a caller that dawdles causes no time-out."""
 
-    def __init__(self, transport: Transport, name: str, timeout: float) -> None:
+    def __init__(
+        self,
+        transport: Transport,
+        name: str,
+        timeout: float,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
         self.name = name
         self.retry_s = timeout / TRIES
         self.waited_s = 0.0
+        self.clock = clock
+        self.read_at = 0.0
         self.splitter = Splitter()
         self.last_sequence: int | None = None
         self._transport = transport
@@ -57,6 +66,7 @@ class Line:
         if not self._frames:
             began = time.monotonic()
             self._frames.extend(self.splitter.feed(self._transport.read()))
+            self.read_at = self.clock()
             # Capped, or a laptop's sleep would look like a dead device.
             self.waited_s += min(time.monotonic() - began, self.retry_s)
         if not self._frames:
@@ -119,6 +129,9 @@ class Line:
                 "check the baud rate and the firmware"
             )
         return f"{self.name} does not answer; check its power, its firmware and the baud rate"
+
+    def take_over(self, transport: Transport) -> None:
+        self._transport = transport
 
     def close(self) -> None:
         self._transport.close()

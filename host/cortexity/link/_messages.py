@@ -14,7 +14,7 @@ _IDENTITY = struct.Struct(
     f"<H{lib.CX_MAX_TEXT}s{lib.CX_SERIAL_SIZE}s4B3H3I{lib.CX_MAX_ADC_RATES}II"
 )
 _INPUT = struct.Struct(f"<{lib.CX_MAX_TEXT}sqbqbiib?")
-_CONFIG = struct.Struct("<HBBQQ4IHII4B3HB")
+_CONFIG = struct.Struct("<HBBQQ4IHII4B3H4B2i2HB")
 _ENTRY = struct.Struct("<BbiiH")
 _DESCRIPTION = struct.Struct("<BQH11i")
 
@@ -44,6 +44,7 @@ class Identity:
     measures: int
     rates: tuple[float, ...]
     has_trigger: bool
+    has_test_signals: bool
     baud: int
 
 
@@ -59,6 +60,7 @@ def unpack_identity(body: bytes) -> Identity:
         finite=bool(flags & lib.CX_BOARD_FINITE),
         virtual=bool(flags & lib.CX_BOARD_VIRTUAL),
         has_trigger=bool(flags & lib.CX_BOARD_TRIGGER),
+        has_test_signals=bool(flags & lib.CX_BOARD_SIGNALS),
         input_count=inputs,
         max_channels=channels,
         max_window=window,
@@ -116,6 +118,14 @@ class Config:
     settle: int
     flat_run: int
     block: int
+    signal: int = lib.CX_SIGNAL_ELECTRODES
+    rule_measure: int = lib.CX_NO_RULE
+    rule_channel: int = 0
+    rule_above: int = 0
+    rule_on: int = 0
+    rule_off: int = 0
+    rule_hold: int = 0
+    rule_refractory: int = 0
     channels: tuple[ChannelConfig, ...]
 
     @property

@@ -1,14 +1,15 @@
 """Turns a user's settings into the numbers of a START command for one device."""
 
+import dataclasses
 import math
 import secrets
 from collections.abc import Sequence
 
 from cortexity.link._budget import check_budget
-from cortexity.link._channels import Channel
+from cortexity.link._channels import Channel, choose
 from cortexity.link._messages import ChannelConfig, Config, Identity
-from cortexity.link._settings import SENDS, Settings, check_rate
-from cortexity.native import THRESHOLDS, TIES, lib
+from cortexity.link._settings import RULE_MEASURES, SENDS, Rule, Settings, check_range, check_rate
+from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
 
 _MAX_U16 = 2**16 - 1
 _BLOCK_S = 0.1
@@ -43,6 +44,25 @@ def _settling_s(highpass: float, has_sections: bool) -> float:
     return max(slowest, _SECTION_SETTLING_S * has_sections)
 
 
+def _with_rule(config: Config, rule: Rule, labels: list[str]) -> Config:
+    def windows(name: str, seconds: float) -> int:
+        count = math.ceil(seconds * config.rate_hz / config.hop - 1e-9)
+        check_range(f"{name}, in hops,", count, 0, _MAX_U16)
+        return count
+
+    back = rule.hysteresis if rule.above is None else -rule.hysteresis
+    return dataclasses.replace(
+        config,
+        rule_measure=RULE_MEASURES[rule.measure],
+        rule_channel=choose(labels, [rule.channel])[0],
+        rule_above=int(rule.above is not None),
+        rule_on=round(rule.threshold * 2**lib.CX_Q16_BITS),
+        rule_off=round((rule.threshold + back) * 2**lib.CX_Q16_BITS),
+        rule_hold=windows("hold_s", rule.hold_s),
+        rule_refractory=windows("refractory_s", rule.refractory_s),
+    )
+
+
 def rows_per_frame(identity: Identity, channels: int) -> int:
     fitting = (identity.max_payload - lib.CX_SAMPLES_HEAD) // (lib.CX_COUNT_SIZE * channels)
     return int(max(min(fitting, identity.queue_rows // 2), 1))
@@ -64,6 +84,8 @@ def plan(
             f"{len(inputs)} channels were chosen, but {identity.name} takes at most "
             f"{identity.max_channels}; choose fewer channels"
         )
+    if SIGNALS[settings.signal] and not (identity.has_test_signals and source == lib.CX_SOURCE_ADC):
+        raise ValueError(f"only an ADS1299 has the signal {settings.signal!r}")
     notices: list[str] = []
     microhertz = _microhertz(rate)
     lowpass = _corner("low-pass", settings.lowpass, microhertz, notices)
@@ -89,9 +111,15 @@ def plan(
         settle=math.ceil(min(_settling_s(settings.highpass, lowpass + notch > 0) * rate, _MAX_U16)),
         flat_run=min(round(_FLAT_S * rate), settings.window),
         block=block if source == lib.CX_SOURCE_HOST else min(block, round(_BLOCK_S * rate)),
+        signal=SIGNALS[settings.signal],
         channels=tuple(
             ChannelConfig(number, c.shift, c.low, c.high, _artefact_steps(c, settings.artefact_uv))
             for number, c in inputs
         ),
     )
+    if settings.rule:
+        config = _with_rule(config, settings.rule, [channel.label for _, channel in inputs])
+        notices += [f"{identity.name} has no trigger pin, so the rule is only reported"] * (
+            not identity.has_trigger
+        )
     return config, notices + check_budget(config, identity)

@@ -32,6 +32,9 @@ class Recovery:
         self.ready: deque[Frame] = deque()
         self.recovered = 0
         self._line, self._stream = line, stream
+        self.restart(first)
+
+    def restart(self, first: int) -> None:
         self._next = self._end = first  # of those that the device is known to have sent
         self._held: dict[int, Frame] = {}
         self._requests: dict[int, _Request] = {}

@@ -6,7 +6,7 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
-from cortexity.native import THRESHOLDS, TIES, lib
+from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
 from cortexity.reference._arguments import check_choice, check_k
 
 SENDS: dict[str, int] = {
@@ -31,12 +31,46 @@ def check_rate(rate: float) -> None:
     check_range("the rate", rate, float(lib.CX_MIN_RATE_HZ), lib.CX_MAX_RATE_HZ, "Hz on a device")
 
 
+RULE_MEASURES: dict[str, int] = {"lz": lib.CX_MEASURE_LZ, "higuchi": lib.CX_MEASURE_HIGUCHI}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """Raises the trigger pin once a measure has been `below` or `above` a value for `hold_s`.
+
+    The pin falls when the measure is back by `hysteresis`, or a window is flagged. Firings are at
+    least `refractory_s` apart. `channel` is a label, or a number from 1, among the stream's.
+    """
+
+    measure: str
+    below: float | None = None
+    above: float | None = None
+    hysteresis: float = 0.0
+    hold_s: float = 0.0
+    refractory_s: float = 0.0
+    channel: int | str = 1
+
+    def __post_init__(self) -> None:
+        check_choice("the rule's measure", self.measure, RULE_MEASURES)
+        if (self.below is None) == (self.above is None):
+            raise ValueError("a rule needs one threshold: below or above")
+        check_range("the rule's threshold", self.threshold, -1000.0, 1000.0)
+        check_range("hysteresis", self.hysteresis, 0.0, 1000.0)
+        for name in ("hold_s", "refractory_s"):
+            check_range(name, getattr(self, name), 0.0, 1e9, "s")
+
+    @property
+    def threshold(self) -> float:
+        return self.above if self.above is not None else self.below or 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Frequencies are in Hz, and 0 leaves a filter out. Window and hop are in samples.
 
     `rate` is used where the source can take it; a file or a fixed-rate ADC keeps its own.
-    `artefact_uv` flags filtered samples beyond it; 0 turns that off.
+    `artefact_uv` flags filtered samples beyond it; 0 turns that off. An ADS1299 can measure a
+    `signal` other than its electrodes.
     """
 
     rate: float = 250.0
@@ -51,6 +85,8 @@ class Settings:
     kmax: int = 8
     artefact_uv: float = 500.0
     send: str = "both"
+    rule: Rule | None = None
+    signal: str = "electrodes"
 
     def __post_init__(self) -> None:
         check_rate(self.rate)
@@ -64,6 +100,9 @@ class Settings:
         check_choice("threshold", self.threshold, THRESHOLDS)
         check_choice("ties", self.ties, TIES)
         check_choice("send", self.send, SENDS)
+        check_choice("signal", self.signal, SIGNALS)
+        if self.rule and self.send == "samples":
+            raise ValueError("a rule judges windows, so they must be sent")
 
 
 PRESETS = {

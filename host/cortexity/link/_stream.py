@@ -6,19 +6,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cortexity.link._calibration import Calibration
 from cortexity.link._channels import Channel, Counts
-from cortexity.link._events import Checkpoint, Event, Flag, Gap, Samples, Window
+from cortexity.link._events import Checkpoint, Event, Flag, Gap, Marker, Samples, Trigger, Window
 from cortexity.link._frames import SEQUENCES, Frame
 from cortexity.link._messages import REPLY, Config, Description, Identity
 from cortexity.native import end_text, ffi, lib
 
-_PLACE = struct.Struct("<HQ")
+PLACE = struct.Struct("<HQ")
 _SAMPLES = struct.Struct("<QIBB")
 _ROWS = struct.Struct("<H")
 _GAP = struct.Struct("<I")
 _BATCH = struct.Struct("<BB")
 _STATE = struct.Struct("<q6i?iHH")
 _WINDOWS = struct.Struct("<BBI")
+RESET_RECORD = struct.Struct("<H")
+TIME_RECORD = struct.Struct("<dd")
 _END = struct.Struct("<B")
 
 # By bit number: the measure's name, and how many of its steps make 1.
@@ -69,6 +72,7 @@ class Stream:
     channels: tuple[Channel, ...]
     synthetic: bool
     notices: tuple[str, ...] = ()
+    calibration: Calibration | None = None
     _description: Description = field(repr=False)
     _first_sequence: int = field(repr=False)
 
@@ -84,6 +88,15 @@ class Stream:
     def hop(self) -> int:
         return self._config.hop
 
+    def baseline(self, channel: int, measure: str) -> float:
+        """The subject's saved value of "lz" or "higuchi" under these settings, or NaN."""
+        label = self.channels[channel].label
+        return (
+            self.calibration._baseline(label, measure, self._config)
+            if self.calibration
+            else math.nan
+        )
+
     @property
     def _config(self) -> Config:
         return self._description.config
@@ -91,7 +104,10 @@ class Stream:
 
 @dataclass(kw_only=True)
 class Health:
-    """Samples are counted per channel, and windows over all channels."""
+    """Samples are counted per channel, and windows over all channels.
+
+    `measured_rate` is the ADC's, by the host's monotonic clock.
+    """
 
     samples: int = 0
     samples_lost: int = 0
@@ -102,6 +118,8 @@ class Health:
     frames_recovered: int = 0
     frames_skipped: int = 0
     bytes_discarded: int = 0
+    resets: int = 0
+    measured_rate: float | None = None
     ended: str | None = None
     fault: bool = False
 
@@ -112,14 +130,16 @@ class Decoder:
         self.health = Health()
         self._config = stream._config
         self._sequence = stream._first_sequence
-        self._position = stream._description.index
+        self.position = stream._description.index
+        self._grid = self._config.first_index  # where windows are counted from
         # Windows are numbered through all channels. One that was full before we came is not owed.
-        self._next_window = self._windows_until(self._position)
+        self._next_window = self._windows_until(self.position)
 
     def decode(self, frame: Frame) -> list[Event | Checkpoint]:
-        self.health.frames_lost += (frame.sequence - self._sequence) % SEQUENCES
-        self._sequence = frame.sequence + (frame.type != lib.CX_MESSAGE_REPLY)
-        self.health.frames += 1
+        if frame.type < lib.CX_RECORD_HEADER:
+            self.health.frames_lost += (frame.sequence - self._sequence) % SEQUENCES
+            self._sequence = frame.sequence + (frame.type != lib.CX_MESSAGE_REPLY)
+            self.health.frames += 1
         try:
             return self._dispatch(frame)
         except (struct.error, ValueError):
@@ -137,23 +157,28 @@ class Decoder:
             lib.CX_MESSAGE_CHECKPOINT: self._checkpoint,
             lib.CX_MESSAGE_WINDOWS: self._windows,
             lib.CX_MESSAGE_END: self._end,
+            lib.CX_MESSAGE_TRIGGER: self._trigger,
+            lib.CX_MESSAGE_MARKER: self._marker,
+            lib.CX_RECORD_MARKER: self._marker,
+            lib.CX_RECORD_RESET: self._reset,
+            lib.CX_RECORD_TIME: self._time,
         }.get(frame.type)
-        stream_id, index = _PLACE.unpack_from(frame.payload)
+        stream_id, index = PLACE.unpack_from(frame.payload)
         if handler is None or stream_id != self._config.stream or self.health.ended:
             raise ValueError("not of this stream")
-        return handler(index, frame.payload[_PLACE.size :])
+        return handler(index, frame.payload[PLACE.size :])
 
     def _windows_until(self, index: int) -> int:
         config = self._config
-        full = (index - config.first_index - config.window) // config.hop + 1
+        full = (index - self._grid - config.window) // config.hop + 1
         return max(full, 0) * len(config.channels) * config.sends_windows
 
-    def _reach(self, index: int) -> list[Event | Checkpoint]:
+    def _reach(self, index: int, cause: str = "link") -> list[Event | Checkpoint]:
         """The device has got as far as `index`, so what has not arrived by now is lost."""
-        gap = Gap(index=self._position, length=index - self._position, cause="link")
+        gap = Gap(index=self.position, length=index - self.position, cause=cause)
         if gap.length <= 0:
             return []
-        self._position = index
+        self.position = index
         if not self._config.sends_samples:
             self.health.samples += gap.length
             return []
@@ -163,7 +188,7 @@ class Decoder:
     def _samples(self, index: int, body: bytes) -> list[Event | Checkpoint]:
         time_us, lead_off, encoding, width = _SAMPLES.unpack_from(body)
         channels = self.stream.channels
-        if encoding not in _ENCODINGS or width != len(channels) or index < self._position:
+        if encoding not in _ENCODINGS or width != len(channels) or index < self.position:
             raise ValueError("not the samples that are due")
         samples = Samples(
             index=index,
@@ -173,16 +198,16 @@ class Decoder:
             channels=channels,
         )
         events = self._reach(index)
-        self._position = samples.end
+        self.position = samples.end
         self.health.samples += samples.end - index
         return [*events, samples]
 
     def _gap(self, index: int, body: bytes) -> list[Event | Checkpoint]:
         gap = Gap(index=index, length=_GAP.unpack_from(body)[0], cause="device")
-        if index < self._position:
+        if index < self.position:
             raise ValueError("a repeat")
         events = self._reach(index)
-        self._position = gap.end
+        self.position = gap.end
         self.health.samples_lost += gap.length
         return [*events, gap]
 
@@ -214,7 +239,7 @@ class Decoder:
         first, count, mask = _WINDOWS.unpack_from(body)
         bits = [bit for bit in range(32) if mask >> bit & 1]
         layout = struct.Struct(f"<H{len(bits)}i")
-        hops, off_grid = divmod(index - self._config.first_index, self._config.hop)
+        hops, off_grid = divmod(index - self._grid, self._config.hop)
         number = hops * len(self.stream.channels) + first
         if off_grid or number < self._next_window:
             raise ValueError("not a window that is due")
@@ -242,6 +267,25 @@ class Decoder:
                 if bit in numbers
             },
         )
+
+    def _trigger(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        return [Trigger(index=index, level=any(body[:1]))]
+
+    def _marker(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        return [Marker(index=index, text=body.decode(errors="replace") or "pin")]
+
+    def _reset(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        """The device began again at this index, with new windows and new frame numbers."""
+        (self._sequence,) = RESET_RECORD.unpack_from(body)
+        self.health.resets += 1
+        self.health.windows_lost += max(self._windows_until(index) - self._next_window, 0)
+        self._grid, self._next_window = index, 0
+        return self._reach(index, "reset")
+
+    def _time(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        _, rate = TIME_RECORD.unpack_from(body)
+        self.health.measured_rate = rate if 0 < rate < math.inf else None
+        return []
 
     def _end(self, index: int, body: bytes) -> list[Event | Checkpoint]:
         (reason,) = _END.unpack_from(body)

@@ -1,9 +1,13 @@
 """Bytes to and from a device."""
 
+import contextlib
 import errno
+import os
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import serial
+from serial.tools import list_ports
 
 from cortexity.link._errors import LinkError
 from cortexity.link._settings import check_range
@@ -39,6 +43,25 @@ def open_port(port: str, baud: int) -> serial.Serial:
     except (OSError, ValueError) as error:
         cause = _REMEDIES.get(getattr(error, "errno", None) or 0, str(error))
         raise LinkError(f"cannot open {port}: {cause}") from error
+
+
+def same_device_ports(port: str, baud: int) -> Callable[[], Iterator[Transport]]:
+    """Opens in turn the port, and the USB ports of its kind that have appeared since."""
+    before = {info.device: info for info in list_ports.comports()}
+    known = before.get(os.path.realpath(port))
+
+    def ports() -> Iterator[Transport]:
+        names = [port] + [
+            info.device
+            for info in list_ports.comports()
+            if known and known.vid and (info.vid, info.pid) == (known.vid, known.pid)
+            if info.device not in before
+        ]
+        for name in names:
+            with contextlib.suppress(LinkError):
+                yield SerialTransport(name, baud)
+
+    return ports
 
 
 class SerialTransport:

@@ -13,6 +13,12 @@ THRESHOLDS: dict[str, int] = {
     "mean": lib.CX_THRESHOLD_MEAN,
     "midpoint": lib.CX_THRESHOLD_MIDPOINT,
 }
+SIGNALS: dict[str, int] = {
+    "electrodes": lib.CX_SIGNAL_ELECTRODES,
+    "test": lib.CX_SIGNAL_TEST,
+    "shorted": lib.CX_SIGNAL_SHORTED,
+    "impedance": lib.CX_SIGNAL_IMPEDANCE,
+}
 TIES: dict[str, int] = {"high": lib.CX_TIES_HIGH, "low": lib.CX_TIES_LOW}
 
 
@@ -24,4 +30,14 @@ def end_text(reason: int) -> str:
     return str(ffi.string(lib.cx_end_text(reason)).decode())
 
 
-__all__ = ["BEST_PATH", "PATH_NAMES", "THRESHOLDS", "TIES", "end_text", "ffi", "lib", "status_text"]
+__all__ = [
+    "BEST_PATH",
+    "PATH_NAMES",
+    "SIGNALS",
+    "THRESHOLDS",
+    "TIES",
+    "end_text",
+    "ffi",
+    "lib",
+    "status_text",
+]

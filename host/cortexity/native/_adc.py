@@ -4,17 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from cortexity.native import ffi, lib
+from cortexity.native import SIGNALS, ffi, lib
 from cortexity.native._core import Core
 
 CHIPS = ("ads1299", "ads1115", "mcp3208")
 _DRIVERS = {chip: ffi.new("cx_adc_driver *", getattr(lib, f"cx_{chip}")) for chip in CHIPS}
 INTERNAL = "internal"
-SIGNALS: dict[str, int] = {
-    "electrodes": lib.CX_SIGNAL_ELECTRODES,
-    "test": lib.CX_SIGNAL_TEST,
-    "shorted": lib.CX_SIGNAL_SHORTED,
-}
 _FRONT_END_GAIN = 2000
 
 
@@ -78,6 +73,8 @@ class Bus(Protocol):
 
     def now_us(self) -> int: ...
 
+    def marker(self) -> bool: ...
+
 
 def _guarded(context: Any, action: Callable[[Bus], object]) -> bool:
     """No exception can cross the C, so one that is no bus error is kept for afterwards."""
@@ -116,7 +113,12 @@ def _now_us(context: Any) -> int:
     return int(ffi.from_handle(context).bus.now_us() % 2**32)
 
 
-for _function in (_spi, _i2c, _wait_us, _now_us):
+def _marker(context: Any) -> bool:
+    levels: list[bool] = []
+    return _guarded(context, lambda bus: levels.append(bus.marker())) and levels[0]
+
+
+for _function in (_spi, _i2c, _wait_us, _now_us, _marker):
     ffi.def_extern(name=f"python{_function.__name__}")(_function)
 
 
@@ -129,7 +131,13 @@ class SampledCore(Core):
         self.escaped: BaseException | None = None
         self._handle = ffi.new_handle(self)
         self._decimators = ffi.new("cx_decimator[]", lib.CX_ADC_MAX_INPUTS)
-        calls = (lib.python_spi, lib.python_i2c, lib.python_wait_us, lib.python_now_us)
+        calls = (
+            lib.python_spi,
+            lib.python_i2c,
+            lib.python_wait_us,
+            lib.python_now_us,
+            lib.python_marker,
+        )
         fields = {"driver": adc.driver, "bus": (self._handle, *calls), "options": adc.options}
         self._sampler = ffi.new(
             "cx_sampler *", {"adc": fields, "core": self._core, "decimators": self._decimators}

@@ -41,6 +41,7 @@ builder.cdef("""
         bool python_i2c(void *, unsigned, bool, uint8_t *, size_t);
         void python_wait_us(void *, uint32_t);
         uint32_t python_now_us(void *);
+        bool python_marker(void *);
     }
 """)
 builder.set_source(

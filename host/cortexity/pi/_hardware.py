@@ -90,6 +90,10 @@ class Hardware:
         config: dict[Any, Any] = {}
         if self._rig.trigger is not None:
             config[self._rig.trigger] = gpiod.LineSettings(direction=Direction.OUTPUT)
+        if self._rig.marker is not None:
+            config[self._rig.marker] = gpiod.LineSettings(
+                direction=Direction.INPUT, bias=Bias.PULL_DOWN
+            )
         if self._driver.own_rate:
             config[self._rig.drdy] = gpiod.LineSettings(
                 direction=Direction.INPUT, edge_detection=Edge.FALLING, bias=Bias.PULL_UP
@@ -124,6 +128,10 @@ class Hardware:
         while self.wakers and self._lines.wait_edge_events(0):
             edges += [event.timestamp_ns // 1000 for event in self._lines.read_edge_events()]
         return edges
+
+    def marker(self) -> bool:
+        pin = self._rig.marker
+        return pin is not None and self._lines.get_value(pin) == self._values[True]
 
     def set_trigger(self, level: bool) -> None:
         if level != self._level:

@@ -9,7 +9,7 @@ from cortexity.native._adc import CHIPS, Adc
 
 SCHEME = "pi:"
 _PIEEG = "pieeg"
-_PINS = ("drdy", "trigger")
+_PINS = ("drdy", "trigger", "marker")
 
 
 class Rig(NamedTuple):
@@ -17,6 +17,7 @@ class Rig(NamedTuple):
     adc: Adc
     drdy: int
     trigger: int | None
+    marker: int | None = None
 
 
 def parse_rig(source: str) -> Rig:
@@ -35,8 +36,8 @@ def parse_rig(source: str) -> Rig:
         options[key] = value if key == "signal" else int(value)
 
     wiring = pins(_PIEEG if name == _PIEEG else "pi")
-    drdy, trigger = (options.pop(pin, wiring.get(pin)) for pin in _PINS)
+    drdy, trigger, marker = (options.pop(pin, wiring.get(pin)) for pin in _PINS)
     adc = Adc(chip="ads1299" if name == _PIEEG else name, **options)
     if name == _PIEEG and adc.options["inputs"] != 8:
         raise ValueError("only the PiEEG with 8 inputs is supported")
-    return Rig(f"Raspberry Pi {name}", adc, drdy, trigger)
+    return Rig(f"Raspberry Pi {name}", adc, drdy, trigger, marker)

@@ -120,9 +120,9 @@ def _reopen_gaps(
 ) -> list[Annotation]:
     """Our own exports fill their gaps, and mark them. Returns the other annotations."""
     for onset_s, duration_s, text in annotations:
-        if text == GAP:
+        if text == GAP and duration_s:
             data[:, max(round(onset_s * rate), 0) : round((onset_s + duration_s) * rate)] = np.nan
-    return [annotation for annotation in annotations if annotation.text != GAP]
+    return [note for note in annotations if not (note.text == GAP and note.duration_s)]
 
 
 def _read(path: Path, rate: float | None, bdf: bool) -> Recording:

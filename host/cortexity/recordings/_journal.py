@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cortexity._version import VERSION
+from cortexity.link._calibration import Calibration
 from cortexity.link._channels import Channel
 from cortexity.link._device import Device
 from cortexity.link._events import Checkpoint, Event
@@ -37,6 +38,7 @@ def _header(stream: Stream) -> Frame:
         "notices": stream.notices,
         "identity": dataclasses.asdict(stream.identity),
         "channels": [dataclasses.asdict(channel) for channel in stream.channels],
+        "calibration": stream.calibration._fields() if stream.calibration else None,
         "description": stream._description.pack().hex(),
         "first_sequence": stream._first_sequence,
     }
@@ -61,6 +63,7 @@ def _stream_of(fields: dict[str, Any]) -> Stream:
         "identity": _checked(Identity, identity),
         "channels": tuple(_checked(Channel, channel) for channel in fields["channels"]),
         "notices": tuple(map(str, fields["notices"])),
+        "calibration": Calibration._of(fields["calibration"]) if fields["calibration"] else None,
         "_description": Description.unpack(bytes.fromhex(fields["description"])),
         "_first_sequence": fields["first_sequence"],
     }
@@ -101,8 +104,7 @@ def record(
             raise OSError(error.errno, f"cannot record: {error.strerror}", str(path)) from error
 
     def append(frame: Frame) -> None:
-        if frame.type < lib.CX_RECORD_HEADER:
-            write(frame.encode())
+        write(frame.encode())
 
     with path.open("wb" if overwrite else "xb", buffering=0) as file:
         # Twice, because nothing can be read without it.
@@ -112,6 +114,8 @@ def record(
             yield
         finally:
             receiver.tap = None
+            for frame in receiver.unread_markers():
+                append(frame)
             write(Frame(lib.CX_RECORD_CLOSE, 0, b"").encode(), sync=True)
 
 
@@ -149,20 +153,32 @@ class Replay:
             if fields["format"] <= FORMAT_VERSION:
                 self.began = datetime.fromisoformat(fields["began"])
                 return _stream_of(fields)
-        except (ValueError, LookupError, TypeError, RecursionError, struct.error) as error:
+        except (
+            ValueError,
+            LookupError,
+            TypeError,
+            OverflowError,
+            RecursionError,
+            struct.error,
+        ) as error:
             raise ValueError(f"has a header that breaks the format: {error!r}") from error
         raise ValueError(
             f"is in format {fields['format']}, and this Cortexity reads up to {FORMAT_VERSION}; "
             "upgrade Cortexity"
         )
 
+    def late_markers(self) -> list[Event | Checkpoint]:
+        """Those that were set while the stream's end was on its way."""
+        late = (frame for frame in self._frames if frame.type == lib.CX_RECORD_MARKER)
+        return [event for frame in late for event in Decoder(self.stream).decode(frame)]
+
     def poll(self) -> list[Event | Checkpoint]:
         frame = next(self._frames, None)
         self.health.bytes_discarded = self._splitter.bytes_discarded
         if frame is None:
             self.health.ended = "closed" if self._closed else "cut short"
-        elif frame.type < lib.CX_RECORD_HEADER:
+        elif frame.type == lib.CX_RECORD_CLOSE:
+            self._closed = True
+        elif frame.type != lib.CX_RECORD_HEADER:
             return self._decoder.decode(frame)
-        else:
-            self._closed |= frame.type == lib.CX_RECORD_CLOSE
         return []

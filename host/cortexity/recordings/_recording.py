@@ -55,7 +55,8 @@ def gaps_in(data: NDArray[np.float64], rate: float) -> list[Annotation]:
 class Recording:
     """`data` is channels × samples, with NaN in gaps. `units` has "µV" wherever that is known.
 
-    `notices` tells what the reader left out or had to assume.
+    `notices` tells what the reader left out or had to assume. `measured_rate` is the ADC's true
+    rate by the host's clock, where a .cxr has it.
     """
 
     data: NDArray[np.float64]
@@ -63,6 +64,7 @@ class Recording:
     channels: list[str]
     units: list[str] = field(default_factory=list)
     annotations: list[Annotation] = field(default_factory=list)
+    measured_rate: float | None = None
     synthetic: bool = False
     notices: list[str] = field(default_factory=list)
     _stored_as: tuple[Channel, ...] = field(default=(), repr=False)

@@ -5,17 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from cortexity.link._events import Gap, Samples
+from cortexity.link._events import Checkpoint, Event, Gap, Marker, Samples, Trigger
 from cortexity.native import lib
 from cortexity.recordings._journal import Replay
 from cortexity.recordings._recording import GAP, MICROVOLT, Annotation, Recording, blank
 
 
-def signal_of(replay: Replay) -> Iterator[Samples | Gap]:
+def _events_of(replay: Replay) -> Iterator[Event | Checkpoint]:
     if not replay.stream._config.sends_samples:
         raise ValueError("holds results but no samples, as its stream sent only windows")
     while not replay.health.ended:
-        yield from (event for event in replay.poll() if isinstance(event, Samples | Gap))
+        yield from replay.poll()
+    yield from replay.late_markers()
 
 
 class Survey:
@@ -29,8 +30,17 @@ class Survey:
         self.least = np.full(len(self.stream.channels), lib.CX_MAX_COUNT)
         self.greatest = np.full(len(self.stream.channels), lib.CX_MIN_COUNT)
         self._spans: dict[str, list[list[int]]] = {}
-        for event in signal_of(replay):
-            self._note(event)
+        self._marks: list[tuple[int, str]] = []
+        for event in _events_of(replay):
+            if isinstance(event, Samples | Gap):
+                self._note(event)
+            elif isinstance(event, Marker):
+                self._marks.append((event.index - self.origin, event.text))
+            elif isinstance(event, Trigger):
+                self._marks.append(
+                    (event.index - self.origin, f"trigger {'on' if event.level else 'off'}")
+                )
+        self.measured_rate = replay.health.measured_rate
         self.present = replay.health.samples
         self.notices = []
         if replay.health.bytes_discarded:
@@ -58,18 +68,22 @@ class Survey:
     @property
     def annotations(self) -> list[Annotation]:
         rate = self.stream.rate
-        return sorted(
+        spans = [
             Annotation(start / rate, (end - start) / rate, text)
             for text, spans in self._spans.items()
             for start, end in spans
+        ]
+        # One that is just past the last sample would be dropped by other readers.
+        last = max(self.length - 1, 0)
+        return sorted(
+            spans
+            + [Annotation(min(max(at, 0), last) / rate, 0.0, text) for at, text in self._marks]
         )
 
     def samples(self) -> Iterator[tuple[int, Samples]]:
         """A second pass: each block, after its place in the recording."""
-        for event in signal_of(Replay(self.path)):
-            if event.end - self.origin > self.length:
-                return
-            if isinstance(event, Samples):
+        for event in _events_of(Replay(self.path)):
+            if isinstance(event, Samples) and event.end - self.origin <= self.length:
                 yield event.index - self.origin, event
 
 
@@ -85,6 +99,7 @@ def read_journal(path: Path) -> Recording:
         channels=[channel.label for channel in stream.channels],
         units=[MICROVOLT if channel.microvolts else "" for channel in stream.channels],
         annotations=survey.annotations,
+        measured_rate=survey.measured_rate,
         synthetic=stream.synthetic,
         notices=survey.notices,
         _stored_as=stream.channels,

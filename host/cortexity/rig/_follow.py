@@ -35,6 +35,8 @@ class Report:
     samples_lost: int
     frames_lost: int
     frames_recovered: int
+    resets: int
+    measured_rate: float | None
     bytes_discarded: int
     windows: int
     windows_lost: int
@@ -79,7 +81,7 @@ class Follower:
         health, failures = self.health, list(self.proof.failures)
         if health.fault:
             failures.append(f"the stream broke off: {health.ended}")
-        if health.windows_lost and not health.frames_lost:
+        if health.windows_lost and not (health.frames_lost or health.resets):
             failures.append(f"{health.windows_lost} windows are missing, though no frame was lost")
         unverified = health.windows - self.proof.windows_verified
         whole = self.stream._description.index == self.stream._config.first_index
@@ -115,6 +117,8 @@ class Follower:
             samples_lost=health.samples_lost,
             frames_lost=health.frames_lost,
             frames_recovered=health.frames_recovered,
+            resets=health.resets,
+            measured_rate=health.measured_rate,
             bytes_discarded=health.bytes_discarded,
             windows=health.windows,
             windows_lost=health.windows_lost,

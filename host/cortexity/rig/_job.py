@@ -35,6 +35,7 @@ class Job:
     duration: float | None = None
     speed: float = math.inf
     baud: int = DEFAULT_BAUD
+    reconnect: float = 0.0
     record: Path | None = None
     overwrite: bool = False
 
@@ -156,7 +157,14 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
     with contextlib.ExitStack() as stack:
         source = SIM if recording and is_virtual(job.source) else job.source
         inputs = job.channels if _chooses_inputs(job) and not recording else None
-        device = connect(source, baud=job.baud, rate=job.rate, inputs=inputs, speed=job.speed)
+        device = connect(
+            source,
+            baud=job.baud,
+            rate=job.rate,
+            inputs=inputs,
+            speed=job.speed,
+            reconnect=job.reconnect,
+        )
         stack.enter_context(device)
         if recording:
             _play(job, device, recording, must_prove)

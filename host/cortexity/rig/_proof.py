@@ -95,7 +95,7 @@ class Verifier:
                     model.interrupt(Flag.LEAD_OFF, event.index, event.end)
                 else:
                     model.add(counts)
-        else:
+        elif isinstance(event, Gap):
             for model in self._models:
                 if event.cause == "device":
                     model.interrupt(Flag.GAP, event.index, event.end)

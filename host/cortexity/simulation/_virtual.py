@@ -75,6 +75,12 @@ class VirtualDevice:
         self._pieces, self._piece = self._signal.pieces(self._core.rate), 0
         self._rows, self._began_us, self._began = 0, self._now_us, time.monotonic()
 
+    def _due(self) -> float:
+        """How many rows the stream should have by now."""
+        if self._speed == math.inf:
+            return math.inf
+        return (time.monotonic() - self._began) * self._speed * self._core.rate
+
     def _sample(self) -> int:
         """Gives the core rows that are due, and returns how many."""
         if self._pieces is None:
@@ -86,10 +92,7 @@ class VirtualDevice:
             self._piece = piece
 
         # Half the room, so that the core never takes a burst of ours for a slow line.
-        rows = max(self._core.room // 2, 1)
-        if self._speed < math.inf:
-            elapsed = (time.monotonic() - self._began) * self._speed
-            rows = min(rows, int(elapsed * self._core.rate) - self._rows)
+        rows = int(max(min(max(self._core.room // 2, 1), self._due() - self._rows), 0))
         if isinstance(self._piece, int):
             rows = min(rows, self._piece)
             self._core.skip(rows)

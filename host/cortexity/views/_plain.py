@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TextIO
 
-from cortexity.link._events import Event, Gap, Window
+from cortexity.link._events import Event, Samples, Window
 from cortexity.rig._follow import Follower
 from cortexity.views import _words as words
 
@@ -21,16 +21,15 @@ class PlainView:
         for event in events:
             if isinstance(event, Window):
                 print(self._window_line(event), file=self._output, flush=True)
-            elif isinstance(event, Gap):
-                line = f"gap of {event.length} samples in the {event.cause}"
-                print(f"{event.index / self._stream.rate:9.2f} s  {line}", file=self._output)
+            elif not isinstance(event, Samples):
+                print(words.moment(event, self._stream.rate), file=self._output, flush=True)
 
     def _window_line(self, window: Window) -> str:
         fields = [
             f"{window.start_s:9.2f} s",
             self._labels[window.channel].ljust(max(map(len, self._labels))),
             *(
-                f"{title} {words.value(window.values[name]):5}"
+                f"{title} {words.against_baseline(self._stream, window, name):5}"
                 for name, title in words.TITLES.items()
                 if name in window.values
             ),

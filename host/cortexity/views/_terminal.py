@@ -11,7 +11,7 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from cortexity.link._events import Event, Window
+from cortexity.link._events import Event, Samples, Window
 from cortexity.rig._follow import Follower
 from cortexity.views import _words as words
 from cortexity.views._plain import Caption
@@ -19,6 +19,7 @@ from cortexity.views._plain import Caption
 _FRAME_S = 0.1
 _LONGEST_TREND = 60
 _OTHER_COLUMNS = 38  # two values, the flags and the padding
+_BASELINE_COLUMNS = 12
 _LONGEST_LABEL = 16
 _LEAST_SPAN = 0.3  # any narrower, and chance would look like a change
 
@@ -50,6 +51,7 @@ class TerminalView:
         self._bars = "▁▂▃▄▅▆▇█" if self._console.encoding.startswith("utf") else "_.-=*#"
         self._history = [deque[Window](maxlen=_LONGEST_TREND) for _ in follower.stream.channels]
         self._scales = {name: Scale() for name in words.TITLES}
+        self._latest: list[Text] = []
         self._drawn_at = 0.0
         self._live = Live(console=self._console, auto_refresh=False, transient=True)
         self._live.start()
@@ -60,6 +62,10 @@ class TerminalView:
                 self._history[event.channel].append(event)
                 for name, scale in self._scales.items():
                     scale.include(event.values.get(name, math.nan))
+            elif not isinstance(event, Samples):
+                self._latest = [
+                    Text(f"Latest: {words.moment(event, self._follower.stream.rate).strip()}")
+                ]
         if time.monotonic() - self._drawn_at >= _FRAME_S:
             # Above the table, so that many channels cannot push the proof off the screen.
             self._live.update(Group(*self._status(), self._table()), refresh=True)
@@ -82,12 +88,14 @@ class TerminalView:
             Text(clock),
             Text(words.link(health), "yellow" if troubled else ""),
             Text(words.proof(proof, health.windows), "bold red" if proof.failures else "green"),
+            *self._latest,
             *(Text(words.printable(f"FAILED: {what}"), "red") for what in proof.failures[:1]),
         ]
 
     def _table(self) -> Table:
         labels = [words.printable(c.label)[:_LONGEST_LABEL] for c in self._follower.stream.channels]
         room = self._console.width - max(map(len, [*labels, "Channel"])) - _OTHER_COLUMNS
+        room -= _BASELINE_COLUMNS * (self._follower.stream.calibration is not None)
         width = min(max(room // len(words.TITLES), 5), _LONGEST_TREND)
         table = Table(box=None, pad_edge=False)
         table.add_column("Channel", no_wrap=True)
@@ -100,7 +108,9 @@ class TerminalView:
             for name in words.TITLES:
                 values = [window.values.get(name, math.nan) for window in history][-width:]
                 cells += [
-                    words.value(values[-1] if values else math.nan),
+                    words.against_baseline(self._follower.stream, history[-1], name)
+                    if history
+                    else "-",
                     self._scales[name].trend(values, self._bars),
                 ]
             cells.append(", ".join(history[-1].flags.words) if history else "")

@@ -2,6 +2,8 @@
 
 import math
 
+from cortexity.link._calibration import Calibration, Check
+from cortexity.link._events import Gap, Marker, Trigger, Window
 from cortexity.link._stream import Health, Stream
 from cortexity.rig._follow import Report
 from cortexity.rig._proof import Proof
@@ -18,6 +20,26 @@ def value(number: float) -> str:
     return "-" if math.isnan(number) else f"{number:.3f}"
 
 
+def against_baseline(stream: Stream, window: Window, measure: str) -> str:
+    number, baseline = (
+        window.values.get(measure, math.nan),
+        stream.baseline(window.channel, measure),
+    )
+    share = f" ({number / baseline:4.0%})" if baseline > 0 and not math.isnan(number) else ""
+    return value(number) + share
+
+
+def calibration(found: Calibration) -> list[str]:
+    def said(name: str, check: Check) -> str:
+        number = "" if check.value is None else f"{check.value:.{7 if name == 'rate_hz' else 4}g}"
+        return f"  {name:17}{number:>10}  {check.verdict.replace('fail', 'FAIL')}"
+
+    lines = [f"{found.device}, serial {found.serial}", said("rate_hz", found.rate)]
+    for label, checks in found.channels.items():
+        lines += [label, *(said(name, check) for name, check in checks.items())]
+    return [printable(line) for line in lines]
+
+
 def _count(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
@@ -29,6 +51,16 @@ def title(stream: Stream) -> str:
         f"{_count(len(stream.channels), 'channel')} at {stream.rate:g} Hz, "
         f"window {stream.window}, hop {stream.hop}"
     )
+
+
+def moment(event: Gap | Marker | Trigger, rate: float) -> str:
+    if isinstance(event, Gap):
+        what = f"gap of {event.length} samples ({event.cause})"
+    elif isinstance(event, Marker):
+        what = f"marker: {printable(event.text)}"
+    else:
+        what = f"trigger {'on' if event.level else 'off'}"
+    return f"{event.index / rate:9.2f} s  {what}"
 
 
 def link(health: Health | Report) -> str:
@@ -51,6 +83,10 @@ def proof(found: Proof | Report, windows: int) -> str:
 
 def summary(report: Report) -> list[str]:
     lines = [link(report), proof(report, report.windows)]
+    if report.measured_rate:
+        lines.append(f"Rate: {report.measured_rate:.4f} Hz by this computer's clock")
+    if report.resets:
+        lines.append(f"The device was reset {_count(report.resets, 'time')}")
     if report.flags:
         lines.append("Flags: " + ", ".join(f"{n} {flag}" for flag, n in report.flags.items()))
     lines += [

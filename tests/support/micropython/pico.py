@@ -39,14 +39,17 @@ class Time:
 
 
 class Pin:
-    IN, OUT, PULL_UP, IRQ_FALLING = range(4)
+    IN, OUT, PULL_UP, PULL_DOWN, IRQ_FALLING = range(5)
 
     def __init__(self, number, mode=None, pull=None, value=None):
         self.number = number
         if value is not None:
             self.value(value)
 
-    def value(self, level):
+    def value(self, level=None):
+        if level is None:
+            _ask(8, self.number)
+            return _reply[0]
         _ask(2, self.number, level)
         if _reply[0] and _handlers:
             _handlers[0](self)

@@ -1,7 +1,9 @@
 """Texas Instruments ADS1299, from the data sheet SBAS499C. DAISY_IN is grounded."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+from random import Random
 
 from cortexity.simulation.chips._faults import Clock, Faults
 
@@ -25,6 +27,21 @@ _REFERENCE_UV = 4.5e6
 _REFERENCE_START_US = 150_000
 
 
+def _spline(t: float) -> float:
+    return 0.75 - (t - 1.5) ** 2 if 1 <= t <= 2 else min(t, 3 - t) ** 2 / 2
+
+
+@dataclass(kw_only=True)
+class Errors:
+    """What calibration must find, by input. Noise is in µV rms."""
+
+    gains: Sequence[float] = (1.0,) * 8
+    offsets_uv: Sequence[float] = (0.0,) * 8
+    impedances_kohm: Sequence[float] = (0.0,) * 8
+    noise_uv: float = 0.0
+    random: Random = field(default_factory=lambda: Random(0))
+
+
 class Ads1299:
     """`microvolts(conversion, input)` is what the electrodes carry."""
 
@@ -40,6 +57,7 @@ class Ads1299:
     ) -> None:
         self.faults = faults or Faults()
         self.violations: list[str] = []
+        self.errors = Errors()
         self.loose: Callable[[int], Collection[int]] = lambda _: ()
         self.clock_out_since: float | None = None
         self._clock, self._microvolts = clock, microvolts
@@ -175,16 +193,35 @@ class Ads1299:
     def _code(self, conversion: int, channel: int) -> int:
         setting, config2 = self.registers[_CH1SET + channel], self.registers[_CONFIG2]
         source = setting & 7
-        if setting & 0x80 or not self.registers[_CONFIG3] & 0x80 or source not in (0, 5):
+        if setting & 0x80 or not self.registers[_CONFIG3] & 0x80 or source not in (0, 1, 5):
             return 0
         if source == 0:
-            microvolts = self._microvolts(conversion, channel)
+            microvolts = self._microvolts(conversion, channel) + self._excitation(
+                conversion, channel
+            )
+        elif source == 1:
+            microvolts = 0.0
         else:
             half_periods = conversion * self._period / self._tclk / 2 ** (20 - (config2 & 1))
             peak = _REFERENCE_UV / 2400 * (2 if config2 & 4 else 1) * bool(config2 & 0x10)
             microvolts = peak if int(half_periods) % 2 and config2 & 3 != 3 else -peak
+        errors = self.errors
+        microvolts = microvolts * errors.gains[channel] + errors.offsets_uv[channel]
+        microvolts += errors.random.gauss(0, errors.noise_uv) if errors.noise_uv else 0
         code = round(microvolts * _GAINS[setting >> 4 & 7] * 2**23 / _REFERENCE_UV)
         return min(max(code, -(2**23)), 2**23 - 1)
+
+    def _excitation(self, conversion: int, channel: int) -> float:
+        """The lead-off current's square wave across the electrode, through the sinc³ filter."""
+        setting = self.registers[_LOFF]
+        if setting & 3 != 2 or not self.registers[_LOFF_SENSP] >> channel & 1:
+            return 0.0
+        peak = (6, 24, 6000, 24000)[setting >> 2 & 3] * self.errors.impedances_kohm[channel]
+        # Three running means of one conversion's length are this spline, over a wave of eight.
+        return peak * sum(
+            _spline(tap / 16) / 16 * (1 if (conversion * 16 - tap) % 128 < 64 else -1)
+            for tap in range(48)
+        )
 
     def _frame(self, conversion: int) -> int:
         sensed = self.registers[_LOFF_SENSP] if self.registers[_CONFIG4] & 2 else 0

@@ -1,0 +1,42 @@
+"""Key presses, stamped as they happen."""
+
+import contextlib
+import os
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+
+
+@contextlib.contextmanager
+def key_presses() -> Iterator[deque[tuple[str, float]]]:
+    """A queue of each key and its monotonic time. It needs a POSIX terminal of our own."""
+    pressed: deque[tuple[str, float]] = deque()
+    if sys.platform == "win32" or not _is_our_terminal():
+        yield pressed
+        return
+    import termios
+    import tty
+
+    def listen() -> None:
+        with contextlib.suppress(OSError):
+            while typed := os.read(0, 64).decode(errors="replace"):
+                if typed.isprintable():
+                    pressed.append((typed.strip() or "space", time.monotonic()))
+
+    before = termios.tcgetattr(0)
+    tty.setcbreak(0)
+    threading.Thread(target=listen, daemon=True).start()
+    try:
+        yield pressed
+    finally:
+        termios.tcsetattr(0, termios.TCSADRAIN, before)
+
+
+def _is_our_terminal() -> bool:
+    """A job in the background would be stopped for touching it."""
+    try:
+        return os.tcgetpgrp(0) == os.getpgrp()
+    except OSError:
+        return False
