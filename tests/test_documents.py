@@ -20,6 +20,12 @@ def test_python_examples(name, tmp_path):
     assert "SIM1 4.0 0." in run(sys.executable, "-c", program, cwd=tmp_path)
 
 
+@pytest.mark.parametrize("name", ["link.md", "closed-loop.md"])
+def test_short_examples(name):
+    [example] = blocks(ROOT / "docs" / name, "python")
+    assert run(sys.executable, "-c", example).strip().isdecimal() == (name == "link.md")
+
+
 def test_the_c_example_compiles():
     [example] = blocks(ROOT / "docs/kernels.md", "c")
     flags = ["-std=c99", "-Wall", "-Werror", "-fsyntax-only", f"-I{ROOT / 'c_kernels'}"]

@@ -1,9 +1,11 @@
 """Separate processes, over real pseudo-terminals and a loopback socket."""
 
 import contextlib
+import fcntl
 import os
 import re
 import signal
+import termios
 
 import numpy as np
 import pytest
@@ -89,3 +91,25 @@ def test_a_terminal_gets_the_live_table():
     text = re.sub(r"\x1b\[[?\d;]*\w", "", drawn.decode())
     assert re.search(r"SIM4 +0\.\d{3} +[▁-█]{9,} +1\.\d{3} +[▁-█]{9,}", text)
     assert "Proof: 156 of 156 windows; 0 LZ mismatches" in text
+
+
+def test_a_key_sets_a_marker_and_the_terminal_is_left_as_it_was(tmp_path):
+    near, far = os.openpty()
+    before = termios.tcgetattr(far)
+
+    def own_the_terminal():
+        os.setsid()
+        fcntl.ioctl(0, termios.TIOCSCTTY, 0)
+
+    arguments = ("--window", "50", "--hop", "50", "--record", tmp_path / "a.cxr")
+    with process("monitor", "sim", *arguments, stdin=far, preexec_fn=own_the_terminal) as monitor:
+        wait_for_a_window(monitor)
+        os.write(near, b"m")
+        assert any("marker: key m" in line for line in monitor.stdout)
+        os.write(near, b"\x03")
+        assert monitor.wait(30) == 0
+    assert termios.tcgetattr(near) == before
+    [annotation] = cortexity.read(tmp_path / "a.cxr").annotations
+    assert (annotation.text, annotation.onset_s >= 0.19) == ("key m", True)
+    os.close(near)
+    os.close(far)

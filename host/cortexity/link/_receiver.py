@@ -8,7 +8,7 @@ from collections.abc import Callable
 from cortexity.link._channels import Digitised
 from cortexity.link._clock import SampleClock
 from cortexity.link._errors import LinkError
-from cortexity.link._events import Checkpoint, Event, Samples
+from cortexity.link._events import Checkpoint, Event, Samples, Window
 from cortexity.link._frames import Frame
 from cortexity.link._injector import Injector
 from cortexity.link._line import TRIES, Line, Reply, as_reply
@@ -54,6 +54,11 @@ class Receiver:
         self._heard_at = self._asked_at = line.waited_s
         line.splitter.bytes_discarded = 0
 
+    @property
+    def _is_timed_by_pings(self) -> bool:
+        """Windows alone come late by their analysis, so they give only a first idea of the time."""
+        return self.is_timed and not self.stream._config.sends_samples
+
     def stop(self) -> None:
         if not (self.health.ended or self._stopping):
             self._stopping = True
@@ -93,6 +98,8 @@ class Receiver:
         events = self._decoder.decode(frame)
         if self.is_timed and events and isinstance(events[-1], Samples):
             self._note_time(events[-1].end - 1, frame)
+        elif self._is_timed_by_pings and events and isinstance(events[-1], Window):
+            self._note_time(events[-1].index + self.stream.window - 1, frame)
         return events
 
     def _try_exchange(self) -> None:
@@ -178,7 +185,8 @@ class Receiver:
         # A question or an answer may have been lost, and injection stands still until we know.
         is_urgent = self._injector is not None or self._heard_at < self._asked_at
         patience = line.retry_s / (TRIES if is_urgent else 1)
-        if line.waited_s - since > patience:
+        wants_time = self._is_timed_by_pings and line.waited_s - self._asked_at > 3 * line.retry_s
+        if wants_time or line.waited_s - since > patience:
             self._asked_at = line.waited_s
             if self._stopping:
                 line.send(lib.CX_COMMAND_STOP)
