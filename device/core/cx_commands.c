@@ -153,8 +153,8 @@ static bool resend(cx_core *core, const command *asked) {
     if (cx_writer_room(&core->writer) < 2 * CX_WIRE_SIZE((size_t)core->board->max_payload)) {
         return false;
     }
-    int status = cx_backlog_resend(&core->writer, &sequence) ? CX_OK : CX_GONE;
-    reply(core, asked, status, sequence);
+    bool sent = cx_backlog_resend(&core->writer, &sequence);
+    reply(core, asked, sent ? (int)CX_OK : (int)CX_GONE, sequence);
     return true;
 }
 

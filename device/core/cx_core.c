@@ -81,7 +81,7 @@ uint32_t cx_core_inputs(const cx_core *core) {
 }
 
 bool cx_core_trigger(const cx_core *core) {
-    return core->trigger || (core->stream.rule.high && !core->stream.ended);
+    return core->trigger || (core->stream.rule.high && !core->stream.ending);
 }
 
 static bool takes_rows(const cx_core *core) {

@@ -8,6 +8,7 @@
 #define CHANNELS 3
 #define PAYLOAD CX_PAYLOAD_FOR(CHANNELS)
 
+/* NOLINTNEXTLINE(misc-use-internal-linkage): libFuzzer calls it */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static const cx_board board = {

@@ -1,4 +1,5 @@
 import dataclasses
+import errno
 import math
 
 import numpy as np
@@ -204,3 +205,12 @@ def test_garbled_payloads_never_crash_the_client(random):
     cortexity.verify(device)
     assert device.health.frames_skipped > 0
     assert device.health.samples + device.health.samples_lost == 15_000
+
+
+def test_a_forbidden_port_names_the_remedy(monkeypatch):
+    def refuse(*_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr("serial.serialposix.os.open", refuse)
+    with pytest.raises(LinkError, match="permission is denied.*dialout"):
+        cortexity.connect("/dev/null")

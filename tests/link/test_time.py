@@ -4,6 +4,7 @@ import itertools
 import math
 import time
 
+import mne
 import numpy as np
 import pyedflib
 import pytest
@@ -67,6 +68,8 @@ def test_a_marker_after_an_hour_is_within_a_sample(random, tmp_path, monkeypatch
     with pyedflib.EdfReader(str(tmp_path / "a.bdf")) as file:
         onsets, _, texts = file.readAnnotations()
     assert dict(zip(texts, onsets * 250, strict=True)) == pytest.approx(truths, abs=1)
+    by_mne = mne.io.read_raw(tmp_path / "a.bdf", verbose="error").annotations
+    assert {a["description"]: a["onset"] * 250 for a in by_mne} == pytest.approx(truths, abs=1)
 
 
 @pytest.mark.parametrize("send", ["both", "windows"])

@@ -27,6 +27,9 @@ static inline uint32_t random_below(uint32_t limit) {
 
 /* Exactly this size, so that AddressSanitizer sees the first byte too many. */
 static inline void *allocate(size_t bytes) {
+    if (bytes > 1U << 24) {
+        abort();
+    }
     unsigned char *memory = malloc(bytes);
     CHECK(memory != NULL);
     for (size_t i = 0; i < bytes; i++) {
