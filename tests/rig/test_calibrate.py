@@ -83,7 +83,7 @@ def test_a_baseline_joins_what_was_saved_and_is_shown(random, monkeypatch, capsy
     def subject():
         return flawed(lambda t, i: sine(3, 20)(t, i) + random.normal(0, 5))[0]
 
-    monkeypatch.setattr("cortexity.cli._checks.connect", lambda *_, **__: subject())
+    monkeypatch.setattr("cortexity.cli.commands.calibrate.connect", lambda *_, **__: subject())
     arguments = [
         "calibrate",
         "bench",

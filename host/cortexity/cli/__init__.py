@@ -6,21 +6,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from cortexity.cli import _checks, _devices, _streams
+from cortexity._extras import MissingExtraError
 from cortexity.cli._arguments import build_parser
 from cortexity.cli._shared import tell
 
-_COMMANDS = {
-    "demo": _streams.demo,
-    "monitor": _streams.monitor,
-    "verify": _streams.verify,
-    "simulate": _devices.simulate,
-    "export": _checks.export,
-    "calibrate": _checks.calibrate,
-    "doctor": _checks.doctor,
-    "serve": _devices.serve,
-    "firmware": _devices.firmware,
-}
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
@@ -37,8 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        args = build_parser().parse_args(arguments)
-        status = _COMMANDS[args.command](args)
+        args = build_parser(arguments[0] if arguments else None).parse_args(arguments)
+        status: int = args.run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED
@@ -46,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python would complain on its way out that it cannot flush.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
-    except (ValueError, OSError) as error:
+    except (ValueError, OSError, MissingExtraError) as error:
         tell(_cause(error))
         if "--json" in arguments:
             print(json.dumps({"ok": False, "error": _cause(error)}))

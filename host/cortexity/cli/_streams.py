@@ -1,9 +1,8 @@
-"""The commands that follow a stream."""
+"""What the commands that follow a stream share."""
 
 import contextlib
 import dataclasses
 import json
-import math
 import signal
 import sys
 from argparse import Namespace
@@ -11,20 +10,16 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any, Protocol
 
-from cortexity._sources import SIM, is_file
 from cortexity.cli._shared import given_for, tell
 from cortexity.link._device import Device
 from cortexity.link._events import Event
 from cortexity.link._settings import Settings
 from cortexity.rig._follow import Follower
 from cortexity.rig._job import Job, opened
-from cortexity.simulation._synthetic import CYCLE_S, state_at
+from cortexity.simulation._synthetic import state_at
 from cortexity.views import _words as words
 from cortexity.views._keyboard import key_presses
 from cortexity.views._plain import PlainView
-
-_DEMO_SPEED = 10.0
-_RECONNECT_S = 60.0
 
 
 class View(Protocol):
@@ -33,13 +28,13 @@ class View(Protocol):
     def close(self) -> None: ...
 
 
-def _job(args: Namespace, **defaults: Any) -> Job:
+def job_for(args: Namespace, **defaults: Any) -> Job:
     changes = given_for(Settings, args)
     changes.pop("rate", None)  # the job's, since a file may have its own
     return Job(changes=changes, **defaults | given_for(Job, args))
 
 
-def _watched(args: Namespace) -> bool:
+def watched(args: Namespace) -> bool:
     return sys.stdout.isatty() and not args.json
 
 
@@ -63,14 +58,14 @@ def _stopping_on_signals() -> Iterator[list[int]]:
 
 def _view(args: Namespace, job: Job, follower: Follower) -> View:
     caption = state_at if job.is_synthetic else None
-    if _watched(args):
+    if watched(args):
         from cortexity.views._terminal import TerminalView  # rich is slow to import
 
         return TerminalView(follower, sys.stdout, caption)
     return PlainView(follower, sys.stderr if args.json else sys.stdout, caption)
 
 
-def _run(args: Namespace, job: Job, *, must_prove: bool) -> int:
+def follow(args: Namespace, job: Job, *, must_prove: bool) -> int:
     output = sys.stderr if args.json else sys.stdout
     with opened(job, must_prove=must_prove) as feed, contextlib.ExitStack() as stack:
         follower = Follower(feed)
@@ -79,7 +74,7 @@ def _run(args: Namespace, job: Job, *, must_prove: bool) -> int:
             tell(notice)
         print(words.title(follower.stream), file=output, flush=True)
         view = None
-        if _watched(args) or not must_prove:
+        if watched(args) or not must_prove:
             view = stack.enter_context(contextlib.closing(_view(args, job, follower)))
         pressed = stack.enter_context(key_presses()) if view and not must_prove else deque()
         for events in follower:
@@ -95,18 +90,3 @@ def _run(args: Namespace, job: Job, *, must_prove: bool) -> int:
     if args.json:
         print(json.dumps(dataclasses.asdict(report), allow_nan=False))
     return 0 if report.ok else 1
-
-
-def demo(args: Namespace) -> int:
-    speed = _DEMO_SPEED if _watched(args) else math.inf
-    return _run(args, _job(args, source=SIM, duration=CYCLE_S, speed=speed), must_prove=False)
-
-
-def monitor(args: Namespace) -> int:
-    has_end = args.duration is not None or is_file(args.source)
-    speed = math.inf if has_end and not _watched(args) else 1.0
-    return _run(args, _job(args, speed=speed, reconnect=_RECONNECT_S), must_prove=False)
-
-
-def verify(args: Namespace) -> int:
-    return _run(args, _job(args), must_prove=True)

@@ -12,7 +12,7 @@ CORE = Path("device/core")
 DRIVERS = Path("device/drivers")
 HOST = Path("host/cortexity/native")
 FOLDERS = (KERNELS, CORE, DRIVERS, HOST)
-ENTRY_HEADER = HOST / "cx_host.h"
+ENTRY_HEADERS = sorted(HOST.glob("cx_host*.h"))  # these, and what they include, reach Python
 
 
 def declarations(header: Path, seen: set[Path]) -> str:
@@ -34,7 +34,8 @@ def declarations(header: Path, seen: set[Path]) -> str:
 
 
 builder = FFI()
-builder.cdef(declarations(ENTRY_HEADER, set()))
+declared: set[Path] = set()
+builder.cdef("".join(declarations(header, declared) for header in ENTRY_HEADERS))
 builder.cdef("""
     extern "Python" {
         bool python_spi(void *, unsigned, uint8_t *, size_t);
@@ -46,10 +47,13 @@ builder.cdef("""
 """)
 builder.set_source(
     "cortexity.native._cx",
-    f'#include "{ENTRY_HEADER.name}"',
+    "".join(f'#include "{header.name}"\n' for header in ENTRY_HEADERS),
     sources=sorted(path.as_posix() for folder in FOLDERS for path in folder.glob("*.c")),
     depends=sorted(path.as_posix() for folder in FOLDERS for path in folder.glob("*.h")),
     include_dirs=[folder.as_posix() for folder in FOLDERS],
-    extra_compile_args=[] if os.name == "nt" else ["-O3", "-fvisibility=hidden"],
+    # Fused multiply-adds would make results differ from one processor to another.
+    extra_compile_args=[]
+    if os.name == "nt"
+    else ["-O3", "-ffp-contract=off", "-fvisibility=hidden"],
     libraries=[] if os.name == "nt" else ["m"],
 )

@@ -1,6 +1,5 @@
 """The definitions, in plain numpy. Slow, readable, and independent of the C code."""
 
-from cortexity.reference._higuchi import higuchi
-from cortexity.reference._lempel_ziv import lempel_ziv, lz_count
+import lazy_loader
 
-__all__ = ["higuchi", "lempel_ziv", "lz_count"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

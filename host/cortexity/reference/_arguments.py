@@ -1,5 +1,6 @@
 """What the measures accept. The fast functions apply the same rules."""
 
+import math
 import numbers
 from collections.abc import Collection
 from typing import Any
@@ -11,11 +12,29 @@ Floats = NDArray[np.float64]
 
 MIN_SAMPLES = 2
 MAX_SAMPLES = 2**26
+MAX_WORKERS = 1024
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} is {value!r}, but must be one of: {', '.join(choices)}")
+
+
+def check_whole(name: str, value: Any, least: int, most: int) -> None:
+    if type(value) is not int and not isinstance(value, np.integer):
+        raise ValueError(f"{name} is {value!r}, but must be a whole number")
+    if not least <= value <= most:
+        raise ValueError(f"{name} is {value}, but must be {least} to {most}")
+
+
+def check_positive(name: str, value: Any) -> None:
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+        raise ValueError(f"{name} is {value!r}, but must be a number above 0")
+
+
+def check_workers(workers: int) -> None:
+    if workers != -1:
+        check_whole("workers (-1 for every core)", workers, 1, MAX_WORKERS)
 
 
 def check_k(samples: int, kmin: int, kmax: int) -> None:

@@ -1,0 +1,1 @@
+"""Windows over files, studies and detection."""

@@ -1,0 +1,27 @@
+import math
+from argparse import ArgumentParser, Namespace
+
+from cortexity._sources import is_file
+from cortexity.cli._options import add_speed
+from cortexity.cli._stream_options import add_device, add_stream
+from cortexity.cli._streams import follow, job_for, watched
+
+DOES = "show live values, proved as they arrive"
+EXAMPLE = "sim --record a.cxr"
+
+_RECONNECT_S = 60.0
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_device(parser)
+    add_speed(parser)
+    add_stream(parser)
+    parser.add_argument(
+        "--reconnect", type=float, metavar="S", help="look so long for a lost device; default: 60"
+    )
+
+
+def run(args: Namespace) -> int:
+    has_end = args.duration is not None or is_file(args.source)
+    speed = math.inf if has_end and not watched(args) else 1.0
+    return follow(args, job_for(args, speed=speed, reconnect=_RECONNECT_S), must_prove=False)

@@ -1,0 +1,29 @@
+from argparse import ArgumentParser, Namespace
+
+from cortexity._sources import SIM, virtual_signal
+from cortexity.cli._options import add_signal, add_speed
+from cortexity.cli._serving import announcer, until_stopped
+from cortexity.link._serve import serve_socket, serve_terminal
+from cortexity.simulation._virtual import VirtualDevice
+
+DOES = "serve the virtual device on a pseudo-terminal"
+EXAMPLE = "night.edf"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", nargs="?", metavar="FILE", help="default: synthetic EEG")
+    add("--tcp", type=int, metavar="PORT", help="serve on this loopback port instead; 0 picks one")
+    add_speed(parser)
+    add_signal(parser)
+
+
+def run(args: Namespace) -> int:
+    source = virtual_signal(args.file or SIM, args.rate, args.channels)
+    device = VirtualDevice(source, 1.0 if args.speed is None else args.speed)
+    announce = announcer(args, "SYNTHETIC EEG" if source.synthetic else args.file, source.notices)
+    with until_stopped():
+        if args.tcp is not None:
+            serve_socket(device, args.tcp, announce)
+        serve_terminal(device, announce)
+    return 0
