@@ -1,5 +1,8 @@
 from . import reference as reference
 from ._sources import connect as connect
+from .analysis._analyze import analyze as analyze
+from .analysis._study import study as study
+from .analysis._table import Table as Table
 from .link._calibration import Calibration as Calibration, Check as Check
 from .link._channels import Channel as Channel
 from .link._device import Device as Device
@@ -16,12 +19,53 @@ from .link._faults import LineFaults as LineFaults
 from .link._messages import Identity as Identity
 from .link._settings import Rule as Rule, Settings as Settings, preset as preset
 from .link._stream import Health as Health, Stream as Stream
+from .measures._band_model import dimension_model as dimension_model
+from .measures._correlation import (
+    correlation_curve as correlation_curve,
+    correlation_dimension as correlation_dimension,
+    kolmogorov_entropy as kolmogorov_entropy,
+)
+from .measures._dfa import dfa as dfa, dfa_curve as dfa_curve
+from .measures._embedding import (
+    embedding_delay as embedding_delay,
+    embedding_dimension as embedding_dimension,
+    false_neighbours as false_neighbours,
+    mutual_information as mutual_information,
+)
+from .measures._entropy import (
+    permutation_entropy as permutation_entropy,
+    sample_entropy as sample_entropy,
+)
 from .measures._higuchi import higuchi as higuchi
 from .measures._lempel_ziv import lempel_ziv as lempel_ziv, lz_count as lz_count
+from .measures._lyapunov import lyapunov as lyapunov
+from .measures._lz78 import lz78 as lz78, lz78_count as lz78_count
+from .measures._nonlinearity import nonlinearity_test as nonlinearity_test
+from .measures._sdle import sdle as sdle, sdle_large as sdle_large, sdle_small as sdle_small
+from .measures._sweeps import (
+    complexity_by_length as complexity_by_length,
+    higuchi_curve as higuchi_curve,
+    higuchi_sweep as higuchi_sweep,
+)
 from .recordings._export import export as export
 from .recordings._journal import record as record
 from .recordings._read import read as read
 from .recordings._recording import Annotation as Annotation, Recording as Recording
+from .reference._laminar import average_trials as average_trials, csd as csd
+from .reference._moments import moments as moments
+from .reference._portrait import phase_portrait as phase_portrait
+from .reference._rejection import rejected as rejected
+from .reference._spectra import (
+    band_amplitudes as band_amplitudes,
+    band_energies as band_energies,
+    band_powers as band_powers,
+    spectral_exponent as spectral_exponent,
+    spectrogram as spectrogram,
+)
+from .reference._surrogates import surrogates as surrogates
+from .reference._trends import moving_average as moving_average
+from .reference._wavelets import wavelet_clean as wavelet_clean
+from .reference._zipping import relative_zipping as relative_zipping, zipping as zipping
 from .rig._calibrate import calibrate as calibrate
 from .rig._follow import Report as Report, verify as verify
 
