@@ -10,9 +10,14 @@ from cortexity.recordings._columns import read_columns
 from cortexity.recordings._edf import BDF_MAGIC, EDF_MAGIC, read_edf
 from cortexity.recordings._journal import MAGIC, Replay
 from cortexity.recordings._recording import Recording
+from cortexity.recordings._source import Source, source_of
 from cortexity.recordings._survey import read_journal
 
+__all__ = ["is_recording", "naming", "open_recording", "read", "replay", "source_of"]
+
 _EDF_HEADER = 256
+_ENDINGS = (".cxr", ".edf", ".bdf", ".rec", ".npy", ".mat", ".csv", ".tsv", ".txt", ".dat", ".asc")
+_PROSE = ("readme", "licen", "copying", "notice", "changelog", ".")
 
 
 def _head(path: Path) -> bytes:
@@ -56,6 +61,19 @@ def read(path: str | os.PathLike[str], rate: float | None = None) -> Recording:
     if rate is not None and rate != recording.rate:
         recording.notices.append(f"the file keeps its own rate, {recording.rate:g} Hz")
     return recording
+
+
+def open_recording(path: str | os.PathLike[str], rate: float | None = None) -> Source:
+    """As `read`, but the samples are read only when they are asked for."""
+    return source_of(read(path, rate))
+
+
+def is_recording(path: str | os.PathLike[str]) -> bool:
+    """Whether a file that was found in a folder is meant as a recording, though perhaps damaged."""
+    path = Path(path)
+    if not path.is_file() or path.name.lower().startswith(_PROSE):
+        return False
+    return path.suffix.lower() in _ENDINGS
 
 
 def replay(path: Path) -> Replay | None:
