@@ -1,0 +1,139 @@
+"""From a recording of any length to batches of filtered windows, flagged as a device flags them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from cortexity.link._events import Flag
+from cortexity.link._plan import _FLAT_S, _settling_s
+from cortexity.link._settings import Settings, check_range
+from cortexity.native import ffi, lib
+from cortexity.recordings._recording import MICROVOLT
+from cortexity.recordings._source import Source
+from cortexity.reference._arguments import MIN_SAMPLES, Floats
+from cortexity.reference._filters import NOTCH_WIDTH_HZ, design
+
+BLANK = Flag.FLAT | Flag.GAP  # such a window has no values
+MAX_WINDOW = 2**22
+_BATCH_VALUES = 2**20
+_FOREVER = 2**62  # samples
+_FILTERS = {"highpass": "high-pass", "lowpass": "low-pass", "notch": "notch"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Framing:
+    """As in `Settings`, but free of a device's limits."""
+
+    window: int
+    hop: int
+    highpass: float = Settings.highpass
+    lowpass: float = Settings.lowpass
+    notch: float = Settings.notch
+    artefact_uv: float = Settings.artefact_uv
+
+    def __post_init__(self) -> None:
+        check_range("window", self.window, MIN_SAMPLES, MAX_WINDOW, "samples")
+        check_range("hop", self.hop, 1, 2**32 - 1, "samples")
+        for name in _FILTERS:
+            check_range(name, getattr(self, name), 0.0, 1e9, "Hz")
+        check_range("artefact_uv", self.artefact_uv, 0.0, 1e300, "µV")
+
+    def corners(self, rate: float) -> tuple[dict[str, float], list[str]]:
+        """The filters that `rate` allows, and a notice of each that it does not."""
+        corners, notices = {}, []
+        for name, title in _FILTERS.items():
+            hertz = getattr(self, name)
+            reach = max(hertz, NOTCH_WIDTH_HZ) if hertz and name == "notch" else hertz
+            fits = 100 * reach <= lib.CX_MAX_CORNER_PERCENT * rate
+            corners[name] = hertz if fits else 0.0
+            if not fits:
+                notices.append(
+                    f"the {hertz:g} Hz {title} is left out: it is above "
+                    f"{lib.CX_MAX_CORNER_PERCENT} % of the rate, {rate:g} Hz"
+                )
+        return corners, notices
+
+    def count(self, samples: int) -> int:
+        """Of the windows in so many samples."""
+        return max((samples - self.window) // self.hop + 1, 0)
+
+
+class Batch(NamedTuple):
+    starts: NDArray[np.int64]  # each window's first sample
+    samples: Floats  # channels × windows × samples; read-only, since windows overlap
+    flags: NDArray[np.uint8]  # channels × windows, the bits of `Flag`
+
+
+def _filter_for(source: Source, row: int, framing: Framing) -> object:
+    corners, _ = framing.corners(source.rate)
+    pull, *terms = design(source.rate, **corners)
+    low, high = source.limits[row] or (-math.inf, math.inf)
+    slack = (source.steps[row] or 0.0) / 2  # a rail's value may have been rounded
+    settling_s = _settling_s(corners["highpass"], corners["lowpass"] + corners["notch"] > 0)
+    settings = {
+        "pull": pull,
+        "lowpass": terms[:5],
+        "notch": terms[5:],
+        "low": low + slack,
+        "high": high - slack,
+        "artefact": (source.units[row] == MICROVOLT and framing.artefact_uv) or math.inf,
+        "settle": math.ceil(min(settling_s * source.rate, _FOREVER)),
+        "flat_run": max(min(round(_FLAT_S * source.rate), framing.window), 2),
+    }
+    return ffi.new("cx_host_filter *", settings)
+
+
+def filtered_blocks(
+    source: Source, framing: Framing, rows: Sequence[int]
+) -> Iterator[tuple[Floats, NDArray[np.uint8]]]:
+    """Consecutive filtered samples of the channels at `rows`, and the flags of each sample."""
+    filters = [_filter_for(source, row, framing) for row in rows]
+    for block in source.blocks():
+        samples = np.ascontiguousarray(block[list(rows)], np.float64)
+        flags = np.empty(samples.shape, np.uint8)
+        for state, values, marks in zip(filters, samples, flags, strict=True):
+            lib.cx_host_filter_run(
+                state,
+                ffi.from_buffer("double[]", values),
+                len(values),
+                ffi.from_buffer("uint8_t[]", marks),
+            )
+        yield samples, flags
+
+
+def batches(source: Source, framing: Framing, rows: Sequence[int]) -> Iterator[Batch]:
+    """Every whole window in order. How they are grouped does not depend on the source's blocks."""
+    window, hop = framing.window, framing.hop
+    size = max(_BATCH_VALUES // (len(rows) * max(window, hop)), 1)
+    span = (size - 1) * hop + window
+    blocks = filtered_blocks(source, framing, rows)
+    samples, flags = np.empty((len(rows), 0)), np.empty((len(rows), 0), np.uint8)
+    start = 0  # of the next window
+    end = 0  # of what has been read
+    while True:
+        parts = [(samples, flags)]
+        while end < start + span and (block := next(blocks, None)):
+            skipped = max(start - end, 0)
+            end += block[0].shape[1]
+            if end > start:
+                parts.append((block[0][:, skipped:], block[1][:, skipped:]))
+        if len(parts) > 1:
+            samples = np.concatenate([part[0] for part in parts], axis=1)
+            flags = np.concatenate([part[1] for part in parts], axis=1)
+        del parts
+        count = min(framing.count(end - start), size)
+        if not count:
+            return
+        chosen = np.s_[:, : count * hop : hop]
+        yield Batch(
+            start + hop * np.arange(count, dtype=np.int64),
+            sliding_window_view(samples, window, axis=1)[chosen],
+            np.bitwise_or.reduce(sliding_window_view(flags, window, axis=1)[chosen], axis=2),
+        )
+        start += count * hop
+        samples, flags = samples[:, count * hop :], flags[:, count * hop :]
