@@ -1,0 +1,32 @@
+"""pylsl and BrainFlow wrap compiled libraries, which their wheels lack on some processors."""
+
+import platform
+from typing import Any
+
+from cortexity._extras import MissingExtraError, require
+
+
+def load_pylsl() -> Any:
+    require("pylsl")
+    try:
+        import pylsl
+    except RuntimeError as error:
+        raise MissingExtraError(
+            f"pylsl has no liblsl that loads on this {platform.machine()} machine; install one "
+            "with: conda install -c conda-forge liblsl, or build it and name it in PYLSL_LIB"
+        ) from error
+    return pylsl
+
+
+def load_brainflow() -> Any:
+    require("brainflow")
+    from brainflow import board_shim
+
+    try:
+        board_shim.BoardShim.disable_board_logger()
+    except OSError as error:
+        raise MissingExtraError(
+            f"BrainFlow's library does not load on this {platform.machine()} machine; in its "
+            "sources, run: python tools/build.py && python -m pip install ./python_package"
+        ) from error
+    return board_shim
