@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cortexity.reference._arguments import (
+    MAX_SAMPLES,
     Floats,
     as_floats,
     as_symbols,
@@ -14,6 +15,7 @@ from cortexity.reference._arguments import (
     check_choice,
     float_or_array,
 )
+from cortexity.reference._each_window import check_flag
 
 THRESHOLDS: dict[str, Callable[[Floats], Any]] = {
     "median": lambda x: np.median(x, axis=-1),
@@ -23,25 +25,36 @@ THRESHOLDS: dict[str, Callable[[Floats], Any]] = {
 TIES = {"high": np.greater_equal, "low": np.greater}
 
 
-def _phrases(sequence: NDArray[Any]) -> int:
+def check_last_phrase(symbols: int, last_phrase: bool) -> None:
+    check_flag("last_phrase", last_phrase)
+    if not last_phrase and symbols == MAX_SAMPLES:  # the fast count appends a symbol
+        raise ValueError(
+            f"got {symbols} symbols, but last_phrase=False takes at most {symbols - 1}"
+        )
+
+
+def _phrases(sequence: NDArray[Any], last_phrase: bool) -> int:
     text = "".join(map(chr, np.unique(sequence, return_inverse=True)[1].tolist()))
     phrases = start = 0
     while start < len(text):
         # A phrase grows for as long as it can be copied from before its own last symbol.
         end, source = start + 1, 0
-        while end < len(text) and (source := text.find(text[start:end], source, end - 1)) >= 0:
+        while end <= len(text) and (source := text.find(text[start:end], source, end - 1)) >= 0:
             end += 1
-        phrases += 1
+        phrases += end <= len(text) or bool(last_phrase)
         start = end
     return phrases
 
 
-def lz_count(symbols: str | bytes | ArrayLike) -> int | NDArray[np.int64]:
-    """The number of LZ76 phrases. An unfinished last phrase counts."""
+def lz_count(
+    symbols: str | bytes | ArrayLike, *, last_phrase: bool = True
+) -> int | NDArray[np.int64]:
+    """The number of LZ76 phrases. An unfinished last one counts if `last_phrase` is true."""
     array = as_symbols(symbols)
+    check_last_phrase(array.shape[-1], last_phrase)
     counts = np.empty(array.shape[:-1], np.int64)
     for index in np.ndindex(counts.shape):
-        counts[index] = _phrases(array[index])
+        counts[index] = _phrases(array[index], last_phrase)
     return int(counts) if counts.ndim == 0 else counts
 
 
@@ -54,8 +67,11 @@ def binarise(x: Floats, threshold: str, ties: str) -> tuple[NDArray[np.bool_], N
     return TIES[ties](x, level[..., None]), np.isfinite(x).all(axis=-1) & np.isfinite(level)
 
 
-def lempel_ziv(x: ArrayLike, *, threshold: str = "median", ties: str = "high") -> float | Floats:
+def lempel_ziv(
+    x: ArrayLike, *, threshold: str = "median", ties: str = "high", last_phrase: bool = True
+) -> float | Floats:
     """phrases * log2(n) / n of the signal split at a threshold."""
     bits, valid = binarise(as_floats(as_windows(x)), threshold, ties)
     n = bits.shape[-1]
-    return float_or_array(np.where(valid, lz_count(bits) * np.log2(n) / n, np.nan))
+    phrases = lz_count(bits, last_phrase=last_phrase)
+    return float_or_array(np.where(valid, phrases * np.log2(n) / n, np.nan))

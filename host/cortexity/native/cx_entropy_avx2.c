@@ -1,0 +1,105 @@
+#include "cx_entropy_avx2.h"
+
+#ifdef CX_HAVE_AVX2
+#include <immintrin.h>
+
+#if defined(__GNUC__) || defined(__clang__)
+#define AVX2 __attribute__((target("avx2")))
+#else
+#define AVX2
+#endif
+
+AVX2 static inline __m256d across(const double *const *segments, size_t i) {
+    return _mm256_setr_pd(segments[0][i], segments[1][i], segments[2][i], segments[3][i]);
+}
+
+AVX2 void cx_avx2_add_residuals(const double *walk, size_t scale, size_t count, double *totals) {
+    const double s = (double)scale;
+    const __m256d per_step = _mm256_set1_pd(1 / (s - 1));
+    const __m256d middle = _mm256_set1_pd((s - 1) / 2);
+    const __m256d per_sample = _mm256_set1_pd(1 / s);
+    const __m256d per_spread = _mm256_set1_pd(12 / (s * (s * s - 1)));
+    __m256d total = _mm256_loadu_pd(totals);
+    for (size_t done = 0; done < count; done += CX_DFA_LANES) {
+        /* Lanes that are left over repeat a segment, and are not counted. */
+        const double *segments[CX_DFA_LANES];
+        for (size_t lane = 0; lane < CX_DFA_LANES; lane++) {
+            segments[lane] = walk + scale * (done + lane < count ? done + lane : done);
+        }
+        __m256i counted = _mm256_cmpgt_epi64(_mm256_set1_epi64x((int64_t)(count - done)),
+                                             _mm256_setr_epi64x(0, 1, 2, 3));
+        __m256d first = across(segments, 0);
+        __m256d rise = _mm256_mul_pd(_mm256_sub_pd(across(segments, scale - 1), first), per_step);
+        __m256d time = _mm256_setzero_pd();
+        __m256d sum = time;
+        __m256d sum_of_sums = time;
+        __m256d squares = time;
+        for (size_t i = 1; i < scale - 1; i++) {
+            time = _mm256_add_pd(time, _mm256_set1_pd(1));
+            __m256d height = _mm256_sub_pd(across(segments, i), first);
+            height = _mm256_sub_pd(height, _mm256_mul_pd(rise, time));
+            sum = _mm256_add_pd(sum, height);
+            sum_of_sums = _mm256_add_pd(sum_of_sums, sum);
+            squares = _mm256_add_pd(squares, _mm256_mul_pd(height, height));
+        }
+        __m256d tilt = _mm256_sub_pd(sum_of_sums, _mm256_mul_pd(sum, middle));
+        squares = _mm256_sub_pd(squares, _mm256_mul_pd(_mm256_mul_pd(sum, sum), per_sample));
+        squares = _mm256_sub_pd(squares, _mm256_mul_pd(_mm256_mul_pd(tilt, tilt), per_spread));
+        total = _mm256_add_pd(total, _mm256_and_pd(squares, _mm256_castsi256_pd(counted)));
+    }
+    _mm256_storeu_pd(totals, total);
+}
+
+typedef struct {
+    __m256i low, high;
+} bit_set;
+
+AVX2 static inline bit_set load_set(const uint64_t *words) {
+    bit_set set = {_mm256_loadu_si256((const __m256i *)words),
+                   _mm256_loadu_si256((const __m256i *)(words + 4))};
+    return set;
+}
+
+AVX2 static inline bit_set keep_close(const cx_tile *tile, size_t i, size_t k, bit_set matching) {
+    bit_set from = load_set(tile->sets + tile->set_below[tile->from[i + k]] + k);
+    bit_set to = load_set(tile->sets + tile->set_below[tile->to[i + k]] + k);
+    matching.low = _mm256_and_si256(matching.low, _mm256_xor_si256(from.low, to.low));
+    matching.high = _mm256_and_si256(matching.high, _mm256_xor_si256(from.high, to.high));
+    return matching;
+}
+
+AVX2 static inline __m256i bits_by_byte(__m256i words) {
+    const __m256i bits_in = _mm256_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4, 0, 1,
+                                             1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+    const __m256i nibble = _mm256_set1_epi8(0x0F);
+    __m256i low = _mm256_and_si256(words, nibble);
+    __m256i high = _mm256_and_si256(_mm256_srli_epi16(words, 4), nibble);
+    return _mm256_add_epi8(_mm256_shuffle_epi8(bits_in, low), _mm256_shuffle_epi8(bits_in, high));
+}
+
+AVX2 static inline __m256i add_bits(bit_set set, __m256i sums) {
+    __m256i bytes = _mm256_add_epi8(bits_by_byte(set.low), bits_by_byte(set.high));
+    return _mm256_add_epi64(sums, _mm256_sad_epu8(bytes, _mm256_setzero_si256()));
+}
+
+AVX2 static inline uint64_t sum_of(__m256i sums) {
+    uint64_t lanes[4];
+    _mm256_storeu_si256((__m256i *)lanes, sums);
+    return lanes[0] + lanes[1] + lanes[2] + lanes[3];
+}
+
+AVX2 cx_matches cx_avx2_count_matches(const cx_tile *tile, size_t first, size_t end) {
+    __m256i shorter = _mm256_setzero_si256();
+    __m256i longer = shorter;
+    for (size_t i = first; i < end; i++) {
+        bit_set matching = load_set(tile->present);
+        for (size_t k = 0; k < tile->order; k++) {
+            matching = keep_close(tile, i, k, matching);
+        }
+        shorter = add_bits(matching, shorter);
+        longer = add_bits(keep_close(tile, i, tile->order, matching), longer);
+    }
+    cx_matches found = {sum_of(shorter), sum_of(longer)};
+    return found;
+}
+#endif

@@ -1,0 +1,34 @@
+/* Private: the AVX2 twins of the inner loops of cx_dfa.c and cx_templates.c, which explain them.
+ * They give the same bits.
+ */
+#ifndef CX_ENTROPY_AVX2_H
+#define CX_ENTROPY_AVX2_H
+
+#include "cx_path.h"
+#include "cx_vector.h"
+
+#define CX_DFA_LANES 4
+#define CX_TILE_WORDS ((size_t)8)
+
+/* Which samples of one tile are close to each sample of the window. */
+typedef struct {
+    size_t order;
+    uint32_t *from, *to; /* by position: the ranks of close samples, `to` being one past them */
+    uint32_t *set_below; /* by rank: where the set of the tile's lower-ranked samples starts */
+    uint64_t *sets;
+    uint64_t present[CX_TILE_WORDS]; /* the last tile is not full */
+} cx_tile;
+
+typedef struct {
+    uint64_t shorter, longer;
+} cx_matches;
+
+#ifdef CX_HAVE_AVX2
+void cx_avx2_add_residuals(const double *walk, size_t scale, size_t count, double *totals);
+cx_matches cx_avx2_count_matches(const cx_tile *tile, size_t first, size_t end);
+#define CX_AVX2_OR_PLAIN(path, name) ((path) == CX_PATH_AVX2 ? cx_avx2_##name : (name))
+#else
+#define CX_AVX2_OR_PLAIN(path, name) ((void)(path), (name))
+#endif
+
+#endif

@@ -1,0 +1,124 @@
+/* Permutation entropy. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cx_doubles.h"
+#include "cx_host_entropy.h"
+#include "cx_table.h"
+
+#define BINS_PER_SAMPLE 4 /* with more possible patterns than this, hashing them is cheaper */
+#define SMALL_COUNTS 32
+
+typedef struct {
+    size_t n, order, delay, vectors;
+    double possible; /* order! */
+    double *lower, *codes;
+    uint32_t *bins;
+    cx_table table;
+} patterns;
+
+/* Numbers each vector's pattern from 0 to order! - 1, by its Lehmer code: a sample with k others
+ * after it adds k! for each of them that is lower. Vectors share those counts, so a sample needs
+ * only order - 1 comparisons. Doubles hold the codes exactly, and keep the loop to one lane width.
+ */
+static const double *encode(const patterns *p, const double *x) {
+    double *restrict lower = p->lower;
+    double *restrict codes = p->codes; /* by each vector's last sample */
+    double factorial = 1;
+    for (size_t i = 0; i + p->delay < p->n; i++) {
+        codes[i + p->delay] = lower[i] = x[i + p->delay] < x[i] ? 1.0 : 0.0;
+    }
+    for (size_t k = 2; k < p->order; k++) {
+        size_t reach = k * p->delay;
+        factorial *= (double)k;
+        for (size_t i = 0; i < p->n - reach; i++) {
+            lower[i] += isless(x[i + reach], x[i]) ? 1.0 : 0.0;
+            codes[i + reach] += lower[i] * factorial;
+        }
+    }
+    return codes + p->n - p->vectors;
+}
+
+/* Sums count * log(total / count). Small counts recur, and so can share a logarithm. */
+typedef struct {
+    double total, sum;
+    uint32_t times[SMALL_COUNTS];
+} information;
+
+static double term(const information *in, uint32_t count) {
+    return count * log(in->total / count);
+}
+
+static void add_count(information *in, uint32_t count) {
+    if (count < SMALL_COUNTS) {
+        in->times[count]++;
+    } else {
+        in->sum += term(in, count);
+    }
+}
+
+static double nats(const information *in) {
+    double sum = in->sum;
+    for (uint32_t count = 1; count < SMALL_COUNTS; count++) {
+        sum += in->times[count] ? in->times[count] * term(in, count) : 0;
+    }
+    return sum / in->total;
+}
+
+static void count_in_bins(const patterns *p, const double *codes, information *in) {
+    size_t bins = (size_t)p->possible;
+    memset(p->bins, 0, bins * sizeof *p->bins);
+    for (size_t i = 0; i < p->vectors; i++) {
+        p->bins[(int64_t)codes[i]]++;
+    }
+    for (size_t bin = 0; bin < bins; bin++) {
+        add_count(in, p->bins[bin]);
+    }
+}
+
+static bool count_in_table(patterns *p, const double *codes, information *in) {
+    cx_table_clear(&p->table);
+    for (size_t i = 0; i < p->vectors; i++) {
+        uint32_t *count = cx_table_value(&p->table, (uint64_t)(int64_t)codes[i]);
+        if (!count) {
+            return false;
+        }
+        ++*count;
+    }
+    for (size_t slot = 0; slot < p->table.size; slot++) {
+        add_count(in, p->table.slots[slot].value);
+    }
+    return true;
+}
+
+bool cx_host_permutation_entropy(const double *x, size_t rows, size_t n, size_t order, size_t delay,
+                                 double *values) {
+    patterns p = {n, order, delay, n - (order - 1) * delay, 1, NULL, NULL, NULL, {0}};
+    for (size_t k = 2; k <= order; k++) {
+        p.possible *= (double)k;
+    }
+    bool binned = p.possible <= BINS_PER_SAMPLE * (double)n;
+    p.lower = malloc(n * sizeof *p.lower);
+    p.codes = malloc(n * sizeof *p.codes);
+    p.bins = binned ? malloc((size_t)p.possible * sizeof *p.bins) : NULL;
+    bool done = p.lower && p.codes && (p.bins || !binned);
+    for (size_t row = 0; row < rows && done; row++, x += n) {
+        values[row] = (double)NAN;
+        if (cx_doubles_finite(x, n)) {
+            information in = {(double)p.vectors, 0, {0}};
+            const double *codes = encode(&p, x);
+            if (binned) {
+                count_in_bins(&p, codes, &in);
+            } else {
+                done = count_in_table(&p, codes, &in);
+            }
+            values[row] = fmin(nats(&in) / log(p.possible), 1);
+        }
+    }
+    free(p.lower);
+    free(p.codes);
+    free(p.bins);
+    free(p.table.slots);
+    return done;
+}
