@@ -11,6 +11,7 @@ from cortexity.reference._arguments import Floats
 from cortexity.reference._centring import autocorrelation, centred
 
 _DEGREE = 5  # of the polynomial that stands for the static transform
+_FADE = 0.05  # of the window, at each end
 _GRID = np.linspace(-1, 1, 4001)
 
 
@@ -51,9 +52,16 @@ def _predictors(correlation: Floats) -> list[tuple[Floats, float]]:
     return found
 
 
+def _faded(x: Floats) -> Floats:
+    """Sudden ends would count as two jumps, and make the process of a smooth signal rough."""
+    from_end = np.minimum(np.arange(len(x)), np.arange(len(x))[::-1]) + 1
+    gains = np.sin(np.pi / 2 * np.minimum(from_end / (_FADE * len(x)), 1)) ** 2
+    return np.asarray(centred(x).shape * gains)
+
+
 def gaussian_process(x: Floats, order: int, noise: Floats) -> Floats:
     """Turns each row of white `noise` into the process. It is stationary from its first sample."""
-    wanted = autocorrelation(x)[: order + 1]
+    wanted = autocorrelation(_faded(x))[: order + 1]
     correction = _gaussian_correlation(x, wanted) - wanted
     # For some signals, seizures among them, no process has the corrected correlations. One always
     # has the uncorrected ones.

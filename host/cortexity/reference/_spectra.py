@@ -7,6 +7,7 @@ import functools
 import math
 import numbers
 from collections.abc import Mapping
+from itertools import product
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -84,22 +85,30 @@ def _hann(n: int) -> Floats:
     return np.asarray(taper / np.sqrt(np.mean(taper**2)))
 
 
+def _transform(deviations: Floats, taper: str, power: Floats) -> None:
+    """Fills `power` with |FFT|², and spoils the deviations."""
+    if taper == "hann":
+        deviations *= _hann(deviations.shape[-1])
+    parts = np.ascontiguousarray(np.fft.rfft(deviations)).view(np.float64)
+    parts *= parts
+    np.add(parts[..., ::2], parts[..., 1::2], out=power)
+
+
+def _parts(rows: int, n: int) -> list[slice]:
+    step = max(_SAMPLES_AT_ONCE // n, 1)
+    return [slice(first, first + step) for first in range(0, rows, step)]
+
+
 def _periodogram(windows: Floats, taper: str) -> tuple[Floats, Floats]:
-    """|FFT / n|² of each window's shape, and the scale that was taken out of the window."""
+    """|FFT|² of each window's shape, and the scale that was taken out of the window."""
     check_choice("taper", taper, _TAPERS)
     *batch, n = windows.shape
     rows = windows.reshape(-1, n)
     power, scale = np.empty((len(rows), n // 2 + 1)), np.empty((len(rows), 1))
-    step = max(_SAMPLES_AT_ONCE // n, 1)
-    for first in range(0, len(rows), step):
-        part = slice(first, first + step)
+    for part in _parts(*rows.shape):
         shape, _, scale[part] = centred(rows[part])
-        if taper == "hann":
-            shape *= _hann(n)
-        parts = np.fft.rfft(shape, norm="forward").view(np.float64)
-        parts *= parts
-        np.add(parts[:, ::2], parts[:, 1::2], out=power[part])
-    return power.reshape(*batch, n // 2 + 1), scale.reshape(*batch, 1)
+        _transform(shape, taper, power[part])
+    return power.reshape(*batch, n // 2 + 1), scale.reshape(*batch)
 
 
 def _one_sided(spectrum: Floats, n: int) -> Floats:
@@ -196,7 +205,8 @@ def band_powers(
     power, scale = _periodogram(windows, taper)
     sums = _band_sums(_one_sided(power, n), bands, n, rate)
     with np.errstate(over="ignore"):
-        return {name: float_or_array(part * scale[..., 0] ** 2) for name, part in sums.items()}
+        unit = (scale / n) ** 2
+        return {name: float_or_array(part * unit) for name, part in sums.items()}
 
 
 def spectral_exponent(
@@ -245,6 +255,7 @@ def spectrogram(
     check_whole("window", window, 2, n)
     hop = window // 2 if hop is None else hop
     check_whole("hop", hop, 1, MAX_SAMPLES)
+    check_choice("taper", taper, _TAPERS)
     window, hop = int(window), int(hop)
     windows = sliding_window_view(signal, window, axis=-1)[..., ::hop, :]
     if windows.size // 2 > MAX_SPECTROGRAM:
@@ -252,11 +263,17 @@ def spectrogram(
             f"the spectrogram would have {windows.size // 2} values, but may have at most "
             f"{MAX_SPECTROGRAM}; lengthen the hop, or pass less of the signal"
         )
-    power, scale = _periodogram(windows, taper)
-    with np.errstate(over="ignore"):
-        power *= scale**2 * (window / rate)
+    density = np.empty((*windows.shape[:-1], window // 2 + 1))
+    weights = _one_sided(np.full(window // 2 + 1, 1 / (window * float(rate))), window)
+    with np.errstate(invalid="ignore", over="ignore"):
+        for row, part in product(np.ndindex(signal.shape[:-1]), _parts(*windows.shape[-2:])):
+            deviations = windows[row][part] - windows[row][part, :1]  # exact, whatever the offset
+            deviations -= deviations.sum(axis=-1, keepdims=True) / window
+            _transform(deviations, taper, density[row][part])
+            density[row][part] *= weights
+    density[np.isinf(density)] = np.nan
     return Spectrogram(
         np.arange(window // 2 + 1.0) * rate / window,
         (np.arange(windows.shape[-2]) * hop + window / 2) / rate,
-        _one_sided(power, window).swapaxes(-1, -2),
+        density.swapaxes(-1, -2),
     )

@@ -9,19 +9,21 @@ from cortexity.reference._arguments import MAX_SAMPLES, Floats, as_floats, as_wi
 def _sums(values: Floats, behind: int, ahead: int) -> Floats:
     """The sum of each value and its neighbours.
 
-    Each run is the end of one block and the start of the next. A difference of running totals
-    would be shorter, but one huge value would spoil all that follow it.
+    It is built from runs of 1, 2, 4... values. A difference of running totals would be shorter,
+    but one huge value would spoil all that follow it.
     """
     *batch, n = values.shape
     behind, ahead = min(behind, n - 1), min(ahead, n - 1)
     size = behind + 1 + ahead
-    count = -(-n // size) + 1
-    padded = np.zeros((*batch, count * size))
-    padded[..., behind : behind + n] = values
-    blocks = padded.reshape(*batch, count, size)
-    sums = np.cumsum(blocks[..., :-1, ::-1], axis=-1)[..., ::-1]
-    sums[..., 1:] += np.cumsum(blocks[..., 1:, :-1], axis=-1)
-    return sums.reshape(*batch, (count - 1) * size)[..., :n]
+    runs = np.zeros((*batch, behind + n + ahead))
+    runs[..., behind : behind + n] = values
+    sums = np.zeros(values.shape)
+    for width in (1 << bit for bit in range(size.bit_length())):
+        if width > 1:
+            runs = runs[..., : -width // 2] + runs[..., width // 2 :]
+        if size & width:
+            sums += runs[..., size % width : size % width + n]
+    return sums
 
 
 def moving_average(

@@ -15,7 +15,7 @@ from cortexity.reference._arguments import (
     check_whole,
     float_or_array,
 )
-from cortexity.reference._surrogates import check_surrogates, surrogates
+from cortexity.reference._surrogates import check_surrogates, surrogates, with_matched_ends
 
 
 def _encoded(x: Floats, levels: int) -> bytes:
@@ -44,24 +44,30 @@ def zipping(x: ArrayLike, *, levels: int = 16) -> float | Floats:
 
 
 def relative_zipping(
-    x: ArrayLike, *, levels: int = 16, count: int = 100, method: str = "phase", seed: int = 0
+    x: ArrayLike,
+    *,
+    levels: int = 16,
+    count: int = 100,
+    method: str = "phase",
+    match_ends: bool = True,
+    seed: int = 0,
 ) -> float | Floats:
     """`zipping` over its mean on `count` surrogates, which are encoded in the same way.
 
     Linear Gaussian noise gives about 1, and order that the spectrum does not explain gives less.
-    NaN for a constant, and for a window with a NaN or an infinity.
+    `match_ends` first trims up to 5 % from each end so that the ends meet; without that, smooth
+    noise gives less too. NaN for a constant, and for a window with a NaN or an infinity.
 
     >>> round(relative_zipping(np.random.default_rng(0).normal(size=2000)), 1)
     1.0
     """
     check_surrogates(method, count, seed)
+    check_whole("levels", levels, 2, 256)
     windows = as_floats(as_windows(x))
-    ratios = np.array(zipping(windows, levels=levels))
+    ratios = np.full(windows.shape[:-1], np.nan)
     for index in np.ndindex(ratios.shape):
-        window = windows[index]
+        window = with_matched_ends(windows[index]) if match_ends else windows[index]
         if window.min() < window.max():
             made = surrogates(window, method=method, count=count, seed=seed)
-            ratios[index] /= np.mean(zipping(made, levels=levels))
-        else:
-            ratios[index] = np.nan
+            ratios[index] = zipping(window, levels=levels) / np.mean(zipping(made, levels=levels))
     return float_or_array(ratios)
