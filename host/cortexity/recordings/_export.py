@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from cortexity.link._channels import Counts, to_values
 from cortexity.recordings._edf_writer import EdfWriter
+from cortexity.recordings._formulas import as_text
 from cortexity.recordings._journal import check_can_write
 from cortexity.recordings._read import naming, replay
 from cortexity.recordings._survey import Survey
@@ -41,16 +42,11 @@ def _pieces(survey: Survey, size: int) -> Iterator[tuple[Counts, NDArray[np.bool
         yield counts, present
 
 
-def _as_text(cell: str) -> str:
-    """So that no spreadsheet takes it for a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-
-
 def _write_csv(file: BinaryIO, survey: Survey) -> None:
     stream, annotations = survey.stream, deque(survey.annotations)
     with io.TextIOWrapper(file, "utf-8", newline="") as text:
         table = csv.writer(text)
-        names = [_as_text(c.label) + " (uV)" * c.microvolts for c in stream.channels]
+        names = [as_text(c.label) + " (uV)" * c.microvolts for c in stream.channels]
         table.writerow(["time (s)", *names, "annotation" + " (synthetic EEG)" * stream.synthetic])
         for number, (counts, present) in enumerate(_pieces(survey, _CSV_ROWS)):
             rows = to_values(counts, stream.channels).T.tolist()
@@ -60,7 +56,7 @@ def _write_csv(file: BinaryIO, survey: Survey) -> None:
                 while annotations and round(annotations[0].onset_s * stream.rate) <= index:
                     notes.append(annotations.popleft().text)
                 cells = [f"{value:.12g}" if is_present else "" for value in values]
-                table.writerow([f"{index / stream.rate:.6f}", *cells, _as_text("; ".join(notes))])
+                table.writerow([f"{index / stream.rate:.6f}", *cells, as_text("; ".join(notes))])
 
 
 def _survey(source: Path) -> Survey:

@@ -1,0 +1,142 @@
+"""From windows to values, and from values to the reasons for those that are missing."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cortexity.analysis._recipe import Recipe
+from cortexity.analysis._registry import MEASURES, Measure
+from cortexity.analysis._store import Flags
+from cortexity.analysis._windows import BLANK, Batch
+from cortexity.link._events import Flag
+from cortexity.reference._arguments import Floats
+from cortexity.reference._rejection import rejected
+from cortexity.reference._wavelets import wavelet_clean
+
+_REJECTIONS = {"artefact": 1 << 15, "drift": 1 << 14}  # well above a device's flags
+_NO_VALUES = int(BLANK) | sum(_REJECTIONS.values())
+_TASK_US = 100_000
+_TASK_VALUES = 2**18
+_COST_WINDOW = 2000
+_CLEANING_US = 500
+
+
+@dataclass(frozen=True)
+class Signal:
+    """What a measure may need to know of one channel."""
+
+    rate: float
+    hop: int
+    microvolts: bool
+
+    def arguments(self, measure: Measure, recipe: Recipe) -> dict[str, Any]:
+        known = vars(self) | {"seed": recipe.seed}
+        return recipe.measures[measure.name] | {name: known[name] for name in measure.needs}
+
+
+@contextlib.contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{name}: {error}") from error
+
+
+def _as_columns(result: Any, windows: int) -> Floats:
+    if isinstance(result, Mapping):
+        result = tuple(result.values())
+    values = np.column_stack(result) if isinstance(result, tuple) else np.asarray(result)
+    return np.where(np.isfinite(values), values, np.nan).reshape(windows, -1)
+
+
+def _spans(recipe: Recipe) -> Iterator[tuple[Measure, slice]]:
+    """Each measure, and the columns that are its own."""
+    first = 0
+    for name, options in recipe.measures.items():
+        count = len(MEASURES[name].columns_with(options))
+        yield MEASURES[name], slice(first, first + count)
+        first += count
+
+
+def measure_batch(recipe: Recipe, signals: list[Signal], batch: Batch) -> tuple[Flags, Floats]:
+    """Channels × windows (× columns). This is a worker's task; `Memory` fills in the rest."""
+    all_flags = batch.flags.astype(np.uint16)
+    all_values = np.full((*all_flags.shape, len(recipe.measured)), np.nan)
+    for signal, samples, flags, values in zip(
+        signals, batch.samples, all_flags, all_values, strict=True
+    ):
+        if recipe.reject is not None and (signal.microvolts or recipe.reject_any_unit):
+            with _blaming("reject"):
+                reasons = rejected(samples, **recipe.reject)
+            for reason, bit in _REJECTIONS.items():
+                flags[reasons == reason] |= bit
+        if not (fit := flags & _NO_VALUES == 0).any():
+            continue
+        windows = samples[fit]
+        if recipe.clean is not None:
+            with _blaming("clean"):
+                windows = wavelet_clean(windows, rate=signal.rate, **recipe.clean)
+        for measure, columns in _spans(recipe):
+            if not measure.remembers:
+                with _blaming(measure.name):
+                    result = measure.function(windows, **signal.arguments(measure, recipe))
+                values[fit, columns] = _as_columns(result, len(windows))
+    return all_flags, all_values
+
+
+class Memory:
+    """The measures that depend on the past. They see every batch of a file, in order."""
+
+    def __init__(self, recipe: Recipe, signals: list[Signal]) -> None:
+        self._feeds: list[tuple[slice, list[Callable[..., Any]]]] = []
+        for measure, columns in _spans(recipe):
+            if measure.remembers:
+                with _blaming(measure.name):
+                    feeds = [measure.function(**s.arguments(measure, recipe)) for s in signals]
+                self._feeds.append((columns, feeds))
+
+    def follow(self, batch: Batch) -> list[tuple[slice, Floats]]:
+        """Columns, and their values as channels × windows × columns."""
+        found = []
+        for columns, feeds in self._feeds:
+            results = [feed(*own) for feed, *own in zip(feeds, *batch[1:], strict=True)]
+            found.append((columns, np.array([_as_columns(r, len(batch.starts)) for r in results])))
+        return found
+
+
+def try_out(recipe: Recipe, rate: float) -> None:
+    """Raises now what every file at this rate would."""
+    framing = recipe.framing(rate)
+    signals = [Signal(rate, framing.hop, True)]
+    Memory(recipe, signals)
+    # Measures check their options, but spend no time on a gap.
+    gap = np.full((1, 1, framing.window), np.nan)
+    measure_batch(recipe, signals, Batch(np.zeros(1, np.int64), gap, np.zeros((1, 1), np.uint8)))
+
+
+def windows_a_task(recipe: Recipe, window: int) -> int:
+    """Enough to outweigh the handing out, and few enough to share evenly and to stop soon."""
+    cost_us = sum(MEASURES[name].cost_us for name in recipe.measures)
+    cost_us += _CLEANING_US * (recipe.clean is not None)
+    longer = window / _COST_WINDOW
+    return max(min(int(_TASK_US / (cost_us * max(longer, longer**2))), _TASK_VALUES // window), 1)
+
+
+def flag_words(recipe: Recipe, flags: Flags, values: Floats) -> NDArray[Any]:
+    """For each window: its trouble, and the measures that are undefined though it is not blank."""
+    missing = [np.isnan(values[:, columns]).any(axis=1) for _, columns in _spans(recipe)]
+    undefined = np.column_stack(missing) & (flags & _NO_VALUES == 0)[:, np.newaxis]
+    states = np.column_stack([flags, undefined])
+    keys = states.view(f"V{states.itemsize * states.shape[1]}").ravel()
+    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+    texts = []
+    for bits, *lacking in states[firsts].tolist():
+        words = Flag(bits & ~sum(_REJECTIONS.values())).words
+        words += [f"rejected:{reason}" for reason, bit in _REJECTIONS.items() if bits & bit]
+        words += [f"undefined:{n}" for n, nan in zip(recipe.measures, lacking, strict=True) if nan]
+        texts.append(" ".join(words))
+    return np.array(texts, object)[places]

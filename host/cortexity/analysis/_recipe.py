@@ -1,0 +1,215 @@
+"""What is to be done to each file: a user's choices, laid over a paper's."""
+
+import dataclasses
+import json
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cortexity.analysis._registry import MEASURES, Column, find, options_of
+from cortexity.analysis._windows import Framing
+from cortexity.link._settings import DEFAULT_PRESET, preset as device_preset
+from cortexity.reference._arguments import check_whole
+from cortexity.reference._rejection import rejected
+from cortexity.reference._wavelets import wavelet_clean
+from cortexity.rig._job import _samples
+
+Options = dict[str, dict[str, Any]]
+
+DEFAULT_MEASURES = ("lz", "higuchi")
+MAX_SMOOTHING = 10**6
+_STEPS = {"clean": options_of(wavelet_clean), "reject": options_of(rejected)}
+
+
+@dataclass(frozen=True)
+class Paper:
+    """What a paper does beyond a device's preset of the same name."""
+
+    measures: tuple[str, ...]
+    options: Options = field(default_factory=dict)
+    record: int | None = None  # a window and hop that are too long for a device
+    clean: bool = False
+    reject: bool = False
+    smooth: tuple[int, ...] = ()
+
+
+PAPERS = {
+    "shaw1999": Paper(("lz", "moments"), reject=True, smooth=(10, 300)),
+    "spasic2011": Paper(("higuchi", "band_amplitudes")),
+    "gao2011": Paper(
+        ("lz78", "permutation_entropy", "sample_entropy", "dfa", "band_energies"),
+        {
+            "permutation_entropy": {"order": 6, "delay": 3},
+            "dfa": {"integrate": False, "scales": (4, 8, 16, 32, 64)},
+        },
+    ),
+    "wang2006": Paper(("spectral_exponent", "band_powers")),
+    "fernandez2007": Paper(("zipping", "relative_zipping"), record=16368, clean=True),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """Plain values only, so that it can be saved as JSON and sent to a worker."""
+
+    preset: str | None
+    measures: Options
+    window: int | str
+    hop: int | str
+    highpass: float
+    lowpass: float
+    notch: float
+    artefact_uv: float
+    clean: dict[str, Any] | None
+    reject: dict[str, Any] | None
+    reject_any_unit: bool  # the default limits are in µV, but a user's are in the signal's unit
+    smooth: list[int]
+    seed: int
+
+    def __post_init__(self) -> None:
+        names = [column.name for column in self.columns]
+        for name in (name for name in names if names.count(name) > 1):
+            raise ValueError(f"two of the measures give the column {name!r}; leave one out")
+
+    def framing(self, rate: float) -> Framing:
+        lengths = {
+            name: _samples(name, str(getattr(self, name)), rate) for name in ("window", "hop")
+        }
+        names = ("highpass", "lowpass", "notch", "artefact_uv")
+        return Framing(**lengths, **{name: getattr(self, name) for name in names})
+
+    @property
+    def measured(self) -> list[Column]:
+        own = (MEASURES[name].columns_with(options) for name, options in self.measures.items())
+        return [column for columns in own for column in columns]
+
+    @property
+    def columns(self) -> list[Column]:
+        """Those that are measured, and then their moving averages."""
+        return self.measured + [
+            Column(f"{name}_ma{points}", f"{title}, mean of {points}", unit)
+            for points in self.smooth
+            for name, title, unit in self.measured
+        ]
+
+    def as_dict(self) -> dict[str, Any]:
+        return _for_json(dataclasses.asdict(self))
+
+
+def _for_json(values: dict[str, Any]) -> dict[str, Any]:
+    """JSON has no infinity, so that becomes text."""
+    return dict(json.loads(json.dumps(values), parse_constant=str))
+
+
+def _plain(name: str, value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(name, item) for key, item in value.items()}
+    if isinstance(value, tuple | list | range):
+        return [_plain(name, item) for item in value]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise ValueError(f"{name} is {value!r}, but must be a number, a text, None or a list of them")
+
+
+def _changed(owner: str, options: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    for name in changes.keys() - options.keys():
+        known = f"choose from: {', '.join(options)}" if options else "it has none"
+        raise ValueError(f"{owner} has no option {name!r}; {known}")
+    # On a command line "none" is None, unless the option takes words.
+    nones = [name for name, value in changes.items() if isinstance(value, str) and value == "none"]
+    changes = dict(changes) | {name: None for name in nones if not isinstance(options[name], str)}
+    return {
+        name: _plain(f"{owner}.{name}", value) for name, value in (options | dict(changes)).items()
+    }
+
+
+def _names(measures: str | Iterable[str]) -> list[str]:
+    if isinstance(measures, str):
+        measures = [name.strip() for name in measures.split(",") if name.strip()]
+    names = list(dict.fromkeys(find(name).name for name in measures))
+    if not names:
+        raise ValueError(f"no measure was chosen; choose from: {', '.join(MEASURES)}")
+    return names
+
+
+def _with_changes(defaults: Options, changes: Mapping[str, Mapping[str, Any]]) -> Options:
+    options = {owner: _changed(owner, values, {}) for owner, values in defaults.items()}
+    for name, values in changes.items():
+        owner = name if name in _STEPS else find(name).name
+        if owner not in options:
+            remedy = f"add --{owner}" if owner in _STEPS else "add it to the measures"
+            raise ValueError(f"options were given for {name}, which is not run; {remedy}")
+        if not isinstance(values, Mapping):
+            raise ValueError(f"the options of {name} are {values!r}, but must be names with values")
+        options[owner] = _changed(owner, options[owner], values)
+    return options
+
+
+def make_recipe(
+    *,
+    preset: str | None = None,
+    measures: str | Iterable[str] | None = None,
+    options: Mapping[str, Mapping[str, Any]] | None = None,
+    clean: bool | None = None,
+    reject: bool | None = None,
+    smooth: int | Sequence[int] | None = None,
+    seed: int = 0,
+    **framing: Any,
+) -> Recipe:
+    """None stands for the preset's choice. `framing` has fields of `Framing`."""
+    settings = device_preset(DEFAULT_PRESET if preset is None else preset)
+    paper = Paper(DEFAULT_MEASURES) if preset is None else PAPERS[preset]
+    lengths = {"window": paper.record, "hop": paper.record} if paper.record else {}
+    chosen = {f.name: getattr(settings, f.name) for f in dataclasses.fields(Framing)} | lengths
+    chosen |= {name: _plain(name, value) for name, value in framing.items() if value is not None}
+
+    of_paper: Options = paper.options | {
+        "lz": {"threshold": settings.threshold, "ties": settings.ties},
+        "higuchi": {"kmin": settings.kmin, "kmax": settings.kmax},
+    }
+    names = _names(paper.measures if measures is None else measures)
+    defaults = {name: MEASURES[name].options | of_paper.get(name, {}) for name in names}
+    if paper.clean if clean is None else clean:
+        defaults["clean"] = _STEPS["clean"]
+    if paper.reject if reject is None else reject:
+        defaults["reject"] = _STEPS["reject"] | {"artefact": chosen["artefact_uv"] or None}
+    options = options or {}
+    resolved = _with_changes(defaults, options)
+
+    if smooth is None:
+        smooth = paper.smooth if measures is None else ()
+    spans = list(dict.fromkeys([smooth] if isinstance(smooth, numbers.Real | int) else smooth))
+    for points in spans:
+        check_whole("a moving average's length", points, 1, MAX_SMOOTHING)
+    check_whole("the seed", seed, 0, 2**63 - 1)
+    return Recipe(
+        preset=preset,
+        measures={name: resolved[name] for name in names},
+        clean=resolved.get("clean"),
+        reject=resolved.get("reject"),
+        reject_any_unit="reject" in options,
+        smooth=[int(points) for points in spans if points > 1],
+        seed=int(seed),
+        **chosen,
+    )
+
+
+def catalogue() -> dict[str, dict[str, Any]]:
+    """Each measure and each step that comes before them, with its options and their defaults."""
+    measures = {
+        name: {
+            "options": _changed(name, measure.options, {}),
+            "columns": [column.name for column in measure.columns_with(measure.options)],
+            "undefined": measure.undefined,
+        }
+        for name, measure in MEASURES.items()
+    }
+    steps = {
+        name: {"options": _changed(name, own, {}), "columns": []} for name, own in _STEPS.items()
+    }
+    return _for_json(measures | steps)

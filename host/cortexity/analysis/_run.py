@@ -1,0 +1,310 @@
+"""One pass over the inputs: read and filter here, measure on the workers, and hand on the rows.
+
+Only a few batches are under way at once, and results wait on disk, so memory stays flat.
+"""
+
+import hashlib
+import json
+import platform
+import sqlite3
+from collections import Counter, deque
+from collections.abc import Iterator
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cortexity._version import VERSION
+from cortexity.analysis._formats import Columns
+from cortexity.analysis._inputs import Input
+from cortexity.analysis._measuring import (
+    Memory,
+    Signal,
+    flag_words,
+    measure_batch,
+    windows_a_task,
+)
+from cortexity.analysis._recipe import Recipe
+from cortexity.analysis._store import Store
+from cortexity.analysis._windows import Batch, Framing, batches
+from cortexity.analysis._workers import Workers, WorkersError
+from cortexity.link._channels import Choice, choose
+from cortexity.link._settings import PRESETS
+from cortexity.recordings._recording import MICROVOLT
+from cortexity.recordings._source import Source
+from cortexity.reference._arguments import Floats
+from cortexity.reference._trends import moving_average
+
+_PIECE_ROWS = 4096
+_VERSIONS = {"cortexity": VERSION, "numpy": np.__version__, "python": platform.python_version()}
+
+
+class Observer:
+    """Hears how a run is going. This one ignores it all."""
+
+    def tell(self, message: str) -> None:
+        pass
+
+    def notice(self, file: str, message: str) -> None:
+        pass
+
+    def advance(self, file: str, share: float) -> None:
+        """`share` is of the whole run."""
+
+    def pause(self) -> None:
+        """Rows are about to be handed on."""
+
+
+@dataclass
+class _File:
+    input: Input
+    number: int
+    key: str = ""
+    about: dict[str, Any] = field(default_factory=dict)
+    error: Exception | None = None
+
+
+class _Task(NamedTuple):
+    channel: int
+    first: int
+    signals: list[Signal]
+    batch: Batch
+    remembered: list[tuple[slice, Floats]]
+
+
+class _Step(NamedTuple):
+    """A task under way, or else the end of a file."""
+
+    file: _File
+    task: _Task | None = None
+    future: "Future[Any] | None" = None
+
+
+def _cause(error: Exception, file: Input) -> str:
+    """One line that names the file once."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{file.name}: {error.strerror}"
+    expected = isinstance(error, ValueError | OSError | ImportError)
+    text = str(error) if expected else f"{type(error).__name__}: {error}"
+    return text if file.path and text.startswith(str(file.path)) else f"{file.name}: {text}"
+
+
+def _labels(source: Source, rows: list[int]) -> list[str]:
+    """One that is repeated gets its channel's number, or the table could not tell them apart."""
+    counts = Counter(source.channels)
+    labels = (source.channels[row] for row in rows)
+    return [
+        f"{label} ({row + 1})" if counts[label] > 1 else label
+        for label, row in zip(labels, rows, strict=True)
+    ]
+
+
+def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int]) -> Iterator[str]:
+    if recipe.preset and source.rate != (rate := PRESETS[recipe.preset].rate):
+        yield (
+            f"the rate stays {source.rate:g} Hz, though {recipe.preset} has {rate:g} Hz: nothing "
+            f"is resampled, and a window of {framing.window} samples lasts "
+            f"{framing.window / source.rate:.4g} s"
+        )
+    if framing.hop > framing.window:
+        yield f"the hop is {framing.hop} samples, so some lie in no window; see --hop"
+    in_microvolts = all(source.units[row] == MICROVOLT for row in rows)
+    if recipe.reject is not None and not (in_microvolts or recipe.reject_any_unit):
+        yield (
+            "no window is rejected where the unit is not µV; give limits in the signal's unit, as "
+            "in --set reject.artefact=500 --set reject.drift=200"
+        )
+    for name, options in recipe.measures.items():
+        bands = options.get("bands") or {"": options.get("band")}
+        if any(band and band[1] > source.rate / 2 for band in bands.values()):
+            yield f"{name} sees only up to {source.rate / 2:g} Hz, half the rate"
+    if source.synthetic:
+        yield "the signal is synthetic"
+
+
+class Run:
+    def __init__(
+        self,
+        inputs: list[Input],
+        recipe: Recipe,
+        channels: Choice,
+        rate: float | None,
+        store: Store,
+        workers: Workers,
+        observer: Observer,
+    ) -> None:
+        self._inputs, self._recipe, self._channels = inputs, recipe, channels
+        self._store, self._workers, self._observer = store, workers, observer
+        self._choices = recipe.as_dict() | {"rate": rate, "channels": channels}
+        self.files: list[dict[str, Any]] = []
+        self.failures: list[dict[str, str]] = []
+        self.rows = self.rows_resumed = 0
+
+    def parameters(self) -> dict[str, Any]:
+        """They are the same whether or not the run was resumed, and wherever it ran."""
+        return {
+            "versions": _VERSIONS,
+            "recipe": self._choices,
+            "titles": {name: {"title": t, "unit": u} for name, t, u in self._recipe.columns},
+            "files": self.files,
+            "failures": self.failures,
+        }
+
+    def pieces(self) -> Iterator[Columns]:
+        """The table in order: by file, then channel, then time. A file that fails has no rows."""
+        steps: deque[_Step] = deque()
+        for number, given in enumerate(self._inputs):
+            file = _File(given, number)
+            for task in self._tasks(file):
+                future = self._workers.submit(measure_batch, self._recipe, task.signals, task.batch)
+                steps.append(_Step(file, task, future))
+                yield from self._take(steps, self._workers.capacity)
+            steps.append(_Step(file))
+            yield from self._take(steps, self._workers.capacity)
+        yield from self._take(steps, 0)
+        if len(self.failures) == 1 and not self.files:
+            raise ValueError(self.failures[0]["error"])
+        if not self.files:
+            first = self.failures[0]["error"]
+            raise ValueError(f"none of the {len(self.failures)} files could be analysed: {first}")
+
+    def _take(self, steps: deque[_Step], leaving: int) -> Iterator[Columns]:
+        """Takes all the steps that are ready, and waits while more than `leaving` are left."""
+        while steps and (len(steps) > leaving or not steps[0].future or steps[0].future.done()):
+            file, task, future = steps.popleft()
+            if task and future:
+                self._keep(file, task, future)
+            else:
+                yield from self._finish(file)
+
+    def _tasks(self, file: _File) -> Iterator[_Task]:
+        try:
+            yield from self._cut(file)
+        except sqlite3.Error:
+            raise
+        except Exception as error:  # whatever one file does, the others go on
+            file.error = error
+
+    def _cut(self, file: _File) -> Iterator[_Task]:
+        # Opening refuses a bad file sooner than a digest, but a finished one needs no opening.
+        source = None if self._store.resumed else file.input.open()
+        digest = file.input.digest()
+        facts = json.dumps([file.input.name, digest, self._choices, _VERSIONS])
+        file.key = hashlib.sha256(facts.encode()).hexdigest()
+        if about := self._store.finished(file.key):
+            file.about = about
+            self.rows_resumed += about["windows"] * len(about["channels"])
+            return
+        source = source or file.input.open()
+        framing = self._recipe.framing(source.rate)
+        rows = list(dict.fromkeys(choose(source.channels, self._channels)))
+        file.about = {"file": file.input.name, "sha256": digest} | self._about(
+            source, framing, rows
+        )
+        signals = [Signal(source.rate, framing.hop, source.units[row] == MICROVOLT) for row in rows]
+        memory, size = Memory(self._recipe, signals), windows_a_task(self._recipe, framing.window)
+        first = 0
+        for batch in batches(source, framing, rows):
+            for task in _split(batch, first, signals, memory.follow(batch), size):
+                if file.error:
+                    return
+                if self._store.has(file.key, task.channel, task.first):
+                    self.rows_resumed += task.batch.flags.size
+                else:
+                    yield task
+            first += len(batch.starts)
+        if first != file.about["windows"]:
+            raise ValueError("changed while it was being read; analyse it again")
+
+    def _about(self, source: Source, framing: Framing, rows: list[int]) -> dict[str, Any]:
+        if source.samples < framing.window:
+            raise ValueError(
+                f"its {source.samples} samples are fewer than one window of {framing.window}; "
+                "choose a shorter --window"
+            )
+        corners, left_out = framing.corners(source.rate)
+        departures = _departures(self._recipe, source, framing, rows)
+        return {
+            "rate": float(source.rate),
+            "samples": int(source.samples),
+            "channels": _labels(source, rows),
+            "units": [source.units[row] for row in rows],
+            "window": framing.window,
+            "hop": framing.hop,
+            "windows": framing.count(int(source.samples)),
+            **corners,
+            "notices": [*source.notices, *departures, *left_out],
+        }
+
+    def _keep(self, file: _File, task: _Task, future: "Future[Any]") -> None:
+        try:
+            flags, values = self._workers.result(future)
+        except WorkersError:
+            raise
+        except Exception as error:
+            file.error = file.error or error
+            return
+        values = np.array(values)  # what comes over a network may be read-only
+        for columns, remembered in task.remembered:
+            values[..., columns] = remembered
+        self._store.add(file.key, task.channel, task.first, flags, values)
+        share = (task.first + flags.shape[1]) / file.about["windows"]
+        self._observer.advance(file.input.name, (file.number + share) / len(self._inputs))
+
+    def _finish(self, file: _File) -> Iterator[Columns]:
+        if file.error:
+            self.failures.append({"file": file.input.name, "error": _cause(file.error, file.input)})
+            if len(self._inputs) > 1:
+                self._observer.tell(f"skipped {self.failures[-1]['error']}")
+        else:
+            self._store.finish(file.key, file.about)
+            self.files.append(file.about)
+            for notice in file.about["notices"]:
+                self._observer.notice(file.input.name, notice)
+            self._observer.pause()
+            for channel in range(len(file.about["channels"])):
+                for first in range(0, file.about["windows"], _PIECE_ROWS):
+                    yield self._piece(file, channel, first)
+        self._store.release(file.key)
+        self._observer.advance(file.input.name, (file.number + 1) / len(self._inputs))
+
+    def _piece(self, file: _File, channel: int, first: int) -> Columns:
+        about, recipe = file.about, self._recipe
+        end = min(first + _PIECE_ROWS, about["windows"])
+        past = min(max(recipe.smooth, default=1) - 1, first)
+        flags, values = self._store.read(file.key, channel, first - past, end)
+        series = [*values.T]
+        for points in recipe.smooth:
+            series += [
+                *np.where(np.isnan(values.T), np.nan, moving_average(values.T, points=points))
+            ]
+        self.rows += end - first
+        return {
+            "file": np.full(end - first, about["file"], object),
+            "channel": np.full(end - first, about["channels"][channel], object),
+            "start_s": file.input.start_s + np.arange(first, end) * about["hop"] / about["rate"],
+            "flags": flag_words(recipe, flags[past:], values[past:]),
+            **{column.name: own[past:] for column, own in zip(recipe.columns, series, strict=True)},
+        }
+
+
+def _split(
+    batch: Batch,
+    first: int,
+    signals: list[Signal],
+    remembered: list[tuple[slice, Floats]],
+    size: int,
+) -> Iterator[_Task]:
+    """Into tasks of at most `size` windows, in the same way for any number of workers."""
+    height = max(size // len(batch.starts), 1)
+    for window in range(0, len(batch.starts), size):
+        for channel in range(0, len(signals), height):
+            part = slice(channel, channel + height), slice(window, window + size)
+            yield _Task(
+                channel,
+                first + window,
+                signals[part[0]],
+                Batch(batch.starts[part[1]], batch.samples[part], batch.flags[part]),
+                [(columns, values[part]) for columns, values in remembered],
+            )

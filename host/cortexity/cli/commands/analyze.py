@@ -1,0 +1,96 @@
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from cortexity.cli._analysis_options import add_analysis, recipe_choices
+from cortexity.cli._shared import tell
+
+DOES = "run measures, or a paper's whole recipe, over files and folders"
+EXAMPLE = "nights/ --preset gao2011 -o nights.csv"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help="a recording, or a folder of them")
+    add("-o", "--output", type=Path, metavar="OUT", help=".csv or .parquet; a stopped run resumes")
+    add("--overwrite", action="store_true", help="replace OUT if it exists")
+    add(
+        "--correlations",
+        nargs="?",
+        const="pearson",
+        choices=("pearson", "spearman"),
+        help="print how the measures go together over time, in place of the rows",
+    )
+    add("--list", action="store_true", help="list the measures and their options")
+    add_analysis(parser)
+
+
+def _list(as_json: bool) -> int:
+    from cortexity.analysis._recipe import catalogue
+
+    entries = catalogue()
+    if as_json:
+        print(json.dumps({"ok": True, "measures": entries}))
+        return 0
+    for name, entry in entries.items():
+        options = " ".join(f"{option}={value}" for option, value in entry["options"].items())
+        print(f"{name}\n  options: {options or 'none'}")
+        if entry["columns"]:
+            print(f"  columns: {', '.join(entry['columns'])}\n  undefined: {entry['undefined']}")
+    return 0
+
+
+def run(args: Namespace) -> int:
+    if args.list:
+        return _list(args.json)
+
+    from cortexity.analysis._analyze import Job, unfinished
+    from cortexity.analysis._formats import write_csv
+    from cortexity.analysis._inputs import gather
+    from cortexity.analysis._recipe import make_recipe
+    from cortexity.analysis._table import Table, records
+    from cortexity.cli._progress import Progress
+
+    table = None
+    with Progress() as progress:
+        job = Job(
+            recipe=make_recipe(**recipe_choices(args)),
+            inputs=gather(args.files, args.rate, progress.tell),
+            rate=args.rate,
+            channels=args.channels,
+            workers=args.workers,
+            scheduler=args.scheduler,
+        )
+        if args.output:
+            try:
+                done = job.save(progress, args.output, args.overwrite)
+            except KeyboardInterrupt:
+                kept = unfinished(args.output).exists()
+                progress.tell("stopped" + "; the same command goes on from here" * kept)
+                raise
+        elif args.json or args.correlations:
+            table, done = job.table(progress)
+        else:
+            with job.running(progress) as done:
+                write_csv(sys.stdout, done.pieces())
+
+    result: dict[str, Any] = {"ok": not done.failures, "row_count": done.rows}
+    if args.correlations:
+        table = table or Table.load(args.output)
+        matrix = table.correlations(method=args.correlations)
+        result["correlations"] = records(matrix)
+        if not args.json:
+            write_csv(sys.stdout, [{name: matrix[name] for name in matrix}])
+    elif table:
+        result["rows"] = records(table)
+    if args.output:
+        result |= {"output": str(args.output), "rows_resumed": done.rows_resumed}
+        resumed = f", {done.rows_resumed} of them from the stopped run" * (done.rows_resumed > 0)
+        tell(f"wrote {done.rows} rows to {args.output}{resumed}")
+    if done.failures:
+        tell(f"{len(done.failures)} of {len(job.inputs)} files were skipped")
+    if args.json:
+        print(json.dumps(result | done.parameters()))
+    return int(bool(done.failures))
