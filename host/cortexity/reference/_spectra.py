@@ -108,7 +108,7 @@ def _periodogram(windows: Floats, taper: str) -> tuple[Floats, Floats]:
     for part in _parts(*rows.shape):
         shape, _, scale[part] = centred(rows[part])
         _transform(shape, taper, power[part])
-    return power.reshape(*batch, n // 2 + 1), scale.reshape(*batch)
+    return power.reshape(*batch, n // 2 + 1), scale.reshape(batch)
 
 
 def _one_sided(spectrum: Floats, n: int) -> Floats:
