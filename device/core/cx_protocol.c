@@ -54,6 +54,10 @@ const char *cx_end_text(int reason) {
         return "the ADC's data was garbled or late for a second; check its wiring and the load";
     case CX_END_RESET:
         return "the ADC was reset in mid-stream; check its power";
+    case CX_END_STALLED:
+        return "the source has stopped sending; check its power, its link and its program";
+    case CX_END_GONE:
+        return "the source has closed its stream, or cannot be reached";
     case CX_END_NO_BUS:
         return "the ADC does not answer on its bus; check its wiring and its address";
     default:

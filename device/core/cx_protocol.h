@@ -120,7 +120,9 @@ typedef enum {
     CX_END_NO_DATA = 19,
     CX_END_GARBLED = 20,
     CX_END_RESET = 21,
-    CX_END_NO_BUS = 22
+    CX_END_NO_BUS = 22,
+    CX_END_STALLED = 23,
+    CX_END_GONE = 24
 } cx_end;
 
 /* A constant sentence for a reply's status, which names the limit. Linked only if called. */

@@ -68,5 +68,6 @@ from .reference._wavelets import wavelet_clean as wavelet_clean
 from .reference._zipping import relative_zipping as relative_zipping, zipping as zipping
 from .rig._calibrate import calibrate as calibrate
 from .rig._follow import Report as Report, verify as verify
+from .views._lsl import LslOutlet as LslOutlet
 
 __version__: str
