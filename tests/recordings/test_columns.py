@@ -64,6 +64,7 @@ def test_missing_values_keep_their_place(read):
 def test_units_come_from_the_heading_alone(read):
     found = read("a (µV),b [mV],c\n1,2,3\n", "cp1252")
     assert (found.data.ravel().tolist(), found.units) == ([1, 2000, 3], ["µV", "µV", ""])
+    assert found.channels == ["a", "b", "c"]
     assert read("t,a\n[s],[mV]\n0,2\n").data.tolist() == [[2000]]
 
 
@@ -72,7 +73,7 @@ def test_units_come_from_the_heading_alone(read):
     [
         ("", "is empty"),
         ("just words\n", "no numbers"),
-        ("\0\1\2\3binary" * 9, "not .cxr, EDF, BDF or text"),
+        ("\0\1\2\3binary" * 9, "not .cxr, EDF, BDF, .npy, .mat or text"),
         ("1,5\n2,25\n", "two columns or one decimal number"),
         ("a;b\n1,234;5\n6;7\n", "'1,234' on line 2.*thousands"),
         ("a;b\n1;2\n1.234,5;3\n", "line 3.*separators"),

@@ -61,7 +61,7 @@ def test_a_cut_file_gives_its_whole_records_and_says_so(file):
     file.write_bytes(file.read_bytes()[:-100])
     found = cortexity.read(file)
     assert found.data.shape == (2, 900)
-    assert "Incomplete" in found.notices[0]
+    assert "cut short" in found.notices[0]
 
 
 def test_a_damaged_header_is_read_or_refused(file, random):

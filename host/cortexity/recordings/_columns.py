@@ -1,207 +1,228 @@
-"""Plain columns: a line for each sample, a column for each channel, and perhaps a heading."""
+"""A text file of columns as a source of samples.
 
-import math
+numpy reads each chunk that is plain. Any other is read cell by cell, which is some ten times
+slower, knows every spelling, and can say on which line a fault lies.
+"""
+
+import dataclasses
+import itertools
 import re
-from array import array
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.recordings._recording import MICROVOLT, Recording, gaps_in, microvolts_per
-from cortexity.recordings._text import SAMPLED_LINES, Line, find_separator, read_lines, split
+from cortexity.recordings._cells import ClockTimes, Numbers, is_value, marker
+from cortexity.recordings._heading import TextTable, find_table
+from cortexity.recordings._layout import Layout, find_layout
+from cortexity.recordings._source import Source
+from cortexity.recordings._table import Rows, open_table
+from cortexity.recordings._text import Line, is_comment, numbered, read_chunks, split
 
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"[-+]?\d{1,3}([,.' \u202f\u2019]\d{3})+([.,]\d+)?")
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
-_NOT_A_SIGNAL = re.compile(
-    r"(t|times?|time[ _]?stamps?|seconds|index|sample([ _]?(index|number))?|unnamed: 0)"
-    r"([ _]?[(\[]\w+[)\]]|[ _](s|ms|sec))?",
-    re.IGNORECASE,
-)
-_UNIT = re.compile(r".*?(?:[(\[]\s*(\w+)\s*[)\]]|[ _]([nuµμm]V))")
+_Parsed = tuple[NDArray[np.float64], NDArray[Any]]  # numbers and words, each as columns × rows
+_FIXED_FORMAT_ROWS = 10  # as many with the same decimals show that all have them
 
 
-@dataclass
-class _Table:
-    width: int
-    numeric: list[int]
-    first_line: int
-    heading: list[str] | None
+def _decimals(cell: str) -> int:
+    return len(found[1]) if (found := re.search(r"[.,](.*)", cell)) else 0
 
 
-def _is_value(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell)) or cell.lower() in _MISSING
+class _Pass:
+    """One reading of the rows, of all columns that have a use or of the signals alone."""
+
+    def __init__(self, table: TextTable, layout: Layout, everything: bool) -> None:
+        self.notices: list[str] = []
+        self._table, self._layout, self._everything = table, layout, everything
+        self._width = len(table.head.names)
+        self._numeric, self._wordy = list(layout.signals), []
+        if everything:
+            timing = [column for column in (layout.counter, layout.time) if column is not None]
+            self._numeric += [column for column in timing if column not in table.head.clocks]
+            self._wordy = layout.markers + [c for c in timing if c in table.head.clocks]
+        self._least_cells = max(table.least_cells, max(layout.signals) + 1)
+        self._numbers, self._clock = Numbers(), ClockTimes()
+        self._held_rows = self._empty_rows = 0
+        self._short_row: tuple[int, int] | None = None
+
+    def rows(self, path: Path) -> Iterator[Rows]:
+        for number, text in read_chunks(path, self.notices):
+            if (skipped := self._table.first_line - number) > 0:
+                number, text = number + skipped, "".join(text.split("\n", skipped)[skipped:])
+            if not text:
+                continue
+            if not text.endswith("\n") and self._is_cut((number, text)):
+                self._check_short_row()
+                self._short_row = (number, 0)
+                break
+            parsed = self._at_once(text) or self._by_cell(numbered(number, text))
+            if parsed[0].size:
+                yield self._named(*parsed)
+        if self._everything:
+            self._numbers.check()
+        if self._short_row:
+            self.notices.append(f"line {self._short_row[0]} is cut short, and is left out")
+        if self._empty_rows:
+            self.notices.append(f"{self._empty_rows} empty rows are taken for missing samples")
+
+    def _is_cut(self, line: Line) -> bool:
+        """Whether a last line that has no end shows that it was cut within its last cell."""
+        [(_, cells)] = split([(line[0], line[1].replace('"', ""))], self._table.separator)
+        usual = self._table.last_cells
+        if is_comment(line[1]) or not any(cells):
+            return False
+        if len(cells) < self._width and all(usual):
+            return len(usual) > 0
+        if len(cells) - 1 not in (*self._layout.signals, self._layout.time):
+            return False
+        if len(cells) - 1 in self._table.head.clocks:
+            return len(cells[-1]) < min(map(len, usual), default=0)
+        decimals = {_decimals(cell) for cell in usual if cell}
+        if len(usual) >= _FIXED_FORMAT_ROWS and len(decimals) == 1 and decimals != {0}:
+            return _decimals(cells[-1]) < decimals.pop() and not cells[-1].isalpha()
+        if not is_value(cells[-1]):
+            return bool(re.fullmatch(r"[-+]?[\d.,]*([eE][-+]?)?", cells[-1]))
+        if len(usual) >= _FIXED_FORMAT_ROWS:
+            self.notices.append("the last line has no end, so its last number may be cut short")
+        return False
+
+    def _at_once(self, text: str) -> _Parsed | None:
+        """None unless the chunk is so plain that numpy reads it as `_by_cell` would."""
+        separator = self._table.separator
+        if self._held_rows or self._short_row or any(sign in text for sign in "#%`"):
+            return None
+        if '"' in text:
+            if not _quotes_are_idle(text, separator):
+                return None
+            text = text.replace('"', "")
+        if separator == ", ":
+            text, separator = text.replace(", ", ";"), ";"
+        lines = text.removesuffix("\n").split("\n")
+        if self._width > 1 or self._table.double_spaced:
+            lines = list(filter(None, lines))
+        if not lines or (lines := self._squared(lines, separator)) == []:
+            return None
+        delimiter = None if separator == " " else separator
+        options: dict[str, Any] = {"delimiter": delimiter, "comments": None, "ndmin": 2}
+        numbers = self._numbers_in(lines, separator, options)
+        if numbers is None:
+            return None
+        words = np.empty((0, len(lines)), object)
+        if self._wordy:
+            words = np.loadtxt(lines, object, usecols=self._wordy, **options).T
+        return numbers, words
+
+    def _squared(self, lines: list[str], separator: str) -> list[str]:
+        """With all their cells; or no lines, if any is blank, too short or too long."""
+        if separator == " ":
+            return lines if set(map(len, map(str.split, lines))) == {self._width} else []
+        counts = list(map(str.count, lines, itertools.repeat(separator)))
+        fewest, most = min(counts) + 1, max(counts) + 1
+        if fewest < self._least_cells or most > self._width:
+            return []
+        if fewest == self._width or not self._wordy:
+            return lines
+        missing = (self._width - 1 - count for count in counts)
+        return [line + separator * count for line, count in zip(lines, missing, strict=True)]
+
+    def _numbers_in(
+        self, lines: list[str], separator: str, options: dict[str, Any]
+    ) -> NDArray[np.float64] | None:
+        commas = self._numbers.has_decimal_comma
+        if commas:
+            if separator == ",":
+                return None
+            lines = "\n".join(lines).replace(".", "?").replace(",", ".").split("\n")
+        try:
+            numbers = np.loadtxt(lines, usecols=self._numeric, **options).T
+        except ValueError:
+            text = "\n" + "\n".join(lines) + "\n"
+            if separator == " " or re.search(f"\n[{re.escape(separator)} ]*\n", text):
+                return None
+            # Between separators twice, because the matches overlap.
+            for left, right in [(separator, separator)] * 2 + [
+                ("\n", separator),
+                (separator, "\n"),
+            ]:
+                text = text.replace(left + right, f"{left}nan{right}")
+            try:
+                numbers = np.loadtxt(text[1:-1].split("\n"), usecols=self._numeric, **options).T
+            except ValueError:
+                return None
+        if numbers.shape[1] != len(lines) or np.isinf(numbers).any():
+            return None
+        if not commas and not self._numbers.has_point:
+            self._numbers.has_point = bool((numbers % 1 > 0).any())
+        return numbers
+
+    def _check_short_row(self) -> None:
+        """Only the last row may be short."""
+        if self._short_row:
+            self._refuse(*self._short_row)
+
+    def _refuse(self, line: int, cells: int) -> None:
+        raise ValueError(
+            f"has {cells} columns on line {line}, and {self._width} elsewhere; "
+            "correct or remove that line"
+        )
+
+    def _by_cell(self, lines: list[Line]) -> _Parsed:
+        numbers: list[list[float]] = []
+        words: list[list[str]] = []
+        lines = [line for line in lines if not is_comment(line[1])]
+        for line, cells in split(lines, self._table.separator):
+            if not any(cells):
+                # Where rows have times, one without a time is no sample. Nor are those at the end.
+                is_row = bool(cells) if self._width > 1 else not self._table.double_spaced
+                self._held_rows += is_row and not self._layout.is_timed
+                continue
+            self._check_short_row()
+            if any(cells[self._width :]):
+                self._refuse(line, len(cells))
+            if len(cells) < self._least_cells:
+                self._short_row = (line, len(cells))
+                continue
+            numbers += [[np.nan] * len(self._numeric)] * self._held_rows
+            words += [[""] * len(self._wordy)] * self._held_rows
+            self._empty_rows, self._held_rows = self._empty_rows + self._held_rows, 0
+            cells += [""] * (self._width - len(cells))
+            numbers.append([self._numbers.read(cells[column], line) for column in self._numeric])
+            words.append([cells[column] for column in self._wordy])
+        return np.array(numbers).T, np.array(words, object).T
+
+    def _named(self, numbers: NDArray[np.float64], words: NDArray[Any]) -> Rows:
+        layout = self._layout
+        rows = Rows(numbers[: len(layout.signals)])
+        if not self._everything:
+            return rows
+        columns: dict[int | None, Any] = dict(zip(self._numeric, numbers, strict=True))
+        if layout.time in self._table.head.clocks:
+            columns[layout.time] = self._clock.read(words[-1])
+        return dataclasses.replace(
+            rows,
+            counts=columns.get(layout.counter),
+            times=columns.get(layout.time),
+            markers=[np.array(list(map(marker, c)), object) for c in words[: len(layout.markers)]],
+        )
 
 
-def _filled(cells: list[str]) -> int:
-    """How many cells there are before any empty ones at the end."""
-    return max((position + 1 for position, cell in enumerate(cells) if cell), default=0)
+def _quotes_are_idle(text: str, separator: str) -> bool:
+    """Whether they stand in pairs round whole cells, and hold neither separators nor quotes."""
+    parts = text.split('"')
+    inside = "".join(parts[1::2])
+    return len(parts) % 2 == 1 and all(parts[2:-1:2]) and not ({separator[0], "\n"} & set(inside))
 
 
-def _with_units(above: list[tuple[int, list[str]]], heading: list[str]) -> list[str]:
-    """If the heading is a row of units, takes the names from the line above it."""
-    units = [cell.strip("()[] -") for cell in heading]
-    if not all(microvolts_per(unit) or unit in ("", "s", "ms") for unit in units):
-        return heading
-    names = above.pop()[1]
-    return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
-
-
-def _find_table(lines: list[Line], separator: str, notices: list[str]) -> _Table:
-    """The commonest shape of row is the table's, and what comes before it is its heading."""
-    rows = [row for row in split(lines[:SAMPLED_LINES], separator) if row[1]]
-    shapes = Counter(
-        tuple(map(_is_value, cells)) for _, cells in rows if any(c and _is_value(c) for c in cells)
-    )
-    if not shapes:
-        raise ValueError(f"has no numbers in its first {SAMPLED_LINES} lines")
-    shape = max(shapes, key=lambda candidate: (shapes[candidate], sum(candidate)))
-    numeric = [column for column, is_value in enumerate(shape) if is_value]
-
-    def is_data(cells: list[str]) -> bool:
-        # One mistyped value must not turn a line of data into a heading.
-        values = sum(_is_value(cell) for cell in cells if cell)
-        return values > len(cells) / 2 or (values > 0 and tuple(map(_is_value, cells)) == shape)
-
-    first = next(position for position, (_, cells) in enumerate(rows) if is_data(cells))
-    above = [row for row in rows[:first] if any(row[1])]
-    first_line = next(number for number, _ in rows if not above or number > above[-1][0])
-    table = _Table(len(shape), numeric, first_line, None)
-    if above and table.width == 1:
-        table.heading = [" ".join(above.pop()[1])]
-    elif above and (
-        len(above[-1][1]) == table.width or _filled(above[-1][1]) == _filled(rows[-1][1])
-    ):
-        table.heading = above.pop()[1]
-    if table.heading and above and len(above[-1][1]) == len(table.heading):
-        table.heading = _with_units(above, table.heading)
-    for column, name in enumerate(table.heading or []):
-        if name.startswith("annotation") and column in numeric[1:]:
-            numeric.remove(column)  # empty so far, but text all the same
-    if above:
-        notices.append(f"the text up to line {above[-1][0]} is taken for a title")
-    return table
-
-
-class _Numbers:
-    """Reads cells, and makes sure in the end that their commas can mean only one thing."""
-
-    def __init__(self) -> None:
-        self._point = self._comma = self._decimal_comma = ""
-
-    def read(self, cell: str, line: int) -> float:
-        if not _NUMBER.fullmatch(cell):
-            if cell.lower() in _MISSING:
-                return math.nan
-            hint = "remove its separators" if _GROUPED.fullmatch(cell) else "correct or empty it"
-            raise ValueError(f"has {cell[:40]!r} on line {line}, which is not a number; {hint}")
-        if "," in cell:
-            self._comma = self._comma or f"{cell!r} on line {line}"
-            if not _THOUSANDS.fullmatch(cell):
-                self._decimal_comma = cell
-        elif "." in cell:
-            self._point = cell
-        if math.isinf(value := float(cell.replace(",", "."))):
-            raise ValueError(f"has {cell[:40]!r} on line {line}, which is beyond float64")
-        return value
-
-    def check(self) -> None:
-        if self._comma and (self._point or not self._decimal_comma):
-            raise ValueError(
-                f"has {self._comma}, where the comma may mark decimals or thousands; "
-                "save it with decimal points and no thousands separators"
-            )
-
-
-def _read_values(
-    lines: list[Line], separator: str, table: _Table, notices: list[str]
-) -> NDArray[np.float64]:
-    values, numbers = array("d"), _Numbers()
-    blank_before: list[int] = []
-    blanks = 0
-    for line, cells in split([line for line in lines if line[0] >= table.first_line], separator):
-        if not cells:
-            blanks += 1
-            continue
-        if len(cells) <= max(table.numeric) or any(cells[table.width :]):
-            raise ValueError(
-                f"has {len(cells)} columns on line {line}, and {table.width} elsewhere; "
-                "correct or remove that line"
-            )
-        blank_before += [len(values)] * blanks
-        blanks = 0
-        values.extend([numbers.read(cells[column], line) for column in table.numeric])
-    numbers.check()
-
-    data = np.array(values).reshape(-1, len(table.numeric))
-    double_spaced = blank_before == list(range(1, len(data)))
-    if table.width == 1 and blank_before and not double_spaced:
-        notices.append(f"{len(blank_before)} blank lines are taken for missing samples")
-        data = np.insert(data, blank_before, np.nan, axis=0)
-    return data.T
-
-
-def _without_spacers(
-    table: _Table, data: NDArray[np.float64], notices: list[str]
-) -> NDArray[np.float64]:
-    """Where there is a column of times, an empty row has no time, and so is no sample."""
-    empty = np.asarray(np.isnan(data).all(axis=0))
-    if table.width == 1 or not empty.any():
-        return data
-    if any(_NOT_A_SIGNAL.fullmatch(name) for name in table.heading or []):
-        return data[:, ~empty]
-    notices.append(f"{np.count_nonzero(empty)} empty rows are taken for missing samples")
-    return data
-
-
-def _signals(table: _Table, data: NDArray[np.float64], notices: list[str]) -> dict[int, str]:
-    """The label of each row of `data` that is a signal."""
-    heading = (table.heading or []) + [""] * table.width
-    labels = {}
-    for row, column in enumerate(table.numeric):
-        name = heading[column]
-        if np.isnan(data[row]).all() and not name:
-            continue  # a separator at the end of each line
-        steps = np.diff(data[row])
-        rises = len(table.numeric) > 1 and len(steps) > 1 and bool((steps > 0).all())
-        named_as_time = len(table.numeric) > 1 and _NOT_A_SIGNAL.fullmatch(name)
-        if named_as_time or (rises and table.heading and column == 0 and not name):
-            notices.append(f"column {column + 1} {name!r} is a time or an index, and is left out")
-            if rises and steps.max() > 1.5 * np.median(steps):
-                notices.append(f"{name!r} has uneven steps, but samples are taken as evenly spaced")
-            continue
-        if rises and column == 0:
-            notices.append("column 1 only rises; if it is a time, head it with the word time")
-        labels[row] = name or f"ch{column + 1}"
-    for column in sorted(set(range(table.width)) - set(table.numeric)):
-        notices.append(f"column {column + 1} {heading[column]!r} is text, and is left out")
-    if not labels:
-        raise ValueError("has no column that is a signal")
-    return labels
-
-
-def read_columns(path: Path, rate: float | None) -> Recording:
+def open_columns(path: Path, rate: float | None) -> Source:
     notices: list[str] = []
-    lines = read_lines(path, notices)
-    separator = find_separator(lines)
-    table = _find_table(lines, separator, notices)
-    if rate is None:
-        raise ValueError("states no sample rate; give it with --rate HZ, or rate= in Python")
-    data = _read_values(lines, separator, table, notices)
-    data = _without_spacers(table, data, notices)
-    labels = _signals(table, data, notices)
-    units = [_UNIT.fullmatch(label) for label in labels.values()]
-    factors = [microvolts_per(unit[1] or unit[2]) if unit else None for unit in units]
-    data = data[list(labels)] * np.array([[factor or 1] for factor in factors])
-    return Recording(
-        data=data,
-        rate=rate,
-        channels=list(labels.values()),
-        units=[MICROVOLT if factor else "" for factor in factors],
-        annotations=gaps_in(data, rate),
-        notices=notices,
-    )
+    table = find_table(path, notices)
+    layout = find_layout(table.head, notices)
+
+    def read(everything: bool) -> Iterator[Rows]:
+        reading = _Pass(table, layout, everything)
+        yield from reading.rows(path)
+        if everything:
+            notices.extend(notice for notice in reading.notices if notice not in notices)
+
+    return open_table(table.head, layout, read, rate, notices)

@@ -1,175 +1,157 @@
-"""EDF, EDF+, BDF and BDF+. edfio reads the signals; it does not give the data records' times."""
+"""EDF, EDF+, BDF and BDF+ as a source of samples."""
 
 import re
-import warnings
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cortexity.link._channels import Channel
-from cortexity.recordings._recording import (
-    GAP,
-    MICROVOLT,
-    Annotation,
-    Recording,
-    TooLargeError,
-    blank,
-    gaps_in,
-    microvolts_per,
+from cortexity.link._channels import Channel, to_values
+from cortexity.recordings._edf_file import (
+    BDF_MAGIC as BDF_MAGIC,
+    EDF_MAGIC as EDF_MAGIC,
+    EdfFile,
+    Signal,
 )
+from cortexity.recordings._losses import Losses
+from cortexity.recordings._names import Role, role_of
+from cortexity.recordings._recording import GAP, MICROVOLT, Annotation, microvolts_per
+from cortexity.recordings._runs import MAX_RUNS, Runs, gap_annotations, mark
+from cortexity.recordings._source import Piece, Source, blank_out
 
-EDF_MAGIC = b"0       "
-BDF_MAGIC = b"\xffBIOSEMI"
 OUR_EQUIPMENT, SYNTHETIC = "Cortexity", "synthetic"  # words of the recording field
-_FIXED_HEADER = 256
-_TIMED_LIST = re.compile(rb"([+-][\d.]+)(?:\x15([\d.]+))?\x14([^\0]*)")
+_SECONDS = rb"\d{1,18}(?:\.\d*)?|\.\d+"
+_TIMED_LIST = re.compile(rb"([+-](?:%b))(?:\x15(%b))?\x14([^\0]*)" % (_SECONDS, _SECONDS))
+_TRIGGERS = re.compile(r"status|trig(ger)?s?|sti ?\d+", re.IGNORECASE)
+_TRIGGER_BITS = 0xFFFF  # BioSemi keeps the amplifier's state above them
 
 
-def _open(path: Path, bdf: bool, notices: list[str]) -> Any:
-    import edfio  # takes a tenth of a second
-
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        file = (edfio.read_bdf if bdf else edfio.read_edf)(path, header_encoding="latin-1")
-    notices.extend(" ".join(str(warning.message).split()) for warning in caught)
-    return file
-
-
-def _text(field: str) -> str:
-    """Headers should be ASCII, but writers put µ there in both UTF-8 and Latin-1."""
-    try:
-        return field.encode("latin-1").decode()
-    except UnicodeError:
-        return field
-
-
-def _microvolts_per(signal: Any) -> float | None:
-    return microvolts_per(_text(signal.physical_dimension))
-
-
-def _choose_signals(file: Any, rate: float | None, notices: list[str]) -> list[Any]:
-    signals = [signal for signal in file.signals if signal.label != "Status"]
-    if len(signals) < len(file.signals):
-        notices.append("the Status channel holds triggers, and is left out")
-    if not signals:
-        raise ValueError("it holds no signal")
-    if rate not in {signal.sampling_frequency for signal in signals}:
-        voltages = [signal for signal in signals if _microvolts_per(signal)] or signals
-        votes = Counter(signal.sampling_frequency for signal in voltages)
+def _choose_signals(file: EdfFile, rate: float | None, notices: list[str]) -> list[Signal]:
+    stored = [signal for signal in file.signals if signal.length and not signal.holds_annotations]
+    if not stored:
+        raise ValueError("holds no signal")
+    signals = [signal for signal in stored if role_of(signal.label) is Role.SIGNAL] or stored
+    if others := [signal.label for signal in stored if signal not in signals]:
+        notices.append(f"left out, as not EEG: {', '.join(others)}")
+    if rate not in {signal.rate for signal in signals}:
+        voltages = [signal for signal in signals if microvolts_per(signal.unit)] or signals
+        votes = Counter(signal.rate for signal in voltages)
         rate = max(votes, key=lambda candidate: (votes[candidate], candidate))
-    if others := [signal for signal in signals if signal.sampling_frequency != rate]:
-        names = ", ".join(f"{_text(s.label)} ({s.sampling_frequency:g} Hz)" for s in others)
+    if others := [f"{s.label} ({s.rate:g} Hz)" for s in signals if s.rate != rate]:
+        names = ", ".join(others)
         notices.append(f"left out, as not at {rate:g} Hz: {names}; a rate chooses among them")
-    return [signal for signal in signals if signal.sampling_frequency == rate]
+    return [signal for signal in signals if signal.rate == rate]
 
 
-def _stored_form(signal: Any, notices: list[str]) -> Channel:
-    (low, high), (bottom, top) = signal.digital_range, signal.physical_range
-    label, factor = _text(signal.label), _microvolts_per(signal)
-    if low == high or bottom == top or not np.isfinite([bottom, top]).all():
-        notices.append(f"{label} has an empty range, so it is given in counts")
-        return Channel(label=label)
-    scale = (top - bottom) / (high - low)
-    return Channel(
-        label=label,
+def _stored_form(signal: Signal, notices: list[str]) -> tuple[Channel, str]:
+    """What the counts mean, and the unit of that."""
+    (low, high), (bottom, top) = map(round, signal.digital), signal.physical
+    factor = microvolts_per(signal.unit)
+    scale = (top - bottom) / (high - low) if 0 < abs(high - low) < 2**32 else 0
+    if not 1e-100 < abs(scale) < 1e100:
+        notices.append(f"{signal.label} has no usable range, so it is given in counts")
+        return Channel(label=signal.label), ""
+    channel = Channel(
+        label=signal.label,
         scale=scale * (factor or 1),
         offset=(top - high * scale) * (factor or 1),
         microvolts=factor is not None,
         low=min(low, high),
         high=max(low, high),
     )
+    return channel, MICROVOLT if factor else signal.unit
 
 
-def _annotation_fields(path: Path, records: int, sample_size: int) -> list[bytes]:
+def _annotation_fields(file: EdfFile) -> Iterator[bytes]:
     """For each data record, the bytes of all its annotation signals."""
-    with path.open("rb") as file:
-        count = int(file.read(_FIXED_HEADER)[-4:])
-        header = file.read(_FIXED_HEADER * count)
-        sizes = [int(header[216 * count + 8 * i :][:8]) * sample_size for i in range(count)]
-        places = [
-            (sum(sizes[:i]), sizes[i])
-            for i in range(count)
-            if header[16 * i + 1 : 16 * i + 15] == b"DF Annotations"
+    if signals := [signal for signal in file.signals if signal.holds_annotations]:
+        for fields in file.fields(signals):
+            for record in zip(*fields, strict=True):
+                yield b"\0".join(field.tobytes() for field in record)
+
+
+def _timing(file: EdfFile, signal: Signal) -> tuple[Losses, list[Annotation]]:
+    """The breaks between data records, and the annotations, from the first record's start."""
+    losses, annotations = [], []
+    origin, position, timed = 0.0, 0, 0
+    for record, field in enumerate(_annotation_fields(file)):
+        lists = _TIMED_LIST.findall(field)
+        if lists and record == 0:
+            origin = float(lists[0][0])
+        annotations += [
+            Annotation(float(onset) - origin, float(duration or 0), text.decode(errors="replace"))
+            for onset, duration, texts in lists
+            for text in texts.split(b"\x14")
+            if text
         ]
-        fields = []
-        for _ in range(records if places else 0):
-            record = file.read(sum(sizes))
-            fields.append(b"\0".join(record[start : start + size] for start, size in places))
-        return fields
+        if lists and not file.continuous:
+            late = (float(lists[0][0]) - origin) * signal.rate - position
+            if late <= -1:
+                raise ValueError(f"has data records that overlap, first at record {record + 1}")
+            if lost := max(round(late), 0):
+                losses.append((record * signal.length, lost))
+            position, timed = position + lost + signal.length, timed + 1
+    if not file.continuous and timed < file.records:
+        raise ValueError("is discontinuous, but lacks the times of some data records")
+    return Losses(losses), annotations
 
 
-def _timing(fields: list[bytes]) -> tuple[list[float], list[Annotation]]:
-    """When each data record begins, and the annotations, from the first record's start."""
-    lists = [_TIMED_LIST.findall(field) for field in fields]
-    origin = float(lists[0][0][0]) if lists and lists[0] else 0.0
-    annotations = [
-        Annotation(float(onset) - origin, float(duration or 0), text.decode(errors="replace"))
-        for record in lists
-        for onset, duration, texts in record
-        for text in texts.split(b"\x14")
-        if text
-    ]
-    return [float(record[0][0]) - origin for record in lists if record], annotations
+def _triggers(file: EdfFile, rate: float, losses: Losses, notices: list[str]) -> list[Annotation]:
+    """`losses` count samples at `rate`, which need not be that of the triggers."""
+    found = []
+    for signal in file.signals:
+        if not (signal.length and _TRIGGERS.fullmatch(signal.label)):
+            continue
+        runs, (form, _) = Runs(MAX_RUNS), _stored_form(signal, [])
+        for counts in file.counts([signal]):
+            if file.sample_size == 3:
+                runs.feed(counts[0] & _TRIGGER_BITS)
+            else:
+                scale = microvolts_per(signal.unit) or 1
+                runs.feed(np.round(to_values(counts, (form,))[0] / scale))
+        if runs.too_many:
+            notices.append(f"{signal.label} changes over {MAX_RUNS} times, so it gives no markers")
+        for first, end, code in runs.found:
+            note = mark(first, end, f"{code:.0f}", signal.rate)
+            row = int(note.onset_s * rate + 1e-6)
+            found.append(note._replace(onset_s=note.onset_s + (losses.place(row) - row) / rate))
+    return found
 
 
-def _reopen_gaps(
-    data: NDArray[np.float64], annotations: list[Annotation], rate: float
-) -> list[Annotation]:
-    """Our own exports fill their gaps, and mark them. Returns the other annotations."""
-    for onset_s, duration_s, text in annotations:
-        if text == GAP and duration_s:
-            data[:, max(round(onset_s * rate), 0) : round((onset_s + duration_s) * rate)] = np.nan
-    return [note for note in annotations if not (note.text == GAP and note.duration_s)]
-
-
-def _read(path: Path, rate: float | None, bdf: bool) -> Recording:
+def open_edf(path: Path, rate: float | None) -> Source:
     notices: list[str] = []
-    file = _open(path, bdf, notices)
+    file = EdfFile(path, notices)
     signals = _choose_signals(file, rate, notices)
-    own_rate, per_record = signals[0].sampling_frequency, signals[0].samples_per_data_record
-    records = len(signals[0].digital) // per_record
-    if records == 0:
-        raise ValueError("it holds no whole data record")
-    onsets, annotations = _timing(_annotation_fields(path, records, 3 if bdf else 2))
+    forms, units = zip(*(_stored_form(signal, notices) for signal in signals), strict=True)
+    rate = signals[0].rate
+    losses, annotations = _timing(file, signals[0])
+    samples = file.records * signals[0].length + losses.total
 
-    starts = [record * per_record for record in range(records)]
-    if file.reserved[3:5] == "+D":
-        starts = [round(onset * own_rate) for onset in onsets]
-        if len(starts) != records or min(np.diff(starts), default=per_record) < per_record:
-            raise ValueError("its data records overlap or lack their times")
-    forms = tuple(_stored_form(signal, notices) for signal in signals)
-    data = blank(len(signals), starts[-1] + per_record, records * per_record)
-    places = np.add.outer(starts, np.arange(per_record)).ravel()
-    for row, signal, form in zip(data, signals, forms, strict=True):
-        row[places] = signal.digital * form.scale + form.offset
-    words = file.local_recording_identification.split()[4:]
-    if OUR_EQUIPMENT in words:
-        annotations = _reopen_gaps(data, annotations, own_rate)
-    return Recording(
-        synthetic=SYNTHETIC in words,
-        data=data,
-        rate=own_rate,
+    words, filled = file.recording_words[4:], []
+    if OUR_EQUIPMENT in words:  # Our own exports fill their gaps, and mark them.
+        ends = [(at, at + length) for at, length, text in annotations if text == GAP and length]
+        filled = [(max(round(a * rate), 0), min(round(b * rate), samples)) for a, b in ends]
+        filled = [(first, end) for first, end in filled if first < end]
+        annotations = [note for note in annotations if not (note.text == GAP and note.duration_s)]
+    annotations += gap_annotations([*filled, *losses.spans()], rate)
+    annotations += _triggers(file, rate, losses, notices)
+    spans = np.array(filled, np.int64).reshape(-1, 2)
+
+    def pieces() -> Iterator[Piece]:
+        blocks = (to_values(counts, forms) for counts in file.counts(signals))
+        for start, block in losses.spread(blocks):
+            blank_out(block, start, spans)
+            yield start, block
+
+    return Source(
+        rate=rate,
         channels=[form.label for form in forms],
-        units=[_unit(signal, form) for signal, form in zip(signals, forms, strict=True)],
-        annotations=sorted(annotations + gaps_in(data, own_rate)),
+        units=list(units),
+        samples=samples,
+        pieces=pieces,
+        annotations=sorted(annotations),
         notices=notices,
-        _stored_as=forms,
+        synthetic=SYNTHETIC in words,
+        stored_as=forms,
     )
-
-
-def _unit(signal: Any, form: Channel) -> str:
-    if form.microvolts:
-        return MICROVOLT
-    return "" if form == Channel(label=form.label) else _text(signal.physical_dimension)
-
-
-def read_edf(path: Path, rate: float | None, *, bdf: bool) -> Recording:
-    try:
-        return _read(path, rate, bdf)
-    except TooLargeError:
-        raise
-    except (ValueError, ArithmeticError, LookupError, UnboundLocalError) as error:
-        raise ValueError(f"cannot be read as {'BDF' if bdf else 'EDF'}: {error}") from error

@@ -3,35 +3,34 @@
 import dataclasses
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.link._channels import Channel, Choice, Digitised, choose, stretches
+from cortexity.link._channels import Channel, Choice, Digitised, choose
 from cortexity.native import lib
+from cortexity.recordings._to_mne import raw_array
 
 MICROVOLT = "µV"
 GAP = "gap"
 MAX_VALUES = 2**29  # 4 GiB of float64
-_IN_MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "μv": 1.0, "microvolts": 1.0, "mv": 1e3, "v": 1e6}
+_IN_MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
+_IN_MICROVOLTS |= {"nanovolt": 1e-3, "microvolt": 1.0, "millivolt": 1e3, "volt": 1e6}
 _REACH_UV = 5000.0
 
 
-class TooLargeError(ValueError):
-    pass
-
-
 def microvolts_per(unit: str) -> float | None:
-    return _IN_MICROVOLTS.get(unit.strip().casefold())
+    return _IN_MICROVOLTS.get(unit.strip().casefold().replace("volts", "volt"))
 
 
 def blank(channels: int, samples: int, present: int) -> NDArray[np.float64]:
     if channels * samples > MAX_VALUES:
         gaps = f", {samples - present} of them in gaps" if present < samples else ""
-        raise TooLargeError(
+        raise ValueError(
             f"cannot be held in memory: it spans {channels} channels of {samples} samples{gaps}, "
-            f"and at most {MAX_VALUES} values are read at once; split the file"
+            f"and at most {MAX_VALUES} values are read at once; choose fewer channels, or use "
+            "`cortexity analyze`, which takes any length"
         )
     return np.full((channels, samples), np.nan)
 
@@ -40,15 +39,6 @@ class Annotation(NamedTuple):
     onset_s: float
     duration_s: float
     text: str
-
-
-def gaps_in(data: NDArray[np.float64], rate: float) -> list[Annotation]:
-    missing = np.asarray(np.isnan(data).all(axis=0))
-    return [
-        Annotation(start / rate, (end - start) / rate, GAP)
-        for start, end in stretches(missing)
-        if missing[start]
-    ]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -79,6 +69,20 @@ class Recording:
             )
         if not 0 < self.rate < math.inf:
             raise ValueError(f"the rate is {self.rate}, but must be a number of Hz above 0")
+
+    def to_mne(self) -> Any:
+        """A copy as an `mne.io.RawArray`, in volts. Gaps stay NaN, and are annotated as bad.
+
+        >>> Recording(data=[[10, 20]], rate=250, channels=["Cz"]).to_mne().get_data() * 1e6
+        array([[10., 20.]])
+        """
+        return raw_array(
+            self.data,
+            self.rate,
+            self.channels,
+            in_microvolts=[unit == MICROVOLT for unit in self.units],
+            annotations=[note for note in self.annotations if note.text != GAP or not note[1]],
+        )
 
     def _digitise(self, channels: Choice, most: int) -> Digitised:
         notices = list(self.notices)

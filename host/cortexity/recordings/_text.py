@@ -6,40 +6,78 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-MAX_BYTES = 2**28
 SAMPLED_LINES = 500
+TRANSPOSE = "save it with a line for each sample and a column for each channel"
+_CHUNK = 2**18  # characters
+_LONGEST_LINE = 2**18
+_LEGACY = "the text is not Unicode, so its labels are read as Windows-1252"
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|"?sep=.?"?$)')
-_LOOKALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\ufeff": None, "\x1a": None})
+_COMMENT = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|"?%|//|```|"?sep=.?"?$)')
+# The OpenBCI GUI once wrote its computer's decimal commas, between commas and spaces.
+_LOCALISED = re.compile(r"(-?\d+, )*-?\d+,\d+(, (-?\d+(,\d+)?|[\d:]+:[\d.]+))+")
+_LOOKALIKES = {"\u2212": "-", "\u00a0": " ", "\ufeff": ""}
 
 Line = tuple[int, str]
 
 
-def _decode(data: bytes, notices: list[str]) -> str:
+def _encoding(path: Path) -> str:
+    with path.open("rb") as file:
+        data = file.read(64)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:64].count(0) > len(data[:64]) / 3:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        notices.append("the text is not Unicode, so its labels are read as Windows-1252")
-        text = data.decode("cp1252", errors="replace")
-    if re.search(r"[\0-\x08]", text):
-        raise ValueError("is not .cxr, EDF, BDF or text; export it as one of these")
-    return text.translate(_LOOKALIKES)
+    if encoding == "utf-8" and data.count(0) > len(data) / 3:
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return encoding
 
 
-def read_lines(path: Path, notices: list[str]) -> list[Line]:
-    """Numbered lines, without comments."""
-    if (size := path.stat().st_size) > MAX_BYTES:
-        raise ValueError(f"has {size} bytes, and text is read up to {MAX_BYTES}; split the file")
-    lines = re.split(r"\r*\n|\r", _decode(path.read_bytes(), notices))
-    return [(number, line) for number, line in enumerate(lines, 1) if not _COMMENT.match(line)]
+def _tidied(text: str, notices: list[str]) -> str:
+    if not text.isascii():
+        if _NOT_UTF8.search(text):
+            text = text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+            if _LEGACY not in notices:
+                notices.append(_LEGACY)
+        for lookalike, meant in _LOOKALIKES.items():
+            text = text.replace(lookalike, meant)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def read_chunks(path: Path, notices: list[str]) -> Iterator[tuple[int, str]]:
+    """Whole lines, after the number of the first. The last line comes alone if it has no end."""
+    encoding, number, rest = _encoding(path), 1, ""
+    errors = "surrogateescape" if encoding == "utf-8" else "replace"
+    with path.open(encoding=encoding, errors=errors, newline="") as file:
+        while more := file.read(_CHUNK):
+            # After a crash, a file may end in zeros. DOS ended it with a mark.
+            rest += more if more.strip("\0") else ""
+            if number == 1 and re.search(r"[\0-\x08]", rest[:4096].rstrip("\0")):
+                raise ValueError(
+                    "is not .cxr, EDF, BDF, .npy, .mat or text; export it as one of these"
+                )
+            # A carriage return at the very end may be half of a line end.
+            end = max(rest.rfind("\n"), rest.rstrip("\r").rfind("\r")) + 1
+            if len(rest) - end > _LONGEST_LINE:
+                raise ValueError(f"has over {_LONGEST_LINE} characters on a line; {TRANSPOSE}")
+            if end:
+                text, rest = _tidied(rest[:end], notices), rest[end:]
+                yield number, text
+                number += text.count("\n")
+    if rest := _tidied(rest, notices).rstrip("\0\x1a"):
+        yield number, rest
+
+
+def numbered(first: int, text: str) -> list[Line]:
+    return list(enumerate(text.removesuffix("\n").split("\n"), first))
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
 
 
 def find_separator(lines: list[Line]) -> str:
@@ -52,7 +90,9 @@ def find_separator(lines: list[Line]) -> str:
             return separator
     if not any("," in text for text in later):
         return " "
-    if all(re.fullmatch(r"([-+]?\d+(,\d+([eE][-+]?\d+)?)?\s*)+", text) for text in later):
+    if all(_LOCALISED.fullmatch(text) for text in later[:-1] or later):
+        return ", "
+    if all(re.fullmatch(r"([-+]?\d++(,\d++([eE][-+]?\d++)?)?\s*+)++", text) for text in later):
         if any(len(text.split()) > 1 or "," not in text for text in later):
             return " "
         headings = [text for text in texts if re.search(r"[^-+\d,eE\s]", text)]
@@ -68,7 +108,7 @@ def find_separator(lines: list[Line]) -> str:
 def split(lines: list[Line], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Numbered rows. A blank line has no cells."""
     for number, line in lines:
-        if '"' not in line:
+        if '"' not in line or len(separator) > 1:
             cells = line.split(None if separator == " " else separator) if line.strip(" ") else []
         else:
             try:

@@ -1,0 +1,62 @@
+"""What the name of a column, a channel or a variable says that it holds."""
+
+import enum
+import re
+
+
+class Role(enum.Enum):
+    SIGNAL = enum.auto()
+    TIME = enum.auto()
+    COUNTER = enum.auto()
+    MARKER = enum.auto()
+    OTHER = enum.auto()
+
+
+_SECONDS_PER = {
+    r"s|secs?|seconds?": 1.0,
+    r"ms|msecs?|millis|milliseconds?": 1e-3,
+    r"[uμ]s|[uμ]secs?|micros|microseconds?": 1e-6,
+    r"ns|nanoseconds?": 1e-9,
+    r"min|minutes?": 60.0,
+}
+_TIME_UNIT = "|".join(_SECONDS_PER)
+_PATTERNS = {
+    Role.COUNTER: r"(sample|packet|package|frame|row) ?(index|idx|number|num|no|id|count(er)?)"
+    r"|index|idx|counter|sample|packet|frame|seq(uence)?|unnamed 0",
+    Role.TIME: r"(\w+ )?(date ?)?time ?(stamp)?s?( .*)?|ts?|date|elapsed|seconds|millis|micros"
+    rf"|(t|start|end|onset|elapsed) ({_TIME_UNIT})",
+    Role.MARKER: r"(event )?(markers?|triggers?|trig|events?|stim(ulus)?|sti|annotations?|labels?"
+    r"|notes?|comments?|elements|class|stage)( ?\d+| (channel|id|code|value|synthetic eeg))?",
+    Role.OTHER: r"(acc(el\w*)?|gyro?(scope)?|mag(netometer)?) ?([xyz]|\d|channel)?( .*)?"
+    r"|[xyz] (acc\w*|gyro\w*)( .*)?|(status|battery|batt|impedance|quality|hsi|cq)( .*|\d+)?"
+    r"|(analog|digital) channel .*|other( \d+)?|not used( \d+)?|headbandon|rssi|interpolated"
+    r"|sampl(e|ing) ?rate( hz)?|epoch|trial|subject( id)?|event (date|duration)|validation.*",
+}
+
+
+def _words(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", name.casefold()))
+
+
+def role_of(name: str) -> Role:
+    words = _words(name)
+    return next((r for r, form in _PATTERNS.items() if re.fullmatch(form, words)), Role.SIGNAL)
+
+
+def seconds_per(name: str) -> float | None:
+    """The unit that ends a name such as "time (ms)"."""
+    last = _words(name).rpartition(" ")[2]
+    return next((size for form, size in _SECONDS_PER.items() if re.fullmatch(form, last)), None)
+
+
+def distinct(labels: list[str]) -> list[str]:
+    """A second Fp1 becomes Fp1#2, and a channel without a label is called by its number."""
+    labels = [label or f"ch{number}" for number, label in enumerate(labels, 1)]
+    taken, copies = set(labels), dict.fromkeys(labels, 0)
+    for position, label in enumerate(labels):
+        copies[label] += 1
+        if copies[label] > 1:
+            while (other := f"{label}#{copies[label]}") in taken:
+                copies[label] += 1
+            labels[position] = other
+    return labels

@@ -1,0 +1,104 @@
+"""The time from one sample to the next, as a column of times shows it.
+
+Such times are either computed, and so exact but for rounding, or say when a computer received the
+sample. Those come late by varying amounts, and only the least late among them tell the truth.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+WINDOW = 512  # rows, among which at least one stamp is expected to be punctual
+_EXACT_WINDOW = 16
+_SURELY_COUNTED = 20  # periods
+_USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 800, 1000, 1024)
+_USUAL_RATES_TOO = (1600, 2000, 2048, 4000, 4096, 5000, 8000, 16000)
+_CRYSTAL = 0.01  # how far from its nominal rate a board is allowed to run
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pace:
+    """`period` is in the column's unit, and may be wrong by the fraction `doubt`.
+
+    A delay of over `threshold` periods that lasts for `window` rows means lost samples.
+    """
+
+    period: float
+    doubt: float
+    exact: bool
+    threshold: float
+    window: int
+
+    def rate(self, seconds_per_unit: float) -> float:
+        """The roundest rate that the times allow."""
+        measured = 1 / (self.period * seconds_per_unit)
+        rounded = (float(f"{measured:.{digits}g}") for digits in range(1, 18))
+        return next(rate for rate in rounded if abs(rate / measured - 1) <= self.doubt)
+
+    def usual_rate(self, seconds_per_unit: float) -> float | None:
+        measured = 1 / (self.period * seconds_per_unit)
+        near = [
+            rate
+            for rate in _USUAL_RATES + _USUAL_RATES_TOO
+            if abs(rate / measured - 1) <= max(_CRYSTAL, self.doubt)
+        ]
+        return float(near[0]) if len(near) == 1 else None
+
+
+def _exact(times: Floats, places: Floats) -> Pace | None:
+    rows = np.diff(places)
+    steps = np.diff(times) / rows
+    if (typical := np.quantile(steps, 0.5, method="lower")) <= 0:
+        return None
+    period = steps[(steps > 0) & (steps < 1.6 * typical)].mean()
+    multiples = np.round(steps / period)
+    restarts, leaps = multiples < -_SURELY_COUNTED, np.count_nonzero(multiples > 1)
+    if (multiples[~restarts] < 1).any() or leaps > max(3, len(steps) / 10):
+        return None
+    straight = times[0] + (places - places[0]) * (times[-1] - times[0]) / rows.sum()
+    if leaps > 3 and np.ptp(times - straight) < 1.1 * period:
+        return None  # the leaps come from too few decimals
+    counted = ~restarts & (multiples <= _SURELY_COUNTED)
+    span = (steps * rows)[counted].sum()
+    period = span / (multiples * rows)[counted].sum()
+    rounding = np.ptp((steps - multiples * period)[counted]) + 2 * np.spacing(np.abs(times).max())
+    doubt = rounding * math.sqrt(1 + np.count_nonzero(~counted)) / span
+    return Pace(
+        period=float(period),
+        doubt=max(float(doubt), 1e-12),
+        exact=True,
+        threshold=0.5,
+        window=_EXACT_WINDOW,
+    )
+
+
+def _by_arrival(times: Floats, places: Floats) -> Pace | None:
+    size = min(max(len(times) // 8, 1), WINDOW)
+    groups = len(times) // size
+    rough = np.median(np.diff(times[::size]) / np.diff(places[::size]))
+    lags = (times - places * rough)[: groups * size].reshape(groups, size)
+    punctual = lags.argmin(axis=1) + size * np.arange(groups)
+    spans, rows = np.diff(times[punctual]), np.diff(places[punctual])
+    errors = np.abs(spans - rows * np.median(spans / rows))
+    jitter = 6 * float(np.median(errors))
+    unbroken = errors <= jitter + rough
+    if rough <= 0 or (span := float(spans[unbroken].sum())) <= 0:
+        return None
+    period = span / float(rows[unbroken].sum())
+    return Pace(
+        period=period,
+        doubt=max((jitter + period) / span, 1e-4),
+        exact=False,
+        threshold=max(jitter / period, 2.5),
+        window=WINDOW,
+    )
+
+
+def learn_pace(times: Floats, places: Floats) -> Pace | None:
+    """`places` are the rows' sample numbers, as far as known. None if the times do not advance."""
+    if len(times) < 2:
+        return None
+    return _exact(times, places) or _by_arrival(times, places)
