@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cortexity
 from cortexity import reference
-from cortexity.measures import _dfa, _entropy
+from cortexity.measures import _dfa, _entropy, _per_window
 from cortexity.native import lib
 from support.signals import KINDS, int16_window
 
@@ -47,7 +47,7 @@ def test_permutation_entropy(random):
 
 
 def test_sample_entropy(random):
-    for x in windows(random, 18, 1600):
+    for x in windows(random, 18, 1200, 6):
         # A tolerance that is itself a difference puts pairs exactly on the limit.
         difference = abs(float(x[0]) - float(x[1])) or 1
         agree(
@@ -113,6 +113,7 @@ def test_the_plain_loops_give_the_same_bits(random, monkeypatch):
     best = results()
     for module in (_dfa, _entropy):
         monkeypatch.setattr(module, "BEST_PATH", lib.CX_PATH_PLAIN)
+    monkeypatch.setattr(_per_window, "_remembered", _per_window._prepare)
     assert_array_equal(np.concatenate(results()), np.concatenate(best))
 
 
@@ -183,8 +184,9 @@ def test_a_bad_sample_spoils_only_its_own_window(random, name, bad):
         ("permutation_entropy", 15, {"order": 6, "delay": 3}, "at least 16 samples"),
         ("permutation_entropy", 99, {"delay": np.int8(100)}, "at least 201 samples"),
         ("permutation_entropy", 2**26 + 1, {}, "2 to 67108864"),
-        ("sample_entropy", 3, {}, "4 to 1048576"),
-        ("sample_entropy", 2**20 + 1, {}, "4 to 1048576"),
+        ("permutation_entropy", 2**22 + 1, {"order": 11}, "at most 4194304"),
+        ("sample_entropy", 3, {}, "4 to 262144"),
+        ("sample_entropy", 2**18 + 1, {}, "4 to 262144"),
         ("sample_entropy", 99, {"order": 0}, "order is 0"),
         ("sample_entropy", 99, {"tolerance": 0}, "tolerance is 0"),
         ("sample_entropy", 99, {"tolerance": np.nan}, "tolerance is nan"),
@@ -202,6 +204,9 @@ def test_a_bad_sample_spoils_only_its_own_window(random, name, bad):
         ("dfa", 99, {"scales": [4, 4, 8]}, "must rise"),
         ("dfa_curve", 99, {"scales": [4, 100]}, "scales has 100"),
         ("lz78", 15, {}, "at least 16"),
+        ("lz78", 99, {"workers": True}, "workers"),
+        ("sample_entropy", 99, {"tolerance": [1]}, "tolerance is"),
+        ("permutation_entropy", 1, {}, "has 1 samples"),
         ("lz78", 99, {"workers": 0}, "workers"),
         ("lempel_ziv", 99, {"last_phrase": "no"}, "True or False"),
         ("lz_count", 2**26, {"last_phrase": False}, "at most 67108863"),

@@ -8,6 +8,8 @@ import pytest
 
 import cortexity
 from cortexity import reference
+from cortexity.reference._lz78 import coin_phrases
+from support.tools import ROOT
 
 
 @pytest.fixture(params=[cortexity, reference], ids=["fast", "reference"])
@@ -147,8 +149,6 @@ def test_lz78_of_noise(api, random, n):
 
 
 def test_the_mean_phrase_count_of_a_coin(random):
-    from cortexity.reference._lz78 import coin_phrases
-
     every_sequence = np.arange(2**16)[:, None] >> np.arange(16) & 1
     assert coin_phrases(16) == pytest.approx(cortexity.lz78_count(every_sequence).mean(), abs=0.06)
     tosses = random.integers(0, 2, (2000, 2048), np.uint8)
@@ -167,3 +167,16 @@ def test_lz78_puts_the_median_itself_low(api):
 )
 def test_finished_lz76_phrases(api, symbols, finished):
     assert api.lz_count(symbols, last_phrase=False) == finished
+
+
+def test_small_scales_raise_the_exponent_of_a_random_walk(random):
+    walks = random.normal(size=(500, 2048)).cumsum(axis=-1)
+    exponents = cortexity.dfa(walks, integrate=False, scales=[4, 8, 16, 32, 64])
+    assert exponents.mean() == pytest.approx(0.55, abs=0.01)
+
+
+def test_the_manuals_example():
+    page = (ROOT / "docs/entropy.md").read_text(encoding="utf-8")
+    names = {}
+    exec(page.split("```python")[1].split("```")[0], names)
+    assert names["dimensions"].shape == (28, 31)

@@ -1,33 +1,20 @@
-import functools
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cortexity.measures._per_window import checked, fill, per_window
+from cortexity.measures._per_window import Kernel, fill, per_window
 from cortexity.native import BEST_PATH, ffi, lib
-from cortexity.reference._arguments import Floats
+from cortexity.reference._arguments import Floats, as_windows
 from cortexity.reference._dfa import MAX_SCALES, ROUNDING, DfaCurve, as_scales
 from cortexity.reference._each_window import check_flag
 
 
-def _declared(scales: ArrayLike | None, samples: int) -> Any:
-    return ffi.from_buffer("int64_t[]", as_scales(scales, samples))
-
-
-_remembered = functools.lru_cache(maxsize=64)(_declared)
-
-
-def _options(scales: Any, samples: int, integrate: bool) -> tuple[Any, ...]:
+def _kernel(n: int, integrate: bool, scales: Any, function: Any = lib.cx_host_dfa) -> Kernel:
     check_flag("integrate", integrate)
-    # Checking the scales takes as long as a window does, so the usual kinds are checked once.
-    if isinstance(scales, np.ndarray) and scales.ndim == 1 and len(scales) <= MAX_SCALES:
-        scales = scales.tolist()
-    try:
-        sizes = _remembered(tuple(scales) if type(scales) is list else scales, samples)
-    except TypeError:
-        sizes = _declared(scales, samples)
-    return sizes, len(sizes), bool(integrate), ROUNDING, BEST_PATH
+    sizes = ffi.from_buffer("int64_t[]", as_scales(scales, n))
+    return partial(function, n, sizes, len(sizes), bool(integrate), ROUNDING, BEST_PATH)
 
 
 def dfa(
@@ -46,9 +33,13 @@ def dfa(
     >>> round(dfa(noise), 1), round(dfa(noise.cumsum()), 1)
     (0.5, 1.5)
     """
-    windows = checked(x)
-    options = _options(scales, windows.shape[-1], integrate)
-    return per_window(lib.cx_host_dfa, windows, options, workers)
+    # Checking the scales takes as long as a window does. As a tuple they are checked only once.
+    sizes: Any = scales
+    if type(sizes) is np.ndarray and sizes.size <= MAX_SCALES:
+        sizes = sizes.tolist()
+    return per_window(
+        x, workers, _kernel, integrate, tuple(sizes) if type(sizes) is list else sizes
+    )
 
 
 def dfa_curve(x: ArrayLike, *, integrate: bool = True, scales: ArrayLike | None = None) -> DfaCurve:
@@ -57,10 +48,10 @@ def dfa_curve(x: ArrayLike, *, integrate: bool = True, scales: ArrayLike | None 
     >>> dfa_curve([0, 3, 0] * 4, integrate=False, scales=[3, 6]).fluctuations.round(4)
     array([1.4142, 1.4142])
     """
-    windows = checked(x)
+    windows = as_windows(x)
     n = windows.shape[-1]
-    options = _options(scales, n, integrate)
-    sizes, count = options[:2]
-    values = np.empty((*windows.shape[:-1], count))
-    fill(lib.cx_host_dfa_curve, windows.reshape(-1, n), options, values.reshape(-1, count))
-    return DfaCurve(np.array(list(sizes), np.int64), values)
+    sizes = as_scales(scales, n)
+    kernel = _kernel(n, integrate, sizes, lib.cx_host_dfa_curve)
+    values = np.empty((*windows.shape[:-1], len(sizes)))
+    fill(kernel, windows.reshape(-1, n), values.reshape(-1, len(sizes)))
+    return DfaCurve(sizes, values)

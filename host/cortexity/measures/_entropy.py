@@ -1,9 +1,24 @@
+from functools import partial
+
 from numpy.typing import ArrayLike
 
-from cortexity.measures._per_window import checked, per_window
+from cortexity.measures._per_window import Kernel, per_window
 from cortexity.native import BEST_PATH, lib
 from cortexity.reference._arguments import Floats
 from cortexity.reference._entropy import TOLERANCE_SD, check_patterns, check_templates
+
+
+def _permutation_kernel(n: int, order: int, delay: int) -> Kernel:
+    check_patterns(n, order, delay)
+    return partial(lib.cx_host_permutation_entropy, n, order, delay)
+
+
+def _sample_kernel(n: int, order: int, tolerance: float | None, inclusive: bool) -> Kernel:
+    check_templates(n, order, tolerance, inclusive)
+    radius, relative = (TOLERANCE_SD, True) if tolerance is None else (float(tolerance), False)
+    return partial(
+        lib.cx_host_sample_entropy, n, order, radius, relative, bool(inclusive), BEST_PATH
+    )
 
 
 def permutation_entropy(
@@ -18,9 +33,7 @@ def permutation_entropy(
     >>> round(permutation_entropy([4, 7, 9, 10, 6, 11, 3]), 4)
     0.5888
     """
-    windows = checked(x)
-    check_patterns(windows.shape[-1], order, delay)
-    return per_window(lib.cx_host_permutation_entropy, windows, (order, delay), workers)
+    return per_window(x, workers, _permutation_kernel, order, delay)
 
 
 def sample_entropy(
@@ -38,13 +51,9 @@ def sample_entropy(
     `inclusive` by no more. That is in the signal's units, and 0.2 SD of each window if None.
 
     The result is NaN if no pair matches for order + 1 samples, and for a window with a NaN or an
-    infinity. The time grows with the square of the window, which can have up to 2^20 samples.
+    infinity. The time grows with the square of the window, which can have up to 2^18 samples.
 
     >>> round(sample_entropy([1, 2, 1, 2, 1, 3], order=1, tolerance=0.5), 4)
     0.6931
     """
-    windows = checked(x)
-    check_templates(windows.shape[-1], order, tolerance, inclusive)
-    radius = TOLERANCE_SD if tolerance is None else float(tolerance)
-    options = (order, radius, tolerance is None, bool(inclusive), BEST_PATH)
-    return per_window(lib.cx_host_sample_entropy, windows, options, workers)
+    return per_window(x, workers, _sample_kernel, order, tolerance, inclusive)

@@ -1,7 +1,9 @@
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cortexity.measures._per_window import checked, out_of_memory, per_window
+from cortexity.measures._per_window import Kernel, out_of_memory, per_window
 from cortexity.native import ffi, lib
 from cortexity.reference._arguments import Floats, as_symbols
 from cortexity.reference._lz78 import code_lengths
@@ -27,6 +29,10 @@ def lz78_count(symbols: str | bytes | ArrayLike) -> int | NDArray[np.int64]:
     return int(counts) if counts.ndim == 0 else counts
 
 
+def _kernel(n: int) -> Kernel:
+    return partial(lib.cx_host_lz78, n, *code_lengths(n))
+
+
 def lz78(x: ArrayLike, *, workers: int = 1) -> float | Floats:
     """LZ78 complexity along the last axis: 0 for a constant and about 1 for noise, at any length.
 
@@ -36,5 +42,4 @@ def lz78(x: ArrayLike, *, workers: int = 1) -> float | Floats:
     >>> lz78([5] * 2048), round(lz78(np.random.default_rng(0).normal(size=2048)), 1)
     (0.0, 1.0)
     """
-    windows = checked(x)
-    return per_window(lib.cx_host_lz78, windows, code_lengths(windows.shape[-1]), workers)
+    return per_window(x, workers, _kernel)

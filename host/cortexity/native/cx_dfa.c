@@ -68,8 +68,9 @@ static double fluctuations(const analysis *a, const double *x, double *curve) {
     return unit;
 }
 
-bool cx_host_dfa_curve(const double *x, size_t rows, size_t n, const int64_t *scales, size_t count,
-                       bool integrate, double rounding, cx_path path, double *values) {
+bool cx_host_dfa_curve(size_t n, const int64_t *scales, size_t count, bool integrate,
+                       double rounding, cx_path path, const double *x, size_t rows,
+                       double *values) {
     analysis a = {n, count, scales, integrate, rounding, path, malloc(n * sizeof(double))};
     if (!a.walk) {
         return false;
@@ -102,8 +103,8 @@ static void weigh(const int64_t *scales, size_t count, double *weights) {
     }
 }
 
-bool cx_host_dfa(const double *x, size_t rows, size_t n, const int64_t *scales, size_t count,
-                 bool integrate, double rounding, cx_path path, double *values) {
+bool cx_host_dfa(size_t n, const int64_t *scales, size_t count, bool integrate, double rounding,
+                 cx_path path, const double *x, size_t rows, double *values) {
     analysis a = {
         n, count, scales, integrate, rounding, path, malloc((n + 2 * count) * sizeof(double))};
     if (!a.walk) {

@@ -34,7 +34,7 @@ bool cx_host_lz78_count(const uint32_t *symbols, size_t rows, size_t n, int64_t 
     return done;
 }
 
-bool cx_host_lz78(const double *x, size_t rows, size_t n, double constant, double coin,
+bool cx_host_lz78(size_t n, double constant, double coin, const double *x, size_t rows,
                   double *values) {
     cx_table table = {0};
     double *spare = malloc(n * sizeof *spare);

@@ -92,7 +92,7 @@ static bool count_in_table(patterns *p, const double *codes, information *in) {
     return true;
 }
 
-bool cx_host_permutation_entropy(const double *x, size_t rows, size_t n, size_t order, size_t delay,
+bool cx_host_permutation_entropy(size_t n, size_t order, size_t delay, const double *x, size_t rows,
                                  double *values) {
     patterns p = {n, order, delay, n - (order - 1) * delay, 1, NULL, NULL, NULL, {0}};
     for (size_t k = 2; k <= order; k++) {

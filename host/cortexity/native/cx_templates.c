@@ -128,8 +128,8 @@ static double entropy(cx_path path, templates *t) {
     return pairs.longer ? log((double)pairs.shorter / (double)pairs.longer) : (double)NAN;
 }
 
-bool cx_host_sample_entropy(const double *x, size_t rows, size_t n, size_t order, double tolerance,
-                            bool relative, bool inclusive, cx_path path, double *values) {
+bool cx_host_sample_entropy(size_t n, size_t order, double tolerance, bool relative, bool inclusive,
+                            cx_path path, const double *x, size_t rows, double *values) {
     double *scratch = malloc(n * sizeof *scratch);
     uint32_t *ranks = malloc((4 * n + 1) * sizeof *ranks);
     uint64_t *sets = malloc((TILE + order + 1) * (WORDS + order) * sizeof *sets);

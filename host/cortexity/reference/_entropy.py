@@ -16,7 +16,8 @@ from cortexity.reference._arguments import (
 from cortexity.reference._each_window import check_flag, each_window, unit_of
 
 MAX_ORDER = 16
-MAX_COMPARED = 2**20  # sample entropy compares every pair
+MAX_COMPARED = 2**18  # sample entropy compares every pair
+MAX_HASHED = 2**22  # past order 10, nearly every sample can add a pattern to remember
 TOLERANCE_SD = 0.2
 
 
@@ -27,6 +28,10 @@ def check_patterns(samples: int, order: int, delay: int) -> None:
         raise ValueError(
             f"order {order} and delay {delay} need at least {span} samples, "
             f"but a window has {samples}"
+        )
+    if samples > MAX_HASHED and order > 10:
+        raise ValueError(
+            f"a window has {samples} samples, but an order above 10 takes at most {MAX_HASHED}"
         )
 
 
