@@ -1,0 +1,68 @@
+from functools import partial
+
+from numpy.typing import ArrayLike
+
+from cortexity.measures._orbit import in_threads, nearest
+from cortexity.reference._arguments import Floats
+from cortexity.reference._embedding import (
+    FALSE_SHARE,
+    STRETCH,
+    USUAL_MAX_DIM,
+    Choice,
+    FalseNeighbours,
+    check_share,
+    embedding_delay,
+    mutual_information,
+    whole_or_array,
+)
+
+# Mutual information is a product of matrices, which numpy does as fast as C would.
+__all__ = ["embedding_delay", "embedding_dimension", "false_neighbours", "mutual_information"]
+
+
+def false_neighbours(
+    x: ArrayLike,
+    *,
+    delay: Choice = "auto",
+    max_dim: int = USUAL_MAX_DIM,
+    theiler: int | None = None,
+    stretch: float = STRETCH,
+    far: float | None = None,
+) -> Floats:
+    """The share of false neighbours in 1 to `max_dim` dimensions, in place of the last axis.
+
+    A neighbour is false if the next coordinate differs by more than `stretch` times its distance,
+    or, if `far` is given, takes it more than that many standard deviations away. NaN if the window
+    is flat or not finite, or too short for that dimension.
+
+    >>> from cortexity.simulation._systems import henon
+    >>> false_neighbours(henon(2000), delay=1, max_dim=3).round(1).tolist()
+    [0.7, 0.0, 0.0]
+    """
+    return FalseNeighbours(delay, max_dim, theiler, stretch, far, nearest).curves(x)
+
+
+def embedding_dimension(
+    x: ArrayLike,
+    *,
+    delay: Choice = "auto",
+    max_dim: int = USUAL_MAX_DIM,
+    theiler: int | None = None,
+    stretch: float = STRETCH,
+    far: float | None = None,
+    share: float = FALSE_SHARE,
+    workers: int = 1,
+) -> float | Floats:
+    """The least dimension in which `false_neighbours` is at most `share`: an int for one window.
+
+    NaN if there is none up to `max_dim`. 2000 samples of white noise get about 6, so a value is no
+    proof of an attractor; with far=2 they get NaN.
+
+    >>> from cortexity.simulation._systems import henon
+    >>> embedding_dimension(henon(2000), delay=1)
+    2
+    """
+    check_share(share)
+    test = FalseNeighbours(delay, max_dim, theiler, stretch, far, nearest)
+    least = partial(test.least_dimension, share=share)
+    return whole_or_array(in_threads(least, test.windows(x), workers))

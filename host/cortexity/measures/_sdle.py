@@ -1,0 +1,75 @@
+from functools import partial
+
+from numpy.typing import ArrayLike
+
+from cortexity.measures._orbit import FastEmbedding, follow_shell
+from cortexity.reference._arguments import Floats
+from cortexity.reference._sdle import LARGE, SHELL, SMALL, STEPS, SdleCurve, Shell
+
+_shell = partial(Shell, follow=follow_shell, kind=FastEmbedding)
+
+
+def sdle(
+    x: ArrayLike,
+    *,
+    shell: tuple[float, float] = SHELL,
+    dim: int = 4,
+    delay: int = 1,
+    theiler: int | None = None,
+    steps: int = STEPS,
+) -> SdleCurve:
+    """The scale-dependent Lyapunov exponent of one window, in nats per sample, as a curve.
+
+    It takes the pairs of points whose distance is within `shell`, and follows them for `steps`
+    samples. Distances are shares of the window's range. The curve is NaN if the window is flat or
+    not finite, or has fewer than five such pairs.
+
+    >>> from cortexity.simulation._systems import logistic
+    >>> round(sdle(logistic(2000), dim=2).at(0.03), 1)
+    0.7
+    """
+    return _shell(shell, dim, delay, theiler, steps).curve(x)
+
+
+def sdle_small(
+    x: ArrayLike,
+    *,
+    scale: float = SMALL,
+    shell: tuple[float, float] = SHELL,
+    dim: int = 4,
+    delay: int = 1,
+    theiler: int | None = None,
+    steps: int = STEPS,
+    workers: int = 1,
+) -> float | Floats:
+    """The curve of `sdle` at 2.2 % of the range, along the last axis. It varies as entropies do.
+
+    NaN where the curve is, or where it does not pass that scale.
+
+    >>> from cortexity.simulation._systems import logistic
+    >>> round(sdle_small(logistic(2000), dim=2), 1)
+    0.7
+    """
+    return _shell(shell, dim, delay, theiler, steps).exponents(x, scale, workers)
+
+
+def sdle_large(
+    x: ArrayLike,
+    *,
+    scale: float = LARGE,
+    shell: tuple[float, float] = SHELL,
+    dim: int = 4,
+    delay: int = 1,
+    theiler: int | None = None,
+    steps: int = STEPS,
+    workers: int = 1,
+) -> float | Floats:
+    """The curve of `sdle` at 6.25 % of the range, along the last axis.
+
+    NaN where the curve is, or where it does not pass that scale, as when a spike sets the range.
+
+    >>> from cortexity.simulation._systems import logistic
+    >>> round(sdle_large(logistic(2000), dim=2), 1)
+    0.7
+    """
+    return _shell(shell, dim, delay, theiler, steps).exponents(x, scale, workers)

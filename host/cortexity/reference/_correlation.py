@@ -1,0 +1,222 @@
+"""The correlation sum, and D2 and K2 from it (Grassberger and Procaccia 1983)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cortexity.reference._arguments import Floats, check_choice
+from cortexity.reference._embedding import Choice, Embedding
+from cortexity.reference._orbit import Integers, Orbit
+
+CountPairs = Callable[[Orbit, Integers], Integers]
+
+METHODS = ("region", "slope", "histogram")
+
+# In steps of the grid: 0, 1, ... 14, 16, 18, ..., which is eight to an octave.
+_DISTANCES = np.unique(np.ceil(np.outer(2 ** np.arange(24), np.arange(9, 17) / 8)).astype(int) - 2)
+_FEWEST_PAIRS = 50
+_LARGEST_SUM = 0.03  # beyond it the size of the attractor shows
+_FLATNESS = 0.1
+_LEAST_RISE = 10  # of the sum, across a scaling region
+_LOW = 0.75  # of dim
+_BELOW_NOISE = 0.8
+_BIN = 0.01
+
+
+class CorrelationCurve(NamedTuple):
+    """`radii` and `region` are in the signal's units. `slopes` are those of log sum on log radius
+    over five successive radii, and NaN for the two at each end.
+    """
+
+    radii: Floats
+    sums: Floats
+    slopes: Floats
+    region: tuple[float, float] | None
+    dimension: float
+
+
+def count_pairs(orbit: Orbit, distances: Integers) -> Integers:
+    """How many pairs differ by at most each distance, in every coordinate."""
+    points = orbit.points
+    counts = np.zeros(len(distances), np.int64)
+    for lag in range(orbit.theiler + 1, orbit.size):
+        apart = np.abs(points[lag:] - points[:-lag]).max(axis=1)
+        counts += np.searchsorted(np.sort(apart), distances, side="right")
+    return counts
+
+
+class _Counts(NamedTuple):
+    radii: Floats
+    pairs: Integers
+    total: int
+
+    def where(self, chosen: slice | NDArray[np.bool_]) -> "_Counts":
+        return _Counts(self.radii[chosen], self.pairs[chosen], self.total)
+
+    def slope(self) -> float:
+        if len(self.radii) < 2:
+            return math.nan
+        x, y = np.log(self.radii), np.log(self.pairs)
+        x -= x.mean()
+        return float(x @ (y - y[0]) / (x @ x))
+
+    def local_slopes(self) -> Floats:
+        slopes = np.full(len(self.radii), np.nan)
+        for middle in range(2, len(slopes) - 2):
+            slopes[middle] = self.where(slice(middle - 2, middle + 3)).slope()
+        return slopes
+
+
+def _count(orbit: Orbit, count: CountPairs) -> _Counts:
+    """Up to the radius that holds every pair.
+
+    Rounded samples within k steps were within k + 1/2, on average. That is the radius.
+    """
+    distances = _DISTANCES[: np.searchsorted(_DISTANCES, orbit.levels.max()) + 1]
+    pairs = count(orbit, distances)
+    return _Counts(distances + 0.5, pairs, int(pairs[-1]))
+
+
+def _enough_pairs(orbit: Orbit) -> float:
+    """One close passage of a flow makes many pairs, so the number rises with the points."""
+    return max(_FEWEST_PAIRS, orbit.size / 4)
+
+
+def _usable(orbit: Orbit, counts: _Counts) -> _Counts:
+    small = counts.pairs <= _LARGEST_SUM * counts.total
+    return counts.where((counts.pairs >= _enough_pairs(orbit)) & small)
+
+
+def _straight_part(counts: _Counts) -> _Counts | None:
+    """The run of radii over which the sum rises most while its slope stays the same.
+
+    The same means that every slope over half an octave is within a tenth of one value, give or
+    take two standard errors of counting.
+    """
+    x, y = np.log(counts.radii), np.log(counts.pairs)
+    ends = np.searchsorted(x, x + math.log(1.4))
+    ends = ends[ends < len(x)]
+    starts = np.arange(len(ends))
+    if not len(starts):
+        return None
+    widths = x[ends] - x[starts]
+    slopes = (y[ends] - y[starts]) / widths
+    errors = 2 * np.sqrt(1 / counts.pairs[starts] - 1 / counts.pairs[ends]) / widths
+    # Row i holds the bounds on that value from the slopes i, i + 1, and so on.
+    onward = starts >= starts[:, None]
+    floors = np.where(onward, (slopes - errors) / (1 + _FLATNESS), -np.inf)
+    ceilings = np.where(onward, (slopes + errors) / (1 - _FLATNESS), np.inf)
+    agree = np.maximum.accumulate(floors, axis=1) <= np.minimum.accumulate(ceilings, axis=1)
+    lasts = ends[agree.sum(axis=1) - 1]
+    rises = counts.pairs[lasts] / counts.pairs[starts]
+    first = int(np.argmax(rises))
+    return counts.where(slice(first, lasts[first] + 1)) if rises[first] >= _LEAST_RISE else None
+
+
+def _slope_of_noise(orbit: Orbit, correlation_sum: float) -> float:
+    """The slope, at this sum, of linear noise with the window's autocorrelation and distribution.
+
+    Smooth noise fills only the directions in which it is wider than the radius. If the variances
+    along its axes are v, a Gaussian kernel of width h sums to the product of (1 + v / h²)^(-1/2).
+    """
+    _, kinds, repeats = np.unique(orbit.levels, return_inverse=True, return_counts=True)
+    quantiles = (np.cumsum(repeats) - repeats / 2)[kinds] / len(kinds)
+    gaussian = quantiles**0.14 - (1 - quantiles) ** 0.14  # Tukey's lambda distribution
+    points = replace(orbit, levels=gaussian).points
+    points = points - points.mean(axis=0)
+    variances = np.linalg.eigvalsh(points.T @ points).clip(0)
+    ratios = np.outer(2 ** np.arange(-4, 48, 0.25), variances / variances.max())
+    falls = np.log1p(ratios).sum(axis=1) / 2
+    return float(np.interp(-math.log(correlation_sum), falls, (ratios / (1 + ratios)).sum(axis=1)))
+
+
+def _scaling_region(orbit: Orbit, counts: _Counts) -> _Counts | None:
+    """The straight part, unless its slope is low and noise would give as much."""
+    region = _straight_part(_usable(orbit, counts))
+    if region is None or (slope := region.slope()) >= _LOW * orbit.dim:
+        return region
+    middle = math.exp(np.log(region.pairs / region.total).mean())
+    return region if slope <= _BELOW_NOISE * _slope_of_noise(orbit, middle) else None
+
+
+def _fullest_bin(counts: _Counts) -> float:
+    """The rule of Wang et al. (2006). Of bins that are equally full, it takes the middle one."""
+    unsaturated = (counts.pairs >= _FEWEST_PAIRS) & (counts.pairs <= counts.total / 2)
+    slopes = counts.where(unsaturated).local_slopes()[2:-2]
+    if not len(slopes):
+        return math.nan
+    bins, sizes = np.unique(np.floor(slopes / _BIN), return_counts=True)
+    fullest = bins[sizes == sizes.max()]
+    return float(fullest[len(fullest) // 2] + 0.5) * _BIN
+
+
+def _dimension(orbit: Orbit, method: str, count: CountPairs) -> float:
+    counts = _count(orbit, count)
+    if method == "histogram":
+        return _fullest_bin(counts)
+    fitted = _usable(orbit, counts) if method == "slope" else _scaling_region(orbit, counts)
+    return fitted.slope() if fitted else math.nan
+
+
+def dimension_by(method: str, count: CountPairs = count_pairs) -> Callable[[Orbit], float]:
+    check_choice("method", method, METHODS)
+    return partial(_dimension, method=method, count=count)
+
+
+def curve_of(orbit: Orbit | None, count: CountPairs = count_pairs) -> CorrelationCurve:
+    if orbit is None:
+        return CorrelationCurve(np.empty(0), np.empty(0), np.empty(0), None, math.nan)
+    counts = _count(orbit, count)
+    counts = counts.where(counts.pairs > 0)
+    curve = (counts.radii * orbit.step, counts.pairs / counts.total, counts.local_slopes())
+    if (region := _scaling_region(orbit, counts)) is None:
+        return CorrelationCurve(*curve, None, math.nan)
+    least, most = (region.radii[[0, -1]] * orbit.step).tolist()
+    return CorrelationCurve(*curve, (least, most), region.slope())
+
+
+def entropy_of(orbit: Orbit, count: CountPairs = count_pairs) -> float:
+    longer = _count(replace(orbit, dim=orbit.dim + 1), count)
+    usable = _usable(orbit, longer)
+    if not len(usable.radii):
+        return math.nan
+    same_pairs = replace(orbit, levels=orbit.levels[: -orbit.delay])
+    shorter = count(same_pairs, usable.radii.astype(np.int64))
+    return float(np.log(shorter / usable.pairs).mean()) / orbit.delay
+
+
+def correlation_dimension(
+    x: ArrayLike,
+    *,
+    dim: Choice = 5,
+    delay: Choice = 1,
+    theiler: int | None = None,
+    method: str = "region",
+    workers: int = 1,
+) -> float | Floats:
+    """D2: the slope of log C(r) on log r in the scaling region. NaN if there is none."""
+    return Embedding(dim, delay, theiler).values(dimension_by(method), x, workers)
+
+
+def correlation_curve(
+    x: ArrayLike, *, dim: Choice = 5, delay: Choice = 1, theiler: int | None = None
+) -> CorrelationCurve:
+    """C(r) of one window: the share of pairs of points that are within r in every coordinate."""
+    return curve_of(Embedding(dim, delay, theiler).one_orbit(x))
+
+
+def kolmogorov_entropy(
+    x: ArrayLike,
+    *,
+    dim: Choice = 4,
+    delay: Choice = 1,
+    theiler: int | None = None,
+    workers: int = 1,
+) -> float | Floats:
+    """K2: the mean of log(C(r) in dim / C(r) in dim + 1) / delay over the usable radii."""
+    return Embedding(dim, delay, theiler, more_dims=1).values(entropy_of, x, workers)
