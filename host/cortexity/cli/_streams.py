@@ -5,21 +5,26 @@ import dataclasses
 import json
 import signal
 import sys
-from argparse import Namespace
-from collections import deque
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TextIO
 
+from cortexity.cli._lsl_options import add_lsl, lsl_name
 from cortexity.cli._shared import given_for, tell
+from cortexity.cli._web import add_web, page, stay_up, wants_page
 from cortexity.link._device import Device
 from cortexity.link._events import Event
 from cortexity.link._settings import Settings
-from cortexity.rig._follow import Follower
+from cortexity.rig._follow import Follower, Report
 from cortexity.rig._job import Job, opened
 from cortexity.simulation._synthetic import state_at
 from cortexity.views import _words as words
-from cortexity.views._keyboard import key_presses
+from cortexity.views._keyboard import Marks, marking_keys
+from cortexity.views._lsl import LslOutlet
 from cortexity.views._plain import PlainView
+
+if TYPE_CHECKING:
+    from cortexity.views.web._server import Server
 
 
 class View(Protocol):
@@ -32,6 +37,16 @@ def job_for(args: Namespace, **defaults: Any) -> Job:
     changes = given_for(Settings, args)
     changes.pop("rate", None)  # the job's, since a file may have its own
     return Job(changes=changes, **defaults | given_for(Job, args))
+
+
+def add_outlets(parser: ArgumentParser) -> None:
+    add_web(parser)
+    add_lsl(parser)
+
+
+def has_outlets(args: Namespace) -> bool:
+    """Whether others follow the stream, and so expect it in real time."""
+    return wants_page(args) or lsl_name(args) is not None
 
 
 def watched(args: Namespace) -> bool:
@@ -56,37 +71,70 @@ def _stopping_on_signals() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def _view(args: Namespace, job: Job, follower: Follower) -> View:
+def _views(
+    args: Namespace, job: Job, follower: Follower, marks: Marks, server: "Server | None"
+) -> Iterator[View]:
     caption = state_at if job.is_synthetic else None
+    if server:
+        from cortexity.views.web._view import WebView
+
+        server.view = WebView(follower, caption, marks)
+        tell(f"the live page is at {server.url}")
+        yield server.view
     if watched(args):
         from cortexity.views._terminal import TerminalView  # rich is slow to import
 
-        return TerminalView(follower, sys.stdout, caption)
-    return PlainView(follower, sys.stderr if args.json else sys.stdout, caption)
+        yield TerminalView(follower, sys.stdout, caption)
+    else:
+        yield PlainView(follower, _output(args), caption)
 
 
-def follow(args: Namespace, job: Job, *, must_prove: bool) -> int:
-    output = sys.stderr if args.json else sys.stdout
+def _output(args: Namespace) -> TextIO:
+    return sys.stderr if args.json else sys.stdout
+
+
+def _to_the_end(
+    args: Namespace, job: Job, server: "Server | None", must_prove: bool
+) -> tuple[Report, bool]:
+    """The report, and whether a signal stopped the stream."""
+    name = lsl_name(args)
     with opened(job, must_prove=must_prove) as feed, contextlib.ExitStack() as stack:
-        follower = Follower(feed)
+        follower, marks = Follower(feed), Marks()
         caught = [] if must_prove else stack.enter_context(_stopping_on_signals())
         for notice in follower.stream.notices:
             tell(notice)
-        print(words.title(follower.stream), file=output, flush=True)
-        view = None
-        if watched(args) or not must_prove:
-            view = stack.enter_context(contextlib.closing(_view(args, job, follower)))
-        pressed = stack.enter_context(key_presses()) if view and not must_prove else deque()
+        print(words.title(follower.stream), file=_output(args), flush=True)
+        outlet = None
+        if name and isinstance(feed, Device):
+            outlet = stack.enter_context(LslOutlet(feed, name))
+            tell(f"publishing {name}, {name}-measures and {name}-markers on LSL")
+        wanted = (
+            _views(args, job, follower, marks, server) if watched(args) or not must_prove else []
+        )
+        views = [stack.enter_context(contextlib.closing(view)) for view in wanted]
+        if not must_prove:
+            stack.enter_context(marking_keys(marks))
         for events in follower:
-            while pressed and isinstance(feed, Device) and not feed.health.ended:
-                key, pressed_at = pressed.popleft()
-                feed.mark(f"key {key}", at=pressed_at)
-            if view:
+            while marks and isinstance(feed, Device) and not feed.health.ended:
+                text, at = marks.popleft()
+                feed.mark(text, at=at)
+            if outlet:
+                outlet.publish(events)
+            for view in views:
                 view.show(events)
             if caught and isinstance(feed, Device):
                 feed.stop()
-    report = follower.report(must_prove=must_prove)
-    print("\n".join(words.summary(report)), file=output)
-    if args.json:
-        print(json.dumps(dataclasses.asdict(report), allow_nan=False))
+    return follower.report(must_prove=must_prove), bool(caught)
+
+
+def follow(args: Namespace, job: Job, *, must_prove: bool) -> int:
+    with page(args) as server:  # first, so that a port in use leaves no recording behind
+        report, was_stopped = _to_the_end(args, job, server, must_prove)
+        print("\n".join(words.summary(report)), file=_output(args), flush=True)
+        if args.json:
+            print(json.dumps(dataclasses.asdict(report), allow_nan=False), flush=True)
+        if server and watched(args) and not was_stopped:
+            stay_up()
+        elif server:
+            server.say_farewell()
     return 0 if report.ok else 1

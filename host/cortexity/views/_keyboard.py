@@ -8,13 +8,14 @@ import time
 from collections import deque
 from collections.abc import Iterator
 
+Marks = deque[tuple[str, float]]  # markers that wait for the device: text and monotonic time
+
 
 @contextlib.contextmanager
-def key_presses() -> Iterator[deque[tuple[str, float]]]:
-    """A queue of each key and its monotonic time. It needs a POSIX terminal of our own."""
-    pressed: deque[tuple[str, float]] = deque()
+def marking_keys(marks: Marks) -> Iterator[None]:
+    """Each key adds a marker. It needs a POSIX terminal of our own."""
     if sys.platform == "win32" or not _is_our_terminal():
-        yield pressed
+        yield
         return
     import termios
     import tty
@@ -23,13 +24,13 @@ def key_presses() -> Iterator[deque[tuple[str, float]]]:
         with contextlib.suppress(OSError):
             while typed := os.read(0, 64).decode(errors="replace"):
                 if typed.isprintable():
-                    pressed.append((typed.strip() or "space", time.monotonic()))
+                    marks.append((f"key {typed.strip() or 'space'}", time.monotonic()))
 
     before = termios.tcgetattr(0)
     tty.setcbreak(0)
     threading.Thread(target=listen, daemon=True).start()
     try:
-        yield pressed
+        yield
     finally:
         termios.tcsetattr(0, termios.TCSADRAIN, before)
 

@@ -3,7 +3,6 @@
 import math
 import time
 from collections import deque
-from collections.abc import Sequence
 from typing import TextIO
 
 from rich.console import Console, Group
@@ -12,35 +11,20 @@ from rich.table import Table
 from rich.text import Text
 
 from cortexity.link._events import Event, Samples, Window
+from cortexity.link._stream import measure_names
 from cortexity.rig._follow import Follower
 from cortexity.views import _words as words
 from cortexity.views._plain import Caption
+from cortexity.views._scales import Scale
 
 _FRAME_S = 0.1
-_LONGEST_TREND = 60
-_OTHER_COLUMNS = 38  # two values, the flags and the padding
-_BASELINE_COLUMNS = 12
+_WITH_TRENDS = ("lz", "higuchi", "depth")
+_SHORTEST_TREND, _GOOD_TREND, _LONGEST_TREND = 5, 15, 60
+_VALUE_COLUMNS = 5
+_BASELINE_COLUMNS = 7
+_FLAG_COLUMNS = 12
+_PADDING = 2
 _LONGEST_LABEL = 16
-_LEAST_SPAN = 0.3  # any narrower, and chance would look like a change
-
-
-class Scale:
-    """The range of all values so far, so that a bar's height means the same in every channel."""
-
-    def __init__(self) -> None:
-        self._least, self._greatest = math.inf, -math.inf
-
-    def include(self, value: float) -> None:
-        if not math.isnan(value):
-            self._least, self._greatest = min(self._least, value), max(self._greatest, value)
-
-    def trend(self, values: Sequence[float], bars: str) -> str:
-        span = max(self._greatest - self._least, _LEAST_SPAN)
-        bottom = (self._least + self._greatest - span) / 2
-        return "".join(
-            " " if math.isnan(value) else bars[round((value - bottom) / span * (len(bars) - 1))]
-            for value in values
-        )
 
 
 class TerminalView:
@@ -50,7 +34,7 @@ class TerminalView:
         self._console = Console(file=output)
         self._bars = "▁▂▃▄▅▆▇█" if self._console.encoding.startswith("utf") else "_.-=*#"
         self._history = [deque[Window](maxlen=_LONGEST_TREND) for _ in follower.stream.channels]
-        self._scales = {name: Scale() for name in words.TITLES}
+        self._scales = {name: Scale(name) for name in _WITH_TRENDS}
         self._latest: list[Text] = []
         self._drawn_at = 0.0
         self._live = Live(console=self._console, auto_refresh=False, transient=True)
@@ -92,27 +76,45 @@ class TerminalView:
             *(Text(words.printable(f"FAILED: {what}"), "red") for what in proof.failures[:1]),
         ]
 
+    def _columns(self, label_width: int) -> tuple[list[str], int]:
+        """The measures that fit, those with a trend first, and the width of a trend."""
+        stream = self._follower.stream
+        sent = [name for name in words.TITLES if name in measure_names(stream._config.measures)]
+        shown = [name for name in sent if name in _WITH_TRENDS]
+        trends = max(len(shown), 1)
+
+        def needs(name: str) -> int:
+            has_baseline = any(stream.baseline(n, name) > 0 for n in range(len(stream.channels)))
+            width = _VALUE_COLUMNS + _BASELINE_COLUMNS * has_baseline
+            return max(width, len(words.TITLES[name])) + _PADDING
+
+        room = self._console.width - label_width - _FLAG_COLUMNS - trends * _PADDING
+        room -= sum(map(needs, shown))
+        for name in sent:
+            if name not in shown and room - needs(name) >= trends * _GOOD_TREND:
+                shown.append(name)
+                room -= needs(name)
+        return shown, min(max(room // trends, _SHORTEST_TREND), _LONGEST_TREND)
+
     def _table(self) -> Table:
-        labels = [words.printable(c.label)[:_LONGEST_LABEL] for c in self._follower.stream.channels]
-        room = self._console.width - max(map(len, [*labels, "Channel"])) - _OTHER_COLUMNS
-        room -= _BASELINE_COLUMNS * (self._follower.stream.calibration is not None)
-        width = min(max(room // len(words.TITLES), 5), _LONGEST_TREND)
+        stream = self._follower.stream
+        labels = [words.printable(channel.label)[:_LONGEST_LABEL] for channel in stream.channels]
+        names, width = self._columns(max(map(len, [*labels, "Channel"])))
         table = Table(box=None, pad_edge=False)
         table.add_column("Channel", no_wrap=True)
-        for title in words.TITLES.values():
-            table.add_column(title, justify="right", min_width=5, no_wrap=True)
-            table.add_column("trend", width=width, no_wrap=True, style="cyan")
+        for name in names:
+            title = words.TITLES[name]
+            table.add_column(title, justify="right", min_width=_VALUE_COLUMNS, no_wrap=True)
+            if name in _WITH_TRENDS:
+                table.add_column("trend", width=width, no_wrap=True, style="cyan")
         table.add_column("Flags", style="yellow")
         for label, history in zip(labels, self._history, strict=True):
             cells = [label]
-            for name in words.TITLES:
-                values = [window.values.get(name, math.nan) for window in history][-width:]
-                cells += [
-                    words.against_baseline(self._follower.stream, history[-1], name)
-                    if history
-                    else "-",
-                    self._scales[name].trend(values, self._bars),
-                ]
+            for name in names:
+                cells.append(words.against_baseline(stream, history[-1], name) if history else "-")
+                if name in _WITH_TRENDS:
+                    values = [window.values.get(name, math.nan) for window in history][-width:]
+                    cells.append(self._scales[name].trend(values, self._bars))
             cells.append(", ".join(history[-1].flags.words) if history else "")
             table.add_row(*map(Text, cells))
         return table

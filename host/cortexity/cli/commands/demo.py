@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from cortexity._sources import SIM
 from cortexity.cli._options import add_speed
 from cortexity.cli._stream_options import add_stream
-from cortexity.cli._streams import follow, job_for, watched
+from cortexity.cli._streams import add_outlets, follow, has_outlets, job_for, watched
 from cortexity.simulation._synthetic import CYCLE_S
 
 DOES = "measure and prove a synthetic EEG, with nothing attached"
@@ -16,8 +16,11 @@ _DEMO_SPEED = 10.0
 def add_arguments(parser: ArgumentParser) -> None:
     add_speed(parser)
     add_stream(parser)
+    add_outlets(parser)
 
 
 def run(args: Namespace) -> int:
+    if has_outlets(args):  # without end, since a browser or an inlet takes a while to open
+        return follow(args, job_for(args, source=SIM, speed=1.0), must_prove=False)
     speed = _DEMO_SPEED if watched(args) else math.inf
     return follow(args, job_for(args, source=SIM, duration=CYCLE_S, speed=speed), must_prove=False)

@@ -1,0 +1,52 @@
+"""The live page, as the commands offer it."""
+
+import contextlib
+import os
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from cortexity.cli._shared import tell
+from cortexity.link._serve import LOOPBACK
+
+if TYPE_CHECKING:
+    from cortexity.views.web._server import Server
+
+_PORT = 8250
+
+
+def add_web(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("live page").add_argument
+    add("--web", action="store_true", help="serve a page for a browser")
+    add("--web-port", type=int, metavar="PORT", help=f"default: {_PORT}; 0 takes a free one")
+    add(
+        "--web-host",
+        metavar="ADDRESS",
+        help=f"default: {LOOPBACK}; 0.0.0.0 serves other computers too, under a token",
+    )
+
+
+def wants_page(args: Namespace) -> bool:
+    return "web" in args and (args.web or args.web_port is not None or args.web_host is not None)
+
+
+@contextlib.contextmanager
+def page(args: Namespace) -> Iterator["Server | None"]:
+    if not wants_page(args):
+        yield None
+        return
+    from cortexity.views.web._access import TOKEN_VARIABLE
+    from cortexity.views.web._server import serving
+
+    port = _PORT if args.web_port is None else args.web_port
+    with serving(args.web_host or LOOPBACK, port, os.environ.get(TOKEN_VARIABLE)) as server:
+        yield server
+
+
+def stay_up() -> None:
+    """So that a night which ended early can still be looked through in the morning."""
+    with contextlib.suppress(KeyboardInterrupt):
+        tell("the stream has ended, and the page stays up until Ctrl-C")
+        while True:
+            time.sleep(3600)

@@ -1,0 +1,72 @@
+"""The live page, its server's process, and a headless Chromium to look at it."""
+
+import contextlib
+import os
+import shutil
+import subprocess
+import time
+
+from support.tools import need, need_modules, process
+
+_FLAGS = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--hide-scrollbars",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+@contextlib.contextmanager
+def chromium():
+    """Both programs are named, so Selenium neither fetches a browser nor reports its use."""
+    need("chromium", "chromedriver")
+    need_modules("selenium")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    for flag in _FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(flag)
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        yield driver
+
+
+def screen(driver, width, height, *, scale=1, dark=False):
+    metrics = {"width": width, "height": height, "deviceScaleFactor": scale, "mobile": width < 600}
+    driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    scheme = {"name": "prefers-color-scheme", "value": "dark" if dark else "light"}
+    driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [scheme]})
+
+
+def until(condition, patience_s=120):
+    deadline = time.monotonic() + patience_s
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)
+    return found
+
+
+def texts(driver, selector):
+    script = "return [...document.querySelectorAll(arguments[0])].map((node) => node.textContent)"
+    return driver.execute_script(script, selector)
+
+
+@contextlib.contextmanager
+def served(*arguments, **options):
+    """The process of a command with --web, and its page's address."""
+    options = {"stdout": subprocess.DEVNULL} | options
+    with process(*arguments, "--web", "--web-port", "0", **options) as running:
+        said = ""
+        for line in running.stderr:
+            said += line
+            if "the live page is at" in line:
+                break
+        assert "http://127.0.0.1:" in said, said
+        yield running, said.split()[-1]
