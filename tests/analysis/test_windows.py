@@ -20,7 +20,8 @@ def source(data, rate=250, cuts=None, **more):
     whole = source_of(Recording(data=data, rate=rate, channels=labels, **more))
     if cuts is None:
         return whole
-    return dataclasses.replace(whole, blocks=lambda: iter(np.split(data.copy(), cuts, axis=1)))
+    pieces = list(zip([0, *cuts], np.split(data, cuts, axis=1), strict=True))
+    return dataclasses.replace(whole, pieces=lambda: iter(pieces))
 
 
 def windows(signal, framing):

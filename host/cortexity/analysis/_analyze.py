@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cortexity.analysis import _formats
-from cortexity.analysis._inputs import Input, gather, is_epochs
+from cortexity.analysis._inputs import Input, Reading, gather, is_epochs, listed
 from cortexity.analysis._measuring import try_out
 from cortexity.analysis._recipe import Recipe, make_recipe
 from cortexity.analysis._run import Observer, Run
@@ -44,21 +44,20 @@ def unfinished(output: Path) -> Path:
 class Job:
     inputs: list[Input]
     recipe: Recipe
-    rate: float | None = None
-    channels: Choice = None
+    reading: Reading
     workers: int = -1
     scheduler: str | None = None
 
     @contextlib.contextmanager
     def running(self, observer: Observer, journal: Path | None = None) -> Iterator[Run]:
-        _check(self.recipe, self.rate)
+        _check(self.recipe, self.reading.rate)
         with (
             open_store(journal) as store,
             open_workers(self.workers, self.scheduler, observer.tell) as workers,
         ):
             if store.resumed:
                 observer.tell(f"resuming from {journal}, where files and parameters are unchanged")
-            yield Run(self.inputs, self.recipe, self.channels, self.rate, store, workers, observer)
+            yield Run(self.inputs, self.recipe, self.reading, store, workers, observer)
 
     def table(self, observer: Observer) -> tuple[Table, Run]:
         with self.running(observer) as run:
@@ -103,6 +102,7 @@ def analyze(
     seed: int = 0,
     rate: float | None = None,
     channels: Choice = None,
+    variable: str | None = None,
     workers: int = -1,
     scheduler: str | None = None,
     output: str | os.PathLike[str] | None = None,
@@ -133,9 +133,10 @@ def analyze(
         "notch": notch,
         "artefact_uv": artefact_uv,
     }
-    if is_epochs(sources):
+    things = listed(sources)
+    if things and all(map(is_epochs, things)):
         # An epoch is too short for a filter to settle in.
-        whole = {"window": len(sources.times), "highpass": 0, "lowpass": 0, "notch": 0}
+        whole = {"window": len(things[0].times), "highpass": 0, "lowpass": 0, "notch": 0}
         framing |= {name: value for name, value in whole.items() if framing[name] is None}
         framing["hop"] = framing["window"] if hop is None else hop
     recipe = make_recipe(
@@ -148,11 +149,11 @@ def analyze(
         seed=seed,
         **framing,
     )
+    reading = Reading(rate=rate, channels=channels, variable=variable)
     job = Job(
-        inputs=gather(sources, rate, Observer().tell),
+        inputs=gather(things, reading, Observer().tell),
         recipe=recipe,
-        rate=rate,
-        channels=channels,
+        reading=reading,
         workers=workers,
         scheduler=scheduler,
     )

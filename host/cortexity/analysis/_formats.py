@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from cortexity._extras import require
 from cortexity.recordings._formulas import as_text, from_text
 from cortexity.recordings._journal import check_can_write
-from cortexity.recordings._text import find_separator, read_lines, split
+from cortexity.recordings._text import find_separator, numbered, read_chunks, split
 
 Columns = dict[str, NDArray[Any]]
 
@@ -170,7 +170,8 @@ def _read_csv(path: Path, kinds: dict[str, str]) -> Columns:
     except (UnicodeDecodeError, csv.Error):
         rows = []
     if not rows or (rows[0] != list(kinds) and not {*_TEXT_COLUMNS} <= {*rows[0]}):
-        lines = read_lines(path, [])  # a spreadsheet may have saved it again
+        # A spreadsheet may have saved it again.
+        lines = [line for chunk in read_chunks(path, []) for line in numbered(*chunk)]
         separator = find_separator(lines)
         rows = [row for _, row in split(lines, separator) if any(row)]
     if not rows:

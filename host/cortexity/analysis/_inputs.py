@@ -1,17 +1,29 @@
 """What can be analysed: files, folders of them, and signals in memory."""
 
+import dataclasses
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cortexity.analysis._formats import read_notes
+from cortexity.link._channels import Choice
+from cortexity.recordings._mne import MneData
+from cortexity.recordings._names import distinct
 from cortexity.recordings._read import is_recording, open_recording
 from cortexity.recordings._recording import Recording
 from cortexity.recordings._source import Source, source_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The arguments of `read`."""
+
+    rate: float | None = None
+    channels: Choice = None
+    variable: str | None = None
 
 
 @dataclass(frozen=True)
@@ -28,15 +40,19 @@ class Input:
                 return hashlib.file_digest(file, "sha256").hexdigest()
         source = self.open()
         digest = hashlib.sha256(repr((source.rate, source.channels, source.units)).encode())
-        for block in source.blocks():
-            digest.update(block.tobytes())
+        for start, block in source.pieces():
+            digest.update(f"{start}:".encode() + block.tobytes())
         return digest.hexdigest()
 
 
-def file_input(path: Path, rate: float | None, name: str | None = None) -> Input:
-    # A name's bytes need not be UTF-8, but a table's are.
-    name = os.fsencode(name or path).decode(errors="backslashreplace")
-    return Input(name, partial(open_recording, path, rate), path)
+def name_of(path: str | os.PathLike[str]) -> str:
+    """A name's bytes need not be UTF-8, but a table's are."""
+    return os.fsencode(path).decode(errors="backslashreplace")
+
+
+def file_input(path: str | os.PathLike[str], reading: Reading) -> Input:
+    opener = partial(open_recording, path, reading.rate, variable=reading.variable)
+    return Input(name_of(path), opener, Path(path))
 
 
 def _refuse(error: OSError) -> None:
@@ -44,12 +60,12 @@ def _refuse(error: OSError) -> None:
 
 
 def _files_in(folder: Path, tell: Callable[[str], None]) -> list[Path]:
-    """At any depth, but for hidden ones and our own tables."""
+    """At any depth, but for hidden ones."""
     paths = []
     for place, folders, names in os.walk(folder, onerror=_refuse):
         folders[:] = [name for name in folders if not name.startswith(".")]
         paths += [Path(place, name) for name in names if not name.startswith(".")]
-    found = sorted(path for path in paths if is_recording(path) and not read_notes(path))
+    found = sorted(path for path in paths if is_recording(path))
     if not found:
         raise ValueError(f"the folder {folder} holds no recording; name its files one by one")
     if others := sorted(set(paths) - set(found)):
@@ -59,14 +75,25 @@ def _files_in(folder: Path, tell: Callable[[str], None]) -> list[Path]:
 
 
 def is_epochs(thing: object) -> bool:
-    return any(kind.__name__ == "BaseEpochs" for kind in type(thing).__mro__)
+    return isinstance(thing, MneData) and hasattr(thing, "drop_log")
+
+
+def _open_epoch(epochs: Any, data: Any) -> Source:
+    import mne
+
+    return open_recording(mne.io.RawArray(data, epochs.info, verbose="error"))
 
 
 def _in_memory(thing: Any, name: str) -> Iterator[Input]:
     if isinstance(thing, Recording):
-        yield Input(name, partial(source_of, thing))
-    elif any(kind.__module__.startswith("mne.") for kind in type(thing).__mro__):
-        raise NotImplementedError
+        labelled = dataclasses.replace(thing, channels=distinct(list(map(str, thing.channels))))
+        yield Input(name, partial(source_of, labelled))
+    elif is_epochs(thing):
+        for number, data in enumerate(thing, 1):
+            opener = partial(_open_epoch, thing, data)
+            yield Input(f"{name} epoch {number}", opener, start_s=float(thing.tmin))
+    elif isinstance(thing, MneData):
+        yield Input(name, partial(open_recording, thing))
     else:
         raise ValueError(
             f"cannot analyse a {type(thing).__name__}; give paths, an MNE Raw or Epochs, or "
@@ -74,24 +101,23 @@ def _in_memory(thing: Any, name: str) -> Iterator[Input]:
         )
 
 
-def gather(sources: Any, rate: float | None, tell: Callable[[str], None]) -> list[Input]:
+def listed(sources: Any) -> list[Any]:
+    several = isinstance(sources, list | tuple | Iterator) and not is_epochs(sources)
+    return list(sources) if several else [sources]
+
+
+def gather(things: list[Any], reading: Reading, tell: Callable[[str], None]) -> list[Input]:
     """In the order given. A file that is named twice counts once."""
-    several = isinstance(sources, list | tuple | Iterator)
-    things: Iterable[Any] = sources if several else [sources]
     inputs: dict[object, Input] = {}
     for number, thing in enumerate(things, 1):
         if not isinstance(thing, str | os.PathLike):
-            name = f"recording {number}" if several else "recording"
+            name = f"recording {number}" if len(things) > 1 else "recording"
             inputs |= {each.name: each for each in _in_memory(thing, name)}
         elif not os.fspath(thing):
             raise ValueError("a file's name is empty")
-        elif Path(thing).is_dir():
-            for path in _files_in(Path(thing), tell):
-                inputs.setdefault(path.absolute(), file_input(path, rate))
         else:
-            inputs.setdefault(
-                Path(thing).absolute(), file_input(Path(thing), rate, os.fspath(thing))
-            )
+            for path in _files_in(Path(thing), tell) if Path(thing).is_dir() else [thing]:
+                inputs.setdefault(Path(path).absolute(), file_input(path, reading))
     if not inputs:
         raise ValueError("there is nothing to analyse; name a file or a folder")
     return list(inputs.values())

@@ -166,6 +166,8 @@ def make_recipe(
     paper = Paper(DEFAULT_MEASURES) if preset is None else PAPERS[preset]
     lengths = {"window": paper.record, "hop": paper.record} if paper.record else {}
     chosen = {f.name: getattr(settings, f.name) for f in dataclasses.fields(Framing)} | lengths
+    for name in framing.keys() - chosen.keys():
+        raise TypeError(f"there is no option {name!r}")
     chosen |= {name: _plain(name, value) for name, value in framing.items() if value is not None}
 
     of_paper: Options = paper.options | {

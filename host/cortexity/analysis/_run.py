@@ -7,7 +7,7 @@ import hashlib
 import json
 import platform
 import sqlite3
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, field
@@ -17,7 +17,8 @@ import numpy as np
 
 from cortexity._version import VERSION
 from cortexity.analysis._formats import Columns
-from cortexity.analysis._inputs import Input
+from cortexity.analysis._gaps import shortened, window_numbers
+from cortexity.analysis._inputs import Input, Reading
 from cortexity.analysis._measuring import (
     Memory,
     Signal,
@@ -29,7 +30,7 @@ from cortexity.analysis._recipe import Recipe
 from cortexity.analysis._store import Store
 from cortexity.analysis._windows import Batch, Framing, batches
 from cortexity.analysis._workers import Workers, WorkersError
-from cortexity.link._channels import Choice, choose
+from cortexity.link._channels import choose
 from cortexity.link._settings import PRESETS
 from cortexity.recordings._recording import MICROVOLT
 from cortexity.recordings._source import Source
@@ -90,16 +91,6 @@ def _cause(error: Exception, file: Input) -> str:
     return text if file.path and text.startswith(str(file.path)) else f"{file.name}: {text}"
 
 
-def _labels(source: Source, rows: list[int]) -> list[str]:
-    """One that is repeated gets its channel's number, or the table could not tell them apart."""
-    counts = Counter(source.channels)
-    labels = (source.channels[row] for row in rows)
-    return [
-        f"{label} ({row + 1})" if counts[label] > 1 else label
-        for label, row in zip(labels, rows, strict=True)
-    ]
-
-
 def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int]) -> Iterator[str]:
     if recipe.preset and source.rate != (rate := PRESETS[recipe.preset].rate):
         yield (
@@ -128,15 +119,14 @@ class Run:
         self,
         inputs: list[Input],
         recipe: Recipe,
-        channels: Choice,
-        rate: float | None,
+        reading: Reading,
         store: Store,
         workers: Workers,
         observer: Observer,
     ) -> None:
-        self._inputs, self._recipe, self._channels = inputs, recipe, channels
+        self._inputs, self._recipe, self._channels = inputs, recipe, reading.channels
         self._store, self._workers, self._observer = store, workers, observer
-        self._choices = recipe.as_dict() | {"rate": rate, "channels": channels}
+        self._choices = recipe.as_dict() | vars(reading)
         self.files: list[dict[str, Any]] = []
         self.failures: list[dict[str, str]] = []
         self.rows = self.rows_resumed = 0
@@ -204,8 +194,8 @@ class Run:
         )
         signals = [Signal(source.rate, framing.hop, source.units[row] == MICROVOLT) for row in rows]
         memory, size = Memory(self._recipe, signals), windows_a_task(self._recipe, framing.window)
-        first = 0
-        for batch in batches(source, framing, rows):
+        first, leaps = 0, file.about["leaps"]
+        for batch in batches(shortened(source, framing, leaps), framing, rows):
             for task in _split(batch, first, signals, memory.follow(batch), size):
                 if file.error:
                     return
@@ -214,8 +204,11 @@ class Run:
                 else:
                     yield task
             first += len(batch.starts)
-        if first != file.about["windows"]:
+        if left_out := sum(count for _, count in leaps):
+            file.about["notices"].append(f"{left_out} windows within long gaps have no rows")
+        if first + left_out != file.about["windows"]:
             raise ValueError("changed while it was being read; analyse it again")
+        file.about["windows"] = first
 
     def _about(self, source: Source, framing: Framing, rows: list[int]) -> dict[str, Any]:
         if source.samples < framing.window:
@@ -228,11 +221,13 @@ class Run:
         return {
             "rate": float(source.rate),
             "samples": int(source.samples),
-            "channels": _labels(source, rows),
+            "channels": [source.channels[row] for row in rows],
+            "channel_numbers": [row + 1 for row in rows],
             "units": [source.units[row] for row in rows],
             "window": framing.window,
             "hop": framing.hop,
             "windows": framing.count(int(source.samples)),
+            "leaps": [],
             **corners,
             "notices": [*source.notices, *departures, *left_out],
         }
@@ -280,10 +275,11 @@ class Run:
                 *np.where(np.isnan(values.T), np.nan, moving_average(values.T, points=points))
             ]
         self.rows += end - first
+        starts = window_numbers(first, end, about["leaps"]) * about["hop"]
         return {
             "file": np.full(end - first, about["file"], object),
             "channel": np.full(end - first, about["channels"][channel], object),
-            "start_s": file.input.start_s + np.arange(first, end) * about["hop"] / about["rate"],
+            "start_s": file.input.start_s + starts / about["rate"],
             "flags": flag_words(recipe, flags[past:], values[past:]),
             **{column.name: own[past:] for column, own in zip(recipe.columns, series, strict=True)},
         }

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cortexity.cli._analysis_options import add_analysis, recipe_choices
-from cortexity.cli._shared import tell
+from cortexity.cli._shared import given_for, tell
 
 DOES = "run measures, or a paper's whole recipe, over files and folders"
 EXAMPLE = "nights/ --preset gao2011 -o nights.csv"
@@ -48,18 +48,17 @@ def run(args: Namespace) -> int:
 
     from cortexity.analysis._analyze import Job, unfinished
     from cortexity.analysis._formats import write_csv
-    from cortexity.analysis._inputs import gather
+    from cortexity.analysis._inputs import Reading, gather
     from cortexity.analysis._recipe import make_recipe
     from cortexity.analysis._table import Table, records
     from cortexity.cli._progress import Progress
 
-    table = None
+    table, reading = None, Reading(**given_for(Reading, args))
     with Progress() as progress:
         job = Job(
             recipe=make_recipe(**recipe_choices(args)),
-            inputs=gather(args.files, args.rate, progress.tell),
-            rate=args.rate,
-            channels=args.channels,
+            inputs=gather(args.files, reading, progress.tell),
+            reading=reading,
             workers=args.workers,
             scheduler=args.scheduler,
         )
