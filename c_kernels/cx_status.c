@@ -34,6 +34,10 @@ const char *cx_status_text(cx_status status) {
         return "the shift must be " TEXT(CX_MIN_SHIFT) " to " TEXT(CX_MAX_SHIFT);
     case CX_NO_MEMORY:
         return "the memory given is less than the amount needed";
+    case CX_BAD_PATTERN:
+        return "the order must be 3 to 6, and a pattern at its delay must fit in the window";
+    case CX_BAD_DEPTH:
+        return "depth needs a rate of at least 100 Hz, and a window of at least 2 s";
     }
     /* clang-format on */
     return "unknown status";

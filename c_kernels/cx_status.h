@@ -35,7 +35,9 @@ typedef enum {
     CX_BAD_LOWPASS = 9,
     CX_BAD_NOTCH = 10,
     CX_BAD_SHIFT = 11,
-    CX_NO_MEMORY = 12
+    CX_NO_MEMORY = 12,
+    CX_BAD_PATTERN = 13,
+    CX_BAD_DEPTH = 14
 } cx_status;
 
 /* A constant sentence that names the limit. Linked only if called. */

@@ -5,7 +5,10 @@ from argparse import ArgumentParser
 
 from cortexity.link._channels import Choice
 
-SOURCE = "a serial port, a pyserial URL, sim (synthetic EEG), a file, emulate:TARGET or pi:ADC"
+SOURCE = (
+    "a serial port, a pyserial URL, sim (synthetic EEG), a file, emulate:TARGET, pi:ADC, "
+    "brainflow:BOARD or lsl:NAME"
+)
 
 
 def channels(text: str) -> Choice:

@@ -1,0 +1,81 @@
+#include "cx_permutation.h"
+
+#define PATTERNS_A_STEP 128
+#define LOGARITHMS_A_STEP 8
+
+size_t cx_permutation_patterns(unsigned order) {
+    size_t patterns = 1;
+    for (; order > 1; order--) {
+        patterns *= order;
+    }
+    return patterns;
+}
+
+cx_status cx_permutation_check(size_t n, unsigned order, size_t delay) {
+    if (n < CX_MIN_SAMPLES || n > CX_MAX_SAMPLES) {
+        return CX_BAD_LENGTH;
+    }
+    bool fits = order >= CX_MIN_ORDER && order <= CX_MAX_ORDER && delay >= 1 && delay < n &&
+                (order - 1) * delay < n;
+    return fits ? CX_OK : CX_BAD_PATTERN;
+}
+
+void cx_permutation_begin(cx_permutation *state, const int16_t *x, size_t n, unsigned order,
+                          size_t delay, uint16_t *workspace) {
+    *state = (cx_permutation){.x = x, .counts = workspace, .order = (uint8_t)order};
+    state->delay = (uint16_t)delay;
+    state->vectors = (uint16_t)(n - (order - 1) * delay);
+    for (size_t i = cx_permutation_patterns(order); i > 0; i--) {
+        workspace[i - 1] = 0;
+    }
+}
+
+/* Lehmer's code: each digit is how many later samples are smaller. */
+static size_t pattern_at(const int16_t *x, size_t order, size_t delay) {
+    size_t code = 0;
+    for (size_t left = order; left > 1; left--, x += delay) {
+        code *= left;
+        for (size_t later = 1; later < left; later++) {
+            code += x[later * delay] < x[0];
+        }
+    }
+    return code;
+}
+
+bool cx_permutation_step(cx_permutation *state, cx_q16 *entropy) {
+    if (state->counted < state->vectors) {
+        for (unsigned i = 0; i < PATTERNS_A_STEP && state->counted < state->vectors; i++) {
+            state->counts[pattern_at(state->x + state->counted++, state->order, state->delay)]++;
+        }
+        return false;
+    }
+    size_t patterns = cx_permutation_patterns(state->order);
+    for (unsigned taken = 0; state->summed < patterns; state->summed++) {
+        uint16_t count = state->counts[state->summed];
+        if (count > 1) {
+            if (taken++ == LOGARITHMS_A_STEP) {
+                return false;
+            }
+            state->information += count * cx_log2_q30(count);
+        }
+    }
+    int64_t bits = state->vectors * cx_log2_q30(state->vectors) - state->information;
+    *entropy = (cx_q16)cx_divide(bits, state->vectors * cx_log2_q30(patterns), CX_Q16_BITS);
+    return true;
+}
+
+cx_status cx_permutation_entropy(const int16_t *x, size_t n, unsigned order, size_t delay,
+                                 uint16_t *workspace, size_t counters, cx_q16 *entropy) {
+    cx_status status = cx_permutation_check(n, order, delay);
+    if (status != CX_OK) {
+        return status;
+    }
+    if (counters < cx_permutation_patterns(order)) {
+        return CX_NO_MEMORY;
+    }
+    cx_permutation state;
+    cx_permutation_begin(&state, x, n, order, delay, workspace);
+    while (!cx_permutation_step(&state, entropy)) {
+    }
+    return CX_OK;
+}

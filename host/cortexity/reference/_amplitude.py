@@ -1,0 +1,19 @@
+"""Measures of size rather than of complexity."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arguments import Floats, as_floats, as_windows, float_or_array
+
+
+def line_length(x: ArrayLike) -> float | Floats:
+    """The mean distance from one sample to the next, along the last axis, in the signal's units.
+
+    A window with a NaN or an infinity gives NaN.
+
+    >>> line_length([0, 3, 1, 2])
+    2.0
+    """
+    with np.errstate(invalid="ignore", over="ignore"):
+        lengths = np.abs(np.diff(as_floats(as_windows(x)))).mean(axis=-1)
+    return float_or_array(np.where(np.isfinite(lengths), lengths, np.nan))

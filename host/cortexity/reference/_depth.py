@@ -1,0 +1,85 @@
+"""The depth index: five measures, a weighted sum, a ceiling for suppression, and an average."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._amplitude import line_length
+from ._arguments import Floats
+from ._entropy import permutation_entropy
+from ._higuchi import higuchi
+from ._lempel_ziv import lempel_ziv
+from ._resample import ONE, Integers
+
+RATE_HZ = 125
+MIN_RATE_HZ = 100
+SAMPLES = 1000
+MIN_SAMPLES = 240
+TERMS = ("constant", "permutation_entropy", "lz", "higuchi", "slope_lz", "spikiness")
+
+
+class Kernels(NamedTuple):
+    """The measures to work with, so that their fast twins can stand in."""
+
+    permutation_entropy: Callable[..., Any] = permutation_entropy
+    lempel_ziv: Callable[..., Any] = lempel_ziv
+    higuchi: Callable[..., Any] = higuchi
+
+
+def grid(window: int, rate: float) -> tuple[Integers, int]:
+    """The centres and the spacing of the samples at 125 Hz that end a window."""
+    spacing = math.floor(rate / RATE_HZ * ONE + 0.5)
+    last = (window - 1) * ONE - 2 * spacing
+    count = min((last - 2 * spacing) // max(spacing, 1) + 1, SAMPLES)
+    if rate < MIN_RATE_HZ or count < MIN_SAMPLES:
+        raise ValueError(
+            f"depth needs a rate of at least {MIN_RATE_HZ} Hz and a window of at least 2 s, "
+            f"but these are {rate:g} Hz and {window / rate:.3g} s"
+        )
+    return last - spacing * np.arange(count, dtype=np.int64)[::-1], spacing
+
+
+def terms(samples: Floats, slopes: Floats, kernels: Kernels) -> Floats:
+    """TERMS along a new last axis, of resampled windows and their differences."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spikiness = np.log2(slopes.std(axis=-1) / line_length(samples))
+    columns = [
+        np.ones(samples.shape[:-1]),
+        kernels.permutation_entropy(samples, order=3, delay=1),
+        kernels.lempel_ziv(samples),
+        kernels.higuchi(samples, kmax=4),
+        kernels.lempel_ziv(slopes),
+        np.where(np.isfinite(spikiness), spikiness, np.nan),
+    ]
+    return np.stack(columns, axis=-1)
+
+
+def window_index(found: Floats, weights: Sequence[float], suppression: Floats | float) -> Floats:
+    """Suppression leaves only noise, which is complex. So it sets a ceiling, as in monitors."""
+    ceiling = np.maximum(100 - 187.5 * (suppression - 0.1), 50 * (1 - suppression))
+    return np.asarray(np.clip(found @ weights, 0, ceiling))
+
+
+def pull_of(hop_s: float, smoothing_s: float) -> float:
+    return -math.expm1(-hop_s / smoothing_s)
+
+
+@dataclass
+class Average:
+    """An exponential average over windows, in which one without an index has no weight."""
+
+    pull: float
+    total: float = 0.0
+    weight: float = 0.0
+
+    def add(self, index: float) -> float:
+        self.total *= 1 - self.pull
+        self.weight *= 1 - self.pull
+        if math.isnan(index):
+            return math.nan
+        self.total += self.pull * index
+        self.weight += self.pull
+        return min(self.total / self.weight, 100.0)
