@@ -15,6 +15,11 @@ SENDS: dict[str, int] = {
     "windows": lib.CX_SEND_WINDOWS,
 }
 DEFAULT_PRESET = "shaw1999"
+DEPTH_CLIP_TOLERANCE = 0.1
+
+
+def clip_notice(tolerance: float) -> str:
+    return f"a window is flagged as clipped only if more than {100 * tolerance:g} % of it is"
 
 
 def check_range(name: str, value: Any, least: float, most: float, unit: str = "") -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Floats, as_floats, as_windows, float_or_array
+from cortexity.reference._arguments import Floats, as_floats, as_windows, float_or_array
 
 
 def line_length(x: ArrayLike) -> float | Floats:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._amplitude import line_length
-from ._arguments import Floats
-from ._entropy import permutation_entropy
-from ._higuchi import higuchi
-from ._lempel_ziv import lempel_ziv
-from ._resample import ONE, Integers
+from cortexity.reference._amplitude import line_length
+from cortexity.reference._arguments import Floats
+from cortexity.reference._entropy import permutation_entropy
+from cortexity.reference._higuchi import higuchi
+from cortexity.reference._lempel_ziv import lempel_ziv
+from cortexity.reference._resample import ONE, Integers
 
 RATE_HZ = 125
 MIN_RATE_HZ = 100

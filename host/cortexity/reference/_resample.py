@@ -6,7 +6,7 @@ Positions and spacings are in 65536ths of an input sample.
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arguments import Floats
+from cortexity.reference._arguments import Floats
 
 ONE = 2**16
 Integers = NDArray[np.int64]
