@@ -257,23 +257,24 @@ def spectrogram(
     check_whole("hop", hop, 1, MAX_SAMPLES)
     check_choice("taper", taper, _TAPERS)
     window, hop = int(window), int(hop)
-    windows = sliding_window_view(signal, window, axis=-1)[..., ::hop, :]
+    windows = sliding_window_view(signal.reshape(-1, n), window, axis=-1)[:, ::hop]
+    rows, count = windows.shape[:2]
     if windows.size // 2 > MAX_SPECTROGRAM:
         raise ValueError(
             f"the spectrogram would have {windows.size // 2} values, but may have at most "
             f"{MAX_SPECTROGRAM}; lengthen the hop, or pass less of the signal"
         )
-    density = np.empty((*windows.shape[:-1], window // 2 + 1))
+    density = np.empty((rows, count, window // 2 + 1))
     weights = _one_sided(np.full(window // 2 + 1, 1 / (window * float(rate))), window)
     with np.errstate(invalid="ignore", over="ignore"):
-        for row, part in product(np.ndindex(signal.shape[:-1]), _parts(*windows.shape[-2:])):
-            deviations = windows[row][part] - windows[row][part, :1]  # exact, whatever the offset
+        for part in product(_parts(rows, count * window), _parts(count, window)):
+            deviations = windows[part] - windows[part][..., :1]  # exact, whatever the offset
             deviations -= deviations.sum(axis=-1, keepdims=True) / window
-            _transform(deviations, taper, density[row][part])
-            density[row][part] *= weights
+            _transform(deviations, taper, density[part])
+            density[part] *= weights
     density[np.isinf(density)] = np.nan
     return Spectrogram(
         np.arange(window // 2 + 1.0) * rate / window,
-        (np.arange(windows.shape[-2]) * hop + window / 2) / rate,
-        density.swapaxes(-1, -2),
+        (np.arange(count) * hop + window / 2) / rate,
+        density.reshape(*signal.shape[:-1], *density.shape[1:]).swapaxes(-1, -2),
     )
