@@ -24,9 +24,10 @@ def sdle(
     samples. Distances are shares of the window's range. The curve is NaN if the window is flat or
     not finite, or has fewer than five such pairs.
 
-    >>> from cortexity.simulation._systems import logistic
-    >>> round(sdle(logistic(2000), dim=2).at(0.03), 1)
-    0.7
+    >>> from cortexity.simulation._systems import henon
+    >>> curve = sdle(henon(5000))
+    >>> curve.scales.shape, round(curve.at(0.05), 1)
+    ((64,), 0.4)
     """
     return _shell(shell, dim, delay, theiler, steps).curve(x)
 
@@ -46,9 +47,9 @@ def sdle_small(
 
     NaN where the curve is, or where it does not pass that scale.
 
-    >>> from cortexity.simulation._systems import logistic
-    >>> round(sdle_small(logistic(2000), dim=2), 1)
-    0.7
+    >>> from cortexity.simulation._systems import henon
+    >>> round(sdle_small(henon(5000)), 1)
+    0.4
     """
     return _shell(shell, dim, delay, theiler, steps).exponents(x, scale, workers)
 
@@ -68,8 +69,8 @@ def sdle_large(
 
     NaN where the curve is, or where it does not pass that scale, as when a spike sets the range.
 
-    >>> from cortexity.simulation._systems import logistic
-    >>> round(sdle_large(logistic(2000), dim=2), 1)
-    0.7
+    >>> from cortexity.simulation._systems import henon
+    >>> round(sdle_large(henon(5000)), 1)
+    0.4
     """
     return _shell(shell, dim, delay, theiler, steps).exponents(x, scale, workers)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cortexity.reference._arguments import Floats, check_choice
 from cortexity.reference._embedding import Choice, Embedding
-from cortexity.reference._orbit import Integers, Orbit
+from cortexity.reference._orbit import Integers, Orbit, memory, theiler_window
 
 CountPairs = Callable[[Orbit, Integers], Integers]
 
@@ -20,11 +20,15 @@ METHODS = ("region", "slope", "histogram")
 # In steps of the grid: 0, 1, ... 14, 16, 18, ..., which is eight to an octave.
 _DISTANCES = np.unique(np.ceil(np.outer(2 ** np.arange(24), np.arange(9, 17) / 8)).astype(int) - 2)
 _FEWEST_PAIRS = 50
-_LARGEST_SUM = 0.03  # beyond it the size of the attractor shows
+# Beyond both of these, the size of the attractor shows.
+_LARGEST_SUM = 0.03
+_LARGEST_RADIUS = 0.3  # standard deviations
 _FLATNESS = 0.1
 _LEAST_RISE = 10  # of the sum, across a scaling region
-_LOW = 0.75  # of dim
-_BELOW_NOISE = 0.8
+# What a low dimension must pass.
+_FEWEST_MEMORIES = 30
+_BELOW_NOISE = 0.85
+_SATURATION = 0.6
 _BIN = 0.01
 
 
@@ -82,24 +86,23 @@ def _count(orbit: Orbit, count: CountPairs) -> _Counts:
     return _Counts(distances + 0.5, pairs, int(pairs[-1]))
 
 
-def _enough_pairs(orbit: Orbit) -> float:
-    """One close passage of a flow makes many pairs, so the number rises with the points."""
-    return max(_FEWEST_PAIRS, orbit.size / 4)
-
-
 def _usable(orbit: Orbit, counts: _Counts) -> _Counts:
+    """The small radii at which a point has one neighbour on average, or fewer in a short window."""
+    enough = max(_FEWEST_PAIRS, min(orbit.size / 2, counts.total / 1000))
     small = counts.pairs <= _LARGEST_SUM * counts.total
-    return counts.where((counts.pairs >= _enough_pairs(orbit)) & small)
+    small |= counts.radii <= _LARGEST_RADIUS * orbit.levels.std()
+    return counts.where((counts.pairs >= enough) & small)
 
 
 def _straight_part(counts: _Counts) -> _Counts | None:
     """The run of radii over which the sum rises most while its slope stays the same.
 
-    The same means that every slope over half an octave is within a tenth of one value, give or
-    take two standard errors of counting.
+    The same means that every local slope is within a tenth of one value, give or take two standard
+    errors of counting. Each spans half an octave at least, and a tripling of the sum, since the
+    gaps of a fractal make it waver.
     """
     x, y = np.log(counts.radii), np.log(counts.pairs)
-    ends = np.searchsorted(x, x + math.log(1.4))
+    ends = np.maximum(np.searchsorted(x, x + math.log(1.4)), np.searchsorted(y, y + math.log(3.01)))
     ends = ends[ends < len(x)]
     starts = np.arange(len(ends))
     if not len(starts):
@@ -119,29 +122,41 @@ def _straight_part(counts: _Counts) -> _Counts | None:
 
 
 def _slope_of_noise(orbit: Orbit, correlation_sum: float) -> float:
-    """The slope, at this sum, of linear noise with the window's autocorrelation and distribution.
+    """The slope, at this sum, of linear noise with the window's autocorrelation.
 
     Smooth noise fills only the directions in which it is wider than the radius. If the variances
     along its axes are v, a Gaussian kernel of width h sums to the product of (1 + v / h²)^(-1/2).
     """
-    _, kinds, repeats = np.unique(orbit.levels, return_inverse=True, return_counts=True)
-    quantiles = (np.cumsum(repeats) - repeats / 2)[kinds] / len(kinds)
-    gaussian = quantiles**0.14 - (1 - quantiles) ** 0.14  # Tukey's lambda distribution
-    points = replace(orbit, levels=gaussian).points
-    points = points - points.mean(axis=0)
+    points = orbit.points - orbit.points.mean(axis=0)
     variances = np.linalg.eigvalsh(points.T @ points).clip(0)
     ratios = np.outer(2 ** np.arange(-4, 48, 0.25), variances / variances.max())
     falls = np.log1p(ratios).sum(axis=1) / 2
     return float(np.interp(-math.log(correlation_sum), falls, (ratios / (1 + ratios)).sum(axis=1)))
 
 
-def _scaling_region(orbit: Orbit, counts: _Counts) -> _Counts | None:
-    """The straight part, unless its slope is low and noise would give as much."""
-    region = _straight_part(_usable(orbit, counts))
-    if region is None or (slope := region.slope()) >= _LOW * orbit.dim:
-        return region
+def _is_real(orbit: Orbit, region: _Counts, count: CountPairs) -> bool:
+    """Whether a low slope is a dimension. Smooth noise has one too, but fails one of these tests.
+
+    The window is long beside its memory. The slope is below that of linear noise. And it stays the
+    same in more dimensions, with a delay that makes their coordinates nearly independent.
+    """
+    lag, slope = memory(orbit.levels), region.slope()
     middle = math.exp(np.log(region.pairs / region.total).mean())
-    return region if slope <= _BELOW_NOISE * _slope_of_noise(orbit, middle) else None
+    dim, delay = max(orbit.dim + 2, 6), max(orbit.delay, lag)
+    if len(orbit.levels) < max(_FEWEST_MEMORIES * lag, 2 * dim * delay):
+        return False
+    if slope > _BELOW_NOISE * _slope_of_noise(orbit, middle):
+        return False
+    wider = Orbit(orbit.levels, orbit.step, dim, delay, theiler_window(orbit.levels, dim, delay))
+    return abs(_usable(wider, _count(wider, count)).slope() - slope) <= _SATURATION
+
+
+def _scaling_region(orbit: Orbit, counts: _Counts, count: CountPairs) -> _Counts | None:
+    region = _straight_part(_usable(orbit, counts))
+    if region is None:
+        return None
+    fills_space = region.slope() >= min(orbit.dim - 0.5, orbit.dim / 2 + 1)
+    return region if fills_space or _is_real(orbit, region, count) else None
 
 
 def _fullest_bin(counts: _Counts) -> float:
@@ -159,7 +174,7 @@ def _dimension(orbit: Orbit, method: str, count: CountPairs) -> float:
     counts = _count(orbit, count)
     if method == "histogram":
         return _fullest_bin(counts)
-    fitted = _usable(orbit, counts) if method == "slope" else _scaling_region(orbit, counts)
+    fitted = _usable(orbit, counts) if method == "slope" else _scaling_region(orbit, counts, count)
     return fitted.slope() if fitted else math.nan
 
 
@@ -174,7 +189,7 @@ def curve_of(orbit: Orbit | None, count: CountPairs = count_pairs) -> Correlatio
     counts = _count(orbit, count)
     counts = counts.where(counts.pairs > 0)
     curve = (counts.radii * orbit.step, counts.pairs / counts.total, counts.local_slopes())
-    if (region := _scaling_region(orbit, counts)) is None:
+    if (region := _scaling_region(orbit, counts, count)) is None:
         return CorrelationCurve(*curve, None, math.nan)
     least, most = (region.radii[[0, -1]] * orbit.step).tolist()
     return CorrelationCurve(*curve, (least, most), region.slope())

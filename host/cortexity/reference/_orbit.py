@@ -96,16 +96,17 @@ def cheapest(costs: Floats) -> int:
     return best if np.isfinite(costs[best]) else -1
 
 
-def theiler_window(levels: Floats, dim: int, delay: int) -> int:
-    """A point's own length, and twice the lag at which the autocorrelation falls below 1/e.
-
-    It is at most a quarter of the points.
-    """
+def memory(levels: Floats) -> int:
+    """The lag at which the autocorrelation falls below 1/e."""
     spectrum = np.fft.rfft(levels - levels.mean(), 2 * len(levels))
     covariance = np.fft.irfft(spectrum.real**2 + spectrum.imag**2)
-    memory = int(np.argmax(covariance < covariance[0] / math.e))
+    return int(np.argmax(covariance < covariance[0] / math.e))
+
+
+def theiler_window(levels: Floats, dim: int, delay: int) -> int:
+    """A point's own length and twice the memory, but at most a quarter of the points."""
     reach = (dim - 1) * delay
-    return min(reach + 2 * memory, (len(levels) - reach) // 4)
+    return min(reach + 2 * memory(levels), (len(levels) - reach) // 4)
 
 
 def as_short_windows(x: ArrayLike) -> Floats:
