@@ -38,6 +38,7 @@ class ChannelModel:
         self._waiting: list[Counts] = []
         self._filtered = np.empty(0, np.int64)
         self._unrounded = np.empty(0, np.float64)
+        self.clipped = np.empty(0, np.bool_)  # of the samples that `window` gives
         self.position = index
 
     def lose_track(self) -> None:
@@ -115,6 +116,7 @@ class ChannelModel:
         runs = places + 1 - np.maximum.accumulate(np.where(changes, places, -self._run))
         clipped = (counts <= limits.low) | (counts >= limits.high)
         clipped[list(saturated)] = True
+        self.clipped = np.concatenate([self.clipped, clipped])[-config.window :]
         troubles = {
             Flag.FLAT: (runs >= config.flat_run) & (config.flat_run > 0),
             Flag.CLIPPED: clipped,
