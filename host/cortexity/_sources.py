@@ -1,9 +1,12 @@
 """From the name of a source to a connected device."""
 
+import contextlib
 import math
 import os
 from pathlib import Path
 
+from cortexity.bridges import _brainflow, _lsl
+from cortexity.bridges._signal import live_signal
 from cortexity.link._calibration import load
 from cortexity.link._channels import Choice
 from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
@@ -42,6 +45,20 @@ def is_emulated(source: str) -> bool:
     return source.startswith(_emulators.SCHEME)
 
 
+def is_bridged(source: str) -> bool:
+    return source.startswith((_brainflow.SCHEME, _lsl.SCHEME))
+
+
+def _bridged_signal(source: str, inputs: Choice, timeout: float, reconnect: float) -> Signal:
+    is_lsl = source.startswith(_lsl.SCHEME)
+    board = _lsl.LslSource(source, timeout) if is_lsl else _brainflow.BrainFlowSource(source)
+    with contextlib.ExitStack() as stack:
+        stack.callback(board.close)
+        signal = live_signal(board, inputs, max(timeout, reconnect))
+        stack.pop_all()
+    return signal
+
+
 def _transport(source: str, baud: int) -> Transport:
     if is_emulated(source):
         return _emulators.emulate(source)
@@ -61,13 +78,14 @@ def connect(
     faults: LineFaults | None = None,
     reconnect: float = 0.0,
 ) -> Device:
-    """Connects to a serial port, a pyserial URL, "emulate:TARGET", "pi:ADC", "sim" or a file.
+    """Connects to a serial port, a pyserial URL, "emulate:TARGET", "pi:ADC", "brainflow:BOARD",
+    "lsl:NAME", "sim" or a file.
 
     The last two run the virtual device, at `speed` times real time; math.inf is as fast as it can.
-    `inputs` says how many channels "sim" has, or which of a file's are played. `rate` is for a
-    file that states none, or fixes that of "sim". A device that is silent for `timeout`
-    seconds raises LinkError. One on a port that is unplugged or reset in mid-stream is
-    looked for during `reconnect` seconds. `faults` damage the line on purpose.
+    `inputs` says how many channels "sim" has, or which of those of a file, BrainFlow or LSL are
+    used. `rate` is for a file that states none, or fixes that of "sim". A device that is silent
+    for `timeout` seconds raises LinkError. One that is unplugged, reset or out of reach in
+    mid-stream is looked for during `reconnect` seconds. `faults` damage the line on purpose.
 
     >>> with connect("sim", speed=float("inf")) as device:
     ...     stream = device.start(duration=16)
@@ -77,13 +95,16 @@ def connect(
     name = os.fspath(source)
     check_range("the timeout", timeout, 0.01, 86400, "s")
     check_range("reconnect", reconnect, 0.0, math.inf, "s")
+    in_real_time = speed == 1 or not is_virtual(name)
     signal = virtual_signal(name, rate, inputs) if is_virtual(name) else None
+    if signal is None and is_bridged(name):
+        signal, speed = _bridged_signal(name, inputs, timeout, reconnect), math.inf  # its own pace
     transport = VirtualTransport(VirtualDevice(signal, speed)) if signal else _transport(name, baud)
     device = Device(
         FaultyTransport(transport, faults) if faults else transport, name, timeout=timeout
     )
     device._source_notices = signal.notices if signal else ()
-    device._in_real_time = signal is None or speed == 1
+    device._in_real_time = in_real_time
     if isinstance(transport, SerialTransport):
         device._ports, device._reconnect_s = same_device_ports(name, baud), reconnect
     try:

@@ -9,6 +9,7 @@ import pytest
 import cortexity
 from cortexity.views._lsl import LslOutlet
 
+pytestmark = pytest.mark.bridges
 SHORT = cortexity.Settings(window=100, hop=50)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cortexity._sources import SIM, connect, is_emulated, is_file, is_virtual
+from cortexity._sources import SIM, connect, is_bridged, is_emulated, is_file, is_virtual
 from cortexity.link._channels import Choice
 from cortexity.link._device import Device
 from cortexity.link._settings import DEFAULT_PRESET, Settings, check_rate, preset
@@ -122,7 +122,9 @@ def _sample(job: Job, device: Device, must_prove: bool) -> None:
 
 def _chooses_inputs(job: Job) -> bool:
     """Whether the virtual device is made with just the chosen channels."""
-    return is_file(job.source) or (job.source == SIM and isinstance(job.channels, int))
+    if job.source == SIM:
+        return isinstance(job.channels, int)
+    return is_file(job.source) or is_bridged(job.source)
 
 
 def _replay_of(job: Job) -> Replay | None:
@@ -138,6 +140,8 @@ def _replay_of(job: Job) -> Replay | None:
 def _check_paths(job: Job) -> None:
     if job.input and is_file(job.source):
         raise ValueError(f"--input needs a device as the source, and {job.source} is a file")
+    if job.input and is_bridged(job.source):
+        raise ValueError(f"{job.source} cannot be sent a recording; use: sim --input {job.input}")
     if job.record:
         check_can_write(job.record, job.overwrite)
         for name in (job.source, job.input):

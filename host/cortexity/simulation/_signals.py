@@ -20,9 +20,19 @@ from cortexity.simulation._synthetic import (
 _LONGEST_RECORDING_S = 3600
 
 
+class SignalLostError(Exception):
+    """A signal's pieces raise it to end the stream with a fault, which is a cx_end."""
+
+    def __init__(self, reason: int) -> None:
+        self.reason = reason
+
+
 @dataclass(frozen=True, kw_only=True)
 class Signal:
-    """`pieces(rate)` gives counts as channels × samples, or the length of a gap."""
+    """`pieces(rate)` gives counts as channels × samples, or the length of a gap.
+
+    A live signal gives 0 when it has nothing yet.
+    """
 
     inputs: tuple[Channel, ...]
     pieces: Callable[[float], Iterator[Counts | int]]
@@ -30,6 +40,8 @@ class Signal:
     synthetic: bool = False
     finite: bool = False
     notices: tuple[str, ...] = ()
+    name: str = "virtual device"
+    close: Callable[[], None] = lambda: None
 
 
 def synthetic_signal(channels: int = DEFAULT_CHANNELS, rate: float | None = None) -> Signal:

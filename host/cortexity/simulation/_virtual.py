@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from cortexity.link._channels import Counts
 from cortexity.link._settings import check_range
 from cortexity.native import lib
 from cortexity.native._core import Core
-from cortexity.simulation._signals import Signal
+from cortexity.simulation._signals import Signal, SignalLostError
 
 _TICK_S = 0.01
 _OUTBOX_BYTES = 2**14
@@ -32,7 +32,7 @@ class VirtualDevice:
         self.inbox = bytearray()
         self.outbox = bytearray()
         self.wakers: list[int] = []
-        self._core = Core("virtual device", signal.inputs, signal.rates, flags)
+        self._core = Core(signal.name, signal.inputs, signal.rates, flags)
         self._signal = signal
         self._speed = speed
         self._pieces: Iterator[Counts | int] | None = None
@@ -64,14 +64,24 @@ class VirtualDevice:
             if step == lib.CX_STEP_START_ADC:
                 self._start()
             elif step == lib.CX_STEP_STOP_ADC:
-                self._pieces = None
+                self._stop()
             elif step == lib.CX_STEP_IDLE:
                 has_room = self._speed > 1 or len(self.outbox) < _OUTBOX_BYTES
                 if not (has_room and (data := core.transmit())):
                     return
                 self.outbox += data
 
+    def close(self) -> None:
+        self._stop()
+        self._signal.close()
+
+    def _stop(self) -> None:
+        if isinstance(self._pieces, Generator):
+            self._pieces.close()
+        self._pieces = None
+
     def _start(self) -> None:
+        self._stop()
         self._pieces, self._piece = self._signal.pieces(self._core.rate), 0
         self._rows, self._began_us, self._began = 0, self._now_us, time.monotonic()
 
@@ -86,10 +96,11 @@ class VirtualDevice:
         if self._pieces is None:
             return 0
         if (self._piece if isinstance(self._piece, int) else self._piece.shape[1]) == 0:
-            if (piece := next(self._pieces, None)) is None:
-                self._core.finish(lib.CX_END_OF_SIGNAL)
+            try:
+                self._piece = next(self._pieces)
+            except (StopIteration, SignalLostError) as end:
+                self._core.finish(getattr(end, "reason", lib.CX_END_OF_SIGNAL))
                 return 0
-            self._piece = piece
 
         # Half the room, so that the core never takes a burst of ours for a slow line.
         rows = int(max(min(max(self._core.room // 2, 1), self._due() - self._rows), 0))
@@ -127,4 +138,4 @@ class VirtualTransport:
         self._device.inbox += data
 
     def close(self) -> None:
-        pass
+        self._device.close()

@@ -1,0 +1,120 @@
+"""Counts the samples that a source lost, from its packet counter and its time stamps."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+_HISTORY_S = 2.0
+_HOLD_S = 0.5
+_MOST_DOUBT_S = 0.25
+_SMOOTH = 0.25  # of a sample: stamps that are never earlier than this come from a sample clock
+_CLOCK_CHANGE_S = (-1.0, 3600.0)
+
+
+class Counter(NamedTuple):
+    """It goes up by `step` for each packet of so many `samples`, and wraps at `modulus`."""
+
+    modulus: int
+    step: int = 1
+    samples: int = 1
+
+    @property
+    def period(self) -> int:
+        """A loss of this many samples leaves no trace in it."""
+        return self.modulus // self.step * self.samples
+
+
+class Block(NamedTuple):
+    """`values` is channels × samples. `lost` says how many samples are missing before each."""
+
+    values: Floats
+    lost: Integers
+
+
+def _jitter(excess: Floats) -> float:
+    """The most that the stamps catch up. A loss only makes them later, so it is not in this."""
+    if not len(excess) or excess.min() > -_SMOOTH:
+        return 0.0
+    lateness = np.cumsum(np.append(0.0, excess))
+    return float((np.maximum.accumulate(lateness) - lateness).max())
+
+
+class LossCounter:
+    """A jump of the stamps is a loss if it lasts, and a delay if later samples make up for it.
+
+    Samples behind a jump are held back until that is known.
+    """
+
+    def __init__(self, channels: int, rate: float, counter: Counter | None = None) -> None:
+        self._rate = rate
+        self._counter = counter
+        self._unit = counter.period if counter else 1
+        self._last_stamp: float | None = None
+        self._last_number: int | None = None
+        self._held = Block(np.empty((channels, 0)), np.empty(0, np.int64))
+        # By how many samples each stamp is later than the one before and the counter explain.
+        self._excess: Floats = np.empty(0)
+        self._history: Floats = np.empty(0)
+
+    def add(self, values: Floats, stamps: Floats, numbers: Floats | None = None) -> Block:
+        """Returns the samples whose place is now known."""
+        lost = np.zeros(len(stamps), np.int64)
+        if self._counter and numbers is not None and len(stamps):
+            lost, fresh = self._count(self._counter, numbers.astype(np.int64))
+            values, stamps, lost = values[:, fresh], stamps[fresh], lost[fresh]
+        if len(stamps):
+            before = stamps[0] - 1 / self._rate if self._last_stamp is None else self._last_stamp
+            self._last_stamp = stamps[-1]
+            apart_s = np.diff(stamps, prepend=before)
+            timed = (apart_s > _CLOCK_CHANGE_S[0]) & (apart_s < _CLOCK_CHANGE_S[1])
+            if not self._counter:
+                lost[~timed] = 1  # the true length is unknown, but no window may span the break
+            excess = np.where(timed, apart_s * self._rate - 1 - lost, 0.0)
+            self._excess = np.append(self._excess, excess)
+            self._held = Block(
+                np.hstack([self._held.values, values]), np.append(self._held.lost, lost)
+            )
+        return self._release(self._settle(final=False))
+
+    def flush(self) -> Block:
+        """What is still held, judged by what has come."""
+        return self._release(self._settle(final=True))
+
+    def _count(self, counter: Counter, numbers: Integers) -> tuple[Integers, NDArray[np.bool_]]:
+        before = numbers[0] - counter.step if self._last_number is None else self._last_number
+        self._last_number = numbers[-1]
+        packets = np.diff(numbers, prepend=before) % counter.modulus // counter.step
+        # A number that comes again is a repeat, or half stale where a Daisy lost its other half.
+        fresh = (packets > 0) | (counter.samples > 1)
+        return np.maximum(packets - 1, 0) * counter.samples, fresh
+
+    def _settle(self, *, final: bool) -> int:
+        """Turns lasting jumps into losses. Returns how many samples are beyond doubt."""
+        excess = np.append(self._history, self._excess)
+        first = len(self._history)
+        back, hold = round(_HISTORY_S * self._rate), round(_HOLD_S * self._rate)
+        for at in np.flatnonzero(self._excess > self._unit / 2) + first:
+            ahead = excess[at : at + hold]
+            jitter = _jitter(excess[max(at - back, 0) : at + hold])
+            lasting = np.cumsum(ahead).min() if jitter else ahead[0]
+            if lasting <= self._unit / 2 + min(2 * jitter, _MOST_DOUBT_S * self._rate):
+                continue
+            if len(ahead) < hold and not final:
+                return int(at - first)
+            missing = round(lasting / self._unit) * self._unit
+            self._held.lost[at - first] += missing
+            excess[at] -= missing
+            self._excess[at - first] = excess[at]
+        return len(self._excess)
+
+    def _release(self, count: int) -> Block:
+        values, lost = self._held
+        self._held = Block(values[:, count:], lost[count:])
+        self._history = np.append(self._history, self._excess[:count])
+        self._history = self._history[-round(_HISTORY_S * self._rate) :]
+        self._excess = self._excess[count:]
+        return Block(values[:, :count], lost[:count])
