@@ -1,7 +1,9 @@
 """Heavy libraries are optional, and are imported where they are used."""
 
 import importlib.util
+import os
 import shlex
+import shutil
 import sys
 
 
@@ -10,7 +12,14 @@ class MissingExtraError(ImportError):
 
 
 def install_command(package: str) -> str:
-    return f"{shlex.quote(sys.executable)} -m pip install {shlex.quote(package)}"
+    """For this very environment, which need not be active, and has no pip if uv made it."""
+    if is_installed("pip") or not shutil.which("uv"):
+        words = [sys.executable, "-m", "pip", "install", package]
+    else:
+        words = ["uv", "pip", "install", "--python", sys.executable, package]
+    if os.name == "nt":
+        return " ".join(f'"{word}"' if set(word) & set(" <>&") else word for word in words)
+    return shlex.join(words)
 
 
 def is_installed(module: str) -> bool:

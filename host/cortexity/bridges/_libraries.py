@@ -1,6 +1,8 @@
 """pylsl and BrainFlow wrap compiled libraries, which their wheels lack on some processors."""
 
+import importlib.resources
 import platform
+import sys
 from typing import Any
 
 from cortexity._extras import MissingExtraError, require
@@ -22,6 +24,9 @@ def load_brainflow() -> Any:
     require("brainflow")
     from brainflow import board_shim
 
+    if sys.version_info < (3, 12):
+        # Its own search for its library fails there, and falls back on the retired pkg_resources.
+        board_shim.files = lambda _: importlib.resources.files("brainflow")
     try:
         board_shim.BoardShim.disable_board_logger()
     except OSError as error:

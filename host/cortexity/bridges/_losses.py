@@ -96,14 +96,17 @@ class LossCounter:
         """Turns lasting jumps into losses. Returns how many samples are beyond doubt."""
         excess = np.append(self._history, self._excess)
         first = len(self._history)
-        back, hold = round(_HISTORY_S * self._rate), round(_HOLD_S * self._rate)
+        back = round(_HISTORY_S * self._rate)
+        # By the stamps, so that a burst of any size is seen whole.
+        elapsed_s = np.cumsum(np.maximum(excess + 1, 0)) / self._rate
         for at in np.flatnonzero(self._excess > self._unit / 2) + first:
-            ahead = excess[at : at + hold]
-            jitter = _jitter(excess[max(at - back, 0) : at + hold])
+            end = np.searchsorted(elapsed_s, elapsed_s[at] + _HOLD_S)
+            ahead = excess[at:end]
+            jitter = _jitter(excess[max(at - back, 0) : end])
             lasting = np.cumsum(ahead).min() if jitter else ahead[0]
             if lasting <= self._unit / 2 + min(2 * jitter, _MOST_DOUBT_S * self._rate):
                 continue
-            if len(ahead) < hold and not final:
+            if end == len(excess) and not final:
                 return int(at - first)
             missing = round(lasting / self._unit) * self._unit
             self._held.lost[at - first] += missing

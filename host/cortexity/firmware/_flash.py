@@ -3,10 +3,11 @@
 import sys
 from pathlib import Path
 
+from cortexity._extras import require
 from cortexity.firmware._build import BARE_METAL, Build, Built
 from cortexity.firmware._cortex_m import build_image
 from cortexity.firmware._micropython import MAIN_MARK, build_modules
-from cortexity.firmware._tools import ToolError, require, run
+from cortexity.firmware._tools import ToolError, run
 
 _PYOCD_TARGETS = {"nrf51": "nrf51", "stm32f405": "stm32f405rgtx"}
 _HAS_OWN_MAIN = (
@@ -42,7 +43,7 @@ def _copy_modules(files: list[Path], port: str | None, overwrite: bool) -> None:
 def flash(build: Build, folder: Path, port: str | None, overwrite: bool) -> Built:
     """`port` is a probe's ID, or MicroPython's serial port. Without it, the only one is taken."""
     tool = "pyocd" if build.target in BARE_METAL else "mpremote"
-    require(tool, tool)
+    require(tool)
     if build.target == "micropython" and build.arch is None:
         raise ValueError("say which processor the board has, with --arch")
     built = build_firmware(build, folder)

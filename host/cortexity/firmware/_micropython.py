@@ -10,8 +10,10 @@ import tarfile
 import tempfile
 from pathlib import Path
 
+from cortexity import _posix
+from cortexity._extras import require
 from cortexity.firmware._build import Build, Built, write_compile_flags
-from cortexity.firmware._tools import ToolError, program, require, run
+from cortexity.firmware._tools import ToolError, program, run
 from cortexity.firmware._tree import KERNELS, LIBRARY, PORTS, library_files, pins
 
 COMPILERS = {
@@ -80,6 +82,7 @@ def _main(wiring: dict[str, int]) -> str:
 
 
 def build_modules(build: Build, folder: Path) -> Built:
+    _posix.require("building for MicroPython")
     arch = _architecture(build)
     make, _ = program("make"), program(COMPILERS[arch])
     require("elftools", "pyelftools")

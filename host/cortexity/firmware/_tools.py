@@ -1,11 +1,12 @@
 """Finds and runs the programs that a build needs."""
 
-import importlib.util
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+from cortexity._extras import install_command
 
 _DEBIAN_PACKAGES = {
     "arm-none-eabi-gcc": "gcc-arm-none-eabi libnewlib-arm-none-eabi",
@@ -25,21 +26,10 @@ def program(name: str, pip_package: str | None = None) -> str:
     if found := shutil.which(name, path=folders):
         return found
     if pip_package:
-        raise _missing(name, pip_package)
+        raise ToolError(f"{name} is missing; install it with: {install_command(pip_package)}")
     if name in _DEBIAN_PACKAGES:
         raise ToolError(f"{name} is missing; on Debian: sudo apt install {_DEBIAN_PACKAGES[name]}")
     raise ToolError(f"{name} is missing; put the toolchain of your board's vendor on PATH")
-
-
-def require(module: str, pip_package: str) -> None:
-    if module not in sys.modules and importlib.util.find_spec(module) is None:
-        raise _missing(module, pip_package)
-
-
-def _missing(name: str, pip_package: str) -> ToolError:
-    return ToolError(
-        f"{name} is missing; install it with: {sys.executable} -m pip install {pip_package}"
-    )
 
 
 def run(doing: str, *command: str | Path, folder: Path | None = None) -> str:

@@ -1,17 +1,14 @@
 """A device that is another process, on its standard input and output. POSIX only."""
 
 import contextlib
-import ctypes
 import os
-import signal
 import socket
 import subprocess
-import sys
 import tempfile
-import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
+from cortexity import _posix
 from cortexity.link._errors import LinkError
 from cortexity.link._frames import Frame
 from cortexity.link._transport import READ_WAIT_S
@@ -21,15 +18,6 @@ _READ_SIZE = 65536
 _START_S = 60
 _KNOCK_S = 0.25
 _EXIT_S = 2
-_PR_SET_PDEATHSIG = 1
-
-
-def _tie_to_parent() -> Callable[[], None] | None:
-    """QEMU outlives its closed input, so Linux is asked to end it when this thread ends."""
-    if sys.platform != "linux" or threading.current_thread() is not threading.main_thread():
-        return None
-    prctl = ctypes.CDLL(None).prctl
-    return lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 class ProcessTransport:
@@ -45,15 +33,7 @@ class ProcessTransport:
         with cleanup or contextlib.ExitStack() as stack:
             self._socket, theirs = map(stack.enter_context, socket.socketpair())
             self._errors = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            # A session of its own, so that Ctrl-C reaches only us and the stream can end in order.
-            self._process = subprocess.Popen(
-                command,
-                stdin=theirs.fileno(),
-                stdout=theirs.fileno(),
-                stderr=self._errors,
-                start_new_session=True,
-                preexec_fn=_tie_to_parent(),
-            )
+            self._process = _posix.spawn(command, theirs, self._errors)
             stack.callback(self._end_process)
             theirs.close()
             self._await_first_answer()

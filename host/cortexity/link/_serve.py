@@ -2,13 +2,12 @@
 
 import contextlib
 import os
-import select
 import socket
-import sys
 from collections.abc import Callable
 from functools import partial
 from typing import NoReturn, Protocol
 
+from cortexity import _posix
 from cortexity.link._settings import check_range
 
 LOOPBACK = "127.0.0.1"
@@ -32,10 +31,9 @@ def _turn(
 ) -> bool:
     """Returns False once the other end has closed."""
     rest_s = device.run()
-    readable, writable, _ = select.select(
+    readable, writable = _posix.wait_for(
         [channel] * (len(device.inbox) < _READ_SIZE) + device.wakers,
         [channel] * bool(device.outbox),
-        [],
         rest_s,
     )
     with contextlib.suppress(BlockingIOError):
@@ -50,7 +48,7 @@ def _turn(
 
 def serve_descriptor(device: Servable, descriptor: int) -> None:
     """Serves on a serial port, a pseudo-terminal or a socket, until the other end closes."""
-    os.set_blocking(descriptor, False)
+    _posix.unblock(descriptor)
     with contextlib.suppress(ConnectionError):
         while _turn(
             device, descriptor, partial(os.read, descriptor), partial(os.write, descriptor)
@@ -68,10 +66,8 @@ def serve_socket(
         while True:
             rest_s = device.run()
             device.outbox.clear()  # with nobody listening, as on a UART
-            if (
-                server.fileno()
-                not in select.select([server.fileno(), *device.wakers], [], [], rest_s)[0]
-            ):
+            readable, _ = _posix.wait_for([server.fileno(), *device.wakers], [], rest_s)
+            if server.fileno() not in readable:
                 continue
             with server.accept()[0] as client, contextlib.suppress(ConnectionError, TimeoutError):
                 client.setblocking(False)
@@ -83,12 +79,8 @@ def serve_socket(
 
 def serve_terminal(device: Servable, announce: Callable[[str], None]) -> None:
     """Serves on a new pseudo-terminal, or on a socket where there are none."""
-    if sys.platform == "win32":
+    if not _posix.AVAILABLE:
         serve_socket(device, 0, announce)
-    import tty
-
-    # The far end stays open here too, so that hosts can come and go.
-    near, far = os.openpty()
-    tty.setraw(far)
-    announce(os.ttyname(far))
+    near, path = _posix.open_terminal()
+    announce(path)
     serve_descriptor(device, near)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cortexity.firmware._tools import require
+from cortexity._extras import install_command, require
 from cortexity.link._errors import LinkError
 from cortexity.pi._rig import Rig
 
@@ -16,6 +16,7 @@ _HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")  # Pi 5, 
 _SPI_BUS, _I2C_BUS = 0, 1
 _SPI_HZ = 2_000_000  # what a Pi 5 with a PiEEG is known to manage
 _CS_HOLD_US = 3
+_GPIOD = "gpiod>=2.1"
 
 
 def serial_number() -> bytes:
@@ -60,7 +61,7 @@ class Hardware:
             self._resources = stack.pop_all()
 
     def _open_spi(self, stack: contextlib.ExitStack, chip: int) -> Any:
-        require("spidev", "spidev")
+        require("spidev")
         import spidev
 
         device = spidev.SpiDev()
@@ -71,7 +72,7 @@ class Hardware:
         return device
 
     def _open_i2c(self, stack: contextlib.ExitStack) -> None:
-        require("smbus2", "smbus2")
+        require("smbus2")
         import smbus2
 
         self._message = smbus2.i2c_msg
@@ -79,11 +80,11 @@ class Hardware:
             self._i2c = stack.enter_context(contextlib.closing(smbus2.SMBus(_I2C_BUS)))
 
     def _open_pins(self, stack: contextlib.ExitStack) -> None:
-        require("gpiod", "'gpiod>=2.1'")
+        require("gpiod", _GPIOD)
         import gpiod
 
         if not hasattr(gpiod, "request_lines"):
-            raise LinkError("this gpiod is the old one; replace it with: pip install 'gpiod>=2.1'")
+            raise LinkError(f"this gpiod is too old; replace it with: {install_command(_GPIOD)}")
         from gpiod.line import Bias, Direction, Edge, Value
 
         self._values = (Value.INACTIVE, Value.ACTIVE)

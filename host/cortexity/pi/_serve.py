@@ -1,30 +1,33 @@
 """Serves the Pi's ADC: to this machine's own monitor, on a serial port, or over TCP."""
 
 import contextlib
-import os
 import sys
 from collections.abc import Iterator
 
+from cortexity import _posix
 from cortexity.link._process import ProcessTransport
 from cortexity.pi._device import PiDevice
 from cortexity.pi._hardware import Hardware, serial_number
-from cortexity.pi._rig import parse_rig
+from cortexity.pi._rig import Rig, parse_rig
 
 COMMAND = [sys.executable, "-m", "cortexity"]
 _PRIORITY = 20
 
 
+def _rig_here(source: str) -> Rig:
+    rig = parse_rig(source)
+    _posix.require(source, f"on the Pi, run: cortexity serve {source} --port PATH")
+    return rig
+
+
 @contextlib.contextmanager
 def pi_device(source: str) -> Iterator[PiDevice]:
-    rig = parse_rig(source)
+    rig = _rig_here(source)
     with contextlib.closing(Hardware(rig)) as hardware:
-        if sys.platform == "linux":
-            # Without the right to it, a busy Pi just has more gaps.
-            with contextlib.suppress(OSError):
-                os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
+        _posix.run_in_real_time(_PRIORITY)  # without it, a busy Pi just has more gaps
         yield PiDevice(rig, hardware, serial_number())
 
 
 def launch(source: str) -> ProcessTransport:
-    parse_rig(source)
+    _rig_here(source)
     return ProcessTransport(source, [*COMMAND, "serve", source, "--stdio"])
