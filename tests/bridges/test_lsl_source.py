@@ -13,7 +13,9 @@ SHORT = cortexity.Settings(window=500, hop=250)
 
 
 def outlet_of(pylsl, name, columns, rate=125, form="float32", source_id=None):
-    info = pylsl.StreamInfo(name, "EEG", len(columns), rate, form, name if source_id is None else source_id)
+    info = pylsl.StreamInfo(
+        name, "EEG", len(columns), rate, form, name if source_id is None else source_id
+    )
     listed = info.desc().append_child("channels")
     for column in columns:
         entry = listed.append_child("channel")
@@ -43,7 +45,11 @@ def test_a_surgery_in_volts_with_losses(pylsl, name, recordings, tmp_path):
     expected[:, [700, *range(1500, 1800), *range(3000, 3004)]] = np.nan
     recording = cortexity.read(tmp_path / "a.cxr")
     np.testing.assert_allclose(recording.data, expected, atol=0.0501)
-    assert (recording.channels, recording.units, recording.rate) == (["Fp1", "Fp2"], ["µV"] * 2, 125)
+    assert (recording.channels, recording.units, recording.rate) == (
+        ["Fp1", "Fp2"],
+        ["µV"] * 2,
+        125,
+    )
     assert (report.ok, report.samples_lost, report.windows_verified) == (True, 305, 38)
 
 

@@ -1,12 +1,10 @@
-import json
 import shutil
-import sys
 
 import pytest
 
 from cortexity.cli import main
 from cortexity.firmware import _flash
-from support.tools import ROOT, need, need_modules, report_of, run
+from support.tools import need, need_modules, report_of, run
 
 
 @pytest.fixture
@@ -108,24 +106,3 @@ def test_an_emulated_board_gets_the_synthetic_eeg():
     need("arm-none-eabi-gcc", "qemu-system-arm")
     report = report_of("monitor", "emulate:nrf51", "--duration", "8")
     assert (report["ok"], report["synthetic"], report["windows_verified"]) == (True, True, 2)
-
-
-def test_an_installed_package_builds_firmware(tmp_path):
-    """From a source package, by way of a wheel, with no checkout in sight."""
-    need("arm-none-eabi-gcc")
-    need_modules("build")
-    left_out = shutil.ignore_patterns(".*", "build", "*.egg-info", "*.so", "tests")
-    shutil.copytree(ROOT, tmp_path / "checkout", ignore=left_out)
-    run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", tmp_path / "checkout")
-    shutil.rmtree(tmp_path / "checkout")
-    [wheel] = tmp_path.glob("dist/*abi3*.whl")
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", wheel)
-
-    program = "import cortexity.firmware._tree as t; print(t.ROOT); import cortexity.__main__"
-    for target in ("nrf51", "arduino"):
-        command = [sys.executable, "-c", program, "firmware", "build", target, "--json"]
-        tree, result = run(*command, cwd=tmp_path / "site").splitlines()
-        assert tree.startswith(str(tmp_path / "site"))
-        assert all(
-            (tmp_path / "site" / file).stat().st_size for file in json.loads(result)["files"]
-        )

@@ -44,8 +44,12 @@ def _add_firmware(parser: ArgumentParser, targets: list[str]) -> None:
 
 def add_arguments(parser: ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
-    _add_firmware(actions.add_parser("build", help="make the files"), [*TARGETS, "arduino"])
-    flash = actions.add_parser("flash", help="build, and put the files on a board")
+    example = "example: cortexity firmware"
+    build = actions.add_parser("build", help="make the files", epilog=f"{example} build nrf51")
+    _add_firmware(build, [*TARGETS, "arduino"])
+    flash = actions.add_parser(
+        "flash", help="build, and put the files on a board", epilog=f"{example} {EXAMPLE}"
+    )
     _add_firmware(flash, list(TARGETS))
     flash.add_argument("--port", help="the probe's ID, or MicroPython's serial port")
     flash.add_argument("--overwrite", action="store_true", help="replace the board's own main.py")
