@@ -5,6 +5,7 @@ import math
 import os
 from pathlib import Path
 
+from cortexity import _posix
 from cortexity.bridges import _brainflow, _lsl
 from cortexity.bridges._signal import live_signal
 from cortexity.link._calibration import load
@@ -61,6 +62,7 @@ def _bridged_signal(source: str, inputs: Choice, timeout: float, reconnect: floa
 
 def _transport(source: str, baud: int) -> Transport:
     if is_emulated(source):
+        _posix.require(source)
         return _emulators.emulate(source)
     if source.startswith(PI_SCHEME):
         return launch(source)

@@ -1,5 +1,7 @@
 """BrainFlow's own drivers: on its synthetic board, on a model of a Cyton, and on files."""
 
+import gc
+
 import numpy as np
 import pytest
 
@@ -36,6 +38,9 @@ def test_the_synthetic_board_is_proved():
 def test_a_board_streams_again_and_is_freed():
     for _ in range(2):
         with cortexity.connect("brainflow:-1") as device:
+            with pytest.raises(cortexity.LinkError, match="close the other connection"):
+                cortexity.connect("brainflow:synthetic")
+            gc.collect()
             for _ in range(2):
                 device.start(duration=0.1)
                 assert sum(block.data.shape[1] for block in device.samples()) == 25
@@ -61,12 +66,12 @@ def test_a_cyton_arrives_count_for_count_with_its_gaps(random, tmp_path):
 def test_a_daisy_that_loses_either_half_loses_that_sample(random, tmp_path):
     counts = random.integers(-3000, 3000, (800, 8))
     with (
-        Cyton(counts, dropped=[100, 301]) as board,
+        Cyton(counts, dropped=[100, 121]) as board,
         cortexity.connect(f"brainflow:cyton_daisy?serial-port={board.port}") as device,
     ):
         report, recording = recorded(device, tmp_path / "a.cxr", 1.6)
     expected = np.hstack([counts[1::2], counts[::2]])[:200].T * CYTON_UV
-    expected[:, [50, 150]] = np.nan
+    expected[:, [50, 60]] = np.nan
     np.testing.assert_allclose(recording.data, expected, rtol=1e-12)
     assert (report.ok, report.rate) == (True, 125)
 

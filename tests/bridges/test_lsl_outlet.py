@@ -1,6 +1,7 @@
 """What a real pylsl inlet receives."""
 
 import math
+import sys
 import time
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 import cortexity
 from cortexity.views._lsl import LslOutlet
+from support.tools import ROOT, run
 
 pytestmark = pytest.mark.bridges
 SHORT = cortexity.Settings(window=100, hop=50)
@@ -118,3 +120,9 @@ def test_misuse(pylsl, name):
                 outlet.publish([])
         with pytest.raises(ValueError, match="is closed"):
             outlet.publish([])
+
+
+def test_the_manual_s_example():
+    page = (ROOT / "docs/bridges.md").read_text(encoding="utf-8")
+    example = page.partition("```python\n")[2].partition("```")[0]
+    assert run(sys.executable, "-c", example) == "250\n"

@@ -24,10 +24,13 @@ ISO_HEADERS = {
         #define isfinite __builtin_isfinite
         #define isinf __builtin_isinf
         #define isnan __builtin_isnan
+        #define isless __builtin_isless
+        #define isgreater __builtin_isgreater
         typedef double unary(double), binary(double, double);
         unary acos, ceil, cos, exp, fabs, floor, log, log10, log1p, log2, round, sin, sqrt;
         binary atan2, fmax, fmin, hypot, nextafter, pow;
         double frexp(double, int *), ldexp(double, int);
+        int ilogb(double);
     """,
     "stdlib.h": """
         void *malloc(size_t), *calloc(size_t, size_t), *realloc(void *, size_t), free(void *);
@@ -102,4 +105,4 @@ def test_clang_accepts_the_c_as_msvc(processor, tmp_path):
         (tmp_path / name).write_text(f"#pragma once\n#include <stddef.h>\n{text}")
     flags = [f"--target={processor}-pc-windows-msvc", "-ffreestanding", f"-isystem{tmp_path}"]
     flags += ["-mavx2"] * (processor == "x86_64")  # MSVC always declares those intrinsics
-    check_with_clang(*flags, "-Wvla", "-Wgnu", "-Drestrict=@")  # what MSVC's C lacks
+    check_with_clang(*flags, "-Wvla", "-Wgnu")

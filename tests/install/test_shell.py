@@ -16,8 +16,8 @@ from cortexity.cli._arguments import build_parser
 from support.tools import need, process
 
 SHELLS = {
-    "bash": (["bash", "--norc", "-i"], "source ./script"),
-    "zsh": (["zsh", "-f", "-i"], "autoload -U compinit; compinit -uD; source ./script"),
+    "bash": (["bash", "--norc", "-i"], 'eval "$(<script)"'),
+    "zsh": (["zsh", "-f", "-i"], 'autoload -U compinit; compinit -uD; eval "$(<script)"'),
 }
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import weakref
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -69,6 +70,11 @@ def _fill(shim: Any, parameters: Any, options: dict[str, str]) -> None:
             setattr(parameters, key, value)
 
 
+def _release(shim: Any, session: Any) -> None:
+    with contextlib.suppress(shim.BrainFlowError):
+        session.release_session()
+
+
 class BrainFlowSource:
     def __init__(self, source: str) -> None:
         self._source = source
@@ -85,9 +91,12 @@ class BrainFlowSource:
         with self._failing("describe"):
             self._layout = shim.BoardShim.get_board_descr(_board(shim, kind)[1])
         self._describe(kind, step_option(options))
-        self._session = shim.BoardShim(number, parameters)
+        # A BoardShim that is collected ends any session with its parameters, even another's.
+        tame = type("Session", (shim.BoardShim,), {"__del__": lambda _: None})
+        self._session = tame(number, parameters)
         with contextlib.ExitStack() as stack, self._failing("open"):
             self._session.prepare_session()
+            self._release = weakref.finalize(self, _release, shim, self._session)
             stack.callback(self.close)
             if config := options.get("config"):
                 self._session.config_board(config)
@@ -137,5 +146,4 @@ class BrainFlowSource:
             self._session.stop_stream()
 
     def close(self) -> None:
-        with contextlib.suppress(self._shim.BrainFlowError):
-            self._session.release_session()
+        self._release()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cortexity.cli._arguments import build_parser
 
-SHELLS = ("bash", "zsh", "fish")
+SHELLS = ("bash", "zsh")
 _PATHS = ("FILE", "SOURCE", "PORT", "PATH", "OUT", "FOLDER", "F.cxr")
 
 

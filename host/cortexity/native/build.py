@@ -52,7 +52,7 @@ builder.set_source(
     depends=sorted(path.as_posix() for folder in FOLDERS for path in folder.glob("*.h")),
     include_dirs=[folder.as_posix() for folder in FOLDERS],
     # Fused multiply-adds would make results differ from one processor to another.
-    extra_compile_args=[]
+    extra_compile_args=["/std:c11"]  # without it, MSVC lacks parts of C99
     if os.name == "nt"
     else ["-O3", "-ffp-contract=off", "-fvisibility=hidden"],
     libraries=[] if os.name == "nt" else ["m"],
