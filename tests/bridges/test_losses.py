@@ -85,3 +85,9 @@ def test_a_number_that_comes_again_is_left_out(random):
 def test_a_changed_clock_breaks_the_signal(random, change_s):
     _, found = places(random, EVERY / RATE + np.where(EVERY >= 1000, change_s, 0))
     assert (found[999], found[1000]) == (999, 1001)
+
+
+def test_a_wide_counter_that_begins_again_breaks_the_signal(random):
+    numbers = EVERY // 12 % 300
+    _, found = places(random, EVERY / RATE, numbers, Counter(2**16, samples=12))
+    np.testing.assert_array_equal(found, EVERY + EVERY // 3600)

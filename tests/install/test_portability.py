@@ -22,13 +22,17 @@ ISO_HEADERS = {
         #define INFINITY __builtin_inff()
         #define HUGE_VAL __builtin_inf()
         #define isfinite __builtin_isfinite
-        #define isinf __builtin_isinf
-        #define isnan __builtin_isnan
-        #define isless __builtin_isless
         #define isgreater __builtin_isgreater
-        typedef double unary(double), binary(double, double);
-        unary acos, ceil, cos, exp, fabs, floor, log, log10, log1p, log2, round, sin, sqrt;
-        binary atan2, fmax, fmin, hypot, nextafter, pow;
+        #define isinf __builtin_isinf
+        #define isless __builtin_isless
+        #define isnan __builtin_isnan
+        #define ONE(name) double name(double); float name##f(float);
+        #define TWO(name) double name(double, double); float name##f(float, float);
+        ONE(ceil) ONE(cos) ONE(exp) ONE(exp2) ONE(fabs) ONE(floor) ONE(log) ONE(log10) ONE(log1p)
+        ONE(log2) ONE(rint) ONE(round) ONE(sin) ONE(sqrt) ONE(trunc)
+        TWO(atan2) TWO(copysign) TWO(fmax) TWO(fmin) TWO(fmod) TWO(hypot) TWO(nextafter) TWO(pow)
+        #undef ONE
+        #undef TWO
         double frexp(double, int *), ldexp(double, int);
         int ilogb(double);
     """,

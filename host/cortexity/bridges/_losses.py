@@ -7,10 +7,12 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Marks = NDArray[np.bool_]
 
 _HISTORY_S = 2.0
 _HOLD_S = 0.5
 _MOST_DOUBT_S = 0.25
+_LONGEST_BURST_S = 10.0
 _SMOOTH = 0.25  # of a sample: stamps that are never earlier than this come from a sample clock
 _CLOCK_CHANGE_S = (-1.0, 3600.0)
 
@@ -71,8 +73,7 @@ class LossCounter:
             self._last_stamp = stamps[-1]
             apart_s = np.diff(stamps, prepend=before)
             timed = (apart_s > _CLOCK_CHANGE_S[0]) & (apart_s < _CLOCK_CHANGE_S[1])
-            if not self._counter:
-                lost[~timed] = 1  # the true length is unknown, but no window may span the break
+            lost[self._breaks(lost, apart_s, timed)] = 1  # of unknown length; no window may span it
             excess = np.where(timed, apart_s * self._rate - 1 - lost, 0.0)
             self._excess = np.append(self._excess, excess)
             self._held = Block(
@@ -84,13 +85,20 @@ class LossCounter:
         """What is still held, judged by what has come."""
         return self._release(self._settle(final=True))
 
-    def _count(self, counter: Counter, numbers: Integers) -> tuple[Integers, NDArray[np.bool_]]:
+    def _count(self, counter: Counter, numbers: Integers) -> tuple[Integers, Marks]:
         before = numbers[0] - counter.step if self._last_number is None else self._last_number
         self._last_number = numbers[-1]
         packets = np.diff(numbers, prepend=before) % counter.modulus // counter.step
         # A number that comes again is a repeat, or half stale where a Daisy lost its other half.
         fresh = (packets > 0) | (counter.samples > 1)
         return np.maximum(packets - 1, 0) * counter.samples, fresh
+
+    def _breaks(self, lost: Integers, apart_s: Floats, timed: Marks) -> Marks:
+        """Where the clock was changed, or the counter went back or began again."""
+        if not self._counter:
+            return ~timed
+        # A packet's stamps may be spread over the time since the one before.
+        return lost / self._rate > apart_s.clip(0) * self._counter.samples + _LONGEST_BURST_S
 
     def _settle(self, *, final: bool) -> int:
         """Turns lasting jumps into losses. Returns how many samples are beyond doubt."""

@@ -122,7 +122,7 @@ def _pieces(
 
 def _digitised(block: Block, scales: Floats) -> Iterator[Counts | int]:
     """A sample that is not a number in some channel is a gap in all of them."""
-    missing = ~np.isfinite(block.values).all(axis=0)
+    missing = np.asarray(~np.isfinite(block.values).all(axis=0))
     with np.errstate(over="ignore"):
         steps = np.round(np.where(missing, 0.0, block.values) / scales)
     counts = np.clip(steps, lib.CX_MIN_COUNT, lib.CX_MAX_COUNT).astype(np.int32)

@@ -23,4 +23,4 @@ def script(shell: str) -> str:
 
     parser = build_parser()
     _offer_files(parser, shtab.FILE)
-    return shtab.complete(parser, shell)
+    return str(shtab.complete(parser, shell))
