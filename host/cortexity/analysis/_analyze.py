@@ -65,17 +65,13 @@ class Job:
 
     def save(self, observer: Observer, output: Path, overwrite: bool) -> Run:
         """In flat memory. Called again after it was stopped, it goes on from there."""
-        if output.exists() and any(
-            given.path and given.path.exists() and given.path.samefile(output)
-            for given in self.inputs
-        ):
-            raise ValueError(f"{output} is one of the inputs; choose another name for the output")
+        _formats.check_apart(output, (given.path for given in self.inputs))
         _formats.check_target(output, overwrite)
         # A run that was killed at the very end has left its parameters there.
         if not (unfinished(output).exists() and _formats.read_notes(output)):
             check_can_write(_formats.beside(output), overwrite)
         with self.running(observer, unfinished(output)) as run:
-            _formats.write(output, run.pieces(), run.parameters, tag="writing")
+            _formats.write(output, run.pieces(), run.parameters, overwrite, tag="writing")
         return run
 
 

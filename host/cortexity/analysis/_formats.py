@@ -47,6 +47,11 @@ def check_target(path: Path, overwrite: bool) -> None:
     check_can_write(path, overwrite)
 
 
+def check_apart(target: Path, inputs: Iterable[Path | None]) -> None:
+    if target.exists() and any(path and path.exists() and path.samefile(target) for path in inputs):
+        raise ValueError(f"{target} is one of the inputs; choose another name for the output")
+
+
 def joined(pieces: list[Columns]) -> Columns:
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
@@ -110,7 +115,11 @@ def _write_parquet(path: Path, pieces: Iterable[Columns]) -> None:
 
 
 def write(
-    path: Path, pieces: Iterable[Columns], parameters: Callable[[], dict[str, Any]], tag: str = ""
+    path: Path,
+    pieces: Iterable[Columns],
+    parameters: Callable[[], dict[str, Any]],
+    overwrite: bool,
+    tag: str = "",
 ) -> None:
     """Replaces `path` only by a whole table. `parameters` is asked for after the last piece.
 
@@ -132,6 +141,7 @@ def write(
                 write_csv(file, noting_kinds())
         head = {"format": FORMAT, "version": FORMAT_VERSION, "columns": kinds}
         notes.write_text(json.dumps(head | parameters(), indent=1) + "\n", encoding="utf-8")
+        check_can_write(path, overwrite)  # again, since hours may have passed
         path.unlink(missing_ok=True)  # so that old rows never stand beside new parameters
         notes.replace(beside(path))
         table.replace(path)
@@ -169,7 +179,7 @@ def _read_csv(path: Path, kinds: dict[str, str]) -> Columns:
             rows = list(filter(None, csv.reader(file)))
     except (UnicodeDecodeError, csv.Error):
         rows = []
-    if not rows or (rows[0] != list(kinds) and not {*_TEXT_COLUMNS} <= {*rows[0]}):
+    if not rows or ([*map(from_text, rows[0])] != [*kinds] and not {*_TEXT_COLUMNS} <= {*rows[0]}):
         # A spreadsheet may have saved it again.
         lines = [line for chunk in read_chunks(path, []) for line in numbered(*chunk)]
         separator = find_separator(lines)

@@ -1,5 +1,6 @@
 """What can be analysed: files, folders of them, and signals in memory."""
 
+import contextlib
 import dataclasses
 import hashlib
 import os
@@ -9,12 +10,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from cortexity.analysis._correlations import KEYS
 from cortexity.link._channels import Choice
 from cortexity.recordings._mne import MneData
 from cortexity.recordings._names import distinct
 from cortexity.recordings._read import is_recording, open_recording
 from cortexity.recordings._recording import Recording
 from cortexity.recordings._source import Source, source_of
+
+_STANDARD_OUTPUT = 1
+_HEADING = ",".join(KEYS).encode()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,13 +64,23 @@ def _refuse(error: OSError) -> None:
     raise error
 
 
+def _is_our_output(path: Path) -> bool:
+    """An earlier table, or the file that a shell has just made for this one."""
+    with contextlib.suppress(OSError):
+        if os.path.samestat(path.stat(), os.fstat(_STANDARD_OUTPUT)):
+            return True
+        with path.open("rb") as file:
+            return file.read(len(_HEADING)) == _HEADING
+    return False
+
+
 def _files_in(folder: Path, tell: Callable[[str], None]) -> list[Path]:
     """At any depth, but for hidden ones."""
     paths = []
     for place, folders, names in os.walk(folder, onerror=_refuse):
         folders[:] = [name for name in folders if not name.startswith(".")]
         paths += [Path(place, name) for name in names if not name.startswith(".")]
-    found = sorted(path for path in paths if is_recording(path))
+    found = sorted(path for path in paths if is_recording(path) and not _is_our_output(path))
     if not found:
         raise ValueError(f"the folder {folder} holds no recording; name its files one by one")
     if others := sorted(set(paths) - set(found)):

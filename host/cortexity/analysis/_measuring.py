@@ -3,13 +3,14 @@
 import contextlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.analysis._recipe import Recipe
-from cortexity.analysis._registry import MEASURES, Measure
+from cortexity.analysis._registry import ALL, Measure
 from cortexity.analysis._store import Flags
 from cortexity.analysis._windows import BLANK, Batch
 from cortexity.link._events import Flag
@@ -35,7 +36,10 @@ class Signal:
 
     def arguments(self, measure: Measure, recipe: Recipe) -> dict[str, Any]:
         known = vars(self) | {"seed": recipe.seed}
-        return recipe.measures[measure.name] | {name: known[name] for name in measure.needs}
+        arguments = recipe.measures[measure.name] | {name: known[name] for name in measure.needs}
+        if tested := ALL.get(measure.tests):
+            arguments["measure"] = partial(tested.function, **self.arguments(tested, recipe))
+        return arguments
 
 
 @contextlib.contextmanager
@@ -57,8 +61,8 @@ def _spans(recipe: Recipe) -> Iterator[tuple[Measure, slice]]:
     """Each measure, and the columns that are its own."""
     first = 0
     for name, options in recipe.measures.items():
-        count = len(MEASURES[name].columns_with(options))
-        yield MEASURES[name], slice(first, first + count)
+        count = len(ALL[name].columns_with(options))
+        yield ALL[name], slice(first, first + count)
         first += count
 
 
@@ -120,7 +124,7 @@ def try_out(recipe: Recipe, rate: float) -> None:
 
 def windows_a_task(recipe: Recipe, window: int) -> int:
     """Enough to outweigh the handing out, and few enough to share evenly and to stop soon."""
-    cost_us = sum(MEASURES[name].cost_us for name in recipe.measures)
+    cost_us = sum(ALL[name].cost_us for name in recipe.measures)
     cost_us += _CLEANING_US * (recipe.clean is not None)
     longer = window / _COST_WINDOW
     return max(min(int(_TASK_US / (cost_us * max(longer, longer**2))), _TASK_VALUES // window), 1)

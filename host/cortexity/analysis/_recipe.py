@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cortexity.analysis._registry import MEASURES, Column, find, options_of
+from cortexity.analysis._registry import ALL, MEASURES, Column, find, options_of
 from cortexity.analysis._windows import Framing
 from cortexity.link._settings import DEFAULT_PRESET, preset as device_preset
 from cortexity.reference._arguments import check_whole
@@ -19,7 +19,7 @@ from cortexity.rig._job import _samples
 
 Options = dict[str, dict[str, Any]]
 
-DEFAULT_MEASURES = ("lz", "higuchi")
+DEFAULT_MEASURES = "lz, higuchi"
 MAX_SMOOTHING = 10**6
 _STEPS = {"clean": options_of(wavelet_clean), "reject": options_of(rejected)}
 
@@ -28,7 +28,7 @@ _STEPS = {"clean": options_of(wavelet_clean), "reject": options_of(rejected)}
 class Paper:
     """What a paper does beyond a device's preset of the same name."""
 
-    measures: tuple[str, ...]
+    measures: str
     options: Options = field(default_factory=dict)
     record: int | None = None  # a window and hop that are too long for a device
     clean: bool = False
@@ -37,17 +37,23 @@ class Paper:
 
 
 PAPERS = {
-    "shaw1999": Paper(("lz", "moments"), reject=True, smooth=(10, 300)),
-    "spasic2011": Paper(("higuchi", "band_amplitudes")),
+    "shaw1999": Paper("lz, moments", reject=True, smooth=(10, 300)),
+    "spasic2011": Paper(
+        "higuchi, higuchi_surrogate, band_amplitudes", {"higuchi_surrogate": {"method": "stap"}}
+    ),
     "gao2011": Paper(
-        ("lz78", "permutation_entropy", "sample_entropy", "dfa", "band_energies"),
+        "lz78, permutation_entropy, lyapunov, d2, k2, sample_entropy, dfa, sdle, band_energies",
         {
             "permutation_entropy": {"order": 6, "delay": 3},
+            "d2": {"dim": 4, "delay": 1, "method": "slope"},
             "dfa": {"integrate": False, "scales": (4, 8, 16, 32, 64)},
         },
     ),
-    "wang2006": Paper(("spectral_exponent", "band_powers")),
-    "fernandez2007": Paper(("zipping", "relative_zipping"), record=16368, clean=True),
+    "wang2006": Paper(
+        "embedding_delay, embedding_dimension, d2, d2_surrogate, spectral_exponent, band_powers",
+        {"d2": {"dim": "auto", "delay": "auto", "method": "histogram"}},
+    ),
+    "fernandez2007": Paper("zipping, relative_zipping", record=16368, clean=True),
 }
 
 
@@ -83,7 +89,7 @@ class Recipe:
 
     @property
     def measured(self) -> list[Column]:
-        own = (MEASURES[name].columns_with(options) for name, options in self.measures.items())
+        own = (ALL[name].columns_with(options) for name, options in self.measures.items())
         return [column for columns in own for column in columns]
 
     @property
@@ -104,13 +110,14 @@ def _for_json(values: dict[str, Any]) -> dict[str, Any]:
     return dict(json.loads(json.dumps(values), parse_constant=str))
 
 
-def _plain(name: str, value: Any) -> Any:
+def plain(name: str, value: Any) -> Any:
+    """As JSON would give it back."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _plain(name, item) for key, item in value.items()}
+        return {str(key): plain(name, item) for key, item in value.items()}
     if isinstance(value, tuple | list | range):
-        return [_plain(name, item) for item in value]
+        return [plain(name, item) for item in value]
     if value is None or isinstance(value, str | int | float):
         return value
     raise ValueError(f"{name} is {value!r}, but must be a number, a text, None or a list of them")
@@ -124,14 +131,15 @@ def _changed(owner: str, options: dict[str, Any], changes: Mapping[str, Any]) ->
     nones = [name for name, value in changes.items() if isinstance(value, str) and value == "none"]
     changes = dict(changes) | {name: None for name in nones if not isinstance(options[name], str)}
     return {
-        name: _plain(f"{owner}.{name}", value) for name, value in (options | dict(changes)).items()
+        name: plain(f"{owner}.{name}", value) for name, value in (options | dict(changes)).items()
     }
 
 
 def _names(measures: str | Iterable[str]) -> list[str]:
     if isinstance(measures, str):
         measures = [name.strip() for name in measures.split(",") if name.strip()]
-    names = list(dict.fromkeys(find(name).name for name in measures))
+    found = [each for name in measures for each in find(name)]
+    names = list(dict.fromkeys(own for name in found for own in (ALL[name].tests, name) if own))
     if not names:
         raise ValueError(f"no measure was chosen; choose from: {', '.join(MEASURES)}")
     return names
@@ -140,13 +148,13 @@ def _names(measures: str | Iterable[str]) -> list[str]:
 def _with_changes(defaults: Options, changes: Mapping[str, Mapping[str, Any]]) -> Options:
     options = {owner: _changed(owner, values, {}) for owner, values in defaults.items()}
     for name, values in changes.items():
-        owner = name if name in _STEPS else find(name).name
-        if owner not in options:
-            remedy = f"add --{owner}" if owner in _STEPS else "add it to the measures"
+        owners = [own for own in ([name] if name in _STEPS else find(name)) if own in options]
+        if not owners:
+            remedy = f"add --{name}" if name in _STEPS else "add it to the measures"
             raise ValueError(f"options were given for {name}, which is not run; {remedy}")
         if not isinstance(values, Mapping):
             raise ValueError(f"the options of {name} are {values!r}, but must be names with values")
-        options[owner] = _changed(owner, options[owner], values)
+        options |= {owner: _changed(owner, options[owner], values) for owner in owners}
     return options
 
 
@@ -168,14 +176,14 @@ def make_recipe(
     chosen = {f.name: getattr(settings, f.name) for f in dataclasses.fields(Framing)} | lengths
     for name in framing.keys() - chosen.keys():
         raise TypeError(f"there is no option {name!r}")
-    chosen |= {name: _plain(name, value) for name, value in framing.items() if value is not None}
+    chosen |= {name: plain(name, value) for name, value in framing.items() if value is not None}
 
     of_paper: Options = paper.options | {
         "lz": {"threshold": settings.threshold, "ties": settings.ties},
         "higuchi": {"kmin": settings.kmin, "kmax": settings.kmax},
     }
     names = _names(paper.measures if measures is None else measures)
-    defaults = {name: MEASURES[name].options | of_paper.get(name, {}) for name in names}
+    defaults = {name: ALL[name].options | of_paper.get(name, {}) for name in names}
     if paper.clean if clean is None else clean:
         defaults["clean"] = _STEPS["clean"]
     if paper.reject if reject is None else reject:

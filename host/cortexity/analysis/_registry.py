@@ -4,14 +4,22 @@ import difflib
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from cortexity.measures._correlation import correlation_dimension, kolmogorov_entropy
 from cortexity.measures._dfa import dfa
+from cortexity.measures._embedding import embedding_delay, embedding_dimension
 from cortexity.measures._entropy import permutation_entropy, sample_entropy
 from cortexity.measures._higuchi import higuchi
 from cortexity.measures._lempel_ziv import lempel_ziv
+from cortexity.measures._lyapunov import lyapunov
 from cortexity.measures._lz78 import lz78
+from cortexity.measures._nonlinearity import nonlinearity_test
+from cortexity.measures._sdle import sdle_large, sdle_small
+from cortexity.reference._arguments import Floats
 from cortexity.reference._moments import Moments, moments
 from cortexity.reference._spectra import (
     band_amplitudes,
@@ -22,6 +30,7 @@ from cortexity.reference._spectra import (
 from cortexity.reference._zipping import relative_zipping, zipping
 
 SUPPLIED = ("rate", "hop", "microvolts", "seed")  # by the analysis, to a function that names them
+SURROGATE, TRIMMED = "_surrogate", "_trimmed"
 
 
 class Column(NamedTuple):
@@ -54,6 +63,7 @@ class Measure:
     cost_us: float = 50  # roughly, for 2000 samples; it only sizes the tasks
     defaults: Mapping[str, Any] = field(default_factory=dict)  # in place of the function's
     remembers: bool = False
+    tests: str = ""  # another measure, which the function is given as `measure`, options and all
 
     def columns_with(self, options: dict[str, Any]) -> list[Column]:
         return self.columns(options) if callable(self.columns) else self.columns
@@ -71,6 +81,10 @@ def _single(
     name: str, function: Callable[..., Any], title: str, unit: str = "", **more: Any
 ) -> Measure:
     return Measure(name, function, [Column(name, title, unit)], **more)
+
+
+def _per_sample(name: str, function: Callable[..., Any], title: str, undefined: str) -> Measure:
+    return _single(name, function, title, "nats/sample", undefined=undefined, cost_us=3000)
 
 
 def _banded(function: Callable[..., Any], prefix: str, title: str, unit: str = "") -> Measure:
@@ -97,6 +111,33 @@ _ENTRIES = [
         cost_us=1000,
     ),
     _single("dfa", dfa, "DFA exponent", undefined="the fluctuation is 0 at some scale"),
+    _single(
+        "d2",
+        correlation_dimension,
+        "Correlation dimension",
+        undefined="no scaling region, delay or dimension is found",
+        cost_us=10_000,
+        defaults={"delay": "auto"},
+    ),
+    _per_sample("k2", kolmogorov_entropy, "Correlation entropy", "too few pairs are close"),
+    _per_sample("lyapunov", lyapunov, "Lyapunov exponent", "no point has a neighbour"),
+    _per_sample("sdle_small", sdle_small, "SDLE, small scale", "the curve misses that scale"),
+    _per_sample("sdle_large", sdle_large, "SDLE, large scale", "the curve misses that scale"),
+    _single(
+        "embedding_delay",
+        embedding_delay,
+        "Delay",
+        "samples",
+        undefined="the mutual information has no minimum",
+        cost_us=4000,
+    ),
+    _single(
+        "embedding_dimension",
+        embedding_dimension,
+        "Embedding dimension",
+        undefined="false neighbours remain at max_dim",
+        cost_us=25_000,
+    ),
     Measure(
         "moments",
         moments,
@@ -122,14 +163,45 @@ _ENTRIES = [
     ),
 ]
 MEASURES = {measure.name: measure for measure in _ENTRIES}
-_ALIASES = {m.function.__name__: m for m in _ENTRIES if not m.function.__name__.startswith("_")}
 
 
-def find(name: str) -> Measure:
-    """By its name, or by that of its public function."""
-    known = _ALIASES | MEASURES
-    if isinstance(name, str) and name in known:
-        return known[name]
-    close = difflib.get_close_matches(str(name).lower(), known, 1)
+def _beside_surrogates(
+    windows: Floats, measure: Callable[[Floats], Any], *, method: str = "iaaft", seed: int
+) -> Floats:
+    """On each window with its ends matched, and on one surrogate of that: both values or none."""
+    test = partial(nonlinearity_test, measure=measure, method=method, count=1, seed=seed)
+    pairs = np.array([np.append(t.values, t.surrogate_values) for t in map(test, windows)])
+    return np.where(np.isfinite(pairs).all(axis=1, keepdims=True), pairs, np.nan)
+
+
+_SURROGATES = [
+    Measure(
+        name + SURROGATE,
+        _beside_surrogates,
+        [
+            Column(name + TRIMMED, f"{title}, ends matched", unit),
+            Column(name + SURROGATE, f"{title}, surrogate", unit),
+        ],
+        undefined=f"{name} is, on the signal or on its surrogate",
+        cost_us=2 * measure.cost_us + 4000,
+        tests=name,
+    )
+    for measure in _ENTRIES
+    if not (callable(measure.columns) or measure.remembers or len(measure.columns) > 1)
+    for name, title, unit in measure.columns
+]
+ALL = MEASURES | {measure.name: measure for measure in _SURROGATES}
+_NAMES = {
+    **{m.function.__name__: [m.name] for m in _ENTRIES if not m.function.__name__.startswith("_")},
+    **{name: [name] for name in ALL},
+    "sdle": ["sdle_small", "sdle_large"],
+}
+
+
+def find(name: str) -> list[str]:
+    """The measures that go by a name, which may be that of a public function."""
+    if isinstance(name, str) and name in _NAMES:
+        return _NAMES[name]
+    close = difflib.get_close_matches(str(name).lower(), _NAMES, 1)
     remedy = f"did you mean {close[0]}? " if close else ""
     raise ValueError(f"there is no measure {name!r}; {remedy}choose from: {', '.join(MEASURES)}")

@@ -26,7 +26,7 @@ from cortexity.analysis._measuring import (
     measure_batch,
     windows_a_task,
 )
-from cortexity.analysis._recipe import Recipe
+from cortexity.analysis._recipe import Recipe, plain
 from cortexity.analysis._store import Store
 from cortexity.analysis._windows import Batch, Framing, batches
 from cortexity.analysis._workers import Workers, WorkersError
@@ -126,7 +126,7 @@ class Run:
     ) -> None:
         self._inputs, self._recipe, self._channels = inputs, recipe, reading.channels
         self._store, self._workers, self._observer = store, workers, observer
-        self._choices = recipe.as_dict() | vars(reading)
+        self._choices = recipe.as_dict() | plain("the choice of channels", vars(reading))
         self.files: list[dict[str, Any]] = []
         self.failures: list[dict[str, str]] = []
         self.rows = self.rows_resumed = 0

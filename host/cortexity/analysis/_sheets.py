@@ -75,9 +75,9 @@ def _split(lines: list[Line], separator: str) -> Iterator[tuple[int, list[str]]]
     reader, begins = csv.reader(texts, delimiter=separator, skipinitialspace=True), 0
     try:
         for cells in reader:
-            yield lines[begins][0], [from_text(_tidy(cell)) for cell in cells]
             if reader.line_num > begins + 1 and cells[-1].endswith("\n"):
                 raise csv.Error("a quotation mark is not closed")
+            yield lines[begins][0], [from_text(_tidy(cell)) for cell in cells]
             begins = reader.line_num
     except csv.Error as error:
         raise ValueError(f"line {lines[begins][0]} cannot be split: {error}") from error

@@ -13,6 +13,7 @@ from cortexity.analysis._analyze import Job, warn_of_failures
 from cortexity.analysis._design import Design, Regions, read_design
 from cortexity.analysis._inputs import Reading, file_input
 from cortexity.analysis._recipe import make_recipe
+from cortexity.analysis._registry import SURROGATE, TRIMMED
 from cortexity.analysis._run import Observer
 from cortexity.analysis._statistics import Group, Test
 from cortexity.analysis._subjects import EXCLUDABLE, Averages, Cell, average
@@ -24,7 +25,6 @@ from cortexity.reference._arguments import check_choice
 TABLES = ("means", "tests", "subjects", "windows")
 _MEANS = ("n", "mean", "sem", "ratio", "ratio_sem")
 _OWN_COLUMNS = ("measure", "region", "value", "windows", *_MEANS, *Test._fields)
-_SURROGATE = "_surrogate"
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,12 @@ class Study:
             getattr(self, name).save(Path(folder, f"{name}.csv"), overwrite=overwrite)
 
 
-def prepare_folder(folder: Path, overwrite: bool, names: Sequence[str] = TABLES) -> None:
+def prepare_folder(
+    folder: Path, overwrite: bool, names: Sequence[str] = TABLES, inputs: Sequence[Path] = ()
+) -> None:
     folder.mkdir(exist_ok=True)
     for path in (folder / f"{name}.csv" for name in names):
+        _formats.check_apart(path, inputs)
         _formats.check_target(path, overwrite)
         check_can_write(_formats.beside(path), overwrite)
 
@@ -169,8 +172,9 @@ class Plan:
             for stratum in dict.fromkeys(entry.stratum for entry in design.entries):
                 cells = _cells(design, averages, stratum, column)
                 found = list(_tests(cells, design, self._regions is not None))
-                if measure + _SURROGATE in averages.measures:
-                    twin = averages.measures.index(measure + _SURROGATE)
+                other = measure.removesuffix(TRIMMED) + SURROGATE
+                if measure.endswith(TRIMMED) and other in averages.measures:
+                    twin = averages.measures.index(other)
                     found += _against_surrogates(cells, _cells(design, averages, stratum, twin))
                 means += [(measure, *stratum, *row) for row in _means(cells, design.control)]
                 tests += [(measure, *stratum, *row) for row in found]

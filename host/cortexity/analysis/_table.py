@@ -102,7 +102,7 @@ class Table:
         """As .csv or .parquet, with the parameters beside it under the same name and ".json"."""
         _formats.check_target(Path(path), overwrite)
         check_can_write(_formats.beside(Path(path)), overwrite)
-        _formats.write(Path(path), [self._columns], lambda: self.parameters)
+        _formats.write(Path(path), [self._columns], lambda: self.parameters, overwrite)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Table":

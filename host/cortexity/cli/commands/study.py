@@ -37,7 +37,8 @@ def run(args: Namespace) -> int:
     job = None if args.table else plan.job(**choices, workers=args.workers)
     results = [name for name in TABLES if name != "windows"]
     if args.output:
-        prepare_folder(args.output, args.overwrite, results)
+        inputs = [Path(name) for name in (args.design, args.regions, args.table) if name]
+        prepare_folder(args.output, args.overwrite, results, inputs)
     with Progress() as progress:
         if not job:
             windows = Table.load(args.table)
