@@ -130,7 +130,7 @@ def test_a_measure_with_memory_sees_each_channel_in_order(random, monkeypatch):
     def clock(*, rate, hop, microvolts):
         seen = []
 
-        def feed(windows, flags):
+        def feed(windows, flags, clipped):
             seen.extend(flags)
             return np.arange(len(seen))[-len(windows) :] * hop / rate + 1000 * microvolts
 
@@ -144,6 +144,16 @@ def test_a_measure_with_memory_sees_each_channel_in_order(random, monkeypatch):
     signal = recording(random.normal(size=(2, 3000)), units=["µV", ""])
     table = analyze(signal, measures="lz,clock", window=100, hop=50)
     assert_array_equal(table["clock"], table["start_s"] + 1000 * (table["channel"] == "A"))
+
+
+def test_depth_tolerates_a_little_clipping_and_is_blank_where_rejected(recordings):
+    path = recordings / "anaesthesia" / "case01.edf"
+    strict, usual = (analyze(path, measures="depth", clip_tolerance=t) for t in (0, None))
+    assert np.isfinite(usual["depth"]).sum() > np.isfinite(strict["depth"]).sum() > 100
+    assert np.isnan(strict["depth"][strict["flags"] != ""]).all()
+    picky = analyze(path, measures="suppression", reject=True, options={"reject": {"drift": 1}})
+    assert_array_equal(np.isnan(picky["suppression"]) & (picky["flags"] == ""), False)
+    assert np.isnan(picky.where(flags="rejected:drift")["suppression"]).mean() == 1
 
 
 def test_long_gaps_lose_only_rows_that_are_all_gap(random, monkeypatch):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Flag, Recording
+from cortexity import Channel, Flag, Recording
 from cortexity.analysis import _windows
 from cortexity.analysis._windows import Framing, batches
 from cortexity.recordings._read import open_recording
@@ -26,7 +26,7 @@ def source(data, rate=250, cuts=None, **more):
 
 def windows(signal, framing):
     found = list(batches(signal, framing, range(len(signal.channels))))
-    starts, samples, flags = zip(*found, strict=True)
+    starts, samples, flags, _ = zip(*found, strict=True)
     return np.concatenate(starts), np.concatenate(samples, 1), np.concatenate(flags, 1)
 
 
@@ -60,6 +60,17 @@ def test_each_flag(random):
     expected = [Flag.SETTLING, Flag.FLAT, 0, Flag.ARTEFACT, Flag.GAP, Flag.SETTLING]
     assert windows(source(x), framing)[2].tolist() == [expected]
     assert windows(source(x, units=["counts"]), framing)[2][0, 3] == 0
+
+
+def test_a_share_of_a_window_may_clip(random):
+    x = random.integers(-99, 99, (4, 100)).astype(float)
+    x[1, :10], x[2, :11], x[3, :2] = 100, -100, [100, np.nan]
+    rails = dataclasses.replace(
+        source(x.ravel()), stored_as=(Channel(label="", low=-100, high=100),)
+    )
+    [batch] = batches(rails, Framing(window=100, hop=100, clip_tolerance=0.1, **UNFILTERED), [0])
+    assert batch.flags.tolist() == [[0, 0, Flag.CLIPPED, Flag.CLIPPED | Flag.GAP]]
+    assert batch.clipped.tolist() == [[False, True, True, True]]
 
 
 def test_a_corner_that_the_rate_cannot_hold_is_left_out():

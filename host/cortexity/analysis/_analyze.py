@@ -92,6 +92,7 @@ def analyze(
     lowpass: float | None = None,
     notch: float | None = None,
     artefact_uv: float | None = None,
+    clip_tolerance: float | None = None,
     clean: bool | None = None,
     reject: bool | None = None,
     smooth: int | Sequence[int] | None = None,
@@ -128,6 +129,7 @@ def analyze(
         "lowpass": lowpass,
         "notch": notch,
         "artefact_uv": artefact_uv,
+        "clip_tolerance": clip_tolerance,
     }
     things = listed(sources)
     if things and all(map(is_epochs, things)):

@@ -66,6 +66,16 @@ def _spans(recipe: Recipe) -> Iterator[tuple[Measure, slice]]:
         first += count
 
 
+def _rejections(recipe: Recipe, signal: Signal, windows: Floats) -> Flags:
+    flags = np.zeros(len(windows), np.uint16)
+    if recipe.reject is not None and (signal.microvolts or recipe.reject_any_unit):
+        with _blaming("reject"):
+            reasons = rejected(windows, **recipe.reject)
+        for reason, bit in _REJECTIONS.items():
+            flags[reasons == reason] = bit
+    return flags
+
+
 def measure_batch(recipe: Recipe, signals: list[Signal], batch: Batch) -> tuple[Flags, Floats]:
     """Channels × windows (× columns). This is a worker's task; `Memory` fills in the rest."""
     all_flags = batch.flags.astype(np.uint16)
@@ -73,11 +83,7 @@ def measure_batch(recipe: Recipe, signals: list[Signal], batch: Batch) -> tuple[
     for signal, samples, flags, values in zip(
         signals, batch.samples, all_flags, all_values, strict=True
     ):
-        if recipe.reject is not None and (signal.microvolts or recipe.reject_any_unit):
-            with _blaming("reject"):
-                reasons = rejected(samples, **recipe.reject)
-            for reason, bit in _REJECTIONS.items():
-                flags[reasons == reason] |= bit
+        flags |= _rejections(recipe, signal, samples)
         if not (fit := flags & _NO_VALUES == 0).any():
             continue
         windows = samples[fit]
@@ -96,6 +102,7 @@ class Memory:
     """The measures that depend on the past. They see every batch of a file, in order."""
 
     def __init__(self, recipe: Recipe, signals: list[Signal]) -> None:
+        self._recipe, self._signals = recipe, signals
         self._feeds: list[tuple[slice, list[Callable[..., Any]]]] = []
         for measure, columns in _spans(recipe):
             if measure.remembers:
@@ -105,10 +112,19 @@ class Memory:
 
     def follow(self, batch: Batch) -> list[tuple[slice, Floats]]:
         """Columns, and their values as channels × windows × columns."""
+        if not self._feeds:
+            return []
+        pairs = zip(self._signals, batch.samples, strict=True)
+        unfit = np.array([_rejections(self._recipe, *pair) for pair in pairs]) != 0
+        flags = batch.flags | unfit * np.uint8(Flag.ARTEFACT)
         found = []
         for columns, feeds in self._feeds:
-            results = [feed(*own) for feed, *own in zip(feeds, *batch[1:], strict=True)]
-            found.append((columns, np.array([_as_columns(r, len(batch.starts)) for r in results])))
+            channels = zip(feeds, batch.samples, flags, batch.clipped, strict=True)
+            values = np.array(
+                [_as_columns(feed(*own), len(batch.starts)) for feed, *own in channels]
+            )
+            values[unfit] = np.nan
+            found.append((columns, values))
         return found
 
 
@@ -119,7 +135,8 @@ def try_out(recipe: Recipe, rate: float) -> None:
     Memory(recipe, signals)
     # Measures check their options, but spend no time on a gap.
     gap = np.full((1, 1, framing.window), np.nan)
-    measure_batch(recipe, signals, Batch(np.zeros(1, np.int64), gap, np.zeros((1, 1), np.uint8)))
+    flags = np.zeros((1, 1), np.uint8)
+    measure_batch(recipe, signals, Batch(np.zeros(1, np.int64), gap, flags, flags != 0))
 
 
 def windows_a_task(recipe: Recipe, window: int) -> int:

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import numbers
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 
 from cortexity.analysis._registry import ALL, MEASURES, Column, find, options_of
 from cortexity.analysis._windows import Framing
-from cortexity.link._settings import DEFAULT_PRESET, preset as device_preset
+from cortexity.link._settings import DEFAULT_PRESET, DEPTH_CLIP_TOLERANCE, preset as device_preset
 from cortexity.reference._arguments import check_whole
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
@@ -21,6 +22,7 @@ Options = dict[str, dict[str, Any]]
 
 DEFAULT_MEASURES = "lz, higuchi"
 MAX_SMOOTHING = 10**6
+_FRAMING = ("highpass", "lowpass", "notch", "artefact_uv", "clip_tolerance")
 _STEPS = {"clean": options_of(wavelet_clean), "reject": options_of(rejected)}
 
 
@@ -69,23 +71,18 @@ class Recipe:
     lowpass: float
     notch: float
     artefact_uv: float
+    clip_tolerance: float
     clean: dict[str, Any] | None
     reject: dict[str, Any] | None
     reject_any_unit: bool  # the default limits are in µV, but a user's are in the signal's unit
     smooth: list[int]
     seed: int
 
-    def __post_init__(self) -> None:
-        names = [column.name for column in self.columns]
-        for name in (name for name in names if names.count(name) > 1):
-            raise ValueError(f"two of the measures give the column {name!r}; leave one out")
-
     def framing(self, rate: float) -> Framing:
         lengths = {
             name: _samples(name, str(getattr(self, name)), rate) for name in ("window", "hop")
         }
-        names = ("highpass", "lowpass", "notch", "artefact_uv")
-        return Framing(**lengths, **{name: getattr(self, name) for name in names})
+        return Framing(**lengths, **{name: getattr(self, name) for name in _FRAMING})
 
     @property
     def measured(self) -> list[Column]:
@@ -118,6 +115,8 @@ def plain(name: str, value: Any) -> Any:
         return {str(key): plain(name, item) for key, item in value.items()}
     if isinstance(value, tuple | list | range):
         return [plain(name, item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if value is None or isinstance(value, str | int | float):
         return value
     raise ValueError(f"{name} is {value!r}, but must be a number, a text, None or a list of them")
@@ -173,7 +172,11 @@ def make_recipe(
     settings = device_preset(DEFAULT_PRESET if preset is None else preset)
     paper = Paper(DEFAULT_MEASURES) if preset is None else PAPERS[preset]
     lengths = {"window": paper.record, "hop": paper.record} if paper.record else {}
-    chosen = {f.name: getattr(settings, f.name) for f in dataclasses.fields(Framing)} | lengths
+    names = _names(paper.measures if measures is None else measures)
+    chosen: dict[str, Any] = {
+        name: getattr(settings, name, None) for name in ("window", "hop", *_FRAMING)
+    } | lengths
+    chosen["clip_tolerance"] = DEPTH_CLIP_TOLERANCE if "depth" in names else 0.0
     for name in framing.keys() - chosen.keys():
         raise TypeError(f"there is no option {name!r}")
     chosen |= {name: plain(name, value) for name, value in framing.items() if value is not None}
@@ -182,7 +185,6 @@ def make_recipe(
         "lz": {"threshold": settings.threshold, "ties": settings.ties},
         "higuchi": {"kmin": settings.kmin, "kmax": settings.kmax},
     }
-    names = _names(paper.measures if measures is None else measures)
     defaults = {name: ALL[name].options | of_paper.get(name, {}) for name in names}
     if paper.clean if clean is None else clean:
         defaults["clean"] = _STEPS["clean"]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cortexity.analysis._depth import depth_of, suppression_of
 from cortexity.measures._correlation import correlation_dimension, kolmogorov_entropy
 from cortexity.measures._dfa import dfa
 from cortexity.measures._embedding import embedding_delay, embedding_dimension
@@ -19,6 +20,7 @@ from cortexity.measures._lyapunov import lyapunov
 from cortexity.measures._lz78 import lz78
 from cortexity.measures._nonlinearity import nonlinearity_test
 from cortexity.measures._sdle import sdle_large, sdle_small
+from cortexity.reference._amplitude import line_length
 from cortexity.reference._arguments import Floats
 from cortexity.reference._moments import Moments, moments
 from cortexity.reference._spectra import (
@@ -53,7 +55,8 @@ class Measure:
     """`function(windows, **options)` gives a value a window, or a row or tuple of them a column.
 
     If it `remembers`, `function(**options)` is called once a channel. What it returns is then
-    called with all that channel's windows and their flags, in order.
+    called with all that channel's windows in order, as the `samples`, `flags` and `clipped` of
+    each `Batch`.
     """
 
     name: str
@@ -94,6 +97,10 @@ def _banded(function: Callable[..., Any], prefix: str, title: str, unit: str = "
         return [Column(f"{prefix}_{band}", f"{title}, {band}", unit) for band in bands]
 
     return Measure(function.__name__, function, columns, "a band has no frequency of the window")
+
+
+def _variance(windows: Floats) -> float | Floats:
+    return moments(windows).variance
 
 
 _MOMENT_UNITS = {"mean": "{unit}", "variance": "{unit}²"}
@@ -161,6 +168,22 @@ _ENTRIES = [
         undefined="the window is constant",
         cost_us=30_000,
     ),
+    _single("line_length", line_length, "Line length", "{unit}", undefined="never"),
+    _single("variance", _variance, "Variance", "{unit}²", undefined="never"),
+    _single(
+        "suppression",
+        suppression_of,
+        "Suppression ratio",
+        undefined="a second is too still to be EEG: blanking, or a loose lead",
+        remembers=True,
+    ),
+    _single(
+        "depth",
+        depth_of,
+        "Depth index",
+        undefined="the window is flagged, or too still to be EEG",
+        remembers=True,
+    ),
 ]
 MEASURES = {measure.name: measure for measure in _ENTRIES}
 
@@ -191,8 +214,11 @@ _SURROGATES = [
     for name, title, unit in measure.columns
 ]
 ALL = MEASURES | {measure.name: measure for measure in _SURROGATES}
+_PUBLIC = ("cortexity.measures", "cortexity.reference")
 _NAMES = {
-    **{m.function.__name__: [m.name] for m in _ENTRIES if not m.function.__name__.startswith("_")},
+    **{
+        m.function.__name__: [m.name] for m in _ENTRIES if m.function.__module__.startswith(_PUBLIC)
+    },
     **{name: [name] for name in ALL},
     "sdle": ["sdle_small", "sdle_large"],
 }

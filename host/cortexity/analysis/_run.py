@@ -11,11 +11,13 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cortexity._version import VERSION
+from cortexity.analysis import _depth
 from cortexity.analysis._formats import Columns
 from cortexity.analysis._gaps import shortened, window_numbers
 from cortexity.analysis._inputs import Input, Reading
@@ -31,7 +33,7 @@ from cortexity.analysis._store import Store
 from cortexity.analysis._windows import Batch, Framing, batches
 from cortexity.analysis._workers import Workers, WorkersError
 from cortexity.link._channels import choose
-from cortexity.link._settings import PRESETS
+from cortexity.link._settings import PRESETS, clip_notice
 from cortexity.recordings._recording import MICROVOLT
 from cortexity.recordings._source import Source
 from cortexity.reference._arguments import Floats
@@ -100,8 +102,13 @@ def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int
         )
     if framing.hop > framing.window:
         yield f"the hop is {framing.hop} samples, so some lie in no window; see --hop"
-    in_microvolts = all(source.units[row] == MICROVOLT for row in rows)
-    if recipe.reject is not None and not (in_microvolts or recipe.reject_any_unit):
+    if framing.clip_tolerance:
+        yield clip_notice(framing.clip_tolerance)
+    microvolts = [source.units[row] == MICROVOLT for row in rows]
+    yield from _depth.notices(
+        recipe.measures, recipe.measures, source.rate, framing.window, microvolts
+    )
+    if recipe.reject is not None and not (all(microvolts) or recipe.reject_any_unit):
         yield (
             "no window is rejected where the unit is not µV; give limits in the signal's unit, as "
             "in --set reject.artefact=500 --set reject.drift=200"
@@ -127,6 +134,9 @@ class Run:
         self._inputs, self._recipe, self._channels = inputs, recipe, reading.channels
         self._store, self._workers, self._observer = store, workers, observer
         self._choices = recipe.as_dict() | plain("the choice of channels", vars(reading))
+        for name, options in self._choices["measures"].items():
+            if (model := recipe.measures[name].get("model")) and Path(model).is_file():
+                options["model_sha256"] = hashlib.sha256(Path(model).read_bytes()).hexdigest()
         self.files: list[dict[str, Any]] = []
         self.failures: list[dict[str, str]] = []
         self.rows = self.rows_resumed = 0
@@ -301,6 +311,11 @@ def _split(
                 channel,
                 first + window,
                 signals[part[0]],
-                Batch(batch.starts[part[1]], batch.samples[part], batch.flags[part]),
+                Batch(
+                    batch.starts[part[1]],
+                    batch.samples[part],
+                    batch.flags[part],
+                    batch.clipped[part],
+                ),
                 [(columns, values[part]) for columns, values in remembered],
             )

@@ -35,6 +35,7 @@ class Framing:
     lowpass: float = Settings.lowpass
     notch: float = Settings.notch
     artefact_uv: float = Settings.artefact_uv
+    clip_tolerance: float = 0.0  # the share of a window that may clip without its being flagged
 
     def __post_init__(self) -> None:
         check_range("window", self.window, MIN_SAMPLES, MAX_WINDOW, "samples")
@@ -42,6 +43,7 @@ class Framing:
         for name in _FILTERS:
             check_range(name, getattr(self, name), 0.0, 1e9, "Hz")
         check_range("artefact_uv", self.artefact_uv, 0.0, 1e300, "µV")
+        check_range("clip_tolerance", self.clip_tolerance, 0.0, 1.0)
 
     def corners(self, rate: float) -> tuple[dict[str, float], list[str]]:
         """The filters that `rate` allows, and a notice of each that it does not."""
@@ -67,6 +69,7 @@ class Batch(NamedTuple):
     starts: NDArray[np.int64]  # each window's first sample
     samples: Floats  # channels × windows × samples; read-only, since windows overlap
     flags: NDArray[np.uint8]  # channels × windows, the bits of `Flag`
+    clipped: NDArray[np.bool_]  # channels × windows: whether any sample is, even if tolerated
 
 
 def _filter_for(source: Source, row: int, framing: Framing) -> object:
@@ -106,6 +109,17 @@ def filtered_blocks(
         yield samples, flags
 
 
+def _flags_of(
+    marks: NDArray[np.uint8], tolerance: float
+) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
+    flags, bit = np.bitwise_or.reduce(marks, axis=2), np.uint8(Flag.CLIPPED)
+    clipped = flags & bit != 0
+    if tolerance:
+        few = np.count_nonzero(marks & bit, axis=2) <= math.floor(tolerance * marks.shape[2])
+        flags[few & (flags & int(Flag.GAP) == 0)] &= ~bit
+    return flags, clipped
+
+
 def batches(source: Source, framing: Framing, rows: Sequence[int]) -> Iterator[Batch]:
     """Every whole window in order. How they are grouped does not depend on the source's blocks."""
     window, hop = framing.window, framing.hop
@@ -133,7 +147,7 @@ def batches(source: Source, framing: Framing, rows: Sequence[int]) -> Iterator[B
         yield Batch(
             start + hop * np.arange(count, dtype=np.int64),
             sliding_window_view(samples, window, axis=1)[chosen],
-            np.bitwise_or.reduce(sliding_window_view(flags, window, axis=1)[chosen], axis=2),
+            *_flags_of(sliding_window_view(flags, window, axis=1)[chosen], framing.clip_tolerance),
         )
         start += count * hop
         samples, flags = samples[:, count * hop :], flags[:, count * hop :]

@@ -13,7 +13,7 @@ _WORDS = {"true": True, "false": False}
 _SHORTHANDS = {"threshold": "lz", "ties": "lz", "kmin": "higuchi", "kmax": "higuchi"}
 _RECIPE = (
     *("preset", "measures", "window", "hop", "highpass", "lowpass", "notch", "artefact_uv"),
-    *("clean", "reject", "smooth", "seed"),
+    *("clip_tolerance", "clean", "reject", "smooth", "seed"),
 )
 
 
@@ -55,6 +55,7 @@ def add_analysis(parser: ArgumentParser) -> None:
     for name in ("kmin", "kmax"):
         add(f"--{name}", type=int, metavar="K", help=f"short for --set higuchi.{name}=")
     add("--artefact-uv", type=float, metavar="UV", help="flag filtered samples beyond this")
+    add("--clip-tolerance", type=float, metavar="SHARE", help="of a window that may clip unflagged")
     add("--reject", action=BooleanOptionalAction, help="blank windows with artefacts or drift")
     add("--clean", action=BooleanOptionalAction, help="clean each window with wavelets")
     add(
