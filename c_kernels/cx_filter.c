@@ -1,21 +1,37 @@
 #include "cx_filter.h"
 
+#include "cx_hints.h"
+#include "cx_product.h"
+
 #define COEFFICIENT_BITS 30
 #define BASELINE_BITS 36
 #define SIGNAL_BITS 12
 #define SIGNAL_MAX ((INT32_C(1) << 30) - 1)
 
+/* One copy, to save flash. */
+CX_APART int64_t product(int32_t a, int32_t b) {
+    return cx_product(a, b);
+}
+
 static int64_t round_off(int64_t value, int bits) {
-    return ((value >> (bits - 1)) + 1) >> 1;
+    return (value + (INT64_C(1) << (bits - 1))) >> bits;
 }
 
 /* Limits a value to -max - 1 .. max. */
-static int32_t saturate(int64_t value, int32_t max, bool *saturated) {
-    if (value > max || value < -max - 1) {
+static int32_t saturate(int32_t value, int32_t max, bool *saturated) {
+    if ((value < 0 ? ~value : value) > max) {
         *saturated = true;
-        return value > 0 ? max : -max - 1;
+        return value > 0 ? max : ~max;
     }
-    return (int32_t)value;
+    return value;
+}
+
+static int32_t saturate_signal(int64_t value, bool *saturated) {
+    int32_t narrow = (int32_t)value;
+    if ((int32_t)(value >> 32) != narrow >> 31) {
+        narrow = value > 0 ? INT32_MAX : INT32_MIN;
+    }
+    return saturate(narrow, SIGNAL_MAX, saturated);
 }
 
 /* The bilinear one-pole filter, arranged so that its only state is the offset that it removes. */
@@ -25,7 +41,7 @@ static int64_t remove_baseline(cx_filter *filter, int32_t coefficient, int32_t c
         filter->baseline = input;
     }
     int64_t excess = input - filter->baseline;
-    int64_t half_move = (int64_t)coefficient * (int32_t)round_off(excess, COEFFICIENT_BITS);
+    int64_t half_move = product(coefficient, (int32_t)round_off(excess, COEFFICIENT_BITS));
     filter->baseline += 2 * half_move;
     return excess - half_move;
 }
@@ -35,10 +51,10 @@ static int32_t run_section(const cx_biquad *section, int32_t input, const int32_
     if (section->b0 == 1 << COEFFICIENT_BITS) {
         return input; /* a stage that is left out costs no multiplications */
     }
-    int64_t sum = (int64_t)section->b0 * input + (int64_t)section->b1 * inputs[0] +
-                  (int64_t)section->b2 * inputs[1] - (int64_t)section->a1 * outputs[0] -
-                  (int64_t)section->a2 * outputs[1];
-    return saturate(round_off(sum, COEFFICIENT_BITS), SIGNAL_MAX, saturated);
+    /* In both designs, b2 is b0. */
+    int64_t sum = product(section->b0, input + inputs[1]) + product(section->b1, inputs[0]) -
+                  product(section->a1, outputs[0]) - product(section->a2, outputs[1]);
+    return saturate_signal(round_off(sum, COEFFICIENT_BITS), saturated);
 }
 
 cx_status cx_filter_init(cx_filter *filter, int shift) {
@@ -56,8 +72,8 @@ int16_t cx_filter_step(cx_filter *filter, const cx_filter_coefficients *coeffici
 
     int64_t centred =
         remove_baseline(filter, coefficients->highpass, saturate(count, CX_MAX_COUNT, saturated));
-    stages[0] = saturate(round_off(centred, BASELINE_BITS - SIGNAL_BITS + filter->shift),
-                         SIGNAL_MAX, saturated);
+    int64_t halves = centred >> (BASELINE_BITS - SIGNAL_BITS + filter->shift - 1);
+    stages[0] = saturate_signal(round_off(halves, 1), saturated);
     if (!filter->started) {
         for (int stage = 0; stage < 3; stage++) {
             history[stage][0] = history[stage][1] = stages[0];
@@ -71,5 +87,6 @@ int16_t cx_filter_step(cx_filter *filter, const cx_filter_coefficients *coeffici
         history[stage][1] = history[stage][0];
         history[stage][0] = stages[stage];
     }
-    return (int16_t)saturate(round_off(stages[2], SIGNAL_BITS), INT16_MAX, saturated);
+    int32_t steps = (stages[2] + (1 << (SIGNAL_BITS - 1))) >> SIGNAL_BITS;
+    return (int16_t)saturate(steps, INT16_MAX, saturated);
 }

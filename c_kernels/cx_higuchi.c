@@ -1,26 +1,48 @@
 #include "cx_higuchi.h"
 
+#include "cx_hints.h"
 #include "cx_vector.h"
 
-/* Over every k-th sample from `at` on. */
-static uint32_t sum_of_steps(const int16_t *at, const int16_t *end, size_t k) {
-    uint32_t sum = 0;
-    int32_t previous = *at;
-    for (const int16_t *last = end - k; at < last;) {
-        at += k;
-        int32_t step = *at - previous;
-        sum += (uint32_t)(step < 0 ? -step : step);
-        previous = *at;
+CX_WITHIN uint32_t add_rise(uint32_t rises, int32_t from, int32_t to) {
+    return to > from ? rises + (uint32_t)(to - from) : rises;
+}
+
+/* Over every k-th sample from `at` to `last`, which must be a multiple of four steps away. */
+CX_APART uint32_t sum_of_rises(const int16_t *at, const int16_t *last, size_t k) {
+    uint32_t rises = 0;
+    for (int32_t level = *at; at != last; at += 4 * k) {
+        int32_t first = at[k];
+        rises = add_rise(rises, level, first);
+        int32_t second = at[2 * k];
+        rises = add_rise(rises, first, second);
+        int32_t third = at[3 * k];
+        rises = add_rise(rises, second, third);
+        level = at[4 * k];
+        rises = add_rise(rises, third, level);
     }
-    return sum;
+    return rises;
+}
+
+/* The falls are the rises less the height gained, so only the rises need adding up. */
+static uint32_t sum_of_steps(const int16_t *x, size_t steps, size_t k) {
+    size_t most = steps - steps % 4;
+    uint32_t rises = sum_of_rises(x, x + most * k, k);
+    for (size_t i = most; i < steps; i++) {
+        rises = add_rise(rises, x[i * k], x[(i + 1) * k]);
+    }
+    return 2 * rises - (uint32_t)(x[steps * k] - x[0]);
 }
 
 /* Adds the increments that begin at `first`, a multiple of k, or later. */
 static void add_increments(cx_increments *sums, const int16_t *x, size_t n, size_t k,
                            size_t longer_series, size_t first) {
+    size_t shorter_length = (n - first) / k;
     for (size_t series = 0; series < k; series++) {
-        uint32_t sum = first + series < n ? sum_of_steps(x + first + series, x + n, k) : 0;
-        *(series < longer_series ? &sums->longer : &sums->shorter) += sum;
+        bool longer = series < longer_series;
+        if (shorter_length + longer > 1) {
+            uint32_t sum = sum_of_steps(x + first + series, shorter_length + longer - 1, k);
+            *(longer ? &sums->longer : &sums->shorter) += sum;
+        }
     }
 }
 

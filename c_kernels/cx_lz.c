@@ -1,19 +1,20 @@
 #include "cx_lz.h"
 
+#include "cx_hints.h"
 #include "cx_vector.h"
 
 /* The longest copy, up to `limit` bits, of the string at `start` that begins at one of the 32
  * places from `first` on. Each bit of `alive` is a place whose copy has matched so far, so one
  * operation advances all 32. `aligned` marks the places where a symbol begins.
  */
-static uint32_t longest_match(const uint32_t *bits, uint32_t first, uint32_t start, uint32_t limit,
-                              uint32_t aligned) {
+CX_APART uint32_t longest_match(const uint32_t *bits, uint32_t first, uint32_t start,
+                                uint32_t limit, uint32_t aligned) {
     uint32_t alive = start - first < 32 ? aligned & ~(UINT32_MAX << (start - first)) : aligned;
     for (uint32_t matched = 0; matched < limit;) {
         uint32_t wanted = cx_bits_at(bits, start + matched);
         uint32_t offered = bits[(first + matched) / 32];
         uint32_t upcoming = bits[(first + matched) / 32 + 1];
-        for (uint32_t end = matched + 32; matched < end; matched++) {
+        do {
             alive &= offered ^ ((wanted & 1) - 1);
             if (alive == 0) {
                 return matched < limit ? matched : limit;
@@ -21,22 +22,68 @@ static uint32_t longest_match(const uint32_t *bits, uint32_t first, uint32_t sta
             offered = offered >> 1 | upcoming << 31;
             upcoming >>= 1;
             wanted >>= 1;
-        }
+        } while (++matched % 32 != 0);
     }
     return limit;
 }
 
+/* The first word, before `last`, in which a copy of the `length` bits of `wanted` begins; else
+ * `last`. This is longest_match for a known length, from 2 to 31. That lets it go backward, from
+ * the bit at which the longest copy so far failed.
+ */
+CX_APART const uint32_t *find_word(const uint32_t *word, const uint32_t *last, uint32_t wanted,
+                                   uint32_t length, uint32_t aligned) {
+    const uint32_t top = UINT32_C(1) << 31;
+    uint32_t zeros = (~wanted << 1 | 1) << (31 - length); /* from the top down, and then a 1 */
+    uint32_t shift = 33 - length;
+    for (; word < last; word++) {
+        uint32_t upper = word[1] << shift | word[0] >> (32 - shift);
+        uint64_t offered = (uint64_t)upper << 32 | (uint32_t)(word[0] << shift);
+        uint32_t alive = aligned;
+        uint32_t rest = zeros;
+        do {
+            alive &= (uint32_t)(offered >> 32) ^ (0U - (rest >> 31));
+            offered += offered;
+            rest <<= 1;
+        } while (alive != 0 && rest != top);
+        if (alive != 0) {
+            break;
+        }
+    }
+    return word;
+}
+
+/* Passes over the words in which no copy is longer than the longest so far. Returns at most how
+ * many comparisons that took.
+ */
+static uint32_t skip_candidates(cx_lz_parser *parser, uint32_t aligned) {
+    uint32_t needed = parser->longest + 1;
+    if (needed == 1 || needed >= 32) {
+        return 0;
+    }
+    const uint32_t *bits = parser->bits;
+    uint32_t wanted = cx_bits_at(bits, parser->start);
+    const uint32_t *first = bits + parser->candidate / 32;
+    const uint32_t *last = bits + (parser->start - 1) / 32;
+    const uint32_t *found = find_word(first, last, wanted, needed, aligned);
+    parser->candidate = (uint32_t)(found - bits) * 32;
+    return (uint32_t)(found - first) * needed;
+}
+
 /* Tries the parser's next group of places and moves past it. */
-static uint32_t try_candidates(cx_path path, cx_lz_parser *parser, uint32_t aligned) {
-    uint32_t first = parser->candidate;
+static uint32_t try_candidates(cx_path path, cx_lz_parser *parser, uint32_t aligned,
+                               uint32_t *comparisons) {
     uint32_t limit = parser->length - parser->start;
 #ifdef CX_HAVE_VECTOR
     if (path != CX_PATH_PLAIN) {
+        uint32_t group = parser->candidate;
         parser->candidate += CX_VECTOR_CANDIDATES;
-        return cx_vector_longest_match(parser->bits, first, parser->start, limit, aligned);
+        return cx_vector_longest_match(parser->bits, group, parser->start, limit, aligned);
     }
 #endif
     (void)path;
+    *comparisons += skip_candidates(parser, aligned);
+    uint32_t first = parser->candidate;
     parser->candidate += 32;
     return longest_match(parser->bits, first, parser->start, limit, aligned);
 }
@@ -52,7 +99,9 @@ bool cx_lz_parse(cx_path path, cx_lz_parser *parser, uint32_t budget) {
     }
 
     while (parser->start < parser->length) {
-        uint32_t matched = try_candidates(path, parser, aligned);
+        uint32_t comparisons = 1;
+        uint32_t matched = try_candidates(path, parser, aligned, &comparisons);
+        comparisons += matched;
         if (matched > parser->longest) {
             parser->longest = matched;
         }
@@ -63,10 +112,10 @@ bool cx_lz_parse(cx_path path, cx_lz_parser *parser, uint32_t budget) {
             parser->candidate = 0;
             parser->longest = 0;
         }
-        if (matched >= budget) {
+        if (comparisons > budget) {
             break;
         }
-        budget -= matched + 1;
+        budget -= comparisons;
     }
     return parser->start >= parser->length;
 }

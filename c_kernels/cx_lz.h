@@ -73,7 +73,7 @@ typedef struct {
  */
 void cx_lz_begin(cx_lz_parser *parser, const uint32_t *bits, size_t n, unsigned width);
 
-/* Goes on for about `budget` word comparisons, and never more than budget + n * width + 1.
+/* Goes on for about `budget` word comparisons, and never more than budget + 2 * n * width + 1.
  * Every call makes progress. Returns true when the parse is complete.
  */
 bool cx_lz_parse(cx_path path, cx_lz_parser *parser, uint32_t budget);

@@ -1,28 +1,92 @@
 #include "cx_threshold.h"
 
+#include "cx_hints.h"
 #include "cx_vector.h"
 
 /* Added to a sample, this makes it unsigned and keeps the order. */
 #define BIAS 32768
 
-/* The sample that has `rank` others before it when sorted, found four bits at a time. */
-static int32_t select_by_digits(const int16_t *x, size_t n, size_t rank) {
-    uint32_t floor = 0;
-    for (int shift = 12; shift >= 0; shift -= 4) {
-        uint16_t counts[16] = {0};
-        for (size_t i = 0; i < n; i++) {
-            uint32_t digit = ((uint32_t)(x[i] + BIAS) - floor) >> shift;
-            if (digit < 16) {
-                counts[digit]++;
-            }
-        }
-        uint32_t digit = 0;
-        for (; digit < 15 && rank >= counts[digit]; digit++) {
-            rank -= counts[digit];
-        }
-        floor += digit << shift;
+#define BIN_BITS 6
+#define BINS (1U << BIN_BITS)
+#define PROBES 16
+
+/* Bins 2^shift wide, for the samples from floor to floor + span. */
+typedef struct {
+    int32_t floor;
+    uint32_t span, shift;
+} range;
+
+CX_WITHIN void count_sample(int32_t sample, range r, uint16_t *bins, size_t *below) {
+    uint32_t height = (uint32_t)(sample - r.floor);
+    if (height <= r.span) {
+        bins[height >> r.shift]++;
+    } else {
+        *below += height >> 31;
     }
-    return (int32_t)floor - BIAS;
+}
+
+/* Returns how many samples lie below the bins. */
+CX_APART size_t fill_bins(const int16_t *x, const int16_t *end, uint16_t *bins, range r) {
+    size_t below = 0;
+    for (; (end - x) % 4 != 0; x++) {
+        count_sample(*x, r, bins, &below);
+    }
+    for (; x != end; x += 4) {
+        count_sample(x[0], r, bins, &below);
+        count_sample(x[1], r, bins, &below);
+        count_sample(x[2], r, bins, &below);
+        count_sample(x[3], r, bins, &below);
+    }
+    return below;
+}
+
+/* Sorts a few samples from all over the window into `probes`. */
+static void probe(const int16_t *x, size_t n, int16_t *probes) {
+    for (size_t taken = 0; taken < PROBES; taken++) {
+        /* Steps of the golden ratio fall in with no rhythm of the signal. */
+        int16_t sample = x[(taken * 40503 & 0xFFFF) * n >> 16];
+        size_t i = taken;
+        for (; i > 0 && probes[i - 1] > sample; i--) {
+            probes[i] = probes[i - 1];
+        }
+        probes[i] = sample;
+    }
+}
+
+/* The sample that has `rank` others before it when sorted. Each pass narrows a range of values to
+ * one of its bins. The first range is a guess at the middle; if that is wrong, the search goes on
+ * in all that lies to one side of it.
+ */
+static int32_t select_by_bins(const int16_t *x, size_t n, size_t rank) {
+    int16_t probes[PROBES];
+    probe(x, n, probes);
+    int32_t floor = probes[PROBES / 4];
+    int32_t ceiling = probes[PROBES - 1 - PROBES / 4];
+    for (;;) {
+        uint16_t bins[BINS] = {0};
+        uint32_t span = (uint32_t)(ceiling - floor);
+        unsigned shift = 0;
+        while (span >> shift >= BINS) {
+            shift++;
+        }
+        size_t passed = fill_bins(x, x + n, bins, (range){floor, span, shift});
+        uint32_t bin = 0;
+        while (bin < BINS && passed + bins[bin] <= rank) {
+            passed += bins[bin++];
+        }
+        if (passed > rank) {
+            ceiling = floor - 1;
+            floor = INT16_MIN;
+        } else if (bin == BINS) {
+            floor = ceiling + 1;
+            ceiling = INT16_MAX;
+        } else if (shift == 0) {
+            return floor + (int32_t)bin;
+        } else {
+            floor += (int32_t)(bin << shift);
+            ceiling = floor + (1 << shift) - 1;
+        }
+    }
 }
 
 #ifdef CX_HAVE_VECTOR
@@ -49,7 +113,7 @@ static int32_t select_rank(cx_path path, const int16_t *x, size_t n, size_t rank
     }
 #endif
     (void)path;
-    return select_by_digits(x, n, rank);
+    return select_by_bins(x, n, rank);
 }
 
 /* The cut for a threshold of biased_sum / count. */
@@ -100,6 +164,25 @@ cx_status cx_threshold_cut(cx_path path, const int16_t *x, size_t n, cx_threshol
     return CX_BAD_OPTION;
 }
 
+/* The sign of a difference is cheaper than a comparison. */
+CX_WITHIN uint32_t append(uint32_t word, int32_t sample, int32_t cut) {
+    return word << 1 | (uint32_t)(cut - 1 - sample) >> 31;
+}
+
+/* At most 32 samples. */
+CX_APART uint32_t pack(const int16_t *x, size_t n, int32_t cut) {
+    uint32_t word = 0;
+    for (; n % 4 != 0; n--) {
+        word = append(word, x[n - 1], cut);
+    }
+    for (const int16_t *at = x + n; at != x;) {
+        at -= 4;
+        word = append(append(word, at[3], cut), at[2], cut);
+        word = append(append(word, at[1], cut), at[0], cut);
+    }
+    return word;
+}
+
 void cx_binarise(cx_path path, const int16_t *x, size_t n, int32_t cut, uint32_t *bits) {
     size_t done = 0;
 #ifdef CX_HAVE_VECTOR
@@ -110,10 +193,7 @@ void cx_binarise(cx_path path, const int16_t *x, size_t n, int32_t cut, uint32_t
 #endif
     (void)path;
     for (; done < n; done += 32) {
-        uint32_t word = 0;
-        for (size_t i = n - done < 32 ? n : done + 32; i > done; i--) {
-            word = word << 1 | (x[i - 1] >= cut);
-        }
+        uint32_t word = pack(x + done, n - done < 32 ? n - done : 32, cut);
         bits[done / 32] = word;
     }
 }

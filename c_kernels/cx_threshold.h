@@ -35,7 +35,9 @@ typedef enum {
 cx_status cx_threshold_cut(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
                            cx_ties ties, int32_t *cut);
 
-/* Sets bit i % 32 of bits[i / 32] to x[i] >= cut. Writes (n + 31) / 32 words; spare bits are 0. */
+/* Sets bit i % 32 of bits[i / 32] to x[i] >= cut. Writes (n + 31) / 32 words; spare bits are 0.
+ * The cut is one that cx_threshold_cut can give.
+ */
 void cx_binarise(cx_path path, const int16_t *x, size_t n, int32_t cut, uint32_t *bits);
 
 #ifdef __cplusplus

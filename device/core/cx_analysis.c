@@ -1,10 +1,35 @@
 #include "cx_analysis.h"
 
-#define PARSE_BUDGET 2048
+#include "cx_hints.h"
+
+#define RUNS_BUDGET 3072
+#define WORDS_BUDGET 1024
 #define BROKEN (1U << CX_FLAG_GAP | 1U << CX_FLAG_LEAD_OFF)
 #define LZ_MEASURES (1U << CX_MEASURE_PHRASES | 1U << CX_MEASURE_LZ)
 
-typedef enum { INSPECT, THRESHOLD, BINARISE, PARSE, BEGIN_HIGUCHI, HIGUCHI, SLIDE } stage;
+/* In order. Whatever reads the samples comes before SLIDE. */
+typedef enum {
+    INSPECT,
+    HIGUCHI,
+    THRESHOLD,
+    BINARISE,
+    SLIDE,
+    BEGIN_PARSE,
+    PARSE_RUNS,
+    PARSE_WORDS,
+    SLIDE_AND_END
+} stage;
+
+CX_APART int32_t checksum(const int16_t *x, const int16_t *end) {
+    uint32_t sum = 0;
+    uint32_t sum_of_sums = 0;
+    do {
+        uint32_t sample = (uint32_t)*x++;
+        sum += sample;
+        sum_of_sums += sum;
+    } while (x != end);
+    return (int32_t)(sum_of_sums & INT32_MAX);
+}
 
 /* Sets the flags and the checksum. Returns whether the window has a signal to measure. */
 static bool inspect(cx_channel *channel, size_t n) {
@@ -15,41 +40,46 @@ static bool inspect(cx_channel *channel, size_t n) {
     if (channel->flags & BROKEN) {
         return false;
     }
-    uint32_t sum = 0;
-    uint32_t sum_of_sums = 0;
-    int differences = 0;
-    for (size_t i = 0; i < n; i++) {
-        uint32_t sample = (uint32_t)channel->window[i];
-        sum += sample;
-        sum_of_sums += sum;
-        differences |= channel->window[i] ^ channel->window[0];
+    const int16_t *x = channel->window;
+    channel->values[CX_MEASURE_CHECKSUM] = checksum(x, x + n);
+    size_t alike = 1;
+    while (alike < n && x[alike] == x[0]) {
+        alike++;
     }
-    channel->values[CX_MEASURE_CHECKSUM] = (int32_t)(sum_of_sums & INT32_MAX);
-    if (differences == 0) {
+    if (alike == n) {
         channel->flags |= 1U << CX_FLAG_FLAT;
     }
     return !(channel->flags & 1U << CX_FLAG_FLAT);
 }
 
-static stage parse(cx_analysis *analysis, const cx_config *config, cx_channel *channel) {
-    if (!cx_lz_parse(analysis->path, &analysis->parser, PARSE_BUDGET)) {
-        return PARSE;
-    }
-    uint32_t phrases = analysis->parser.phrases;
-    channel->values[CX_MEASURE_PHRASES] = (int32_t)phrases;
-    (void)cx_lz_normalise(phrases, config->window, 2, &channel->values[CX_MEASURE_LZ]);
-    return BEGIN_HIGUCHI;
-}
-
 static stage add_scale(cx_analysis *analysis, const cx_config *config, cx_channel *channel) {
-    cx_higuchi_add(analysis->path, &analysis->fit, channel->window, config->window, analysis->k);
+    cx_higuchi_fit *fit = &analysis->work.fit;
+    cx_higuchi_add(analysis->path, fit, channel->window, config->window, analysis->k);
     if (analysis->k++ < config->kmax) {
         return HIGUCHI;
     }
-    if (cx_higuchi_result(&analysis->fit, &channel->values[CX_MEASURE_HIGUCHI]) != CX_OK) {
+    if (cx_higuchi_result(fit, &channel->values[CX_MEASURE_HIGUCHI]) != CX_OK) {
         channel->flags |= 1U << CX_FLAG_UNDEFINED;
     }
-    return SLIDE;
+    return THRESHOLD;
+}
+
+/* Once the window has slid, its end is free until the next samples come, and holds the runs. */
+static stage begin_parse(cx_analysis *analysis, const cx_config *config, cx_channel *channel) {
+    size_t n = config->window;
+    size_t room = config->hop < n ? config->hop : n;
+    uint16_t *space = (uint16_t *)channel->window + n - room;
+    if (cx_runs_begin(&analysis->work.runs, analysis->bits, n, space, room)) {
+        return PARSE_RUNS;
+    }
+    cx_lz_begin(&analysis->work.words, analysis->bits, n, 1);
+    return PARSE_WORDS;
+}
+
+static stage end_parse(const cx_config *config, cx_channel *channel, uint32_t phrases) {
+    channel->values[CX_MEASURE_PHRASES] = (int32_t)phrases;
+    (void)cx_lz_normalise(phrases, config->window, 2, &channel->values[CX_MEASURE_LZ]);
+    return INSPECT;
 }
 
 static stage run_stage(cx_analysis *analysis, const cx_config *config, cx_channel *channel) {
@@ -57,26 +87,37 @@ static stage run_stage(cx_analysis *analysis, const cx_config *config, cx_channe
     switch ((stage)analysis->stage) {
     case INSPECT:
         if (!inspect(channel, n)) {
-            return SLIDE;
+            return SLIDE_AND_END;
         }
-        return config->measures & LZ_MEASURES ? THRESHOLD : BEGIN_HIGUCHI;
-    case THRESHOLD:
-        (void)cx_threshold_cut(analysis->path, channel->window, n, (cx_threshold)config->threshold,
-                               (cx_ties)config->ties, &analysis->cut);
-        return BINARISE;
-    case BINARISE:
-        cx_binarise(analysis->path, channel->window, n, analysis->cut, analysis->bits);
-        cx_lz_begin(&analysis->parser, analysis->bits, n, 1);
-        return PARSE;
-    case PARSE:
-        return parse(analysis, config, channel);
-    case BEGIN_HIGUCHI:
-        analysis->fit = (cx_higuchi_fit){0};
+        analysis->work.fit = (cx_higuchi_fit){0};
         analysis->k = config->kmin;
-        return config->measures & 1U << CX_MEASURE_HIGUCHI ? HIGUCHI : SLIDE;
+        return config->measures & 1U << CX_MEASURE_HIGUCHI ? HIGUCHI : THRESHOLD;
     case HIGUCHI:
         return add_scale(analysis, config, channel);
+    case THRESHOLD:
+        if (!(config->measures & LZ_MEASURES)) {
+            return SLIDE_AND_END;
+        }
+        (void)cx_threshold_cut(analysis->path, channel->window, n, (cx_threshold)config->threshold,
+                               (cx_ties)config->ties, &analysis->work.cut);
+        return BINARISE;
+    case BINARISE:
+        cx_binarise(analysis->path, channel->window, n, analysis->work.cut, analysis->bits);
+        return SLIDE;
     case SLIDE:
+        cx_channel_slide(channel, config);
+        return BEGIN_PARSE;
+    case BEGIN_PARSE:
+        return begin_parse(analysis, config, channel);
+    case PARSE_RUNS:
+        return cx_runs_parse(&analysis->work.runs, RUNS_BUDGET)
+                   ? end_parse(config, channel, analysis->work.runs.phrases)
+                   : PARSE_RUNS;
+    case PARSE_WORDS:
+        return cx_lz_parse(analysis->path, &analysis->work.words, WORDS_BUDGET)
+                   ? end_parse(config, channel, analysis->work.words.phrases)
+                   : PARSE_WORDS;
+    case SLIDE_AND_END:
         cx_channel_slide(channel, config);
         break;
     }

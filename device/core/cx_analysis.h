@@ -10,16 +10,21 @@
 #include "cx_channel.h"
 #include "cx_higuchi.h"
 #include "cx_lz.h"
+#include "cx_runs.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
+/* NOLINTNEXTLINE(bugprone-tagged-union-member-count): `stage` is the tag, not `path` */
 typedef struct {
-    cx_higuchi_fit fit;
-    cx_lz_parser parser;
+    union { /* of the stage at hand */
+        cx_higuchi_fit fit;
+        int32_t cut;
+        cx_runs_parser runs;
+        cx_lz_parser words;
+    } work;
     uint32_t *bits; /* CX_LZ_WORDS(window) of workspace */
-    int32_t cut;
     cx_path path;
     uint8_t stage; /* 0 between windows */
     uint8_t k;

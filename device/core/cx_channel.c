@@ -48,8 +48,10 @@ uint16_t cx_channel_flags(const cx_channel *channel) {
 
 void cx_channel_slide(cx_channel *channel, const cx_config *config) {
     size_t hop = config->hop;
-    for (size_t i = hop; i < config->window; i++) {
-        channel->window[i - hop] = channel->window[i];
+    size_t n = config->window;
+    int16_t *window = channel->window;
+    for (size_t i = hop; i < n; i++) {
+        window[i - hop] = window[i];
     }
     for (unsigned flag = 0; flag < CX_FLAG_UNDEFINED; flag++) {
         size_t reach = channel->troubled[flag];

@@ -1,5 +1,7 @@
 #include "cx_frame.h"
 
+#include "cx_hints.h"
+
 #define CRC_START UINT32_MAX
 #define CRC_OF_GOOD_FRAME 0xDEBB20E3U /* the register after any message and its own CRC */
 #define FULL_GROUP 0xFF
@@ -19,7 +21,7 @@ static uint32_t after(const cx_writer *writer, uint32_t position) {
     return position + 1 < writer->size ? position + 1 : 0;
 }
 
-static void emit(cx_writer *writer, uint8_t byte) {
+CX_WITHIN void emit(cx_writer *writer, uint8_t byte) {
     writer->ring[writer->cursor] = byte;
     writer->cursor = after(writer, writer->cursor);
 }

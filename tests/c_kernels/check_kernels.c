@@ -3,6 +3,8 @@
 #include "cx_filter.h"
 #include "cx_higuchi.h"
 #include "cx_lz.h"
+#include "cx_product.h"
+#include "cx_runs.h"
 
 static uint32_t textbook_count(const uint8_t *symbols, size_t n) {
     uint32_t phrases = 0;
@@ -21,7 +23,7 @@ static uint32_t textbook_count(const uint8_t *symbols, size_t n) {
 }
 
 static void fill(int16_t *x, size_t n) {
-    uint32_t kind = random_below(5);
+    uint32_t kind = random_below(8);
     uint32_t period = 1 + random_below(70);
     for (size_t i = 0; i < n; i++) {
         int16_t any = (int16_t)random_bits();
@@ -29,12 +31,34 @@ static void fill(int16_t *x, size_t n) {
             x[i] = any;
         } else if (kind == 1) {
             x[i] = x[i - period];
+        } else if (kind == 5) { /* runs of any length */
+            x[i] = (int16_t)(i == 0 || random_below(period) == 0 ? any : x[i - 1]);
+        } else if (kind == 6) { /* equal runs, with a flaw now and then */
+            x[i] = (int16_t)((i / (1 + period / 8) & 1) ^ (any > 32000));
+        } else if (kind == 7) { /* a walk */
+            x[i] = (int16_t)(i == 0 ? any : x[i - 1] + any % (int)period);
         } else if (kind == 2) {
             x[i] = any < 0 ? INT16_MIN : INT16_MAX;
         } else {
             x[i] = (int16_t)(kind == 3 ? any % 2 : any > 32000);
         }
     }
+}
+
+static void check_runs(const uint32_t *packed, const uint8_t *bits, size_t n, uint32_t phrases) {
+    size_t needed = 2;
+    for (size_t i = 1; i < n; i++) {
+        needed += bits[i] != bits[i - 1];
+    }
+    uint16_t *space = allocate(needed * sizeof *space);
+    cx_runs_parser parser;
+    CHECK(!cx_runs_begin(&parser, packed, n, space, needed - 1));
+    bool begun = cx_runs_begin(&parser, packed, n, space, needed);
+    CHECK(begun == (needed <= CX_RUNS_SPACE(n)));
+    while (begun && !cx_runs_parse(&parser, random_below(100))) {
+    }
+    CHECK(!begun || parser.phrases == phrases);
+    free(space);
 }
 
 static void check_lz(cx_path path, const int16_t *x, size_t n) {
@@ -63,6 +87,7 @@ static void check_lz(cx_path path, const int16_t *x, size_t n) {
     while (!cx_lz_parse(path, &parser, random_below(100))) {
     }
     CHECK(parser.phrases == phrases);
+    check_runs(space, bits, n, phrases);
     free(space);
     free(bits);
 }
@@ -121,7 +146,19 @@ static void strain_filter(const int16_t *x, size_t n) {
     }
 }
 
+static void check_products(void) {
+    static const int32_t edges[] = {INT32_MIN, -65537, -65536, -1, 0, 1, 65535, 65536, INT32_MAX};
+    for (uint32_t i = 0; i < 100000; i++) {
+        int32_t a = i % 2 ? (int32_t)random_bits() : edges[random_below(9)];
+        int32_t b = i % 3 ? (int32_t)random_bits() : edges[random_below(9)];
+        uint64_t wide = (uint32_t)a;
+        CHECK(cx_product_of_halves(a, b) == (int64_t)a * b);
+        CHECK(cx_square_top_of_halves((uint32_t)a) == wide * wide >> 32);
+    }
+}
+
 int main(void) {
+    check_products();
     cx_path path = cx_best_path();
     for (uint32_t round = 0; round < 900; round++) {
         size_t n = round < 600 ? 2 + round : 2 + random_below(4200);

@@ -13,7 +13,6 @@ from cortexity.simulation.chips._mcp3208 import Mcp3208
 from support.bench import ads1299_chips, known_count, known_gaps, slow_volts
 from support.tools import ROOT, need, run
 
-boards = pytest.importorskip("support.boards", reason="unicorn is missing; make toolchain adds it")
 each_target = pytest.mark.parametrize("target", ["nrf51", "stm32f405"])
 SHORT = preset(window=50, hop=50)
 KB = 1024
@@ -34,9 +33,11 @@ def built(tmp_path_factory):
 
 
 def boot(image, target, make_chips):
-    board = {"nrf51": boards.Nrf51, "stm32f405": boards.Stm32f405}[target](
-        image.files[1], make_chips
-    )
+    pytest.importorskip("unicorn", reason="unicorn is missing; make toolchain adds it")
+    from cortexity.bench._chips import BOARDS
+
+    board = BOARDS[target](image.files[1], make_chips)
+    board.volts = slow_volts
     return Device(board, target, timeout=60), board
 
 

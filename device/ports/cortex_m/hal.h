@@ -36,7 +36,7 @@ void on_reset(void);
 int main(void);
 
 extern cx_sampler port_sampler;
-extern volatile bool port_woken; /* every interrupt sets it */
+extern volatile bool port_woken; /* timers and the ADC set it, and the next two as needed */
 void port_received(uint8_t byte);
 bool port_next_byte(uint8_t *byte);
 void port_wait_us(void *unused, uint32_t us);

@@ -60,10 +60,17 @@ void port_received(uint8_t byte) {
         inbox[inbox_head] = byte;
         inbox_head = next;
     }
+    port_woken = true;
 }
 
 bool port_next_byte(uint8_t *byte) {
-    return cx_core_transmit(&core, byte, 1) == 1;
+    static uint8_t sent;
+    bool found = cx_core_transmit(&core, byte, 1) == 1;
+    /* The core may be waiting for room. To ask it after every byte would double the work. */
+    if (found && (++sent % 16 == 0 || *byte == 0)) {
+        port_woken = true;
+    }
+    return found;
 }
 
 void port_wait_us(void *unused, uint32_t us) {
@@ -89,6 +96,17 @@ static uint64_t clock_us(void) {
     return clock;
 }
 
+/* An interrupt that is held off still ends the sleep, so none can slip in unseen before it. */
+static void sleep_until_woken(void) {
+    while (!port_woken) {
+        uint32_t lock = hal_lock();
+        if (!port_woken) {
+            __asm__ volatile("wfi");
+        }
+        hal_unlock(lock);
+    }
+}
+
 static void turn(void) {
     port_woken = false;
     hal_feed_watchdog();
@@ -100,13 +118,12 @@ static void turn(void) {
     }
     hal_trigger(cx_core_trigger(&core));
 
-    /* An interrupt that is held off still ends the sleep, so none can slip in unseen before it. */
     uint32_t lock = hal_lock();
     hal_send();
-    if (step == CX_STEP_IDLE && !port_woken) {
-        __asm__ volatile("wfi");
-    }
     hal_unlock(lock);
+    if (step == CX_STEP_IDLE) {
+        sleep_until_woken();
+    }
 }
 
 int main(void) {

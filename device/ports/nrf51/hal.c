@@ -92,7 +92,6 @@ static void on_uart(void) {
         sending = false;
         hal_send();
     }
-    port_woken = true;
 }
 
 bool hal_spi(void *unused, unsigned chip, uint8_t *bytes, size_t n) {

@@ -136,7 +136,6 @@ void hal_send(void) {
         more = port_next_byte(&byte);
         if (more) {
             REGISTER(USART + USART_DR) = byte;
-            port_woken = true;
         }
     }
     REGISTER(USART + USART_CR1) = more ? USART_ON | USART_TXE : USART_ON;
@@ -150,7 +149,6 @@ static void on_usart(void) {
     if (REGISTER(USART + USART_CR1) & USART_TXE) {
         hal_send();
     }
-    port_woken = true;
 }
 
 bool hal_spi(void *unused, unsigned chip, uint8_t *bytes, size_t n) {

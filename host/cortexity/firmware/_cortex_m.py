@@ -11,7 +11,8 @@ from cortexity.native._adc import INTERNAL
 _PROCESSORS = {"nrf51": "cortex-m0", "stm32f405": "cortex-m4"}
 _SHARED = PORTS / "cortex_m"
 _LANGUAGE = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow"]
-_CODE = ["-O2", "-g", "-ffunction-sections", "-fdata-sections"]
+# On a Cortex-M0, -O2 makes these sources a sixth larger and hardly faster.
+_CODE = ["-Os", "-g", "-ffunction-sections", "-fdata-sections"]
 _LINKING = ["-nostartfiles", "--specs=nano.specs", "-Wl,--gc-sections"]
 
 
@@ -45,3 +46,10 @@ def build_image(build: Build, folder: Path) -> Built:
     table = run("the measurement", program("arm-none-eabi-size"), image)
     code, data, zeroed = map(int, table.splitlines()[1].split()[:3])
     return Built(files, {"flash": code + data, "ram": data + zeroed})
+
+
+def functions(image: Path) -> dict[str, int]:
+    """The address of each function in an ELF file."""
+    table = run("listing the functions", program("arm-none-eabi-nm"), "--defined-only", image)
+    rows = map(str.split, table.splitlines())
+    return {name: int(address, 16) for address, kind, name in rows if kind in "Tt"}

@@ -4,8 +4,7 @@ import math
 
 from unicorn import arm_const as arm
 
-from support.bench import slow_volts
-from support.cortex_m import Board
+from cortexity.bench._board import Board, expect
 
 
 class Nrf51(Board):
@@ -20,15 +19,15 @@ class Nrf51(Board):
     compare_at, sending = math.inf, False
 
     @property
-    def baud(self):
-        assert self.registers[0x40002500] == 4
-        assert [self.registers[0x4000250C], self.registers[0x40002514]] == self._pins("tx", "rx")
+    def baud(self) -> float:
+        wired = [self.registers[0x4000250C], self.registers[0x40002514]]
+        expect((wired, self.registers[0x40002500]) == (self._pins("tx", "rx"), 4), "the UART")
         return self.registers[0x40002524] * 16e6 / 2**32
 
-    def _pins(self, *names):
+    def _pins(self, *names: str) -> list[int]:
         return [self.pins[name] for name in names]
 
-    def store(self, address, value):
+    def store(self, address: int, value: int) -> None:
         registers = self.registers
         if address in (0x50000508, 0x5000050C):
             self.set_pin(value.bit_length() - 1, address == 0x50000508)
@@ -48,7 +47,7 @@ class Nrf51(Board):
             registers[0x40002518] = self.take_byte(self.baud)
         elif address == 0x4000351C:
             wired = [registers[0x40003508 + 4 * i] for i in range(3)]
-            assert (wired, registers[0x40003500]) == (self._pins("sclk", "mosi", "miso"), 1)
+            expect((wired, registers[0x40003500]) == (self._pins("sclk", "mosi", "miso"), 1), "SPI")
             hertz = registers[0x40003524] / 2**28 * 1e6
             registers[0x40003518] = self.exchange(value, registers[0x40003554] >> 1, hertz)
             registers[0x40003108] = 1
@@ -56,22 +55,22 @@ class Nrf51(Board):
             self.heard_until = self.now
         elif address == 0x40007000 and registers[0x40007500]:
             pin = (registers[0x40007504] >> 8).bit_length() - 2
-            volts = slow_volts(self.now, self.pins["analogue"].index(pin))
+            volts = self.volts(self.now, self.pins["analogue"].index(pin))
             registers[0x40007508], registers[0x40007100] = int(volts / 3.3 * 1024), 1
             self.now += 68
         elif (address, value) == (0x40010600, 0x6E524635):
             self.feed_watchdog()
 
-    def load(self, address):
+    def load(self, address: int) -> float | None:
         if address == 0x50000510:
-            return self.marker_at(self.now) << self.pins["marker"]
+            return self.marker_at(self.now) << int(self.pins["marker"])
         if address == 0x40002108:
             return self.byte_arrives <= self.now
         if address == 0x4000211C:
             return self.sending and self.sent_at <= self.now
         return {0x40000100: self.registers[0x40000000], 0x10000060: 0x04030201}.get(address)
 
-    def _events(self):
+    def _events(self) -> dict[int, float]:
         listens = self.registers[0x40006510] == 0x20001 | self.pins["drdy"] << 8
         return {
             2: min(self.byte_arrives, self.sent_at if self.sending else math.inf),
@@ -79,11 +78,11 @@ class Nrf51(Board):
             8: self.compare_at,
         }
 
-    def pending(self):
+    def pending(self) -> int | None:
         due = (n for n, at in self._events().items() if at <= self.now and n in self.enabled)
         return next(due, None)
 
-    def next_event(self):
+    def next_event(self) -> float:
         return min(self._events().values())
 
 
@@ -94,31 +93,31 @@ class Stm32f405(Board):
     wrapped_at = math.inf
 
     @property
-    def apb2_hz(self):
+    def apb2_hz(self) -> float:
         pll, bus = self.registers[0x40023804], self.registers[0x40023808]
         hertz = 16e6 / (pll & 63) * (pll >> 6 & 511) / (2 * (pll >> 16 & 3) + 2)
-        assert (hertz, bus & 3, self.registers[0x40023C00] & 7) == (168e6, 2, 5)
-        return hertz / 2 ** max((bus >> 13 & 7) - 3, 0)
+        expect((hertz, bus & 3, self.registers[0x40023C00] & 7) == (168e6, 2, 5), "the clocks")
+        return hertz / (1 << max((bus >> 13 & 7) - 3, 0))
 
     @property
-    def baud(self):
-        assert self._functions("tx", "rx") == {7}
+    def baud(self) -> float:
+        expect(self._functions("tx", "rx") == {7}, "the UART")
         return self.apb2_hz / self.registers[0x40011008]
 
-    def _functions(self, *names):
+    def _functions(self, *names: str) -> set[int]:
         """The alternate functions of pins, which must be in that mode."""
         found = set()
         for port, bit in (divmod(self.pins[name], 16) for name in names):
             base = 0x40020000 + 0x400 * port
-            assert self.registers[base] >> 2 * bit & 3 == 2
+            expect(self.registers[base] >> 2 * bit & 3 == 2, "a pin's mode")
             found.add(self.registers[base + 0x20 + bit // 8 * 4] >> bit % 8 * 4 & 15)
         return found
 
     @property
-    def period_us(self):
+    def period_us(self) -> float:
         return (self.registers[0xE000E014] + 1) / 168
 
-    def store(self, address, value):
+    def store(self, address: int, value: int) -> None:
         registers = self.registers
         if address in (0x40020018, 0x40020418):
             pin = (address - 0x40020018) // 0x400 * 16 + (value.bit_length() - 1) % 16
@@ -129,26 +128,27 @@ class Stm32f405(Board):
             self.transmit(value, self.baud)
         elif address == 0x4001300C:
             control = registers[0x40013000]
-            assert (self._functions("sclk", "mosi", "miso"), control & 0x344) == ({5}, 0x344)
+            functions = self._functions("sclk", "mosi", "miso")
+            expect((functions, control & 0x344) == ({5}, 0x344), "SPI")
             hertz = self.apb2_hz / 2 ** ((control >> 3 & 7) + 1)
             registers[address] = self.exchange(value, control & 3, hertz)
         elif address == 0x40013C14:
             self.heard_until = self.now
         elif (address, value) == (0x40012008, 1 << 30 | 1):
-            volts = slow_volts(self.now, self.pins["analogue"].index(registers[0x40012034]))
+            volts = self.volts(self.now, self.pins["analogue"].index(registers[0x40012034]))
             registers[0x4001204C], registers[0x40012000] = int(volts / 3.3 * 4096), 2
             self.now += 24
         elif (address, value) == (0x40003000, 0xAAAA):
             self.feed_watchdog()
 
-    def load(self, address):
+    def load(self, address: int) -> float | None:
         if address == 0xE000E018:
             self.read_clock()
             return (self.period_us - (self.now - self.wrapped_at) % self.period_us) * 168 - 1e-6
         if address == 0xE000ED04:
             return (self.now >= self.wrapped_at + self.period_us) << 26
         if address == 0x40020010 + 0x400 * (self.pins["marker"] // 16):
-            return self.marker_at(self.now) << self.pins["marker"] % 16
+            return self.marker_at(self.now) << int(self.pins["marker"]) % 16
         if address == 0x40011000:
             return (self.sent_at <= self.now) << 7 | (self.byte_arrives <= self.now) << 5
         if address == 0x40011004:
@@ -159,7 +159,7 @@ class Stm32f405(Board):
             return self.registers[address] | (self.registers[address] & 3) << 2
         return {0x40013008: 3, 0x1FFF7A10: 0x04030201}.get(address)
 
-    def _events(self):
+    def _events(self) -> dict[int, float]:
         port, line = divmod(self.pins["drdy"], 16)
         routed = self.registers[0x40013808] >> 4 * line & 15 == port
         listens = routed and self.registers[0x40013C00] & self.registers[0x40013C0C] == 1 << line
@@ -170,11 +170,14 @@ class Stm32f405(Board):
             6 + line: self.data_ready_at if listens else math.inf,
         }
 
-    def pending(self):
+    def pending(self) -> int | None:
         due = (n for n, at in self._events().items() if at <= self.now and n in self.enabled | {-1})
         if (number := next(due, None)) == -1:
             self.wrapped_at += self.period_us
         return number
 
-    def next_event(self):
+    def next_event(self) -> float:
         return min(self._events().values())
+
+
+BOARDS: dict[str, type[Board]] = {Nrf51.name: Nrf51, Stm32f405.name: Stm32f405}
