@@ -48,8 +48,9 @@ def test_jitter_bursts_and_drift_are_no_loss(random, size, error):
     np.testing.assert_array_equal(places(random, stamps)[1], EVERY)
 
 
-def test_chunks_dated_back_from_their_arrival_are_no_loss(random):
-    stamps = EVERY / RATE + random.exponential(0.005, len(EVERY))[EVERY // 25]
+@pytest.mark.parametrize("size", [25, 125, 250])
+def test_chunks_dated_back_from_their_arrival_are_no_loss(random, size):
+    stamps = EVERY / RATE + random.uniform(0, 0.01, len(EVERY))[EVERY // size]
     np.testing.assert_array_equal(places(random, stamps)[1], EVERY)
 
 

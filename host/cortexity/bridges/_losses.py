@@ -9,7 +9,8 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Marks = NDArray[np.bool_]
 
-_HISTORY_S = 2.0
+_HISTORY_S = 20.0
+_LEARNING_S = 5.0  # before this, too little is known of the jitter
 _HOLD_S = 0.5
 _MOST_DOUBT_S = 0.25
 _LONGEST_BURST_S = 10.0
@@ -38,11 +39,10 @@ class Block(NamedTuple):
 
 
 def _jitter(excess: Floats) -> float:
-    """The most that the stamps catch up. A loss only makes them later, so it is not in this."""
-    if not len(excess) or excess.min() > -_SMOOTH:
-        return 0.0
-    lateness = np.cumsum(np.append(0.0, excess))
-    return float((np.maximum.accumulate(lateness) - lateness).max())
+    """The most that the stamps catch up at a stretch. A loss only makes them later."""
+    falling = excess < -_SMOOTH
+    stretches = np.cumsum(~falling)[falling]
+    return float(np.bincount(stretches, -excess[falling]).max(initial=0))
 
 
 class LossCounter:
@@ -102,25 +102,25 @@ class LossCounter:
 
     def _settle(self, *, final: bool) -> int:
         """Turns lasting jumps into losses. Returns how many samples are beyond doubt."""
-        excess = np.append(self._history, self._excess)
-        first = len(self._history)
-        back = round(_HISTORY_S * self._rate)
+        excess = self._excess
+        if excess.max(initial=0) <= self._unit / 2:
+            return len(excess)
+        jitter = _jitter(np.append(self._history, excess))
+        least = self._unit / 2 + min(2 * jitter, _MOST_DOUBT_S * self._rate)
         # By the stamps, so that a burst of any size is seen whole.
         elapsed_s = np.cumsum(np.maximum(excess + 1, 0)) / self._rate
-        for at in np.flatnonzero(self._excess > self._unit / 2) + first:
+        learning_s = 0 if self._counter else _LEARNING_S - len(self._history) / self._rate
+        for at in np.flatnonzero(excess > least):
             end = np.searchsorted(elapsed_s, elapsed_s[at] + _HOLD_S)
-            ahead = excess[at:end]
-            jitter = _jitter(excess[max(at - back, 0) : end])
-            lasting = np.cumsum(ahead).min() if jitter else ahead[0]
-            if lasting <= self._unit / 2 + min(2 * jitter, _MOST_DOUBT_S * self._rate):
+            lasting = np.cumsum(excess[at:end]).min() if jitter else excess[at]
+            if lasting <= least:
                 continue
-            if end == len(excess) and not final:
-                return int(at - first)
+            if not final and (end == len(excess) or elapsed_s[-1] < learning_s):
+                return int(at)
             missing = round(lasting / self._unit) * self._unit
-            self._held.lost[at - first] += missing
+            self._held.lost[at] += missing
             excess[at] -= missing
-            self._excess[at - first] = excess[at]
-        return len(self._excess)
+        return len(excess)
 
     def _release(self, count: int) -> Block:
         values, lost = self._held
