@@ -8,6 +8,7 @@ const GAINS = [10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
 const LEAST_AUTOMATIC_UV = 50; // or suppression would be blown up to look like activity
 const REACH = 1.5; // in rows, so that a loose electrode cannot scribble over the rest
 const FRAME_MS = 50;
+const REST_A_FRAME = 10; // times its drawing, so that a slow phone draws fewer
 const GLIDE_MS = 300;
 const SLACK_S = 2;
 
@@ -16,8 +17,22 @@ function roundUp(value) {
   return Number((decade * [1, 2, 5, 10].find((step) => step * decade >= value)).toPrecision(1));
 }
 
-const known = (row) => row.filter((value) => !Number.isNaN(value));
-const quantile = (numbers, share) => numbers.sort()[Math.floor(share * (numbers.length - 1))];
+const some = (row) => row.filter((value, i) => i % 7 === 0 && !Number.isNaN(value));
+const quantile = (numbers, share) => new Float32Array(numbers).sort()[Math.floor(share * (numbers.length - 1))];
+
+// The least and the greatest of each bunch of samples, in their order, so that no spike is lost.
+function extremes(row, bunch) {
+  const points = [];
+  for (let first = 0; first + bunch <= row.length; first += bunch) {
+    let [low, high] = [first, first];
+    for (let i = first + 1; i < first + bunch; i++) {
+      if (row[i] < row[low] || Number.isNaN(row[i])) low = i;
+      if (row[i] > row[high]) high = i;
+    }
+    points.push(row[Math.min(low, high)], row[Math.max(low, high)]);
+  }
+  return points;
+}
 
 export class Eeg {
   #about;
@@ -87,30 +102,27 @@ export class Eeg {
   redraw() {
     const { rate, has_offset } = this.#about;
     const { rows, end } = this.#held ?? this.#live;
-    const count = Math.min(rows[0].length, Math.ceil((this.#span + SLACK_S) * rate));
-    const shown = rows.map((row) => row.subarray(row.length - count));
-    const centres = shown.map((row) => (has_offset ? (quantile(known(row), 0.5) ?? 0) : 0));
+    const bunch = Math.max(Math.floor((this.#span * rate) / this.#plot.width), 2);
+    const wanted = Math.min(rows[0].length, Math.ceil((this.#span + SLACK_S) * rate));
+    const start = Math.ceil((end - wanted) / bunch) * bunch; // the same bunches each time, or it would shimmer
+    const shown = rows.map((row) => extremes(row.subarray(row.length - (end - start)), bunch));
+    const centres = shown.map((row) => (has_offset ? (quantile(some(row), 0.5) ?? 0) : 0));
     this.#gain = Number(byId("eeg-gain").value) || this.#automaticGain(shown, centres);
-    const traces = shown.map((row, n) => {
-      const trace = new Array(count);
-      for (let i = 0; i < count; i++) {
-        const height = (row[i] - centres[n]) / this.#gain;
-        trace[i] = Number.isNaN(height) ? null : Math.min(Math.max(height, -REACH), REACH) - n;
-      }
-      return trace;
-    });
-    const times = Array.from({ length: count }, (_, i) => (end - count + i) / rate);
+    const traces = shown.map((row, n) =>
+      row.map((value) => {
+        const height = (value - centres[n]) / this.#gain;
+        return Number.isNaN(height) ? null : Math.min(Math.max(height, -REACH), REACH) - n;
+      }),
+    );
+    const times = shown[0].map((_, i) => (start + (i * bunch) / 2) / rate);
     this.#plot.setData([times, ...traces], false);
     this.#glideTo(end / rate);
   }
 
   // Follows the typical channel, and not until it has changed much.
   #automaticGain(rows, centres) {
-    const sizes = rows.map((row, n) => {
-      const some = known(row.filter((_, i) => i % 7 === 0));
-      return quantile(some.map((value) => Math.abs(value - centres[n])), 0.98) ?? NaN;
-    });
-    const wanted = 2 * quantile(known(Float32Array.from(sizes)), 0.5);
+    const sizes = rows.map((row, n) => quantile(some(row).map((value) => Math.abs(value - centres[n])), 0.98));
+    const wanted = 2 * quantile(sizes.filter(Boolean), 0.5);
     if (!(wanted > 0) || (wanted < 1.2 * this.#gain && wanted > 0.3 * this.#gain)) return this.#gain;
     return roundUp(Math.max(wanted, this.#unit === "µV" ? LEAST_AUTOMATIC_UV : 0));
   }
@@ -119,10 +131,12 @@ export class Eeg {
     const from = Math.abs(target - this.#edge) > SLACK_S ? target : this.#edge;
     const began = performance.now() - FRAME_MS;
     const step = () => {
-      const share = Math.min((performance.now() - began) / GLIDE_MS, 1);
+      const now = performance.now();
+      const share = Math.min((now - began) / GLIDE_MS, 1);
       this.#edge = from + (target - from) * share;
       this.#plot.setScale("x", { min: this.#edge - this.#span, max: this.#edge });
-      if (this.#edge !== target && share < 1) this.#glide = setTimeout(step, FRAME_MS);
+      const rest = Math.max(FRAME_MS, REST_A_FRAME * (performance.now() - now));
+      if (this.#edge !== target && share < 1) this.#glide = setTimeout(step, rest);
     };
     clearTimeout(this.#glide);
     step();
@@ -149,6 +163,7 @@ export class Eeg {
     ctx.translate(x + pixels(5), bottom);
     ctx.rotate(-Math.PI / 2);
     ctx.fillText(text, 0, 0);
-    byId("eeg").setAttribute("aria-label", `The last ${this.#span} s of each channel; the scale bar is ${text}`);
+    const label = `The last ${this.#span} s of each channel; the scale bar is ${text}`;
+    if (byId("eeg").ariaLabel !== label) byId("eeg").ariaLabel = label;
   }
 }

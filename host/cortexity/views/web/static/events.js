@@ -1,26 +1,29 @@
 // Markers, gaps, triggers, seizures, and any other kind that the server words.
 
 import { byId, clock, element, say, timeOfDay } from "./dom.js";
-import { colour, pixels, shortened, tag } from "./plots.js";
+import { colour, pixels, tag } from "./plots.js";
 
 const TONES = { gap: "warn", seizure: "bad", marker: "marker", trigger: "trigger" };
 const LONGEST_TAG = 28;
 
+const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+
 export class Events {
   #kinds = new Map();
   #most;
+  #now = 0;
 
   constructor(about) {
     this.#most = about.events_kept;
   }
 
-  add(events) {
+  add({ events, time_s }) {
+    this.#now = time_s;
     for (const event of events) {
       if (!this.#kinds.has(event.kind)) this.#kinds.set(event.kind, []);
       const kept = this.#kinds.get(event.kind);
-      if (kept.at(-1)?.on) kept.at(-1).until_s = event.at_s;
+      if (kept.at(-1)?.on) kept.at(-1).until_s = event.on ? event.from_s : event.until_s;
       if (event.on) event.until_s = Infinity;
-      if (event.on === false) event.from_s = event.at_s;
       const parts = [
         element("span", "", clock(event.at_s)),
         element("span", "", event.text),
@@ -65,7 +68,7 @@ export class Events {
       const ink = colour(TONES[kind] ?? "quiet");
       for (const event of kept) {
         if (event.on === false || event.until_s < min || event.from_s > max) continue;
-        yield { event, ink, left: place(event.from_s), right: place(event.until_s) };
+        yield { event, ink, left: place(event.from_s), right: place(Math.min(event.until_s, Math.max(this.#now, event.from_s))) };
       }
     }
   }

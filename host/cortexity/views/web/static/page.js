@@ -44,7 +44,7 @@ async function take(news) {
   }
   [state, heardAt] = [news, Date.now()];
   showStatus(state, about);
-  events.add(state.events);
+  events.add(state);
   const marker = state.events.findLast((event) => event.kind === "marker");
   if (marker && !isFirst) sayMarked(`Marked at ${clock(marker.at_s)}`);
   eeg?.add(state);

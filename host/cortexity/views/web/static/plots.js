@@ -22,11 +22,10 @@ export function timeAxis(labelled = true) {
   return axis({ incrs: TIME_STEPS, space: 64, size: labelled ? 22 : 1, values });
 }
 
-export const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
-
 // Channel n lies at -n, so the first is on top.
 export function channelAxis(labels) {
-  const shown = labels.map((label) => shortened(label, LONGEST_LABEL));
+  // Long labels tend to differ at their ends, as in "EXG Channel 7".
+  const shown = labels.map((label) => (label.length > LONGEST_LABEL ? `${label.slice(0, 3)}…${label.slice(-7)}` : label));
   const ruler = document.createElement("canvas").getContext("2d");
   ruler.font = FONT;
   const size = Math.ceil(Math.max(...shown.map((label) => ruler.measureText(label).width))) + 8;
