@@ -93,3 +93,128 @@ def test_the_rate_is_never_guessed(read):
         read(TABLE, rate=None)
     with pytest.raises(ValueError, match="the rate is 0"):
         read(TABLE, rate=0)
+
+
+def long_table(random, rows=300):
+    values = random.normal(0, 900, (3, rows)).round(2)
+    return values, "".join(f"{a:.2f},{b:.2f},{c:.2f}\n" for a, b, c in values.T)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Night 3,,\n,,\n",
+        "Night 3\n\n",
+        "# Fp1,Cz,O2\n",
+        "0,1,2\n",
+        "```csv\n",
+        "Front,,Back\nFp1,Cz,O2\n",
+        "Subject,12,\nFp1,Cz,O2\n",
+    ],
+)
+def test_what_stands_above_a_table_is_no_sample(read, random, title):
+    values, rows = long_table(random)
+    np.testing.assert_array_equal(read(title + rows + ",,\n,,\n\n").data, values)
+
+
+@pytest.mark.parametrize(
+    "line", ["# fs = 173.61", "Sampling rate (Hz);173,61", "%Sample Rate = 0.17361 kHz"]
+)
+def test_a_rate_above_the_table(read, line):
+    assert read(f"{line}\na;b;c\n1;2;3\n4;5;6\n", rate=None).rate == pytest.approx(173.61)
+
+
+@pytest.mark.parametrize("line", ["# heart rate: 60", "# fs: 1,000 Hz", "# sample rate 1 000 Hz"])
+def test_what_is_not_surely_the_rate(read, line):
+    with pytest.raises(ValueError, match="states no sample rate"):
+        read(f"{line}\n{TABLE}", rate=None)
+
+
+def test_columns_that_are_not_eeg(read):
+    names = "Packet Number,Time (s),T3,T4,Accel X,acc_y,GyroZ,Status,Battery,Trigger,Who"
+    rows = [f"{n},{n / 100},{n % 3},5,1,1,1,192,99,{7 * (2 <= n < 5)},me" for n in range(9)]
+    found = read("\n".join([names, *rows]), rate=None)
+    assert (found.channels, found.rate) == (["T3", "T4"], 100)
+    assert found.annotations == [(0.02, 0.03, "7")]
+    assert "Accel X, acc_y, GyroZ, Status, Battery, Who" in found.notices[0]
+
+
+@pytest.mark.parametrize("first", [lambda n: n + 1, lambda n: n % 256, lambda n: n / 256])
+def test_a_nameless_index_or_time_is_no_channel(read, random, first):
+    values, rows = long_table(random)
+    found = read("".join(f"{first(n)},{row}\n" for n, row in enumerate(rows.split())))
+    np.testing.assert_array_equal(found.data, values)
+    assert "by the look of it" in found.notices[0]
+
+
+def test_a_signal_that_is_called_sample(read):
+    assert read("time,sample\n0,5\n0.01,-3\n0.02,9\n0.03,1.5\n").channels == ["sample"]
+
+
+def test_repeated_labels_are_numbered(read):
+    assert read("a,a,a#2,a\n1,2,3,4\n").channels == ["a", "a#3", "a#2", "a#4"]
+
+
+def test_markers_keep_their_text(read):
+    text = 'Cz (µV),note\n1,\n2,"Tür, ""auf""\nzu"\n3,\n'
+    for encoding in ("utf-8", "cp1252"):
+        found = read(text, encoding)
+        assert (found.data.tolist(), found.units) == ([[1, 2, 3]], ["µV"])
+        assert found.annotations == [(0.01, 0, 'Tür, "auf" zu')]
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+@pytest.mark.parametrize("padding", ["", "\0" * 600])
+def test_a_last_row_cut_anywhere_is_dropped_with_a_notice(read, random, quote, padding):
+    values, rows = long_table(random, 30)
+    text = "".join(
+        quote + row.replace(",", f"{quote},{quote}") + f"{quote}\n" for row in rows.split()
+    )
+    for cut in range(text.rindex("\n", 0, -1) + 3, len(text) - 1):
+        found = read(text[:cut] + padding)
+        np.testing.assert_array_equal(found.data, values[:, :-1])
+        assert found.notices == ["line 30 is cut short, and is left out"]
+    np.testing.assert_array_equal(read(text[:-1] + padding).data, values)
+
+
+def test_a_last_number_that_may_be_cut_is_told_of(read):
+    found = read("12\n345\n" * 9 + "6")
+    assert (found.data[0, -1], "may be cut short" in found.notices[0]) == (6, True)
+
+
+@pytest.mark.parametrize("first", ["inf", "#DIV/0!", "12.5-"])
+def test_a_spoilt_first_value_is_no_heading(read, first):
+    with pytest.raises(ValueError, match="on line 1, which is not a number"):
+        read(f"{first}\n" + "1\n2\n" * 20)
+
+
+def test_channels_in_lines_are_refused(read):
+    with pytest.raises(ValueError, match="a line for each sample"):
+        read(("1.5," * 2000 + "\n") * 3)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_chunks_and_shortcuts_change_nothing(read, monkeypatch, seed):
+    """Random spellings of a table with holes, read in chunks of a few lines."""
+    random = np.random.default_rng(seed)
+    monkeypatch.setattr("cortexity.recordings._text._CHUNK", int(random.integers(200, 900)))
+    width = random.integers(1, 5)
+    values = (random.normal(0, 90, (120, width)) + 0.5).round(2)
+    values[5:-1][random.random((114, width)) < random.choice([0, 0.02, 0.3])] = np.nan
+    separator, quote = random.choice([",", ";", "\t", ", ", "|"]), random.choice(["", "", '"'])
+    point = "." if "," in separator or width == 1 else random.choice([".", ","])
+    missing, end = random.choice(["", "", "NaN", "n/a"]), random.choice(["\n", "\r\n", "\r"])
+    rows = [[f"c{column}" for column in range(width)]]
+    rows += [
+        [missing if np.isnan(v) else f"{v:.2f}".replace(".", point) for v in r] for r in values
+    ]
+    lines = [separator.join(quote + cell + quote for cell in row) for row in rows]
+    lines.insert(random.integers(1, 99), "# a comment")
+    found = read(end.join(lines) + end, random.choice(["utf-8", "utf-16"]))
+    np.testing.assert_array_equal(found.data, values.T)
+
+
+def test_a_fault_far_down_is_found_by_its_line(read):
+    for row, words in (("1,2,3", "3 columns"), ("1", "1 columns"), ("1,1_0", "'1_0'")):
+        with pytest.raises(ValueError, match=f"{words} on line 60002"):
+            read("a,b\n" + "1.5,2\n" * 60000 + f"{row}\n1,2\n")

@@ -1,9 +1,12 @@
+import tracemalloc
+
 import edfio
 import numpy as np
 import pytest
 
 import cortexity
 from cortexity import Annotation
+from cortexity.recordings._read import open_recording
 
 
 @pytest.fixture
@@ -101,6 +104,52 @@ def test_real_files(recordings, name, channels, rate):
     np.testing.assert_allclose(present, first.data * factor, rtol=1e-9, atol=1e-6)
 
 
-def test_a_gap_of_twelve_hours_in_138_channels_is_refused_by_name(recordings):
-    with pytest.raises(ValueError, match="22115328 of them in gaps, and at most 536870912"):
-        cortexity.read(recordings / "formats/EDF.jl/test_merged.edf")
+@pytest.mark.parametrize(
+    ("count", "words"),
+    [("-1", "not closed"), ("99999999", "has 99999999 data records"), ("0", "has 0 data")],
+)
+def test_the_file_says_how_many_records_there_are(file, count, words):
+    whole, data = file.read_bytes(), cortexity.read(file).data
+    file.write_bytes(whole[:236] + count.ljust(8).encode() + whole[244:])
+    found = cortexity.read(file)
+    np.testing.assert_array_equal(found.data, data)
+    assert words in found.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("place", "claim", "words"),
+    [(252, b"9999", "within its header"), (256 + 4 * 216, b"99999999", "within its first data")],
+)
+def test_a_header_that_claims_too_much_allocates_nothing(file, place, claim, words):
+    whole = file.read_bytes()
+    file.write_bytes(whole[:place] + claim + whole[place + len(claim) :])
+    tracemalloc.start()
+    with pytest.raises(ValueError, match=words):
+        cortexity.read(file)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10**6
+
+
+def test_a_whole_night_in_one_record(tmp_path, random):
+    signals = [edfio.BdfSignal(random.normal(size=200_000), 100, label=name) for name in "ab"]
+    edfio.Bdf(signals, data_record_duration=2000).write(tmp_path / "a.bdf")
+    blocks = list(open_recording(tmp_path / "a.bdf").blocks())
+    assert len(blocks) > 2
+    np.testing.assert_allclose(np.hstack(blocks), [signal.data for signal in signals], atol=1e-12)
+
+
+def test_triggers_keep_their_time_across_a_break(tmp_path, random):
+    codes = np.zeros(500)
+    codes[[100, 475]] = 3, 200
+    signals = [
+        edfio.EdfSignal(random.normal(size=1000), 100, label=name, physical_dimension="uV")
+        for name in ("Cz", "Accel X", "Cz")
+    ]
+    signals.append(edfio.EdfSignal(codes, 50, label="Trigger"))
+    whole = edfio.Edf(signals, annotations=[edfio.EdfAnnotation(0, 0, "go")]).to_bytes()
+    broken = whole.replace(b"EDF+C", b"EDF+D").replace(b"+9\x14\x14\0", b"+12\x14\x14")
+    (tmp_path / "a.edf").write_bytes(broken)
+    found = cortexity.read(tmp_path / "a.edf")
+    assert found.channels == ["Cz", "Cz#2"]
+    assert found.annotations[1:] == [(2, 0, "3"), (9, 3, "gap"), (12.5, 0, "200")]

@@ -13,12 +13,18 @@ NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)", re.ASCII)
 _GROUPED = re.compile(r"[-+]?\d{1,3}([,.' \u202f\u2019]\d{3})+([.,]\d+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_SPOILT = re.compile(r"[-+]?inf(inity)?|#[A-Z/0]+[!?]|[-+(]?\d[\d.,\uff0e]*[-)]?", re.IGNORECASE)
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
 _DAY_S = 86400
 
 
 def is_value(cell: str) -> bool:
     return bool(NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell)) or cell.lower() in _MISSING
+
+
+def is_spoilt(cell: str) -> bool:
+    """Whether it stands where a number should, and cannot be a name."""
+    return bool(_SPOILT.fullmatch(cell))
 
 
 def number_or_nan(cell: str) -> float:
@@ -74,6 +80,14 @@ def _minute_s(date: str | None, hour: str, minute: str) -> float:
     return days * _DAY_S + int(hour) * 3600 + int(minute) * 60
 
 
+def _clock_s(cell: str) -> float:
+    if time := CLOCK.search(cell):
+        return _minute_s(*time.group(1, 2, 3)) + float(time[4].replace(",", "."))
+    if cell.strip().lower() in _MISSING:
+        return math.nan
+    raise ValueError(f"has {cell[:40]!r} among its times; correct or remove that line")
+
+
 class ClockTimes:
     """Reads times of day as seconds that go on rising after midnight."""
 
@@ -81,15 +95,7 @@ class ClockTimes:
         self._last = math.nan
 
     def read(self, cells: Iterable[str]) -> NDArray[np.float64]:
-        found = map(CLOCK.search, cells)
-        seconds = np.array(
-            [
-                _minute_s(*time.group(1, 2, 3)) + float(time[4].replace(",", "."))
-                if time
-                else math.nan
-                for time in found
-            ]
-        )
+        seconds = np.array(list(map(_clock_s, cells)))
         known = np.flatnonzero(~np.isnan(seconds))
         if len(known):
             steps = np.nan_to_num(np.diff(seconds[known], prepend=self._last))

@@ -10,7 +10,22 @@ from cortexity.recordings._pace import WINDOW, Floats, Pace, learn_pace
 UNIX_S = (3e8, 4.2e9)  # 1979 to 2103
 _BATCH = 2**16  # rows; the first batch shows how the counter and the times behave
 _AHEAD = 2**13  # rows in which a stalled computer may catch up
+_USELESS = 0.1  # a doubt of the period
 _RESTART, _FAR = 20, 1000  # periods
+
+
+def _usual_spread(lags: Floats) -> float:
+    """How much the lags vary within a window, where nothing is lost."""
+    size = min(max(len(lags) // 3, 1), WINDOW)
+    return float(np.median(np.ptp(lags[: len(lags) // size * size].reshape(-1, size), axis=1)))
+
+
+def _most_delay(lags: Floats, window: int) -> Floats:
+    """At each row, a quick upper bound on the least lag after it less the least before it."""
+    half = window // 2
+    least = np.r_[np.inf, np.inf, np.minimum.reduceat(lags, np.arange(0, len(lags), half)), np.inf]
+    before = np.minimum(np.minimum(least[:-3], least[1:-2]), least[2:-1])
+    return np.repeat(least[3:] - before, half)[: len(lags)]
 
 
 class Clock:
@@ -50,7 +65,7 @@ class Clock:
         places = timed + lost.cumsum()[timed].astype(np.float64)
         if not start:
             self.pace = learn_pace(times[timed], places)
-        if self.pace and len(timed):
+        if self.pace and self.pace.doubt < _USELESS and len(timed):
             lags = (times[timed] - times[timed[0]]) / self.pace.period - places
             self._add_delays(self.pace, lags, timed, lost, range(start, end))
 
@@ -66,8 +81,11 @@ class Clock:
         """Adds to `lost` where the stamps fall behind for good. `lags` are in periods."""
         cycle = self.counter.cycle if self.counter else None
         unit = cycle or self._packet
-        threshold = max(pace.threshold, unit / 2)
         jumps = np.diff(lags)
+        if pace.exact and np.count_nonzero((jumps < -0.6) & (jumps > -_RESTART)) > 3:
+            pace = pace.coarsened()
+        threshold = max(pace.threshold, unit / 2)
+        spread = _usual_spread(lags)
         for stray in np.flatnonzero((jumps[:-1] < -_FAR) & (jumps[1:] > _FAR)):
             lags[stray + 1] = lags[stray]
         jumps = np.diff(lags, prepend=lags[0])
@@ -75,11 +93,13 @@ class Clock:
         self.restarts += int(np.sum(due & (jumps < -max(_RESTART, 4 * threshold))))
         # A counter that seems to have gone nearly all the way round may just be wrong.
         doubted = lost[timed] > (cycle or np.inf) / 2
-        for at in np.flatnonzero(due & ((jumps > threshold / 2) | doubted) & (timed > timed[0])):
+        suspect = (jumps > threshold / 2) & (_most_delay(lags, pace.window) > threshold)
+        for at in np.flatnonzero(due & (suspect | doubted) & (timed > timed[0])):
             reach = pace.window + int(min(max(jumps[at], 0), _AHEAD - pace.window))
             delay = lags[at : at + reach].min() - lags[max(at - pace.window, 0) : at].min()
-            # At the very end, the stamps have had no time to catch up.
-            provable = pace.exact or len(lags) - at >= min(pace.window, 2 * delay) or delay > _FAR
+            # Near an end, or if bursts are long, the rows may include no punctual stamp.
+            surrounded = min(at, len(lags) - at) >= pace.window > 2 * spread
+            provable = pace.exact or surrounded or delay > min(threshold + 4 * spread, 8 * _FAR)
             if (delay > threshold and provable) or (delay < -threshold and doubted[at]):
                 more = max(round(delay / unit) * unit, -lost[timed[at]])
                 lost[timed[at]] += more

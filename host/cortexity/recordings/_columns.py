@@ -72,7 +72,9 @@ class _Pass:
         usual = self._table.last_cells
         if is_comment(line[1]) or not any(cells):
             return False
-        if len(cells) < self._width and all(usual):
+        if line[1].count('"') % 2:
+            return True
+        if len(cells) < self._table.usual_cells and all(usual):
             return len(usual) > 0
         if len(cells) - 1 not in (*self._layout.signals, self._layout.time):
             return False

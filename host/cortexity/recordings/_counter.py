@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-_BYTE, _GANGLION = 256, 201  # the values that such counters pass through
+_BYTE = 256
+_LAST_OF_250 = 250  # some boards count the samples of each second
 
 
 @dataclass(frozen=True)
 class SampleCounter:
     """It rises by `step` every `rows` rows, and begins again at `modulus`, if that is known."""
 
-    step: float
+    step: int
     rows: int
     modulus: int | None
 
@@ -31,6 +32,17 @@ class SampleCounter:
         return np.maximum(np.round(steps / self.step) - 1, 0) * self.rows
 
 
+def _modulus(counts: NDArray[np.float64], step: int) -> int | None:
+    """A larger counter that begins again rather marks a new trial."""
+    falls = np.diff(counts)[np.diff(counts) < 0]
+    span = int(np.ptp(counts)) + step
+    if not len(falls) or not 2 * step < span <= _BYTE:
+        return None
+    if 2 * np.count_nonzero(step - falls == span) > len(falls):
+        return span
+    return _BYTE if counts.max() > _LAST_OF_250 else None  # its last values may have been lost
+
+
 def learn_counter(counts: NDArray[np.float64]) -> SampleCounter | None:
     """None if the column does not count in any regular way."""
     counts = counts[~np.isnan(counts)]
@@ -42,7 +54,5 @@ def learn_counter(counts: NDArray[np.float64]) -> SampleCounter | None:
         return None
     repeats = np.diff(np.flatnonzero(steps))
     rows = int(np.median(repeats)) if len(repeats) else 1
-    modulus = None
-    if rows == 1 and counts.min() >= 0 and _GANGLION - 1 <= counts.max() < _BYTE:
-        modulus = _GANGLION if counts.max() < _GANGLION else _BYTE
-    return SampleCounter(float(sizes[votes.argmax()]), rows, modulus)
+    step = int(sizes[votes.argmax()])
+    return SampleCounter(step, rows, _modulus(counts, step) if rows == 1 else None)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cortexity.recordings._cells import CLOCK, is_value, number_or_nan
+from cortexity.recordings._cells import CLOCK, is_spoilt, is_value, number_or_nan
 from cortexity.recordings._layout import Head
 from cortexity.recordings._names import Role, role_of, seconds_per
 from cortexity.recordings._recording import microvolts_per
@@ -24,6 +24,7 @@ from cortexity.recordings._text import (
 )
 
 _MAX_COLUMNS = 1024
+_SAMPLED_CHUNKS = 4
 _Row = tuple[int, list[str]]
 
 
@@ -38,20 +39,20 @@ class TextTable:
     head: Head
     separator: str
     first_line: int
+    usual_cells: int
     least_cells: int
     double_spaced: bool
     last_cells: list[str]  # of the first rows
 
 
 def _first_lines(path: Path, notices: list[str]) -> list[Line]:
-    lines = (line for chunk in read_chunks(path, notices) for line in numbered(*chunk))
+    """Without a last one that may be cut within quotation marks."""
     found: list[Line] = []
-    size = 0
-    for line in itertools.islice(lines, SAMPLED_LINES):
-        found.append(line)
-        if (size := size + len(line[1])) > 2**20:
+    for chunk in itertools.islice(read_chunks(path, notices), _SAMPLED_CHUNKS):
+        found += numbered(*chunk)[: SAMPLED_LINES - len(found)]
+        if len(found) == SAMPLED_LINES:
             break
-    return found
+    return found[:-1] if found and found[-1][1].count('"') % 2 else found
 
 
 def _filled(cells: list[str]) -> int:
@@ -81,7 +82,10 @@ def _names(above: list[_Row], data: list[_Row], width: int) -> list[str]:
     """Takes the heading from the end of `above`, if it is there."""
     if not above:
         return []
-    cells = above[-1][1]
+    number, cells = above[-1]
+    set_apart = data[0][0] > number + 1 and (width > 1 or " " in " ".join(cells).split(" (")[0])
+    if (_filled(cells) == 1 or width == 1) and (set_apart or _filled(data[0][1]) > 2):
+        return []  # a title, to which a spreadsheet has added empty cells
     if width == 1:
         heading = [" ".join(cells)]
     elif len(cells) == width or _filled(cells) == _filled(data[0][1]):
@@ -102,7 +106,7 @@ def _commented_names(comments: list[Line], separator: str, width: int) -> list[s
     """numpy.savetxt writes the heading as a comment."""
     if width == 1 or not comments or re.search("[=:]", comments[-1][1]):
         return []
-    [(_, cells)] = split([(comments[-1][0], comments[-1][1].lstrip("#%/ "))], separator)
+    [(_, cells)] = split([(0, comments[-1][1].replace('"', "").lstrip("#%/ "))], separator)
     return cells if len(cells) == width and all(cells) and not any(map(is_value, cells)) else []
 
 
@@ -116,58 +120,79 @@ def _numbers_its_columns(data: list[_Row]) -> bool:
     return len(data) > 2 and (indexed or decimals)
 
 
+def _commonest_shape(rows: list[_Row]) -> tuple[bool, ...]:
+    if (widest := max((len(cells) for _, cells in rows), default=0)) > _MAX_COLUMNS:
+        raise ValueError(f"has {widest} columns, and at most {_MAX_COLUMNS} are read; {TRANSPOSE}")
+    shapes = Counter(_shape(cells) for _, cells in rows if any(c and is_value(c) for c in cells))
+    if not shapes:
+        raise NoTableError(f"has no numbers in its first {SAMPLED_LINES} lines")
+    return max(shapes, key=lambda shape: (shapes[shape], sum(shape)))
+
+
+def _is_data(cells: list[str], shape: tuple[bool, ...]) -> bool:
+    """One mistyped value must not turn a line of data into a heading."""
+    values = sum(is_value(cell) or is_spoilt(cell) for cell in cells if cell)
+    is_event = len(cells) >= len(shape) > 1 and not shape[0] and CLOCK.fullmatch(cells[0])
+    return bool(values > len(cells) / 2 or (values and _shape(cells) == shape) or is_event)
+
+
+def _is_prose(data: list[_Row], shape: tuple[bool, ...]) -> bool:
+    alike = sum(len(cells) == len(shape) for _, cells in data)
+    return 3 * alike < len(data) or (alike < 3 and 2 * sum(shape) < len(shape))
+
+
+def _is_text(cells: list[str]) -> bool:
+    """A column with many numbers among its words is rather a damaged one."""
+    filled = [cell for cell in cells if cell]
+    return 10 * sum(map(is_value, filled)) < len(filled)
+
+
+def _head(names: list[str], data: list[_Row], title: str) -> Head:
+    columns = [[row[c] if c < len(row) else "" for _, row in data] for c in range(len(names))]
+    text = frozenset(column for column, cells in enumerate(columns) if _is_text(cells))
+    return Head(
+        names=names,
+        values=np.array([[number_or_nan(cell) for cell in cells] for cells in columns]),
+        text=text,
+        clocks=frozenset(c for c in text if CLOCK.search(columns[c][len(data) // 2])),
+        title=title,
+    )
+
+
 def find_table(path: Path, notices: list[str]) -> TextTable:
     """The commonest shape of row is the table's, and what comes before it is its heading."""
     everything = _first_lines(path, notices)
     lines = [line for line in everything if not is_comment(line[1])]
     separator = find_separator(lines)
     rows = [row for row in split(lines, separator) if row[1]]
-    if (widest := max((len(cells) for _, cells in rows), default=0)) > _MAX_COLUMNS:
-        raise ValueError(f"has {widest} columns, and at most {_MAX_COLUMNS} are read; {TRANSPOSE}")
-    shapes = Counter(_shape(cells) for _, cells in rows if any(c and is_value(c) for c in cells))
-    if not shapes:
-        raise NoTableError(f"has no numbers in its first {SAMPLED_LINES} lines")
-    shape = max(shapes, key=lambda candidate: (shapes[candidate], sum(candidate)))
-
-    def is_data(cells: list[str]) -> bool:
-        # One mistyped value must not turn a line of data into a heading.
-        values = sum(is_value(cell) for cell in cells if cell)
-        is_event = len(cells) >= len(shape) > 1 and CLOCK.fullmatch(cells[0]) and not shape[0]
-        return bool(values > len(cells) / 2 or (values and _shape(cells) == shape) or is_event)
-
-    first = next(position for position, (_, cells) in enumerate(rows) if is_data(cells))
+    shape = _commonest_shape(rows)
+    width = len(shape)
+    first = next(position for position, (_, cells) in enumerate(rows) if _is_data(cells, shape))
     above = [row for row in rows[:first] if any(row[1])]
     data = [row for row in rows[first:] if any(row[1])]
-    wordy = 2 * sum(shape) < len(shape) and shapes[shape] < len(data) / 2 + 1
-    if wordy or 2 * sum(is_data(cells) for _, cells in data) < len(data):
+    if _is_prose(data, shape):
         raise NoTableError(f"has no table of numbers in its first {SAMPLED_LINES} lines")
     if not above and _numbers_its_columns(data):
         number, cells = data.pop(0)
         above = [(number, [cell and f"ch{int(cell) + 1}" for cell in cells])]
+
     first_line = next(number for number, _ in rows if not above or number > above[-1][0])
     comments = [line for line in everything if line[0] < first_line and is_comment(line[1])]
-    names = _names(above, data, len(shape)) or _commented_names(comments, separator, len(shape))
-    names = names[: _filled(names)] + [""] * (len(shape) - _filled(names))
+    names = _names(above, data, width)
     if above:
         notices.append(f"the text up to line {above[-1][0]} is taken for a title")
-
-    cells_of = [[(row + [""] * len(names))[c] for _, row in data] for c in range(len(names))]
-    clocks = {c for c, cells in enumerate(cells_of) if CLOCK.search(cells[len(cells) // 2])}
-    text = {column for column, is_number in enumerate(shape) if not is_number}
+        first_line = first_line if names else data[0][0]  # empty rows set a title apart
+    names = names or _commented_names(comments, separator, width)
+    names = names[: _filled(names)] + [""] * (width - _filled(names))
+    head = _head(names, data, "\n".join(text for at, text in everything if at < first_line))
+    numeric = np.flatnonzero(~np.isnan(head.values[:width]).all(axis=1))
     after = [line.strip() for number, line in lines if number >= first_line]
     return TextTable(
-        head=Head(
-            names=names,
-            values=np.array([[number_or_nan(cell) for cell in cells] for cells in cells_of]),
-            text=frozenset(text),
-            clocks=frozenset(clocks & text),
-            title="\n".join(line for number, line in everything if number < first_line),
-        ),
+        head=head,
         separator=separator,
         first_line=first_line,
-        least_cells=max(
-            (c + 1 for c in range(len(shape)) if c not in text and any(cells_of[c])), default=1
-        ),
+        usual_cells=width,
+        least_cells=max((int(c) + 1 for c in numeric if c not in head.text), default=1),
         double_spaced=len(after) > 2 and not any(after[1::2]) and all(after[:-1:2]),
-        last_cells=[row[-1] for _, row in data[:-1]],
+        last_cells=[row[-1] for _, row in data[:-1] if len(row) == width],
     )

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.recordings._clock import UNIX_S
+from cortexity.recordings._counter import learn_counter
+from cortexity.recordings._formulas import from_text
 from cortexity.recordings._names import Role, role_of, seconds_per
 from cortexity.recordings._recording import microvolts_per
 
@@ -64,11 +66,6 @@ class Layout:
         return self.counter is not None or self.time is not None
 
 
-def as_written(text: str) -> str:
-    """Without the mark that keeps a spreadsheet from taking it for a formula."""
-    return text[1:] if re.match(r"'\s*[-=+@]", text) else text
-
-
 def _unix_unit(values: NDArray[np.float64]) -> float | None:
     """Seconds per unit, if these are moments of one day by the Unix clock."""
     values = values[values > 0]
@@ -109,14 +106,17 @@ def _roles(head: Head) -> list[Role]:
     for column, role in enumerate(roles):
         if role is Role.SIGNAL and roles.count(Role.SIGNAL) > 1:
             roles[column] = _by_content(head, column)
+    if Role.SIGNAL not in roles and Role.COUNTER in roles:  # as in "time, sample"
+        column = len(roles) - 1 - roles[::-1].index(Role.COUNTER)
+        roles[column] = Role.COUNTER if learn_counter(head.values[column]) else Role.SIGNAL
     return [Role.SIGNAL] if len(roles) == 1 and not head.text else roles
 
 
 def _signal(name: str, number: int) -> tuple[str, float | None]:
     parts = _UNIT.fullmatch(name)
     if parts and (factor := microvolts_per(parts[2] or parts[3])):
-        return as_written(parts[1]) or f"ch{number}", factor
-    return as_written(name) or f"ch{number}", None
+        return from_text(parts[1]) or f"ch{number}", factor
+    return from_text(name) or f"ch{number}", None
 
 
 def _general(head: Head) -> Layout:
@@ -156,9 +156,8 @@ def _old_openbci(head: Head, layout: Layout) -> None:
     layout.counter = None if layout.time == 0 else 0
 
 
-def _brainflow(head: Head, layout: Layout, notices: list[str]) -> None:
+def _brainflow(width: int, layout: Layout, notices: list[str]) -> None:
     """A counter, the channels, whatever else the board has, the time and a marker."""
-    width = len(head.names)
     first, count = {_UNICORN: 0, _GALEA: 9}.get(width, 1), _BRAINFLOW_EEG[width]
     layout.signals = {first + n: (f"EEG {n + 1}", 1.0) for n in range(count)}
     layout.counter, layout.markers = 15 if width == _UNICORN else 0, [width - 1]
@@ -170,10 +169,16 @@ def _brainflow(head: Head, layout: Layout, notices: list[str]) -> None:
         )
 
 
-def _is_brainflow(head: Head) -> bool:
-    if any(head.names) or head.text or len(head.names) not in _BRAINFLOW_EEG:
-        return False
-    return _unix_unit(head.values[-2]) == 1 and np.mean(head.values[-1] == 0) >= 0.5
+def _brainflow_width(head: Head) -> int | None:
+    """Without the empty columns that a spreadsheet may add."""
+    width = len(head.names)
+    while width not in _BRAINFLOW_EEG or not _unix_unit(head.values[width - 2]):
+        if width < min(_BRAINFLOW_EEG) or not np.isnan(head.values[width - 1]).all():
+            return None
+        width -= 1
+    unmarked = np.mean(np.nan_to_num(head.values[width - 1]) == 0) >= 0.5
+    in_seconds = _unix_unit(head.values[width - 2]) == 1
+    return width if in_seconds and unmarked and not (any(head.names) or head.text) else None
 
 
 def find_layout(head: Head, notices: list[str]) -> Layout:
@@ -191,9 +196,9 @@ def find_layout(head: Head, notices: list[str]) -> Layout:
     elif "timestamps" in names and len(muse := _named(head, "(TP9|AF7|AF8|TP10)")) == 4:
         layout.program, layout.packet, layout.seconds_per_unit = "muse-lsl", _MUSE_PACKET, 1.0
         layout.signals = muse
-    elif _is_brainflow(head):
+    elif width := _brainflow_width(head):
         layout.program = "BrainFlow"
-        _brainflow(head, layout, notices)
+        _brainflow(width, layout, notices)
     elif names[0] == "time (s)" and re.fullmatch(r"annotation( \(synthetic eeg\))?", names[-1]):
         layout.exported, layout.synthetic = True, "synthetic" in names[-1]
         layout.signals = {c: _signal(head.names[c], c) for c in range(1, len(names) - 1)}

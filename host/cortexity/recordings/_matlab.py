@@ -104,11 +104,14 @@ def _texts(variables: Variables, pattern: str, signal: str) -> list[list[str]]:
     return [lists[name] for name in _nearest(list(lists), signal)]
 
 
+def _is_eeglab(variables: Variables) -> bool:
+    return {"srate", "nbchan", "pnts"} <= set(map(_leaf, variables))
+
+
 def _microvolts_per_unit(variables: Variables, signal: str) -> float | None:
     if units := {unit for texts in _texts(variables, "(chan)?units?", signal) for unit in texts}:
         return microvolts_per(units.pop()) if len(units) == 1 else None
-    is_eeglab = {"srate", "nbchan", "pnts"} <= set(map(_leaf, variables))
-    return 1.0 if is_eeglab else None
+    return 1.0 if _is_eeglab(variables) else None
 
 
 def open_matlab(path: Path, rate: float | None, variable: str | None) -> Source:
@@ -119,6 +122,8 @@ def open_matlab(path: Path, rate: float | None, variable: str | None) -> Source:
         for name, value in variables.items()
         if isinstance(value, Array) and max(value.shape, default=0) >= _FEWEST_SAMPLES
     }
+    if _is_eeglab(variables) and not any(_is("data", name) for name in arrays):
+        raise ValueError("has its samples in a second file; give MNE's Raw of it to cortexity.read")
     chosen = _choose(arrays, variable, notices)
     first, shape = chosen[0], arrays[chosen[0]].shape
     if len(shape) > 2:

@@ -39,7 +39,7 @@ def _words(name: str) -> str:
 
 
 def role_of(name: str) -> Role:
-    words = _words(name)
+    words = _words(name).removeprefix("eeg ")
     return next((r for r, form in _PATTERNS.items() if re.fullmatch(form, words)), Role.SIGNAL)
 
 

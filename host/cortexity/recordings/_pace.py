@@ -4,6 +4,7 @@ Such times are either computed, and so exact but for rounding, or say when a com
 sample. Those come late by varying amounts, and only the least late among them tell the truth.
 """
 
+import dataclasses
 import math
 from dataclasses import dataclass
 
@@ -14,9 +15,19 @@ Floats = NDArray[np.float64]
 WINDOW = 512  # rows, among which at least one stamp is expected to be punctual
 _EXACT_WINDOW = 16
 _SURELY_COUNTED = 20  # periods
-_USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 800, 1000, 1024)
-_USUAL_RATES_TOO = (1600, 2000, 2048, 4000, 4096, 5000, 8000, 16000)
+_USUAL_RATES = (
+    *(100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 800),
+    *(1000, 1024, 1600, 2000, 2048, 4000, 4096, 5000, 8000, 16000),
+)
+_TOO_DOUBTFUL = 0.001
+_LEAST_DELAY = 2.5  # periods
+_JITTER_TAIL = 20  # medians; delays that are exponential pass this once in a million
 _CRYSTAL = 0.01  # how far from its nominal rate a board is allowed to run
+
+
+def _roundest(value: float, doubt: float) -> float:
+    rounded = (float(f"{value:.{digits}g}") for digits in range(1, 18))
+    return next(number for number in rounded if abs(number / value - 1) <= doubt)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,20 +43,25 @@ class Pace:
     threshold: float
     window: int
 
-    def rate(self, seconds_per_unit: float) -> float:
-        """The roundest rate that the times allow."""
+    def _usual_within(self, fraction: float, seconds_per_unit: float) -> float | None:
         measured = 1 / (self.period * seconds_per_unit)
-        rounded = (float(f"{measured:.{digits}g}") for digits in range(1, 18))
-        return next(rate for rate in rounded if abs(rate / measured - 1) <= self.doubt)
+        near = [rate for rate in _USUAL_RATES if abs(rate / measured - 1) <= fraction]
+        return float(near[0]) if len(near) == 1 else None
 
     def usual_rate(self, seconds_per_unit: float) -> float | None:
+        """That of a board whose crystal is a little off."""
+        return self._usual_within(max(_CRYSTAL, 2 * self.doubt), seconds_per_unit)
+
+    def rate(self, seconds_per_unit: float) -> float | None:
+        """The roundest rate that the times allow, unless they allow too many."""
+        if usual := self._usual_within(2 * self.doubt, seconds_per_unit):
+            return usual
         measured = 1 / (self.period * seconds_per_unit)
-        near = [
-            rate
-            for rate in _USUAL_RATES + _USUAL_RATES_TOO
-            if abs(rate / measured - 1) <= max(_CRYSTAL, self.doubt)
-        ]
-        return float(near[0]) if len(near) == 1 else None
+        return _roundest(measured, self.doubt) if self.doubt < _TOO_DOUBTFUL else None
+
+    def coarsened(self) -> "Pace":
+        """For where computed times have run out of digits, as float32 does within a night."""
+        return dataclasses.replace(self, exact=False, threshold=_LEAST_DELAY, window=WINDOW)
 
 
 def _exact(times: Floats, places: Floats) -> Pace | None:
@@ -61,14 +77,18 @@ def _exact(times: Floats, places: Floats) -> Pace | None:
     straight = times[0] + (places - places[0]) * (times[-1] - times[0]) / rows.sum()
     if leaps > 3 and np.ptp(times - straight) < 1.1 * period:
         return None  # the leaps come from too few decimals
+    singles = steps[multiples == 1] / period
+    if np.ptp(singles) > 0.1 and np.count_nonzero(np.diff(np.sort(singles)) > 0.02) != 1:
+        return None  # rounding gives steps of two sizes, and jitter of more
     counted = ~restarts & (multiples <= _SURELY_COUNTED)
     span = (steps * rows)[counted].sum()
     period = span / (multiples * rows)[counted].sum()
     rounding = np.ptp((steps - multiples * period)[counted]) + 2 * np.spacing(np.abs(times).max())
-    doubt = rounding * math.sqrt(1 + np.count_nonzero(~counted)) / span
+    doubt = max(float(rounding * math.sqrt(1 + np.count_nonzero(~counted)) / span), 1e-12)
     return Pace(
-        period=float(period),
-        doubt=max(float(doubt), 1e-12),
+        # Rounded, so that a gap of hours is right to the sample.
+        period=1 / _roundest(1 / period, doubt) if doubt < 1e-4 else float(period),
+        doubt=doubt,
         exact=True,
         threshold=0.5,
         window=_EXACT_WINDOW,
@@ -83,16 +103,16 @@ def _by_arrival(times: Floats, places: Floats) -> Pace | None:
     punctual = lags.argmin(axis=1) + size * np.arange(groups)
     spans, rows = np.diff(times[punctual]), np.diff(places[punctual])
     errors = np.abs(spans - rows * np.median(spans / rows))
-    jitter = 6 * float(np.median(errors))
-    unbroken = errors <= jitter + rough
+    jitter = float(np.median(errors))
+    unbroken = errors <= 6 * jitter + rough
     if rough <= 0 or (span := float(spans[unbroken].sum())) <= 0:
         return None
     period = span / float(rows[unbroken].sum())
     return Pace(
         period=period,
-        doubt=max((jitter + period) / span, 1e-4),
+        doubt=max((6 * jitter + period) / span, 1e-4),
         exact=False,
-        threshold=max(jitter / period, 2.5),
+        threshold=max(_JITTER_TAIL * jitter / period, _LEAST_DELAY),
         window=WINDOW,
     )
 

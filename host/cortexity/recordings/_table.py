@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.recordings._clock import Clock
-from cortexity.recordings._layout import Head, Layout, as_written
+from cortexity.recordings._formulas import from_text
+from cortexity.recordings._layout import Head, Layout
 from cortexity.recordings._names import Role, role_of
 from cortexity.recordings._pace import Pace
 from cortexity.recordings._recording import GAP, MICROVOLT, Annotation
@@ -71,19 +72,22 @@ def _rate_of_times(pace: Pace, layout: Layout, given: float | None, notices: lis
             f"has a row every {1 / measured:.3g} s, so {layout.program} saved glimpses of the EEG "
             f"and not the signal{remedy}"
         )
-    if pace.exact and not layout.program:
-        return given if given and abs(given / measured - 1) <= pace.doubt else pace.rate(unit)
-    usual = pace.usual_rate(unit)
-    if given and (usual is None or abs(given / usual - 1) < 0.01):
+    computed = pace.exact and not layout.program
+    if computed:
+        rate, slack = pace.rate(unit), 2 * pace.doubt
+    else:
+        rate, slack = pace.usual_rate(unit), 0.01
+    if given and (rate is None or abs(given / rate - 1) <= slack):
         if abs(given / measured - 1) > 0.02 + pace.doubt:
-            notices.append(f"the time stamps show {measured:.4g} Hz, but {given:g} Hz was given")
+            notices.append(f"the times show {measured:.4g} Hz, but {given:g} Hz was given")
         return given
-    if usual is None and (layout.program or pace.doubt > 0.01):
+    # A board has a usual rate, so any other means that it lost samples all along.
+    if not (rate := rate or (None if layout.program else pace.rate(unit))):
         raise ValueError(
-            f"states no sample rate, and its time stamps show only about {measured:.3g} Hz; {_ASK}"
+            f"states no sample rate, and its times show only about {measured:.3g} Hz; {_ASK}"
         )
-    rate = usual or pace.rate(unit)
-    notices.append(f"the rate is taken as {rate:g} Hz, as the time stamps show {measured:.5g} Hz")
+    if not computed or pace.doubt > 0.001:
+        notices.append(f"the rate is taken as {rate:g} Hz, as the times show {measured:.5g} Hz")
     return rate
 
 
@@ -127,7 +131,7 @@ def _annotations(
             notices.append(f"{name} changes over {MAX_RUNS} times, so it gives no markers")
         for first, end, value in runs.found:
             if layout.exported:
-                texts = [text for text in as_written(_text(value)).split("; ") if text != GAP]
+                texts = [text for text in from_text(_text(value)).split("; ") if text != GAP]
             else:
                 texts = [f"{name}: " * (len(layout.markers) > 1) + _text(value)]
             span = losses.place(first), losses.place(end - 1) + 1

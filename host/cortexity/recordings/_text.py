@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +11,7 @@ SAMPLED_LINES = 500
 TRANSPOSE = "save it with a line for each sample and a column for each channel"
 _CHUNK = 2**18  # characters
 _LONGEST_LINE = 2**18
+_LINES_IN_A_CELL = 8
 _LEGACY = "the text is not Unicode, so its labels are read as Windows-1252"
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _MARKS = (
@@ -21,7 +23,7 @@ _MARKS = (
 _COMMENT = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|"?%|//|```|"?sep=.?"?$)')
 # The OpenBCI GUI once wrote its computer's decimal commas, between commas and spaces.
 _LOCALISED = re.compile(r"(-?\d+, )*-?\d+,\d+(, (-?\d+(,\d+)?|[\d:]+:[\d.]+))+")
-_LOOKALIKES = {"\u2212": "-", "\u00a0": " ", "\ufeff": ""}
+_LOOKALIKES = {"\u2212": "-", "\u00a0": " ", "\ufeff": "", "\uff08": "(", "\uff09": ")"}
 
 Line = tuple[int, str]
 
@@ -35,10 +37,14 @@ def _encoding(path: Path) -> str:
     return encoding
 
 
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+
 def _tidied(text: str, notices: list[str]) -> str:
     if not text.isascii():
         if _NOT_UTF8.search(text):
-            text = text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+            text = _NOT_UTF8.sub(_as_windows_1252, text)
             if _LEGACY not in notices:
                 notices.append(_LEGACY)
         for lookalike, meant in _LOOKALIKES.items():
@@ -62,14 +68,19 @@ def read_chunks(path: Path, notices: list[str]) -> Iterator[tuple[int, str]]:
                 )
             # A carriage return at the very end may be half of a line end.
             end = max(rest.rfind("\n"), rest.rstrip("\r").rfind("\r")) + 1
+            if rest.count('"', 0, end) % 2 and len(rest) < 4 * _CHUNK:
+                continue  # a quoted cell goes on in the next line
             if len(rest) - end > _LONGEST_LINE:
                 raise ValueError(f"has over {_LONGEST_LINE} characters on a line; {TRANSPOSE}")
             if end:
                 text, rest = _tidied(rest[:end], notices), rest[end:]
                 yield number, text
                 number += text.count("\n")
-    if rest := _tidied(rest, notices).rstrip("\0\x1a"):
-        yield number, rest
+    ended, end_of_line, last = _tidied(rest, notices).rstrip("\0\x1a").rpartition("\n")
+    if end_of_line:
+        yield number, ended + end_of_line
+    if last:
+        yield number + (ended + end_of_line).count("\n"), last
 
 
 def numbered(first: int, text: str) -> list[Line]:
@@ -105,14 +116,25 @@ def find_separator(lines: list[Line]) -> str:
     return ","
 
 
+def _quoted_cells(number: int, line: str, rest: Iterator[Line], separator: str) -> list[str]:
+    def texts() -> Iterator[str]:
+        """The reader asks for another line only while a quoted cell is open."""
+        yield line.strip(" ")
+        yield from (f" {text}" for _, text in itertools.islice(rest, _LINES_IN_A_CELL))
+        raise csv.Error("a quotation mark is not closed")
+
+    try:
+        return next(csv.reader(texts(), delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise ValueError(f"has line {number}, which cannot be split: {error}") from error
+
+
 def split(lines: list[Line], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Numbered rows. A blank line has no cells."""
-    for number, line in lines:
-        if '"' not in line or len(separator) > 1:
-            cells = line.split(None if separator == " " else separator) if line.strip(" ") else []
+    rest = iter(lines)
+    for number, line in rest:
+        if '"' in line and len(separator) == 1:
+            cells = _quoted_cells(number, line, rest, separator)
         else:
-            try:
-                [cells] = csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True)
-            except csv.Error as error:
-                raise ValueError(f"line {number} cannot be split: {error}") from error
+            cells = line.split(None if separator == " " else separator) if line.strip(" ") else []
         yield number, [cell.strip() for cell in cells]
