@@ -130,7 +130,7 @@ def read(
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     file = pathlib.Path(folder, "eeg.csv")
-    ...     _ = file.write_text("time (ms),Cz (mV)\\\\n0,0.01\\\\n4,0.02\\\\n12,0.03\\\\n")
+    ...     _ = file.write_text("time (ms),Cz (mV)\\n0,0.01\\n4,0.02\\n12,0.03\\n")
     ...     recording = read(file)
     >>> recording.rate, recording.channels, recording.data.tolist()
     (250.0, ['Cz'], [[10.0, 20.0, nan, 30.0]])
