@@ -120,6 +120,8 @@ def test_examples_run_or_name_their_extra(installed):
         ("monitor brainflow:synthetic", "brainflow"),
         ("monitor lsl:EEG", "pylsl"),
         ("demo --lsl", "pylsl"),
+        ("demo --web", "uplot-python"),
+        ("analyze signal.txt --rate 100 -o table.parquet", "pyarrow"),
         ("monitor pi:ads1299", "spidev"),
         ("firmware flash nrf51", "pyocd"),
         ("firmware flash pico", "mpremote"),
@@ -128,6 +130,7 @@ def test_examples_run_or_name_their_extra(installed):
 )
 def test_a_missing_extra_names_its_command(installed, line, package):
     bare = installed["wheel"]
+    (bare.folder / "signal.txt").write_text("".join(f"{n * n % 97}\n" for n in range(3000)))
     command = [bare.python.with_name("cortexity"), *line.split()]
     done = subprocess.run(command, cwd=bare.folder, env=CLEAN, capture_output=True, text=True)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from support.tools import ROOT, need, run
+from support.tools import ROOT, need, need_modules, run
 
 PACKAGE = ROOT / "host/cortexity"
 NOT_POSIX = [sys.executable, "-m", "support.not_posix"]
@@ -64,6 +64,11 @@ def test_only_the_seam_imports_posix_modules():
         or (isinstance(node, ast.ImportFrom) and node.module in posix)
     }
     assert users == {"_posix.py"}
+
+
+def test_every_module_imports_without_posix():
+    need_modules("unicorn", "elftools", "matplotlib")
+    assert int(run(*NOT_POSIX, "import")) > 100
 
 
 def test_demo_and_verify_without_posix(tmp_path):

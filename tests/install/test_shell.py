@@ -77,11 +77,18 @@ def test_the_tab_key_in_a_real_shell(shell, tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("line", "status"),
-    [("demo --speed 1", 0), ("simulate", 0), ("verify sim --duration 1e6", 130)],
+    [
+        ("demo --speed 1", 0),
+        ("simulate", 0),
+        ("verify sim --duration 1e6", 130),
+        ("calibrate sim --duration 3600", 130),
+        ("analyze {recordings}/anaesthesia --hop 1 --workers 2", 130),
+    ],
 )
-def test_ctrl_c_is_clean(line, status):
-    with process(*line.split(), start_new_session=True) as running:
+def test_ctrl_c_is_clean(line, status, recordings):
+    words = [word.format(recordings=recordings) for word in line.split()]
+    with process(*words, stderr=subprocess.STDOUT, start_new_session=True) as running:
         running.stdout.readline()
         os.killpg(running.pid, signal.SIGINT)
-        _, errors = running.communicate(timeout=60)
-    assert (running.returncode, "Traceback" in errors) == (status, False)
+        said, _ = running.communicate(timeout=60)
+    assert (running.returncode, "Traceback" in said) == (status, False)

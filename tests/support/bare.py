@@ -1,21 +1,33 @@
 """Run where no extra is installed: imports every module, and runs its docstrings' examples."""
 
+import contextlib
 import doctest
 import importlib
 import pkgutil
 
 import cortexity
 from cortexity._extras import MissingExtraError
+from cortexity.cli._arguments import build_parser
 
 # These run only in a build, as a program, or under pytest.
 _APART = ("cortexity.native.build", "cortexity.__main__", "cortexity.testing")
 
 
-def modules():
+def module_names():
     found = pkgutil.walk_packages(cortexity.__path__, "cortexity.", onerror=lambda _: None)
-    return [
-        importlib.import_module(info.name) for info in found if not info.name.startswith(_APART)
-    ]
+    return [info.name for info in found if not info.name.startswith(_APART)]
+
+
+def bare_module(name):
+    """A private module may import an extra at its top, if the public ones import it late."""
+    try:
+        return importlib.import_module(name)
+    except MissingExtraError:
+        return None
+    except ModuleNotFoundError:
+        if "._" not in name:
+            raise
+        return None
 
 
 def run_examples(module):
@@ -30,5 +42,9 @@ def run_examples(module):
 
 
 if __name__ == "__main__":
-    for each in modules():
+    build_parser()
+    for public in cortexity.__all__:
+        with contextlib.suppress(MissingExtraError):
+            getattr(cortexity, public)
+    for each in filter(None, map(bare_module, module_names())):
         run_examples(each)

@@ -1,5 +1,6 @@
 """The command, in a Python from which what Windows lacks has been taken away."""
 
+import importlib
 import os
 import select
 import signal
@@ -40,7 +41,8 @@ if __name__ == "__main__":
     select.select = select_sockets
 
     from cortexity.cli import main
-    from support.bare import modules
+    from support.bare import module_names
 
-    modules()
+    if sys.argv[1:] == ["import"]:
+        sys.exit(print(len(list(map(importlib.import_module, module_names())))))
     sys.exit(main())
