@@ -65,6 +65,7 @@ def test_bare_integers_are_exact_and_a_stall_is_named(pylsl, name, random):
         assert device.health.samples_lost == 10
     np.testing.assert_array_equal(np.hstack([block.data for block in blocks]), data[:32])
     assert (stream.channels[31].label, stream.channels[31].microvolts) == ("CH32", False)
+    assert stream.channels[0].shift == 0  # the filter holds all 16 bits
     assert "?unit=V" in " ".join(stream.notices)
     assert "first 32 of 40" in " ".join(stream.notices)
 

@@ -101,7 +101,7 @@ class LslSource:
 
         def channel(label: str, factor: float | None) -> Channel:
             if is_whole and not step:
-                return input_of(label, factor or 1.0, bits=bits, microvolts=bool(factor))
+                return input_of(label, factor, bits=bits, microvolts=bool(factor))
             return input_of(label, step or STEP_UV, microvolts=bool(factor))
 
         labels = [columns[row].label for row in self._rows]

@@ -16,6 +16,7 @@ from cortexity.simulation._signals import Signal, SignalLostError
 
 STEP_UV = 0.1  # 24 bits then span ±839 mV, which holds any electrode's offset
 _REACH_UV = 5000.0
+_FINEST_ADC_UV = 0.02
 
 
 class Source(Protocol):
@@ -58,13 +59,17 @@ def step_option(options: dict[str, str]) -> float | None:
     return step
 
 
-def input_of(label: str, step: float, *, bits: int = 24, microvolts: bool = True) -> Channel:
-    """The filter's 16 bits get the finest steps that hold the range, or ±5 mV of it."""
+def input_of(label: str, step: float | None, *, bits: int = 24, microvolts: bool = True) -> Channel:
+    """The filter's 16 bits get the finest steps that hold the range, or ±5 mV of it.
+
+    With no `step`, the values are the counts of an unknown ADC.
+    """
     high = 2 ** (bits - 1) - 1
-    shift = math.ceil(math.log2(min(high, _REACH_UV / step) / np.iinfo(np.int16).max))
+    reach = min(high, _REACH_UV / (step or _FINEST_ADC_UV))
+    shift = math.ceil(math.log2(reach / np.iinfo(np.int16).max))
     return Channel(
         label=label,
-        scale=step,
+        scale=step or 1.0,
         microvolts=microvolts,
         low=-high - 1,
         high=high,
