@@ -19,7 +19,7 @@ PACKAGES += gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 endif
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo install test toolchain lint lint-ports format bench clean
+.PHONY: demo install test test-install toolchain lint lint-ports format bench clean
 
 demo: install
 	$(BIN)/cortexity demo
@@ -28,6 +28,10 @@ install: $(VENV)/built
 
 test: $(VENV)/extra-test
 	$(BIN)/python -m pytest -n auto --dist loadfile --maxprocesses 4 $(PYTEST_FLAGS)
+
+# Installs from a wheel and from a git URL, into new environments. This takes `make toolchain`.
+test-install: $(VENV)/extra-test $(VENV)/extra-toolchain
+	$(BIN)/python -m pytest tests/install/check_installation.py
 
 # Compilers and emulators for every port, on Debian or Ubuntu.
 toolchain:

@@ -27,6 +27,7 @@ extern "C" {
 #define CX_DEPTH_MIN_SAMPLES 240
 #define CX_DEPTH_MAX_WINDOW 8192
 #define CX_DEPTH_MAX_WEIGHT 4096
+#define CX_DEPTH_MIN_PULL 32768
 
 typedef enum {
     CX_DEPTH_CONSTANT,
@@ -46,7 +47,7 @@ typedef struct {
         cx_lz_parser parser;
     } kernel;
     cx_q16 terms[CX_DEPTH_TERMS];
-    uint32_t bits[CX_LZ_WORDS(CX_DEPTH_SAMPLES)];
+    uint32_t bits[(CX_DEPTH_SAMPLES + 31) / 32 + CX_LZ_SPARE_WORDS];
     const int16_t *x;
     uint32_t position, spacing;
     uint16_t n, done;
@@ -73,7 +74,7 @@ cx_status cx_depth_result(const cx_depth *depth, const cx_q16 *weights, cx_q16 s
 
 /* One channel's exponential average, in which windows without an index have no weight. Zero it to
  * begin. After each window, call cx_depth_age, and cx_depth_average if the window has an index.
- * `pull` is 1 - exp(-hop / time constant), in Q30, and at least 2^15.
+ * `pull` is 1 - exp(-hop / time constant), in Q30, and at least CX_DEPTH_MIN_PULL.
  */
 typedef struct {
     int64_t sum; /* both private */

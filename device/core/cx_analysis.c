@@ -4,13 +4,13 @@
 
 #define RUNS_BUDGET 3072
 #define WORDS_BUDGET 1024
-#define BROKEN (1U << CX_FLAG_GAP | 1U << CX_FLAG_LEAD_OFF)
 #define LZ_MEASURES (1U << CX_MEASURE_PHRASES | 1U << CX_MEASURE_LZ)
 
 /* In order. Whatever reads the samples comes before SLIDE. */
 typedef enum {
     INSPECT,
     HIGUCHI,
+    EXTRAS,
     THRESHOLD,
     BINARISE,
     SLIDE,
@@ -33,11 +33,11 @@ CX_APART int32_t checksum(const int16_t *x, const int16_t *end) {
 
 /* Sets the flags and the checksum. Returns whether the window has a signal to measure. */
 static bool inspect(cx_channel *channel, size_t n) {
-    for (unsigned measure = 0; measure < CX_MEASURES; measure++) {
+    for (unsigned measure = 0; measure < CX_BASIC_MEASURES; measure++) {
         channel->values[measure] = CX_NO_VALUE;
     }
     channel->flags = cx_channel_flags(channel);
-    if (channel->flags & BROKEN) {
+    if (channel->flags & CX_BROKEN) {
         return false;
     }
     const int16_t *x = channel->window;
@@ -61,7 +61,7 @@ static stage add_scale(cx_analysis *analysis, const cx_config *config, cx_channe
     if (cx_higuchi_result(fit, &channel->values[CX_MEASURE_HIGUCHI]) != CX_OK) {
         channel->flags |= 1U << CX_FLAG_UNDEFINED;
     }
-    return THRESHOLD;
+    return EXTRAS;
 }
 
 /* Once the window has slid, its end is free until the next samples come, and holds the runs. */
@@ -82,22 +82,27 @@ static stage end_parse(const cx_config *config, cx_channel *channel, uint32_t ph
     return INSPECT;
 }
 
-static stage run_stage(cx_analysis *analysis, const cx_config *config, cx_channel *channel) {
+static stage run_stage(cx_analysis *analysis, const cx_config *config, cx_channel *channel,
+                       size_t number) {
     size_t n = config->window;
     switch ((stage)analysis->stage) {
     case INSPECT:
         if (!inspect(channel, n)) {
-            return SLIDE_AND_END;
+            return EXTRAS;
         }
         analysis->work.fit = (cx_higuchi_fit){0};
         analysis->k = config->kmin;
-        return config->measures & 1U << CX_MEASURE_HIGUCHI ? HIGUCHI : THRESHOLD;
+        return config->measures & 1U << CX_MEASURE_HIGUCHI ? HIGUCHI : EXTRAS;
     case HIGUCHI:
         return add_scale(analysis, config, channel);
-    case THRESHOLD:
-        if (!(config->measures & LZ_MEASURES)) {
-            return SLIDE_AND_END;
+    case EXTRAS:
+        if (analysis->extras &&
+            !cx_extras_step(analysis->extras, analysis->path, config, channel, number)) {
+            return EXTRAS;
         }
+        return config->measures & LZ_MEASURES && !(channel->flags & CX_NO_SIGNAL) ? THRESHOLD
+                                                                                  : SLIDE_AND_END;
+    case THRESHOLD:
         (void)cx_threshold_cut(analysis->path, channel->window, n, (cx_threshold)config->threshold,
                                (cx_ties)config->ties, &analysis->work.cut);
         return BINARISE;
@@ -124,7 +129,15 @@ static stage run_stage(cx_analysis *analysis, const cx_config *config, cx_channe
     return INSPECT;
 }
 
-bool cx_analysis_step(cx_analysis *analysis, const cx_config *config, cx_channel *channel) {
-    analysis->stage = (uint8_t)run_stage(analysis, config, channel);
+bool cx_analysis_step(cx_analysis *analysis, const cx_config *config, cx_channel *channel,
+                      size_t number) {
+    analysis->stage = (uint8_t)run_stage(analysis, config, channel, number);
     return analysis->stage == INSPECT;
+}
+
+int32_t cx_analysis_value(const cx_analysis *analysis, const cx_channel *channel, size_t number,
+                          unsigned measure) {
+    return measure < CX_BASIC_MEASURES
+               ? channel->values[measure]
+               : analysis->extras->channels[number].values[measure - CX_BASIC_MEASURES];
 }

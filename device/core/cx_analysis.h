@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "cx_channel.h"
+#include "cx_extras.h"
 #include "cx_higuchi.h"
 #include "cx_lz.h"
 #include "cx_runs.h"
@@ -24,7 +25,8 @@ typedef struct {
         cx_runs_parser runs;
         cx_lz_parser words;
     } work;
-    uint32_t *bits; /* CX_LZ_WORDS(window) of workspace */
+    cx_extras *extras; /* or NULL */
+    uint32_t *bits;    /* CX_LZ_WORDS(window) of workspace */
     cx_path path;
     uint8_t stage; /* 0 between windows */
     uint8_t k;
@@ -33,7 +35,12 @@ typedef struct {
 /* Does one slice. Returns true once the channel's flags
  * and values are complete and its window has moved on by a hop.
  */
-bool cx_analysis_step(cx_analysis *analysis, const cx_config *config, cx_channel *channel);
+bool cx_analysis_step(cx_analysis *analysis, const cx_config *config, cx_channel *channel,
+                      size_t number);
+
+/* One of the stream's measures, of a channel's last window. */
+int32_t cx_analysis_value(const cx_analysis *analysis, const cx_channel *channel, size_t number,
+                          unsigned measure);
 
 #ifdef __cplusplus
 }

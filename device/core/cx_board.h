@@ -16,7 +16,7 @@ extern "C" {
 #define CX_MIN_QUEUE_ROWS 4
 
 /* The least max_payload that serves so many channels. */
-#define CX_PAYLOAD_FOR(channels) (132 + 12 * (channels))
+#define CX_PAYLOAD_FOR(channels) ((channels) < 2 ? 144 : 128 + 14 * (channels))
 
 /* digits * 10^exponent. The core only passes it on. */
 typedef struct {

@@ -11,14 +11,18 @@
 extern "C" {
 #endif
 
+/* Flags of a window that lacks samples, and of one that has nothing to measure. */
+#define CX_BROKEN (1U << CX_FLAG_GAP | 1U << CX_FLAG_LEAD_OFF)
+#define CX_NO_SIGNAL (CX_BROKEN | 1U << CX_FLAG_FLAT)
+
 typedef struct {
     cx_filter filter;
     int16_t *window;
     cx_channel_config config;
-    int32_t previous;            /* count */
-    uint16_t run;                /* of equal counts, up to flat_run */
-    uint16_t age;                /* samples since the filter started, up to settle */
-    int32_t values[CX_MEASURES]; /* of the last window */
+    int32_t previous;                  /* count */
+    uint16_t run;                      /* of equal counts, up to flat_run */
+    uint16_t age;                      /* samples since the filter started, up to settle */
+    int32_t values[CX_BASIC_MEASURES]; /* of the last window */
     uint16_t flags;
     uint16_t troubled[CX_FLAG_UNDEFINED]; /* by flag, how far into the window it was last seen */
 } cx_channel;

@@ -97,7 +97,7 @@ static void describe_stream(cx_core *core, const command *asked) {
     cx_put(writer, (uint32_t)config->coefficients.highpass, 4);
     put_biquad(writer, &config->coefficients.lowpass);
     put_biquad(writer, &config->coefficients.notch);
-    for (size_t i = 0; i < CX_CONFIG_HEAD + (size_t)config->channels * CX_CONFIG_ENTRY; i++) {
+    for (size_t i = 0; i < cx_config_size(config); i++) {
         cx_put(writer, stream->settings[i], 1);
     }
     cx_writer_end(writer);
@@ -115,7 +115,7 @@ static void start(cx_core *core, const command *asked) {
     cx_config config;
     cx_verdict verdict = cx_config_read(&config, core->board, asked->payload, asked->size);
     if (verdict.status == CX_OK) {
-        size_t needed = cx_stream_memory(&config, core->board);
+        size_t needed = cx_stream_memory(&config, core->board, asked->payload);
         if (needed > core->stream_memory_size) {
             verdict = (cx_verdict){CX_NO_MEMORY, (uint32_t)needed};
         }
@@ -147,15 +147,11 @@ static void ping(cx_core *core, const command *asked) {
     cx_writer_end(&core->writer);
 }
 
-static bool resend(cx_core *core, const command *asked) {
+static void resend(cx_core *core, const command *asked) {
     const uint8_t *at = asked->payload + 2;
     uint16_t sequence = (uint16_t)cx_get(&at, 2);
-    if (cx_writer_room(&core->writer) < 2 * CX_WIRE_SIZE((size_t)core->board->max_payload)) {
-        return false;
-    }
     bool sent = cx_backlog_resend(&core->writer, &sequence);
     reply(core, asked, sent ? (int)CX_OK : (int)CX_GONE, sequence);
-    return true;
 }
 
 static void queue_rows(cx_stream *stream, const uint8_t *at, size_t rows, uint32_t now_us) {
@@ -213,6 +209,12 @@ static bool needs_the_stream(uint8_t type) {
     return type == CX_COMMAND_INJECT || type == CX_COMMAND_RESEND || type == CX_COMMAND_PING;
 }
 
+/* A frame that is sent again comes with a reply, and a description repeats all of START. */
+static size_t frames_of_room(uint8_t type) {
+    bool two = type == CX_COMMAND_RESEND || type == CX_COMMAND_START || type == CX_COMMAND_DESCRIBE;
+    return two ? 2 : 1;
+}
+
 bool cx_obey(cx_core *core, uint32_t now_us) {
     const uint8_t *at = core->reader.frame;
     command asked;
@@ -225,7 +227,8 @@ bool cx_obey(cx_core *core, uint32_t now_us) {
     if (asked.type >= CX_MESSAGE_REPLY) {
         return true;
     }
-    if (cx_writer_room(&core->writer) < CX_WIRE_SIZE((size_t)core->board->max_payload)) {
+    size_t frame = CX_WIRE_SIZE((size_t)core->board->max_payload);
+    if (cx_writer_room(&core->writer) < frames_of_room(asked.type) * frame) {
         return false;
     }
     if (asked.version != CX_PROTOCOL_VERSION) {
@@ -235,7 +238,7 @@ bool cx_obey(cx_core *core, uint32_t now_us) {
     } else if (needs_the_stream(asked.type) && !names_the_stream(core, &asked)) {
         reply(core, &asked, CX_NO_STREAM, 0);
     } else if (asked.type == CX_COMMAND_RESEND) {
-        return resend(core, &asked);
+        resend(core, &asked);
     } else if (asked.type == CX_COMMAND_PING) {
         ping(core, &asked);
     } else if (asked.type == CX_COMMAND_INJECT) {

@@ -4,6 +4,8 @@
 #include "cx_higuchi.h"
 #include "cx_threshold.h"
 
+#define BIT(n) (UINT32_C(1) << (n))
+
 static cx_verdict verdict(int status, uint32_t limit) {
     return (cx_verdict){status, limit};
 }
@@ -50,6 +52,90 @@ cx_channel_config cx_config_channel(const uint8_t *payload, size_t channel) {
     return entry;
 }
 
+static size_t basic_size(const cx_config *config) {
+    return CX_CONFIG_HEAD + (size_t)config->channels * CX_CONFIG_ENTRY;
+}
+
+static size_t extras_size(const cx_config *config) {
+    return CX_EXTRAS_HEAD + (size_t)config->channels * CX_EXTRAS_ENTRY;
+}
+
+size_t cx_config_size(const cx_config *config) {
+    return basic_size(config) + (config->has_extras ? extras_size(config) : 0);
+}
+
+void cx_config_extras(const cx_config *config, const uint8_t *payload, cx_extra_config *extra) {
+    const uint8_t *at = payload + basic_size(config);
+    extra->order = *at++;
+    extra->delay = (uint16_t)cx_get(&at, 2);
+    extra->clip_most = (uint16_t)cx_get(&at, 2);
+    extra->shortest = (uint16_t)cx_get(&at, 2);
+    extra->block = *at++;
+    extra->pull = (int32_t)cx_get(&at, 4);
+    for (size_t term = 0; term < CX_DEPTH_TERMS; term++) {
+        extra->weights[term] = (cx_q16)cx_get(&at, 4);
+    }
+    cx_detector *detector = &extra->detector;
+    detector->strong = (cx_q16)cx_get(&at, 4);
+    detector->weak = (cx_q16)cx_get(&at, 4);
+    detector->learn = (uint16_t)cx_get(&at, 2);
+    detector->memory = (uint16_t)cx_get(&at, 2);
+    detector->strong_for = (uint16_t)cx_get(&at, 2);
+    detector->weak_for = (uint16_t)cx_get(&at, 2);
+    detector->refractory = (uint16_t)cx_get(&at, 2);
+    detector->quorum = *at;
+}
+
+uint16_t cx_config_quiet(const cx_config *config, const uint8_t *payload, size_t channel) {
+    const uint8_t *at = payload + basic_size(config) + CX_EXTRAS_HEAD + channel * CX_EXTRAS_ENTRY;
+    return (uint16_t)cx_get(&at, 2);
+}
+
+static bool has(const cx_config *config, uint32_t measures) {
+    return (config->measures & measures) == measures;
+}
+
+static bool detector_is_sound(const cx_config *config, const cx_detector *detector) {
+    const uint32_t most = UINT32_C(16) << CX_Q16_BITS;
+    return has(config, BIT(CX_MEASURE_PERMUTATION) | BIT(CX_MEASURE_LINE_LENGTH) |
+                           BIT(CX_MEASURE_VARIANCE)) &&
+           (uint32_t)detector->strong <= most && (uint32_t)detector->weak <= most &&
+           detector->memory >= detector->learn && detector->memory > 0 &&
+           detector->strong_for > 0 && detector->weak_for > 0;
+}
+
+static bool extras_are_sound(const cx_config *config, const cx_extra_config *extra) {
+    const int32_t most = CX_DEPTH_MAX_WEIGHT << CX_Q16_BITS;
+    for (size_t term = 0; term < CX_DEPTH_TERMS; term++) {
+        if (extra->weights[term] < -most || extra->weights[term] > most) {
+            return false;
+        }
+    }
+    return extra->pull >= CX_DEPTH_MIN_PULL && extra->pull <= INT32_C(1) << 30 &&
+           extra->block > 0 && extra->block <= extra->shortest / 2 &&
+           (has(config, BIT(CX_MEASURE_SUPPRESSION)) || !has(config, BIT(CX_MEASURE_DEPTH))) &&
+           (extra->detector.quorum > 0 ? detector_is_sound(config, &extra->detector)
+                                       : config->rule.measure != CX_SEIZURE_RULE);
+}
+
+cx_status cx_config_check_extras(const cx_config *config, const uint8_t *payload) {
+    if (!config->has_extras) {
+        bool needed =
+            config->measures >= BIT(CX_BASIC_MEASURES) || config->rule.measure == CX_SEIZURE_RULE;
+        return needed ? CX_BAD_OPTION : CX_OK;
+    }
+    cx_extra_config extra;
+    cx_config_extras(config, payload, &extra);
+    cx_status status = extras_are_sound(config, &extra) ? CX_OK : CX_BAD_OPTION;
+    if (status == CX_OK && has(config, BIT(CX_MEASURE_PERMUTATION))) {
+        status = cx_permutation_check(config->window, extra.order, extra.delay);
+    }
+    if (status == CX_OK && has(config, BIT(CX_MEASURE_DEPTH))) {
+        status = cx_depth_check(config->window, config->corners.rate);
+    }
+    return status;
+}
+
 static bool options_are_known(const cx_config *config) {
     /* The top bit of the index stays clear, so that sums of indices cannot wrap. */
     return config->source <= CX_SOURCE_HOST &&
@@ -61,8 +147,9 @@ static bool options_are_known(const cx_config *config) {
 
 static bool rule_is_sound(const cx_config *config) {
     const cx_rule *rule = &config->rule;
-    return rule->measure < CX_MEASURES && config->measures >> rule->measure & 1 &&
-           config->send & CX_SEND_WINDOWS && rule->channel < config->channels &&
+    bool measured = rule->measure < CX_MEASURES && has(config, BIT(rule->measure));
+    return (measured || rule->measure == CX_SEIZURE_RULE) && config->send & CX_SEND_WINDOWS &&
+           rule->channel < config->channels &&
            (rule->above ? rule->off <= rule->on : rule->off >= rule->on);
 }
 
@@ -116,10 +203,10 @@ cx_verdict cx_config_read(cx_config *config, const cx_board *board, const uint8_
     if (config->channels == 0 || config->channels > board->max_channels) {
         return verdict(CX_BAD_CHANNELS, board->max_channels);
     }
-    uint32_t needed = CX_CONFIG_HEAD + (uint32_t)config->channels * CX_CONFIG_ENTRY;
-    if (size < needed) {
-        return verdict(CX_MALFORMED, needed);
+    if (size < basic_size(config)) {
+        return verdict(CX_MALFORMED, (uint32_t)basic_size(config));
     }
+    config->has_extras = size >= basic_size(config) + extras_size(config);
     unsigned last_signal =
         board->flags & CX_BOARD_SIGNALS ? CX_SIGNAL_IMPEDANCE : CX_SIGNAL_ELECTRODES;
     if (!options_are_known(config) || config->signal > last_signal ||
@@ -133,5 +220,6 @@ cx_verdict cx_config_read(cx_config *config, const cx_board *board, const uint8_
     if (config->source == CX_SOURCE_ADC && !adc_has_rate(board, config->corners.rate)) {
         return verdict(CX_BAD_ADC_RATE, 0);
     }
-    return check_channels(config, board, payload);
+    cx_verdict found = check_channels(config, board, payload);
+    return found.status == CX_OK ? verdict((int)cx_config_check_extras(config, payload), 0) : found;
 }

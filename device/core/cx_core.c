@@ -2,9 +2,13 @@
 
 #include "cx_commands.h"
 
-size_t cx_core_memory(const cx_board *board, size_t channels, size_t window) {
+static size_t basic_memory(const cx_board *board, size_t channels, size_t window) {
     return CX_CORE_MEMORY(channels, window, (size_t)board->queue_rows, (size_t)board->max_payload) +
            board->backlog;
+}
+
+size_t cx_core_memory(const cx_board *board, size_t channels, size_t window) {
+    return basic_memory(board, channels, window) + CX_EXTRAS_MEMORY(channels, window);
 }
 
 static bool board_is_sound(const cx_board *board) {
@@ -18,7 +22,7 @@ cx_status cx_core_init(cx_core *core, const cx_board *board, uint64_t *memory, s
     if (!board_is_sound(board)) {
         return CX_BAD_OPTION;
     }
-    if (bytes < cx_core_memory(board, 1, CX_MIN_SAMPLES)) {
+    if (bytes < basic_memory(board, 1, CX_MIN_SAMPLES)) {
         return CX_NO_MEMORY;
     }
     uint32_t payload = board->max_payload;

@@ -24,7 +24,9 @@ extern "C" {
 #define CX_LINK_MEMORY(max_payload)                                                                \
     ((max_payload) + CX_FRAME_HEAD + CX_FRAME_CRC + 3 * CX_WIRE_SIZE(max_payload))
 
-/* cx_core_memory as a constant, for static arrays. Add the board's backlog. */
+/* cx_core_memory as a constant for static arrays, for Lempel-Ziv and Higuchi. Add the board's
+ * backlog, and CX_EXTRAS_MEMORY for the other measures.
+ */
 #define CX_CORE_MEMORY(channels, window, queue_rows, max_payload)                                  \
     (CX_STREAM_MEMORY(channels, window, queue_rows) + CX_LINK_MEMORY(max_payload))
 
@@ -49,7 +51,8 @@ typedef struct {
     volatile bool sampling;
 } cx_core;
 
-/* Bytes of memory with which the core can run so many channels at such a window. */
+/* Bytes of memory with which the core can run every measure on so many channels at such a window.
+ */
 size_t cx_core_memory(const cx_board *board, size_t channels, size_t window);
 
 /* `board` and `memory` must outlive the core. The host may start any stream that fits the memory.

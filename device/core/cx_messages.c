@@ -5,7 +5,6 @@
 #define CHECKPOINT_HEAD 12
 #define CHECKPOINT_ENTRY 41
 #define WINDOWS_HEAD 16
-#define LARGEST_WINDOWS_ENTRY (2 + 4 * CX_MEASURES)
 
 bool cx_can_send(const cx_stream *stream, const cx_writer *writer) {
     return cx_writer_room(writer) >= 2 * CX_WIRE_SIZE((size_t)stream->max_payload);
@@ -77,6 +76,16 @@ void cx_send_marker(const cx_stream *stream, cx_writer *writer) {
     }
 }
 
+void cx_send_seizure(const cx_stream *stream, cx_writer *writer) {
+    const cx_alarm *alarm = &stream->analysis.extras->alarm;
+    if (begin(stream, writer, CX_MESSAGE_SEIZURE, stream->index)) {
+        cx_put(writer, alarm->ongoing, 1);
+        cx_put(writer, alarm->since_onset, 4);
+        cx_put(writer, alarm->since_rise, 4);
+        cx_writer_end(writer);
+    }
+}
+
 void cx_send_end(const cx_stream *stream, cx_writer *writer) {
     if (begin(stream, writer, CX_MESSAGE_END, stream->index)) {
         cx_put(writer, stream->ended, 1);
@@ -109,23 +118,29 @@ uint8_t cx_send_checkpoint(const cx_stream *stream, cx_writer *writer, uint8_t f
     return end;
 }
 
-static void put_results(cx_writer *writer, const cx_channel *channel, uint32_t measures) {
+static void put_results(const cx_stream *stream, cx_writer *writer, size_t number) {
+    const cx_channel *channel = &stream->channels[number];
     cx_put(writer, channel->flags, 2);
     for (unsigned measure = 0; measure < CX_MEASURES; measure++) {
-        if (measures >> measure & 1) {
-            cx_put(writer, (uint32_t)channel->values[measure], 4);
+        if (stream->config.measures >> measure & 1) {
+            int32_t value = cx_analysis_value(&stream->analysis, channel, number, measure);
+            cx_put(writer, (uint32_t)value, 4);
         }
     }
 }
 
 uint8_t cx_send_windows(const cx_stream *stream, cx_writer *writer, uint8_t first) {
-    uint8_t end = end_of_batch(stream, first, WINDOWS_HEAD, LARGEST_WINDOWS_ENTRY);
+    size_t entry = 2;
+    for (uint32_t rest = stream->config.measures; rest > 0; rest &= rest - 1) {
+        entry += 4;
+    }
+    uint8_t end = end_of_batch(stream, first, WINDOWS_HEAD, entry);
     if (begin(stream, writer, CX_MESSAGE_WINDOWS, stream->window_start)) {
         cx_put(writer, first, 1);
         cx_put(writer, (uint32_t)(end - first), 1);
         cx_put(writer, stream->config.measures, 4);
         for (size_t i = first; i < end; i++) {
-            put_results(writer, &stream->channels[i], stream->config.measures);
+            put_results(stream, writer, i);
         }
         cx_writer_end(writer);
     }

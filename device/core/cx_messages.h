@@ -13,6 +13,7 @@ void cx_send_samples(const cx_stream *stream, cx_writer *writer, uint32_t rows, 
 void cx_send_gap(const cx_stream *stream, cx_writer *writer);
 void cx_send_trigger(const cx_stream *stream, cx_writer *writer);
 void cx_send_marker(const cx_stream *stream, cx_writer *writer);
+void cx_send_seizure(const cx_stream *stream, cx_writer *writer);
 void cx_send_end(const cx_stream *stream, cx_writer *writer);
 
 /* These send as many channels from `first` on as fit, and return the first one left. */

@@ -45,6 +45,7 @@ typedef enum {
     CX_MESSAGE_END = 0x85,
     CX_MESSAGE_TRIGGER = 0x86,
     CX_MESSAGE_MARKER = 0x87,
+    CX_MESSAGE_SEIZURE = 0x88,
 
     CX_RECORD_HEADER = 0xC0, /* this and all above occur only in recordings */
     CX_RECORD_CLOSE = 0xC1,
@@ -95,7 +96,13 @@ typedef enum {
     CX_MEASURE_LZ = 1,
     CX_MEASURE_HIGUCHI = 2,
     CX_MEASURE_CHECKSUM = 3,
-    CX_MEASURES = 4
+    CX_BASIC_MEASURES = 4, /* the rest need the extras of START */
+    CX_MEASURE_PERMUTATION = 4,
+    CX_MEASURE_LINE_LENGTH = 5,
+    CX_MEASURE_VARIANCE = 6,
+    CX_MEASURE_SUPPRESSION = 7,
+    CX_MEASURE_DEPTH = 8,
+    CX_MEASURES = 9
 } cx_measure;
 
 /* Bit numbers in a window's flags. */

@@ -9,6 +9,7 @@
 extern "C" {
 #endif
 
+#define CX_SEIZURE_RULE 254 /* its value is 1 in Q16 during the detector's alarm, and else 0 */
 #define CX_NO_RULE 255
 
 typedef struct {
@@ -16,7 +17,7 @@ typedef struct {
     int32_t off;         /* and lets go on the other side of this one */
     uint16_t hold;       /* further windows in a row that must be at or beyond `on` */
     uint16_t refractory; /* windows from one firing to the next, at least */
-    uint8_t measure;     /* a cx_measure, or CX_NO_RULE */
+    uint8_t measure;     /* a cx_measure, or one of the two above */
     uint8_t channel;
     uint8_t above; /* 1 if "beyond" is above, 0 if below */
 } cx_rule;

@@ -12,16 +12,19 @@ static size_t window_size(const cx_config *config) {
     return sends(config, CX_SEND_WINDOWS) ? config->window : 0;
 }
 
-size_t cx_stream_memory(const cx_config *config, const cx_board *board) {
-    return CX_STREAM_MEMORY((size_t)config->channels, window_size(config),
-                            (size_t)board->queue_rows);
+size_t cx_stream_memory(const cx_config *config, const cx_board *board, const uint8_t *settings) {
+    size_t channels = config->channels;
+    size_t longer_settings = config->has_extras ? CX_EXTRAS_HEAD + channels * CX_EXTRAS_ENTRY : 0;
+    return CX_STREAM_MEMORY(channels, window_size(config), (size_t)board->queue_rows) +
+           longer_settings + cx_extras_memory(config, settings);
 }
 
 /* From the widest alignment down, so that nothing needs padding. */
-static void lay_out(cx_stream *stream, const uint8_t *settings, void *memory) {
+static void lay_out(cx_stream *stream, const uint8_t *settings, uint64_t *memory) {
     size_t channels = stream->config.channels;
     size_t window = window_size(&stream->config);
-    stream->channels = memory;
+    stream->analysis.extras = cx_extras_begin(&stream->config, settings, memory);
+    stream->channels = (cx_channel *)(memory + cx_extras_memory(&stream->config, settings) / 8);
     uint32_t *words = (uint32_t *)(stream->channels + channels);
     stream->queue.words = words;
     stream->analysis.bits = words + (size_t)stream->queue.slots * stream->queue.row_words;
@@ -31,7 +34,7 @@ static void lay_out(cx_stream *stream, const uint8_t *settings, void *memory) {
     for (size_t i = 0; i < CX_LZ_WORDS(window); i++) {
         stream->analysis.bits[i] = 0;
     }
-    for (size_t i = 0; i < CX_CONFIG_HEAD + channels * CX_CONFIG_ENTRY; i++) {
+    for (size_t i = 0; i < cx_config_size(&stream->config); i++) {
         stream->settings[i] = settings[i];
     }
     for (size_t i = 0; i < channels; i++) {
@@ -92,11 +95,19 @@ static bool must_wait(cx_stream *stream, const cx_writer *writer) {
 static void analyse(cx_stream *stream) {
     const cx_rule *rule = &stream->config.rule;
     cx_channel *channel = &stream->channels[stream->analysed];
-    if (!cx_analysis_step(&stream->analysis, &stream->config, channel)) {
+    cx_extras *extras = stream->analysis.extras;
+    if (!cx_analysis_step(&stream->analysis, &stream->config, channel, stream->analysed)) {
         return;
     }
-    if (stream->analysed++ == rule->channel && rule->measure != CX_NO_RULE) {
-        cx_rule_judge(&stream->rule, rule, channel->values[rule->measure], channel->flags != 0);
+    if (stream->analysed++ == rule->channel && rule->measure < CX_MEASURES) {
+        int32_t value = cx_analysis_value(&stream->analysis, channel, rule->channel, rule->measure);
+        cx_rule_judge(&stream->rule, rule, value, channel->flags != 0);
+    }
+    if (extras && stream->analysed == stream->config.channels) {
+        bool trusted = cx_extras_decide(extras);
+        if (rule->measure == CX_SEIZURE_RULE) {
+            cx_rule_judge(&stream->rule, rule, extras->alarm.ongoing << CX_Q16_BITS, !trusted);
+        }
     }
 }
 
@@ -139,12 +150,17 @@ static void cross_gap(cx_stream *stream) {
 static void filter_row(cx_stream *stream, const volatile uint32_t *row, uint64_t index) {
     uint16_t place = filled(stream, index + 1);
     uint32_t lead_off = row[CX_ROW_LEAD_OFF];
+    cx_extras *extras = stream->analysis.extras;
     for (size_t i = 0; i < stream->config.channels; i++) {
         cx_channel *channel = &stream->channels[i];
         if (lead_off >> i & 1) {
             cx_channel_interrupt(channel, CX_FLAG_LEAD_OFF, place);
         } else {
             cx_channel_add(channel, &stream->config, place, (int32_t)row[CX_ROW_COUNTS + i]);
+            if (extras && place > 0) {
+                bool clipped = channel->troubled[CX_FLAG_CLIPPED] == place;
+                cx_extras_note(&extras->channels[i], stream->config.window, clipped);
+            }
         }
     }
 }
@@ -217,6 +233,7 @@ static bool take_from_queue(cx_stream *stream, cx_writer *writer, uint64_t now_u
 
 bool cx_stream_step(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
     const cx_config *config = &stream->config;
+    cx_extras *extras = stream->analysis.extras;
     bool window_is_full = stream->index == window_end(stream);
     if (stream->ended) {
         return false;
@@ -233,6 +250,9 @@ bool cx_stream_step(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
         cx_send_trigger(stream, writer);
     } else if (window_is_full) {
         report_window(stream, writer);
+    } else if (extras && extras->news) {
+        extras->news = false;
+        cx_send_seizure(stream, writer);
     } else if (stream->index == stream_end(config)) {
         end(stream, writer, CX_END_COMPLETE);
     } else if (stream->index == stream->next_checkpoint) {

@@ -16,7 +16,7 @@
 extern "C" {
 #endif
 
-/* Bytes of memory for a stream. Pass a window of 0 for one that sends only samples. */
+/* Bytes for a stream without extras. Pass a window of 0 for one that sends only samples. */
 #define CX_STREAM_MEMORY(channels, window, queue_rows)                                             \
     ((channels) * (sizeof(cx_channel) + sizeof(int16_t) * (window) + CX_CONFIG_ENTRY) +            \
      sizeof(uint32_t) *                                                                            \
@@ -41,7 +41,7 @@ typedef struct {
     uint8_t ended;              /* a cx_end: all has been sent */
 } cx_stream;
 
-size_t cx_stream_memory(const cx_config *config, const cx_board *board);
+size_t cx_stream_memory(const cx_config *config, const cx_board *board, const uint8_t *settings);
 
 /* `memory` is aligned for uint64_t. `settings` is the payload that `config` was read from. */
 void cx_stream_begin(cx_stream *stream, const cx_config *config, const cx_board *board,

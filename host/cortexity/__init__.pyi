@@ -1,6 +1,7 @@
 from . import reference as reference
 from ._sources import connect as connect
 from .analysis._analyze import analyze as analyze
+from .analysis._detect import Detection as Detection, detect as detect
 from .analysis._study import study as study
 from .analysis._table import Table as Table
 from .link._calibration import Calibration as Calibration, Check as Check
@@ -12,12 +13,18 @@ from .link._events import (
     Gap as Gap,
     Marker as Marker,
     Samples as Samples,
+    Seizure as Seizure,
     Trigger as Trigger,
     Window as Window,
 )
 from .link._faults import LineFaults as LineFaults
 from .link._messages import Identity as Identity
-from .link._settings import Rule as Rule, Settings as Settings, preset as preset
+from .link._settings import (
+    Detector as Detector,
+    Rule as Rule,
+    Settings as Settings,
+    preset as preset,
+)
 from .link._stream import Health as Health, Stream as Stream
 from .measures._band_model import dimension_model as dimension_model
 from .measures._correlation import (
@@ -51,6 +58,7 @@ from .recordings._export import export as export
 from .recordings._journal import record as record
 from .recordings._read import read as read
 from .recordings._recording import Annotation as Annotation, Recording as Recording
+from .reference._amplitude import line_length as line_length
 from .reference._laminar import average_trials as average_trials, csd as csd
 from .reference._moments import moments as moments
 from .reference._portrait import phase_portrait as phase_portrait
@@ -62,6 +70,7 @@ from .reference._spectra import (
     spectral_exponent as spectral_exponent,
     spectrogram as spectrogram,
 )
+from .reference._suppression import suppression as suppression
 from .reference._surrogates import surrogates as surrogates
 from .reference._trends import moving_average as moving_average
 from .reference._wavelets import wavelet_clean as wavelet_clean

@@ -23,7 +23,7 @@ static const cx_board board = {.name = "fuzzed",
 static cx_core core;
 static uint8_t ring[2 * CX_WIRE_SIZE(PAYLOAD)];
 static cx_writer host = {.ring = ring, .size = sizeof ring};
-static uint8_t frame[PAYLOAD + CX_FRAME_HEAD + CX_FRAME_CRC];
+static uint8_t frame[2 * PAYLOAD + CX_FRAME_HEAD + CX_FRAME_CRC];
 static cx_reader listener = {.frame = frame, .capacity = sizeof frame};
 static unsigned results;
 
@@ -52,37 +52,60 @@ static void put_mostly(uint32_t value, unsigned bytes) {
     cx_put(&host, random_below(60) ? value : random_bits(), bytes);
 }
 
+static void put_extras(uint32_t channels) {
+    const uint32_t fields[][2] = {{3 + random_below(4), 1}, {1 + random_below(9), 2},
+                                  {random_below(9), 2},     {4 + random_below(40), 2},
+                                  {1 + random_below(2), 1}, {1U << (15 + random_below(16)), 4}};
+    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
+        put_mostly(fields[i][0], fields[i][1]);
+    }
+    for (size_t i = 0; i < CX_DEPTH_TERMS; i++) {
+        put_mostly((uint32_t)((int32_t)random_bits() >> 3), 4);
+    }
+    put_mostly(random_below(65536), 4);
+    put_mostly(random_below(65536), 4);
+    for (uint32_t i = 0; i < 5; i++) {
+        put_mostly(i == 1 ? 3 : 1 + random_below(2), 2);
+    }
+    put_mostly(random_below(3), 1);
+    for (; channels > 0; channels--) {
+        cx_put(&host, random_bits(), 2);
+    }
+}
+
 static void put_start(void) {
+    bool extras = random_below(2);
     uint32_t channels = 1 + random_below(INPUTS);
-    const uint32_t fields[][2] = {{random_below(4), 2},
-                                  {random_below(2), 1},
-                                  {1 + random_below(7), 1},
-                                  {UINT32_MAX - random_below(999), 4},
-                                  {0, 4},
-                                  {random_below(2) * random_below(999), 4},
-                                  {0, 4},
-                                  {250000000, 4},
-                                  {300000, 4},
-                                  {70000000, 4},
-                                  {50000000, 4},
-                                  {2 + random_below(220), 2},
-                                  {1 + random_below(300), 4},
-                                  {random_below(16), 4},
-                                  {random_below(3), 1},
-                                  {random_below(2), 1},
-                                  {1, 1},
-                                  {2 + random_below(8), 1},
-                                  {random_below(99), 2},
-                                  {random_below(99), 2},
-                                  {1 + random_below(10), 2},
-                                  {0, 1},
-                                  {random_below(2) ? CX_NO_RULE : 1, 1},
-                                  {0, 2},
-                                  {30000, 4},
-                                  {40000, 4},
-                                  {random_below(3), 2},
-                                  {random_below(3), 2},
-                                  {channels, 1}};
+    const uint32_t fields[][2] = {
+        {random_below(4), 2},
+        {random_below(2), 1},
+        {1 + random_below(7), 1},
+        {UINT32_MAX - random_below(999), 4},
+        {0, 4},
+        {random_below(2) * random_below(999), 4},
+        {0, 4},
+        {extras ? 143000000 : 250000000, 4},
+        {300000, 4},
+        {70000000, 4},
+        {50000000, 4},
+        {extras * 200U + 2 + random_below(220), 2},
+        {1 + random_below(300), 4},
+        {extras * 0xF0U + (extras ? random_below(2) << 8 : 0) + random_below(16), 4},
+        {random_below(3), 1},
+        {random_below(2), 1},
+        {1, 1},
+        {2 + random_below(8), 1},
+        {random_below(99), 2},
+        {random_below(99), 2},
+        {1 + random_below(10), 2},
+        {0, 1},
+        {random_below(2) ? CX_NO_RULE : 1, 1},
+        {0, 2},
+        {30000, 4},
+        {40000, 4},
+        {random_below(3), 2},
+        {random_below(3), 2},
+        {channels, 1}};
     for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
         put_mostly(fields[i][0], fields[i][1]);
     }
@@ -91,6 +114,9 @@ static void put_start(void) {
         put_mostly(random_below(10), 1);
         cx_put64(&host, (uint64_t)random_bits() << 24);
         cx_put(&host, random_bits(), 2);
+    }
+    if (extras) {
+        put_extras(channels);
     }
 }
 
@@ -142,7 +168,7 @@ static void sample(void) {
 }
 
 int main(void) {
-    size_t bytes = cx_core_memory(&board, INPUTS, 150);
+    size_t bytes = cx_core_memory(&board, INPUTS, 250);
     uint64_t *memory = allocate(bytes);
     CHECK(cx_core_init(&core, &board, memory, 100) == CX_NO_MEMORY);
     CHECK(cx_core_init(&core, &board, memory, bytes) == CX_OK);

@@ -80,7 +80,7 @@ def test_the_marker_pin_costs_no_samples(rate, expected):
     ("rule", "words"),
     [
         ("lz", "one threshold"),
-        ("depth,below=1", "lz, higuchi"),
+        ("dfa,below=1", "lz, higuchi"),
         ("lz,under=1", "give any of below, above"),
         ("lz,below=0.3,channel=Oz", "no channel 'Oz'"),
         ("lz,below=0.3,hold_s=1e8", "0 to 65535"),

@@ -60,7 +60,8 @@ def depth_of(
 
     def feed(windows: Floats, flags: NDArray[Any], clipped: NDArray[np.bool_]) -> Floats:
         terms, ratios = terms_of(windows, flags, rate), suppression(windows, flags, clipped)
-        return averaged(average, _depth.window_index(terms, fitted.weights, ratios))
+        indices = _depth.window_index(terms, fitted.weights, ratios)
+        return np.minimum(averaged(average, indices), 100)
 
     return feed
 

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -34,15 +33,7 @@ def _path(folder: Path, text: str) -> Path:
 
 
 def _seconds(place: str, row: dict[str, str], name: str) -> float:
-    if not (text := row.get(name)):
-        return _SPAN[name]
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-        raise ValueError(
-            f"{place} has the {name} {text!r}, which is ambiguous; drop or change the comma"
-        )
-    if not re.fullmatch(r"-?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", text):
-        raise ValueError(f"{place} has the {name} {text!r}, but it must be a number of seconds")
-    return float(text.replace(",", "."))
+    return Sheet.number(place, row, name) if row.get(name) else _SPAN[name]
 
 
 def _check_apart(entries: list[Entry]) -> None:

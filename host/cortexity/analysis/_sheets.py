@@ -22,6 +22,8 @@ _SYNONYMS = {
     **dict.fromkeys(("animal", "participant", "subject_id", "participant_id"), "subject"),
     "electrode": "channel",
     "layer": "region",
+    "onset_s": "onset",
+    "duration_s": "duration",
 }
 
 Rows = list[tuple[int, list[str]]]
@@ -56,6 +58,18 @@ class Sheet:
         for place, row in self.rows:
             if not row[column]:
                 raise ValueError(f"{place} has no {column}; fill it in, or remove the row")
+
+    @staticmethod
+    def number(place: str, row: Mapping[str, str], column: str) -> float:
+        """With a decimal point or comma."""
+        text = row[column]
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+            raise ValueError(
+                f"{place} has the {column} {text!r}, which is ambiguous; drop or change the comma"
+            )
+        if not re.fullmatch(r"-?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", text):
+            raise ValueError(f"{place} has the {column} {text!r}, but it must be a number")
+        return float(text.replace(",", "."))
 
     def levels(self, column: str) -> list[str]:
         """In order. Two spellings of one would silently split a subject or a group."""
@@ -142,20 +156,25 @@ def _named(rows: Rows, needed: Sequence[str], word: str) -> list[tuple[str, Mapp
         if any(cells) and cells != headings:
             row = dict(zip(names, cells + [""] * len(names), strict=False))
             named.append((f"{word} {number}", {name: row[name] for name in names if name}))
-    if not named:
-        raise ValueError("has no rows below its headings")
     return named
 
 
-def read_sheet(source: Any, what: str, needed: Sequence[str], notices: list[str]) -> Sheet:
+def read_sheet(
+    source: Any, what: str, needed: Sequence[str], notices: list[str], may_be_empty: bool = False
+) -> Sheet:
     is_file = isinstance(source, str | os.PathLike)
     name = os.fspath(source) if is_file else what
     own: list[str] = []
     with naming(Path(name)):
         rows = _from_file(Path(source), needed, own) if is_file else _from_python(source)
         named = _named(rows, needed, "line" if is_file else "row")
+        if not (named or may_be_empty):
+            raise ValueError("has no rows below its headings")
     notices += [f"{name}: {notice}" for notice in own]
     folder = Path(source).parent if is_file else Path()
     return Sheet(
-        name, folder, list(named[0][1]), [(f"{name} {at}", dict(row)) for at, row in named]
+        name,
+        folder,
+        list(named[0][1] if named else needed),
+        [(f"{name} {at}", dict(row)) for at, row in named],
     )

@@ -21,9 +21,9 @@ def build_parser(wanted: str | None = None) -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"cortexity {VERSION}")
     parsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    names = [module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__)]
     for name in [wanted] if wanted in names else names:
-        command = importlib.import_module(f"{commands.__name__}.{name}")
+        command = importlib.import_module(f"{commands.__name__}.{name.replace('-', '_')}")
         own = parsers.add_parser(
             name,
             help=command.DOES,

@@ -3,26 +3,53 @@
 import argparse
 import dataclasses
 from argparse import ArgumentParser
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from cortexity.cli._options import SOURCE, add_signal
-from cortexity.link._settings import DEFAULT_PRESET, PRESETS, SENDS, Rule
+from cortexity.link._measures import CHOICES
+from cortexity.link._settings import DEFAULT_PRESET, PRESETS, SENDS, Detector, Rule
 from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.native import SIGNALS, THRESHOLDS, TIES
+
+T = TypeVar("T", Rule, Detector)
+FRAMING = ("preset", "window", "hop", "highpass", "lowpass", "notch")
+_NOT_FLOATS = {"channel": str, "channels": int}
+
+
+def _from_pairs(kind: type[T], pairs: list[str], **fixed: Any) -> T:
+    try:
+        texts = dict(pair.split("=") for pair in pairs)
+        options = {name: _NOT_FLOATS.get(name, float)(text) for name, text in texts.items()}
+        return kind(**fixed, **options)
+    except (TypeError, ValueError) as error:
+        names = ", ".join(f.name for f in dataclasses.fields(kind) if f.name not in fixed)
+        after = "after the measure, " * bool(fixed)
+        raise argparse.ArgumentTypeError(f"{error}; {after}give any of {names}") from error
 
 
 def rule(text: str) -> Rule:
     measure, *pairs = text.split(",")
-    try:
-        options: dict[str, Any] = dict(pair.split("=") for pair in pairs)
-        options |= {name: float(value) for name, value in options.items() if name != "channel"}
-        return Rule(measure=measure, **options)
-    except (TypeError, ValueError) as error:
-        names = ", ".join(field.name for field in dataclasses.fields(Rule)[1:])
-        raise argparse.ArgumentTypeError(
-            f"{error}; after the measure, give any of {names}"
-        ) from error
+    return _from_pairs(Rule, pairs, measure=measure)
+
+
+def detector(text: str) -> Detector:
+    return _from_pairs(Detector, text.split(","))
+
+
+def add_detector(add: Callable[..., object]) -> None:
+    add(
+        "--detector", type=detector, metavar="LIMITS", help="as in strong=3,duration_s=5,channels=3"
+    )
+
+
+def add_framing(add: Callable[..., object]) -> None:
+    add("--preset", choices=PRESETS, help=f"default: {DEFAULT_PRESET}")
+    add("--window", metavar="N", help="samples, or seconds as in 8s")
+    add("--hop", metavar="N", help="from one window's start to the next; as --window")
+    for name in ("highpass", "lowpass", "notch"):
+        add(f"--{name}", type=float, metavar="HZ", help="0 leaves it out")
 
 
 def add_stream(parser: ArgumentParser) -> None:
@@ -32,15 +59,19 @@ def add_stream(parser: ArgumentParser) -> None:
     add("--record", type=Path, metavar="F.cxr", help="write all that the device sends to a file")
     add("--overwrite", action="store_true", help="let --record replace a file")
     add = parser.add_argument_group("settings", "a paper's preset, and changes to it").add_argument
-    add("--preset", choices=PRESETS, help=f"default: {DEFAULT_PRESET}")
-    add("--window", metavar="N", help="samples, or seconds as in 8s")
-    add("--hop", metavar="N", help="from one window's start to the next; as --window")
-    for name in ("highpass", "lowpass", "notch"):
-        add(f"--{name}", type=float, metavar="HZ", help="0 leaves it out")
+    add_framing(add)
+    add("--measures", metavar="A,B", help=f"of {', '.join(CHOICES)}; default: lz,higuchi")
     add("--threshold", choices=THRESHOLDS, help="at which LZ splits the signal")
     add("--ties", choices=TIES, help="the side of a sample that equals the threshold")
     add("--kmin", type=int, metavar="K", help="Higuchi's finest scale")
     add("--kmax", type=int, metavar="K", help="Higuchi's coarsest scale")
+    add("--order", type=int, metavar="M", help="of permutation entropy, 3 to 6")
+    add("--delay", type=int, metavar="N", help="of permutation entropy, in samples")
+    add("--suppression-uv", type=float, metavar="UV", help="the limit of suppression; default: 5")
+    add("--depth-model", type=Path, metavar="FILE", help="weights from fit-depth")
+    add("--clip-tolerance", type=float, metavar="SHARE", help="of a window; 0, or 0.1 with depth")
+    add("--detect", action="store_true", help="detect seizures, by default in windows of 2 s")
+    add_detector(add)
     add("--artefact-uv", type=float, metavar="UV", help="flag filtered samples beyond this")
     add(
         "--rule", type=rule, help="for the trigger pin, as in lz,below=0.3,hysteresis=0.05,hold_s=8"

@@ -14,7 +14,7 @@ from cortexity.cli._shared import given_for, tell
 from cortexity.cli._web import add_web, page, stay_up, wants_page
 from cortexity.link._device import Device
 from cortexity.link._events import Event
-from cortexity.link._settings import Settings
+from cortexity.link._settings import DETECTOR_WINDOWS, Detector, Settings
 from cortexity.rig._follow import Follower, Report
 from cortexity.rig._job import Job, opened
 from cortexity.simulation._synthetic import state_at
@@ -36,6 +36,8 @@ class View(Protocol):
 def job_for(args: Namespace, **defaults: Any) -> Job:
     changes = given_for(Settings, args)
     changes.pop("rate", None)  # the job's, since a file may have its own
+    if args.detect or args.detector:
+        changes = {"detector": Detector(), **DETECTOR_WINDOWS} | changes
     return Job(changes=changes, **defaults | given_for(Job, args))
 
 

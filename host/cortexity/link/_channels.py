@@ -1,5 +1,6 @@
 """What counts mean, and a signal that is ready to stand in for an ADC."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -26,6 +27,11 @@ class Channel:
     low: int = lib.CX_MIN_COUNT
     high: int = lib.CX_MAX_COUNT
     shift: int = 0
+
+
+def step_of(channel: Channel) -> float:
+    """Of the filter's output, in the channel's unit."""
+    return math.ldexp(abs(channel.scale), channel.shift)
 
 
 def to_values(counts: Counts, channels: tuple[Channel, ...]) -> NDArray[np.float64]:

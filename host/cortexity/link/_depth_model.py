@@ -63,7 +63,9 @@ def depth_notices(measures: list[str], rate: float, window: int, all_microvolts:
             f"depth resamples each window from {rate:g} Hz to {RATE_HZ} Hz, at which it was fitted"
         )
     if "depth" in measures and window / rate < _SHORT_WINDOW_S:
-        notices.append(f"depth was fitted on 8 s, and reads low on windows of {window / rate:.3g} s")
+        notices.append(
+            f"depth was fitted on 8 s, and reads low on windows of {window / rate:.3g} s"
+        )
     if {"depth", "suppression"} & set(measures) and not all_microvolts:
         notices.append(
             "the signal's unit is unknown, and suppression takes it for µV; if it is not, give "

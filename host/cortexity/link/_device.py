@@ -39,7 +39,7 @@ def _samples_in(duration: float, rate: float) -> int:
 
 
 class Device:
-    """Made by `connect`. Iterate over it for Samples, Gap, Window, Marker and Trigger events.
+    """Made by `connect`. Iterate over it for Samples, Gap, Window, Marker, Trigger and Seizure.
 
     Iterating before `start`, `play` or `join` starts the default stream. Not for several threads.
     Its `calibration`, if any, corrects the µV of streams from the ADC.
@@ -239,7 +239,7 @@ class Device:
         if reply.status == lib.CX_NO_MEMORY:
             raise RefusedError(
                 f"the stream needs {reply.limit} bytes of memory, and {name} has "
-                f"{self.identity.memory}; choose fewer channels or a shorter window"
+                f"{self.identity.memory}; choose fewer channels or measures, or a shorter window"
             )
         if reply.status != lib.CX_OK:
             limit = f" (its limit is {reply.limit})" if reply.limit else ""

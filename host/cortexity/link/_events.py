@@ -2,8 +2,9 @@
 
 import enum
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,7 +67,7 @@ class Gap:
 
 @dataclass(frozen=True, kw_only=True)
 class Window:
-    """One channel's measures over one window. A measure that has no value is NaN."""
+    """One channel's measures over one window, by name. A measure that has no value is NaN."""
 
     channel: int
     label: str
@@ -114,4 +115,35 @@ class Trigger:
     level: bool
 
 
-Event = Samples | Gap | Window | Marker | Trigger
+@dataclass(frozen=True, kw_only=True)
+class Seizure:
+    """The detector raised its alarm, or ended it, on the window that ends just before `index`.
+
+    The signal has been raised from `onset` until `end`, which is final once it is not `ongoing`.
+    """
+
+    index: int
+    ongoing: bool
+    onset: int
+    end: int
+
+
+class Span(NamedTuple):
+    onset: int
+    end: int
+    alarm: int | None  # None if its beginning was not seen
+
+
+def seizure_spans(events: Iterable[Seizure], last: int) -> list[Span]:
+    """One for each seizure. One that is still ongoing lasts until `last`."""
+    spans: dict[int, Span] = {}
+    for event in events:
+        if event.ongoing:
+            spans[event.onset] = Span(event.onset, last, event.index)
+        else:
+            alarm = spans[event.onset].alarm if event.onset in spans else None
+            spans[event.onset] = Span(event.onset, event.end, alarm)
+    return list(spans.values())
+
+
+Event = Samples | Gap | Window | Marker | Trigger | Seizure

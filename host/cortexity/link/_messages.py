@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 from cortexity.link._channels import Channel
 from cortexity.native import PATH_NAMES, THRESHOLDS, TIES, ffi, lib
+from cortexity.reference._seizures import Limits
 
 REPLY = struct.Struct("<HBB")
 LIMIT = struct.Struct("<I")
@@ -16,6 +17,8 @@ _IDENTITY = struct.Struct(
 _INPUT = struct.Struct(f"<{lib.CX_MAX_TEXT}sqbqbiib?")
 _CONFIG = struct.Struct("<HBBQQ4IHII4B3H4B2i2HB")
 _ENTRY = struct.Struct("<BbiiH")
+_EXTRAS = struct.Struct("<B3HBi6i2i5HB")
+_QUIET = struct.Struct("<H")
 _DESCRIPTION = struct.Struct("<BQH11i")
 
 
@@ -95,6 +98,31 @@ class ChannelConfig(NamedTuple):
     artefact: int
 
 
+class Extras(NamedTuple):
+    """The end of START's payload, for the further measures and the seizure detector."""
+
+    order: int
+    delay: int
+    clip_most: int
+    shortest: int
+    block: int
+    pull: int
+    weights: tuple[int, ...]
+    detector: Limits
+    quiet: tuple[int, ...]
+
+    def pack(self) -> bytes:
+        head = _EXTRAS.pack(*self[:6], *self.weights, *self.detector)
+        return head + b"".join(map(_QUIET.pack, self.quiet))
+
+    @classmethod
+    def unpack(cls, payload: bytes, channels: int) -> Self:
+        order, delay, clip_most, shortest, block, pull, *rest = _EXTRAS.unpack_from(payload)
+        weights, detector = tuple(rest[: lib.CX_DEPTH_TERMS]), Limits(*rest[lib.CX_DEPTH_TERMS :])
+        quiet = struct.unpack_from(f"<{channels}H", payload, _EXTRAS.size)
+        return cls(order, delay, clip_most, shortest, block, pull, weights, detector, quiet)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Config:
     """The payload of START, in the order and the units of the wire."""
@@ -127,6 +155,7 @@ class Config:
     rule_hold: int = 0
     rule_refractory: int = 0
     channels: tuple[ChannelConfig, ...]
+    extras: Extras | None = None
 
     @property
     def rate_hz(self) -> float:
@@ -141,8 +170,9 @@ class Config:
         return bool(self.send & lib.CX_SEND_WINDOWS)
 
     def pack(self) -> bytes:
-        *head, entries = dataclasses.astuple(self)
-        return _CONFIG.pack(*head, len(entries)) + b"".join(_ENTRY.pack(*e) for e in entries)
+        *head, entries, _ = dataclasses.astuple(self)
+        basic = _CONFIG.pack(*head, len(entries)) + b"".join(_ENTRY.pack(*e) for e in entries)
+        return basic + (self.extras.pack() if self.extras else b"")
 
     @classmethod
     def unpack(cls, payload: bytes) -> Self:
@@ -152,7 +182,10 @@ class Config:
             for i in range(count)
         )
         names = [field.name for field in dataclasses.fields(cls)]
-        config = cls(**dict(zip(names[:-1], head, strict=True)), channels=entries)
+        rest = payload[_CONFIG.size + count * _ENTRY.size :]
+        has_extras = len(rest) >= _EXTRAS.size + count * _QUIET.size
+        extras = Extras.unpack(rest, count) if has_extras else None
+        config = cls(**dict(zip(names[:-2], head, strict=True)), channels=entries, extras=extras)
         if not config._is_possible():
             raise struct.error("no device runs a stream with these settings")
         return config
@@ -169,7 +202,13 @@ class Config:
             and self.threshold in THRESHOLDS.values()
             and self.ties in TIES.values()
             and all(lib.CX_MIN_SHIFT <= entry.shift <= lib.CX_MAX_SHIFT for entry in self.channels)
+            and self._extras_are_possible()
         )
+
+    def _extras_are_possible(self) -> bool:
+        fields = {"window": self.window, "measures": self.measures, "corners": {"rate": self.rate}}
+        fields |= {"channels": len(self.channels), "has_extras": self.extras is not None}
+        return bool(lib.cx_config_check_extras(ffi.new("cx_config *", fields), self.pack()) == 0)
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,11 @@ import secrets
 from collections.abc import Sequence
 
 from cortexity.link._budget import check_budget
-from cortexity.link._channels import Channel, choose
+from cortexity.link._channels import Channel, choose, step_of
+from cortexity.link._extras_plan import measures_of, with_extras
+from cortexity.link._measures import MEASURES, Measure
 from cortexity.link._messages import ChannelConfig, Config, Identity
-from cortexity.link._settings import RULE_MEASURES, SENDS, Rule, Settings, check_range, check_rate
+from cortexity.link._settings import SEIZURE, SENDS, Rule, Settings, check_range, check_rate
 from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
 
 _MAX_U16 = 2**16 - 1
@@ -36,7 +38,7 @@ def _corner(name: str, hertz: float, rate: int, notices: list[str]) -> int:
 def _artefact_steps(channel: Channel, limit_uv: float) -> int:
     if not (channel.microvolts and channel.scale and limit_uv):
         return 0
-    return max(round(min(limit_uv / abs(channel.scale) / 2.0**channel.shift, _MAX_U16)), 1)
+    return max(round(min(limit_uv / step_of(channel), _MAX_U16)), 1)
 
 
 def _settling_s(highpass: float, has_sections: bool) -> float:
@@ -44,20 +46,22 @@ def _settling_s(highpass: float, has_sections: bool) -> float:
     return max(slowest, _SECTION_SETTLING_S * has_sections)
 
 
-def _with_rule(config: Config, rule: Rule, labels: list[str]) -> Config:
+def _with_rule(config: Config, rule: Rule, channels: list[Channel]) -> Config:
     def windows(name: str, seconds: float) -> int:
         count = math.ceil(seconds * config.rate_hz / config.hop - 1e-9)
         check_range(f"{name}, in hops,", count, 0, _MAX_U16)
         return count
 
     back = rule.hysteresis if rule.above is None else -rule.hysteresis
+    measure = Measure(lib.CX_SEIZURE_RULE) if rule.measure == SEIZURE else MEASURES[rule.measure]
+    [position] = choose([channel.label for channel in channels], [rule.channel])
     return dataclasses.replace(
         config,
-        rule_measure=RULE_MEASURES[rule.measure],
-        rule_channel=choose(labels, [rule.channel])[0],
+        rule_measure=measure.bit,
+        rule_channel=position,
         rule_above=int(rule.above is not None),
-        rule_on=round(rule.threshold * 2**lib.CX_Q16_BITS),
-        rule_off=round((rule.threshold + back) * 2**lib.CX_Q16_BITS),
+        rule_on=measure.number(rule.threshold, channels[position]),
+        rule_off=measure.number(rule.threshold + back, channels[position]),
         rule_hold=windows("hold_s", rule.hold_s),
         rule_refractory=windows("refractory_s", rule.refractory_s),
     )
@@ -103,7 +107,7 @@ def plan(
         notch=notch,
         window=settings.window,
         hop=settings.hop,
-        measures=identity.measures & (1 << lib.CX_MEASURES) - 1,
+        measures=measures_of(settings, identity),
         threshold=THRESHOLDS[settings.threshold],
         ties=TIES[settings.ties],
         kmin=settings.kmin,
@@ -117,8 +121,10 @@ def plan(
             for number, c in inputs
         ),
     )
+    channels = [channel for _, channel in inputs]
+    config = with_extras(config, settings, channels, notices)
     if settings.rule:
-        config = _with_rule(config, settings.rule, [channel.label for _, channel in inputs])
+        config = _with_rule(config, settings.rule, channels)
         notices += [f"{identity.name} has no trigger pin, so the rule is only reported"] * (
             not identity.has_trigger
         )

@@ -3,11 +3,15 @@
 import dataclasses
 import math
 import numbers
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from cortexity.link._measures import CHOICES, MEASURES
 from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
-from cortexity.reference._arguments import check_choice, check_k
+from cortexity.reference._arguments import check_choice, check_k, check_positive
+from cortexity.reference._suppression import THRESHOLD_UV
 
 SENDS: dict[str, int] = {
     "both": lib.CX_SEND_SAMPLES | lib.CX_SEND_WINDOWS,
@@ -16,6 +20,8 @@ SENDS: dict[str, int] = {
 }
 DEFAULT_PRESET = "shaw1999"
 DEPTH_CLIP_TOLERANCE = 0.1
+SEIZURE = "seizure"
+DETECTOR_WINDOWS = {"window": "2s", "hop": "1s"}
 
 
 def clip_notice(tolerance: float) -> str:
@@ -36,7 +42,32 @@ def check_rate(rate: float) -> None:
     check_range("the rate", rate, float(lib.CX_MIN_RATE_HZ), lib.CX_MAX_RATE_HZ, "Hz on a device")
 
 
-RULE_MEASURES: dict[str, int] = {"lz": lib.CX_MEASURE_LZ, "higuchi": lib.CX_MEASURE_HIGUCHI}
+@dataclass(frozen=True, kw_only=True)
+class Detector:
+    """The seizure detector's limits. They were chosen for windows of 2 s and a hop of 1 s.
+
+    It raises its alarm when the amplitude in `channels` channels has been `strong` times its
+    baseline for `duration_s`, or `weak` times for `weak_duration_s`; both grow with the baseline's
+    own spread. `channels` is by default 2, or a sixth of them all if that is more.
+    """
+
+    strong: float = 2.6
+    weak: float = 1.4
+    duration_s: float = 8.0
+    weak_duration_s: float = 30.0
+    refractory_s: float = 30.0
+    baseline_s: float = 90.0
+    memory_s: float = 300.0
+    channels: int | None = None
+
+    def __post_init__(self) -> None:
+        check_range("strong", self.strong, 1.0, 1000.0, "times the baseline")
+        check_range("weak", self.weak, 1.0, self.strong, "times the baseline, as strong is")
+        for name in ("duration_s", "weak_duration_s", "refractory_s", "baseline_s"):
+            check_range(name, getattr(self, name), 0.0, 1e6, "s")
+        check_range("memory_s", self.memory_s, float(self.baseline_s), 1e6, "s")
+        if self.channels is not None:
+            check_range("the detector's channels", self.channels, 1, lib.CX_MAX_CHANNELS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +76,7 @@ class Rule:
 
     The pin falls when the measure is back by `hysteresis`, or a window is flagged. Firings are at
     least `refractory_s` apart. `channel` is a label, or a number from 1, among the stream's.
+    The measure "seizure" needs no threshold: the pin follows the detector's alarm.
     """
 
     measure: str
@@ -56,11 +88,14 @@ class Rule:
     channel: int | str = 1
 
     def __post_init__(self) -> None:
-        check_choice("the rule's measure", self.measure, RULE_MEASURES)
+        check_choice("the rule's measure", self.measure, [*CHOICES, SEIZURE])
+        if self.measure == SEIZURE and self.below is None and self.above is None:
+            object.__setattr__(self, "above", 0.5)
         if (self.below is None) == (self.above is None):
             raise ValueError("a rule needs one threshold: below or above")
-        check_range("the rule's threshold", self.threshold, -1000.0, 1000.0)
-        check_range("hysteresis", self.hysteresis, 0.0, 1000.0)
+        most = 1e15 if self.measure in MEASURES and MEASURES[self.measure].power else 1000.0
+        check_range("the rule's threshold", self.threshold, -most, most)
+        check_range("hysteresis", self.hysteresis, 0.0, most)
         for name in ("hold_s", "refractory_s"):
             check_range(name, getattr(self, name), 0.0, 1e9, "s")
 
@@ -76,6 +111,10 @@ class Settings:
     `rate` is used where the source can take it; a file or a fixed-rate ADC keeps its own.
     `artefact_uv` flags filtered samples beyond it; 0 turns that off. An ADS1299 can measure a
     `signal` other than its electrodes.
+
+    `order` and `delay` are permutation entropy's. A window is flagged as clipped if more than the
+    share `clip_tolerance` of it is: by default 0, or 0.1 in a stream with depth. `depth_model` is
+    a file from `cortexity fit-depth`. A rule or a detector adds the measures that it needs.
     """
 
     rate: float = 250.0
@@ -92,8 +131,24 @@ class Settings:
     send: str = "both"
     rule: Rule | None = None
     signal: str = "electrodes"
+    measures: Sequence[str] = ("lz", "higuchi")
+    order: int = 3
+    delay: int = 1
+    suppression_uv: float = THRESHOLD_UV
+    clip_tolerance: float | None = None
+    depth_model: str | os.PathLike[str] | None = None
+    detector: Detector | None = None
 
     def __post_init__(self) -> None:
+        names = self.measures.split(",") if isinstance(self.measures, str) else self.measures
+        object.__setattr__(self, "measures", tuple(names))
+        for name in self.measures:
+            check_choice("a device's measure", name, CHOICES)
+        check_range("order", self.order, lib.CX_MIN_ORDER, lib.CX_MAX_ORDER, "on a device")
+        check_range("delay", self.delay, 1, lib.CX_MAX_WINDOW, "samples")
+        check_positive("suppression_uv", self.suppression_uv)
+        if self.clip_tolerance is not None:
+            check_range("clip_tolerance", self.clip_tolerance, 0.0, 1.0)
         check_rate(self.rate)
         for name in ("highpass", "lowpass", "notch"):
             check_range(name, getattr(self, name), 0.0, math.inf, "Hz")
@@ -106,8 +161,10 @@ class Settings:
         check_choice("ties", self.ties, TIES)
         check_choice("send", self.send, SENDS)
         check_choice("signal", self.signal, SIGNALS)
-        if self.rule and self.send == "samples":
-            raise ValueError("a rule judges windows, so they must be sent")
+        if (self.rule or self.detector) and self.send == "samples":
+            raise ValueError("a rule or a detector judges windows, so they must be sent")
+        if self.rule and self.rule.measure == SEIZURE and not self.detector:
+            raise ValueError("a rule on seizures needs the detector; add --detect")
 
 
 PRESETS = {

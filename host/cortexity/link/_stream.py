@@ -8,8 +8,19 @@ import numpy as np
 
 from cortexity.link._calibration import Calibration
 from cortexity.link._channels import Channel, Counts
-from cortexity.link._events import Checkpoint, Event, Flag, Gap, Marker, Samples, Trigger, Window
+from cortexity.link._events import (
+    Checkpoint,
+    Event,
+    Flag,
+    Gap,
+    Marker,
+    Samples,
+    Seizure,
+    Trigger,
+    Window,
+)
 from cortexity.link._frames import SEQUENCES, Frame
+from cortexity.link._measures import MEASURES, measure_names
 from cortexity.link._messages import REPLY, Config, Description, Identity
 from cortexity.native import end_text, ffi, lib
 
@@ -23,18 +34,7 @@ _WINDOWS = struct.Struct("<BBI")
 RESET_RECORD = struct.Struct("<H")
 TIME_RECORD = struct.Struct("<dd")
 _END = struct.Struct("<B")
-
-# By bit number: the measure's name, and how many of its steps make 1.
-_MEASURES: dict[int, tuple[str, int]] = {
-    lib.CX_MEASURE_PHRASES: ("phrases", 1),
-    lib.CX_MEASURE_LZ: ("lz", 1 << lib.CX_Q16_BITS),
-    lib.CX_MEASURE_HIGUCHI: ("higuchi", 1 << lib.CX_Q16_BITS),
-    lib.CX_MEASURE_CHECKSUM: ("checksum", 1),
-}
-
-
-def measure_names(mask: int) -> list[str]:
-    return [name for bit, (name, _) in _MEASURES.items() if mask >> bit & 1]
+_SEIZURE = struct.Struct("<?II")
 
 
 def pack_counts(counts: Counts) -> bytes:
@@ -59,6 +59,16 @@ def _unpack_rice(data: bytes, channels: int) -> Counts:
     ):
         raise ValueError("not so many samples")
     return counts
+
+
+def seizure_at(
+    index: int, window: int, hop: int, ongoing: bool, since_onset: int, since_rise: int
+) -> Seizure:
+    """Of the first window that rose only the newest hop counts, and of the last the oldest."""
+    fresh = min(hop, window)
+    onset = index - since_onset * hop - fresh
+    end = index - since_rise * hop - window + fresh
+    return Seizure(index=index, ongoing=ongoing, onset=onset, end=max(end, onset + fresh))
 
 
 _ENCODINGS = {lib.CX_ENCODING_INT24: _unpack_counts, lib.CX_ENCODING_RICE: _unpack_rice}
@@ -87,6 +97,11 @@ class Stream:
     @property
     def hop(self) -> int:
         return self._config.hop
+
+    @property
+    def measures(self) -> list[str]:
+        """The names in each window's `values`."""
+        return measure_names(self._config.measures)
 
     def baseline(self, channel: int, measure: str) -> float:
         """The subject's saved value of "lz" or "higuchi" under these settings, or NaN."""
@@ -159,6 +174,7 @@ class Decoder:
             lib.CX_MESSAGE_END: self._end,
             lib.CX_MESSAGE_TRIGGER: self._trigger,
             lib.CX_MESSAGE_MARKER: self._marker,
+            lib.CX_MESSAGE_SEIZURE: self._seizure,
             lib.CX_RECORD_MARKER: self._marker,
             lib.CX_RECORD_RESET: self._reset,
             lib.CX_RECORD_TIME: self._time,
@@ -262,11 +278,16 @@ class Decoder:
             start_s=(index - self._config.first_index) / self.stream.rate,
             flags=Flag(flags),
             values={
-                name: math.nan if numbers[bit] == lib.CX_NO_VALUE else numbers[bit] / steps
-                for bit, (name, steps) in _MEASURES.items()
-                if bit in numbers
+                name: measure.value(numbers[measure.bit], self.stream.channels[channel])
+                for name, measure in MEASURES.items()
+                if measure.bit in numbers
             },
         )
+
+    def _seizure(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        return [
+            seizure_at(index, self._config.window, self._config.hop, *_SEIZURE.unpack_from(body))
+        ]
 
     def _trigger(self, index: int, body: bytes) -> list[Event | Checkpoint]:
         return [Trigger(index=index, level=any(body[:1]))]

@@ -1,4 +1,4 @@
-"""From a .cxr to EDF+, BDF+ or CSV, in flat memory."""
+"""From a .cxr to EDF+, BDF+, CSV or a table of its events, in flat memory."""
 
 import csv
 import io
@@ -12,13 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.link._channels import Counts, to_values
+from cortexity.recordings._bids import write_events
 from cortexity.recordings._edf_writer import EdfWriter
 from cortexity.recordings._formulas import as_text
 from cortexity.recordings._journal import check_can_write
 from cortexity.recordings._read import naming, replay
+from cortexity.recordings._replacing import replacing
 from cortexity.recordings._survey import Survey
 
-_ENDINGS = (".edf", ".bdf", ".csv")
+_ENDINGS = (".edf", ".bdf", ".csv", ".tsv")
 _MAX_SAMPLES = 2**31  # a channel, gaps included: 99 days at 250 Hz
 _CSV_ROWS = 1000
 
@@ -74,25 +76,23 @@ def _survey(source: Path) -> Survey:
 def export(
     source: str | os.PathLike[str], target: str | os.PathLike[str], *, overwrite: bool = False
 ) -> list[str]:
-    """Writes a .cxr's samples as EDF+, BDF+ or CSV, by the target's ending. Returns any notices."""
+    """Writes a .cxr as EDF+, BDF+ or CSV, by the target's ending. Returns any notices.
+
+    A target that ends in .tsv gets the annotations alone, as BIDS events.
+    """
     source, target = Path(source), Path(target)
     if (ending := target.suffix.lower()) not in _ENDINGS:
         raise ValueError(f"{target} must end in one of: {', '.join(_ENDINGS)}")
     check_can_write(target, overwrite)
     survey = _survey(source)
+    if ending == ".tsv":
+        write_events(target, survey.annotations)
+        return survey.notices
     with naming(source):
         writer = None if ending == ".csv" else EdfWriter(survey, bdf=ending == ".bdf")
-    # The target is replaced only by a whole file.
-    unfinished = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        with unfinished.open("xb") as file:
-            if writer:
-                writer.write(
-                    file, (counts for counts, _ in _pieces(survey, writer.samples_a_record))
-                )
-            else:
-                _write_csv(file, survey)
-        unfinished.replace(target)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    with replacing(target) as file:
+        if writer:
+            writer.write(file, (counts for counts, _ in _pieces(survey, writer.samples_a_record)))
+        else:
+            _write_csv(file, survey)
     return survey.notices + (writer.notices if writer else [])

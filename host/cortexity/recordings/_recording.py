@@ -18,6 +18,8 @@ MAX_VALUES = 2**29  # 4 GiB of float64
 _IN_MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
 _IN_MICROVOLTS |= {"nanovolt": 1e-3, "microvolt": 1.0, "millivolt": 1e3, "volt": 1e6}
 _REACH_UV = 5000.0
+_REACH_STEPS = 512
+_DWELLING = 0.15  # of a second
 
 
 def microvolts_per(unit: str) -> float | None:
@@ -106,8 +108,10 @@ class Recording:
                 channel = _rounded_form(self._plain_form(row), values)
                 notices.append(f"{channel.label} is rounded to steps of {channel.scale:.3g}")
             channel = _ready_for_filter(channel, _counts(values, channel))
-            counts[position, present] = _counts(values, channel)
-            described.append(channel)
+            counts[position, present] = own = _counts(values, channel)
+            described.append(_with_rails(channel, own, self.rate))
+            if described[-1] != channel:
+                notices.append(f"{channel.label} dwells at its extreme, which is taken as clipping")
         return Digitised(
             counts=counts,
             missing=~present,
@@ -149,14 +153,18 @@ def _rounded_form(channel: Channel, values: NDArray[np.float64]) -> Channel:
 
 
 def _ready_for_filter(channel: Channel, counts: NDArray[np.int32]) -> Channel:
-    """Gives the filter's 16 bits the finest steps that hold the signal, or ±5 mV of it."""
+    """Gives the filter's 16 bits the finest steps that hold the signal, or ±5 mV of it.
+
+    A signal at some other gain than its unit says gets room by its own typical step instead.
+    """
     least, greatest = int(counts.min()), int(counts.max())
     middle = (least + greatest) // 2
     # Without a high-pass, an offset that dwarfs the signal would use up the range.
     moved = middle if abs(middle) > greatest - least else 0
     reach = float(max(greatest - least, abs(least - moved), abs(greatest - moved), 1))
     if channel.microvolts:
-        reach = min(reach, _REACH_UV / abs(channel.scale))
+        typical_step = float(np.median(np.abs(np.diff(counts, prepend=counts[0]))))
+        reach = min(reach, max(_REACH_UV / abs(channel.scale), _REACH_STEPS * typical_step))
     shift = math.ceil(math.log2(reach / np.iinfo(np.int16).max))
     return dataclasses.replace(
         channel,
@@ -164,4 +172,22 @@ def _ready_for_filter(channel: Channel, counts: NDArray[np.int32]) -> Channel:
         low=channel.low - moved,
         high=channel.high - moved,
         shift=min(max(shift, lib.CX_MIN_SHIFT), lib.CX_MAX_SHIFT),
+    )
+
+
+def _with_rails(channel: Channel, counts: NDArray[np.int32], rate: float) -> Channel:
+    """A file may not tell where its amplifier clipped, but a signal that dwells there does."""
+    second = max(round(rate), 2)
+
+    def dwells_at(level: int) -> bool:
+        held = np.flatnonzero((counts[1:] == level) & (counts[:-1] == level))
+        return bool(np.bincount(held // second, minlength=1).max() >= max(_DWELLING * second, 2))
+
+    least, greatest = int(counts.min()), int(counts.max())
+    if least == greatest:
+        return channel
+    return dataclasses.replace(
+        channel,
+        low=max(least, channel.low) if dwells_at(least) else channel.low,
+        high=min(greatest, channel.high) if dwells_at(greatest) else channel.high,
     )

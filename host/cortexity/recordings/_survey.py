@@ -5,7 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from cortexity.link._events import Checkpoint, Event, Gap, Marker, Samples, Trigger
+from cortexity.link._events import (
+    Checkpoint,
+    Event,
+    Gap,
+    Marker,
+    Samples,
+    Seizure,
+    Trigger,
+    seizure_spans,
+)
+from cortexity.link._settings import SEIZURE
 from cortexity.native import lib
 from cortexity.recordings._journal import Replay
 from cortexity.recordings._recording import GAP, MICROVOLT, Annotation, Recording, blank
@@ -31,6 +41,7 @@ class Survey:
         self.greatest = np.full(len(self.stream.channels), lib.CX_MIN_COUNT)
         self._spans: dict[str, list[list[int]]] = {}
         self._marks: list[tuple[int, str]] = []
+        alarms = []
         for event in _events_of(replay):
             if isinstance(event, Samples | Gap):
                 self._note(event)
@@ -40,6 +51,12 @@ class Survey:
                 self._marks.append(
                     (event.index - self.origin, f"trigger {'on' if event.level else 'off'}")
                 )
+            elif isinstance(event, Seizure):
+                alarms.append(event)
+        self._spans[SEIZURE] = [
+            [max(span.onset - self.origin, 0), span.end - self.origin]
+            for span in seizure_spans(alarms, self.origin + self.length)
+        ]
         self.measured_rate = replay.health.measured_rate
         self.present = replay.health.samples
         self.notices = []

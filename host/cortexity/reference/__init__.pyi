@@ -1,3 +1,4 @@
+from ._amplitude import line_length as line_length
 from ._correlation import (
     correlation_curve as correlation_curve,
     correlation_dimension as correlation_dimension,
@@ -27,6 +28,7 @@ from ._spectra import (
     spectral_exponent as spectral_exponent,
     spectrogram as spectrogram,
 )
+from ._suppression import suppression as suppression
 from ._surrogates import surrogates as surrogates
 from ._trends import moving_average as moving_average
 from ._wavelets import wavelet_clean as wavelet_clean

@@ -82,4 +82,4 @@ class Average:
             return math.nan
         self.total += self.pull * index
         self.weight += self.pull
-        return min(self.total / self.weight, 100.0)
+        return self.total / self.weight

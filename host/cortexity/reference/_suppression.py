@@ -6,7 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cortexity.reference._arguments import Floats, as_floats, as_windows, check_positive, float_or_array
+from cortexity.reference._arguments import (
+    Floats,
+    as_floats,
+    as_windows,
+    check_positive,
+    float_or_array,
+)
 
 THRESHOLD_UV = 5.0
 MIN_RATE_HZ = 25

@@ -8,7 +8,7 @@ import numpy as np
 
 from cortexity.link._device import Device
 from cortexity.link._errors import LinkError
-from cortexity.link._events import Checkpoint, Event, Window
+from cortexity.link._events import Checkpoint, Event, Seizure, Window, seizure_spans
 from cortexity.recordings._journal import Replay
 from cortexity.rig._proof import Verifier
 
@@ -19,6 +19,7 @@ class Report:
 
     `ok` means that no check failed; lost data is counted, not judged. `whole_chain` has the median
     and the largest difference of each measure from a float64 pipeline. `flags` counts windows.
+    `other_mismatches` is of the measures beyond LZ and Higuchi, and of the detector's events.
     """
 
     ok: bool
@@ -46,10 +47,12 @@ class Report:
     lz_mismatches: int
     higuchi_mismatches: int
     higuchi_max_error: float
+    other_mismatches: int
     filter_mismatches: int
     flag_mismatches: int
     sample_mismatches: int
     whole_chain: dict[str, dict[str, float]]
+    seizures: list[dict[str, float]]
     notices: list[str]
 
 
@@ -59,9 +62,10 @@ class Follower:
         self.health = feed.health
         self._feed = feed._running() if isinstance(feed, Device) else feed
         sent = None if isinstance(self._feed, Replay) else self._feed.played
-        self._verifier = Verifier(self.stream, sent)
+        self._verifier = Verifier(self.stream, sent, self.health)
         self.proof = self._verifier.proof
         self._flags: Counter[str] = Counter()
+        self._alarms: list[Seizure] = []
 
     def __iter__(self) -> Iterator[list[Event]]:
         """Checked events. It yields several times a second even when there are none."""
@@ -75,6 +79,8 @@ class Follower:
                 self._verifier.check(event)
                 if isinstance(event, Window) and event.flags:
                     self._flags.update(event.flags.words)
+                elif isinstance(event, Seizure):
+                    self._alarms.append(event)
             yield [event for event in events if not isinstance(event, Checkpoint)]
 
     def _failures(self, must_prove: bool) -> list[str]:
@@ -102,6 +108,7 @@ class Follower:
     def report(self, *, must_prove: bool) -> Report:
         stream, health, proof = self.stream, self.health, self.proof
         failures = self._failures(must_prove)
+        last = stream._description.index + health.samples + health.samples_lost
         return Report(
             ok=not failures,
             failures=failures,
@@ -128,6 +135,7 @@ class Follower:
             lz_mismatches=proof.lz_mismatches,
             higuchi_mismatches=proof.higuchi_mismatches,
             higuchi_max_error=proof.higuchi_max_error,
+            other_mismatches=proof.other_mismatches,
             filter_mismatches=proof.filter_mismatches,
             flag_mismatches=proof.flag_mismatches,
             sample_mismatches=proof.sample_mismatches,
@@ -136,6 +144,10 @@ class Follower:
                 for name, errors in proof.chain_errors.items()
                 if errors
             },
+            seizures=[
+                {"onset_s": onset / stream.rate, "duration_s": (end - onset) / stream.rate}
+                for onset, end, _ in seizure_spans(self._alarms, last)
+            ],
             notices=list(stream.notices),
         )
 

@@ -3,15 +3,18 @@
 import math
 from array import array
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cortexity import reference
 from cortexity.link._channels import Digitised
-from cortexity.link._events import Checkpoint, Event, Flag, Gap, Samples, Window
-from cortexity.link._stream import Stream, measure_names
+from cortexity.link._events import Checkpoint, Event, Flag, Gap, Samples, Seizure, Window
+from cortexity.link._measures import measure_names
+from cortexity.link._stream import Health, Stream
 from cortexity.native import THRESHOLDS, TIES, lib
+from cortexity.rig._extras_model import DetectorModel, ExtrasModel
 from cortexity.rig._model import ChannelModel, exact_design
 
 HIGUCHI_TOLERANCE = 1e-4
@@ -29,6 +32,7 @@ class Proof:
     lz_mismatches: int = 0
     higuchi_mismatches: int = 0
     higuchi_max_error: float = 0.0
+    other_mismatches: int = 0
     filter_mismatches: int = 0
     flag_mismatches: int = 0
     sample_mismatches: int = 0
@@ -52,7 +56,10 @@ def _error(found: float, expected: float) -> float:
 class Verifier:
     """Give it every event of a stream, in order. `sent` is what the device should have sampled."""
 
-    def __init__(self, stream: Stream, sent: Digitised | None = None) -> None:
+    def __init__(
+        self, stream: Stream, sent: Digitised | None = None, health: Health | None = None
+    ) -> None:
+        self._health = health
         self.proof = Proof()
         self._stream = stream
         self._config = config = stream._config
@@ -60,10 +67,14 @@ class Verifier:
         self._can_verify = config.sends_samples and config.sends_windows
         self._models = [ChannelModel(stream._description, limits) for limits in config.channels]
         self._measures = measure_names(config.measures)
-        self._rule = {
+        self._rule: dict[str, Any] = {
             "threshold": next(name for name, n in THRESHOLDS.items() if n == config.threshold),
             "ties": next(name for name, n in TIES.items() if n == config.ties),
         }
+        self._extras = [
+            ExtrasModel(stream, n) for n in range(len(config.channels)) if config.extras
+        ]
+        self._detector = DetectorModel(stream)
         self._check_coefficients()
 
     def _fail(self, what: str, channel: int | None = None, index: int = 0) -> None:
@@ -86,7 +97,10 @@ class Verifier:
         if not self._can_verify:
             return
         if isinstance(event, Window):
+            self._check_alarm(None)
             self._check_window(event)
+        elif isinstance(event, Seizure):
+            self._check_alarm(event)
         elif isinstance(event, Checkpoint):
             self._check_state(event)
         elif isinstance(event, Samples):
@@ -101,6 +115,13 @@ class Verifier:
                     model.interrupt(Flag.GAP, event.index, event.end)
                 else:
                     model.lose_track()
+
+    def _check_alarm(self, event: Seizure | None) -> None:
+        """None says that no event came. That is no failure where a frame was lost."""
+        failure = self._detector.check(event)
+        if failure and (event or not (self._health and self._health.frames_lost)):
+            self.proof.other_mismatches += 1
+            self._fail(failure)
 
     def _check_echo(self, event: Samples | Gap) -> None:
         if self._sent is None or (isinstance(event, Gap) and event.cause != "device"):
@@ -153,6 +174,14 @@ class Verifier:
         flags, expected = self._expect(trouble, filtered)
         proof = self.proof
         proof.windows_verified += 1
+        tolerances: dict[str, float] = {}
+        if self._extras:
+            clipped = Flag.CLIPPED in flags
+            flags, more, tolerances = self._extras[window.channel].expect(
+                window, flags, filtered, int(self._models[window.channel].clipped.sum())
+            )
+            expected |= more
+            self._detector.add(window, clipped)
 
         def error(name: str) -> float:
             if name not in self._measures:
@@ -179,6 +208,9 @@ class Verifier:
             fail("higuchi")
         if error("higuchi") < math.inf:
             proof.higuchi_max_error = max(proof.higuchi_max_error, error("higuchi"))
+        for name in (name for name, most in tolerances.items() if error(name) > most):
+            proof.other_mismatches += 1
+            fail(name)
         if expected.keys() - {"checksum"}:
             proof.windows_with_values += 1
             self._note_chain_errors(window, unrounded)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Flag, Gap, Recording, Samples, Window, preset
+from cortexity import Detector, Flag, Gap, Recording, Samples, Seizure, Window, preset
 from cortexity.link._frames import Frame
 from cortexity.native import lib
 from cortexity.testing import assert_agrees, measure, random_recording
@@ -54,6 +54,22 @@ def test_results_equal_the_hosts_bit_for_bit(device, random):
     recording = random_recording(random, min(device.identity.max_channels, 2))
     with cortexity.connect("sim") as host:
         assert windows_of(device, recording, preset()) == windows_of(host, recording, preset())
+
+
+def test_depth_and_the_detector_equal_the_hosts(device, random):
+    recording = random_recording(random, 1, 2600, rate=100)
+    recording.data[0, 1200:1800] += np.round(300 * np.sin(np.arange(600) / 3))
+    recording.data[0, 2200:] = np.round(recording.data[0, 2200:] / 12)
+    detector = Detector(baseline_s=4, duration_s=1, weak_duration_s=1)
+    settings = preset(window=250, hop=100, highpass=2, measures="depth", order=4, detector=detector)
+
+    def results(device):
+        device.play(recording, settings)
+        return [repr(event) for event in device if isinstance(event, Window | Seizure)]
+
+    with cortexity.connect("sim") as host:
+        assert prove(host, recording, settings).seizures
+        assert results(device) == results(host)
 
 
 def test_every_byte_and_the_rails_cross_the_link(device):

@@ -12,7 +12,6 @@ from cortexity._version import VERSION
 from cortexity.bridges._libraries import load_pylsl
 from cortexity.link._device import Device
 from cortexity.link._events import Event, Gap, Marker, Samples, Window
-from cortexity.link._stream import measure_names
 from cortexity.views._words import moment
 
 DEFAULT_NAME = "Cortexity"
@@ -45,7 +44,7 @@ class LslOutlet:
         self._latest: dict[str, float] = {}
         self._outlets: dict[str, Any] = {}
         self._row: list[Window] = []
-        self._columns = [m for m in measure_names(stream._config.measures) if m != "checksum"]
+        self._columns = [m for m in stream.measures if m != "checksum"]
         self._columns.append(_FLAGS)
         if stream._config.sends_samples:
             inputs = [

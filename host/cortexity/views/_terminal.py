@@ -11,7 +11,6 @@ from rich.table import Table
 from rich.text import Text
 
 from cortexity.link._events import Event, Samples, Window
-from cortexity.link._stream import measure_names
 from cortexity.rig._follow import Follower
 from cortexity.views import _words as words
 from cortexity.views._plain import Caption
@@ -79,7 +78,7 @@ class TerminalView:
     def _columns(self, label_width: int) -> tuple[list[str], int]:
         """The measures that fit, those with a trend first, and the width of a trend."""
         stream = self._follower.stream
-        sent = [name for name in words.TITLES if name in measure_names(stream._config.measures)]
+        sent = [name for name in words.TITLES if name in stream.measures]
         shown = [name for name in sent if name in _WITH_TRENDS]
         trends = max(len(shown), 1)
 

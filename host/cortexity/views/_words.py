@@ -3,12 +3,21 @@
 import math
 
 from cortexity.link._calibration import Calibration, Check
-from cortexity.link._events import Gap, Marker, Trigger, Window
+from cortexity.link._events import Gap, Marker, Seizure, Trigger, Window
 from cortexity.link._stream import Health, Stream
 from cortexity.rig._follow import Report
 from cortexity.rig._proof import Proof
 
-TITLES = {"lz": "LZ", "higuchi": "Higuchi"}
+TITLES = {
+    "depth": "Depth",
+    "lz": "LZ",
+    "higuchi": "Higuchi",
+    "permutation_entropy": "PE",
+    "suppression": "Suppression",
+    "line_length": "Line length",
+    "variance": "Variance",
+}
+UNITS = {"line_length": "µV", "variance": "µV²"}
 
 
 def printable(text: str) -> str:
@@ -16,8 +25,12 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else "?" for char in text)
 
 
-def value(number: float) -> str:
-    return "-" if math.isnan(number) else f"{number:.3f}"
+def value(number: float, measure: str = "") -> str:
+    if math.isnan(number):
+        return "-"
+    if measure == "depth" or abs(number) >= 1000:
+        return f"{number:.0f}"
+    return f"{number:#.4g}" if measure in UNITS else f"{number:.3f}"
 
 
 def against_baseline(stream: Stream, window: Window, measure: str) -> str:
@@ -26,7 +39,7 @@ def against_baseline(stream: Stream, window: Window, measure: str) -> str:
         stream.baseline(window.channel, measure),
     )
     share = f" ({number / baseline:4.0%})" if baseline > 0 and not math.isnan(number) else ""
-    return value(number) + share
+    return value(number, measure) + share
 
 
 def calibration(found: Calibration) -> list[str]:
@@ -40,7 +53,7 @@ def calibration(found: Calibration) -> list[str]:
     return [printable(line) for line in lines]
 
 
-def _count(number: int, noun: str) -> str:
+def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
@@ -48,35 +61,42 @@ def title(stream: Stream) -> str:
     signal = "SYNTHETIC EEG, " if stream.synthetic else ""
     return printable(
         f"{stream.identity.name} ({stream.identity.kernels} kernels): {signal}"
-        f"{_count(len(stream.channels), 'channel')} at {stream.rate:g} Hz, "
+        f"{counted(len(stream.channels), 'channel')} at {stream.rate:g} Hz, "
         f"window {stream.window}, hop {stream.hop}"
     )
 
 
-def moment(event: Gap | Marker | Trigger, rate: float) -> str:
+def happening(event: Gap | Marker | Trigger | Seizure, rate: float) -> str:
     if isinstance(event, Gap):
-        what = f"gap of {event.length} samples ({event.cause})"
-    elif isinstance(event, Marker):
-        what = f"marker: {printable(event.text)}"
-    else:
-        what = f"trigger {'on' if event.level else 'off'}"
-    return f"{event.index / rate:9.2f} s  {what}"
+        return f"gap of {event.length} samples ({event.cause})"
+    if isinstance(event, Marker):
+        return f"marker: {printable(event.text)}"
+    if isinstance(event, Trigger):
+        return f"trigger {'on' if event.level else 'off'}"
+    if event.ongoing:
+        return f"seizure alarm, onset at {event.onset / rate:.0f} s"
+    return f"seizure over, after {(event.end - event.onset) / rate:.0f} s"
+
+
+def moment(event: Gap | Marker | Trigger | Seizure, rate: float) -> str:
+    return f"{event.index / rate:9.2f} s  {happening(event, rate)}"
 
 
 def link(health: Health | Report) -> str:
     return (
-        f"Link: {_count(health.samples, 'sample')}, {health.samples_lost} lost; "
-        f"{_count(health.frames_lost, 'frame')} lost, {health.frames_recovered} sent again; "
-        f"{_count(health.bytes_discarded, 'bad byte')}"
+        f"Link: {counted(health.samples, 'sample')}, {health.samples_lost} lost; "
+        f"{counted(health.frames_lost, 'frame')} lost, {health.frames_recovered} sent again; "
+        f"{counted(health.bytes_discarded, 'bad byte')}"
     )
 
 
 def proof(found: Proof | Report, windows: int) -> str:
     mismatches = f"{found.lz_mismatches} LZ mismatch{'es' * (found.lz_mismatches != 1)}"
+    mismatches += f" and {found.other_mismatches} others" * (found.other_mismatches > 0)
     if not found.windows_verified:
-        return f"Proof: 0 of {_count(windows, 'window')} verified"
+        return f"Proof: 0 of {counted(windows, 'window')} verified"
     return (
-        f"Proof: {found.windows_verified} of {_count(windows, 'window')}; {mismatches}, "
+        f"Proof: {found.windows_verified} of {counted(windows, 'window')}; {mismatches}, "
         f"Higuchi within {found.higuchi_max_error:.1e}"
     )
 
@@ -86,7 +106,9 @@ def summary(report: Report) -> list[str]:
     if report.measured_rate:
         lines.append(f"Rate: {report.measured_rate:.4f} Hz by this computer's clock")
     if report.resets:
-        lines.append(f"The device was reset {_count(report.resets, 'time')}")
+        lines.append(f"The device was reset {counted(report.resets, 'time')}")
+    if report.seizures:
+        lines.append(f"The detector raised {counted(len(report.seizures), 'alarm')}")
     if report.flags:
         lines.append("Flags: " + ", ".join(f"{n} {flag}" for flag, n in report.flags.items()))
     lines += [

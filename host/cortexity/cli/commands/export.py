@@ -11,7 +11,9 @@ EXAMPLE = "night.cxr night.bdf"
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("recording", metavar="F.cxr")
-    parser.add_argument("output", metavar="OUT", help="ends in .edf, .bdf or .csv")
+    parser.add_argument(
+        "output", metavar="OUT", help="ends in .edf, .bdf or .csv, or in .tsv for BIDS events"
+    )
     parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
     add_json(parser)
 
