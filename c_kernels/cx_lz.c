@@ -3,28 +3,39 @@
 #include "cx_hints.h"
 #include "cx_vector.h"
 
-/* The longest copy, up to `limit` bits, of the string at `start` that begins at one of the 32
- * places from `first` on. Each bit of `alive` is a place whose copy has matched so far, so one
- * operation advances all 32. `aligned` marks the places where a symbol begins.
+/* Each bit of *alive is a place in `word` whose copy has matched so far, so one operation advances
+ * all 32. Returns for how many of the 32 bits of `wanted` any of them goes on matching.
  */
-CX_APART uint32_t longest_match(const uint32_t *bits, uint32_t first, uint32_t start,
-                                uint32_t limit, uint32_t aligned) {
+CX_APART uint32_t advance(const uint32_t *word, uint32_t wanted, uint32_t *alive) {
+    uint32_t places = *alive;
+    uint32_t offered = word[0];
+    uint32_t upcoming = word[1];
+    uint32_t left = 32;
+    do {
+        places &= offered ^ ((wanted & 1) - 1);
+        if (places == 0) {
+            break;
+        }
+        offered = offered >> 1 | upcoming << 31;
+        upcoming >>= 1;
+        wanted >>= 1;
+    } while (--left != 0);
+    *alive = places;
+    return 32 - left;
+}
+
+/* The longest copy, up to `limit` bits, of the string at `start` that begins at one of the 32
+ * places from `first` on. `aligned` marks the places where a symbol begins.
+ */
+static uint32_t longest_match(const uint32_t *bits, uint32_t first, uint32_t start, uint32_t limit,
+                              uint32_t aligned) {
     uint32_t alive = start - first < 32 ? aligned & ~(UINT32_MAX << (start - first)) : aligned;
-    for (uint32_t matched = 0; matched < limit;) {
-        uint32_t wanted = cx_bits_at(bits, start + matched);
-        uint32_t offered = bits[(first + matched) / 32];
-        uint32_t upcoming = bits[(first + matched) / 32 + 1];
-        do {
-            alive &= offered ^ ((wanted & 1) - 1);
-            if (alive == 0) {
-                return matched < limit ? matched : limit;
-            }
-            offered = offered >> 1 | upcoming << 31;
-            upcoming >>= 1;
-            wanted >>= 1;
-        } while (++matched % 32 != 0);
+    uint32_t matched = 0;
+    while (matched < limit && alive != 0) {
+        matched +=
+            advance(bits + (first + matched) / 32, cx_bits_at(bits, start + matched), &alive);
     }
-    return limit;
+    return matched < limit ? matched : limit;
 }
 
 /* The first word, before `last`, in which a copy of the `length` bits of `wanted` begins; else

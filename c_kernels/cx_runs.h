@@ -18,7 +18,7 @@ extern "C" {
 /* The most entries of `space` that n bits can use. The worst case grows with the square of the
  * number of runs, and beyond this it would pass that of cx_lz_parse.
  */
-#define CX_RUNS_SPACE(n) (3 * (n) / 8 + 2)
+#define CX_RUNS_SPACE(n) (3 * (n) / 10 + 2)
 
 typedef struct {
     uint32_t phrases;      /* the count, once cx_runs_parse returns true; the rest is private */

@@ -62,6 +62,7 @@ def test_the_cortex_m0_image_keeps_its_budget(built):
 def test_the_kernels_fit_6_kb_with_their_arithmetic(tmp_path):
     need("arm-none-eabi-gcc")
     wanted = ["cx_lz_count", "cx_lz_count_symbols", "cx_lz_normalise", "cx_higuchi"]
+    wanted += ["cx_runs_begin", "cx_runs_parse"]
     flags = ["-mcpu=cortex-m0", "-mthumb", "-O2", "-ffunction-sections", "-nostartfiles"]
     flags += [
         "--specs=nano.specs",

@@ -1,0 +1,81 @@
+"""Drives the core of a real image one slice at a time, and notes what each slice cost."""
+
+from collections import Counter
+
+from cortexity.bench._board import BUFFER, BUFFER_SIZE, Board
+from cortexity.native import lib
+
+KERNELS = ("median", "lz", "higuchi")
+OTHER = "other"
+
+# A slice belongs, with all its overhead, to the first part here whose function it entered.
+_PARTS = {
+    "cx_threshold_cut": "median",
+    "cx_binarise": "lz",
+    "cx_runs_begin": "lz",
+    "cx_runs_parse": "lz",
+    "cx_lz_parse": "lz",
+    "cx_higuchi_add": "higuchi",
+    "cx_analysis_step": OTHER,
+    "cx_send_windows": OTHER,
+}
+_ENDS_A_WINDOW = "cx_lz_normalise"
+_OTHER_MEASURES = ("cx_depth_", "cx_seizure_")  # which call the same kernels
+
+
+class Stepper:
+    """A transport that stands in for the port's main loop, and so needs no interrupts.
+
+    `windows` has the instructions of each kernel, for every window and channel that was measured.
+    `other` counts those of all other work on windows.
+    """
+
+    def __init__(self, board: Board, functions: dict[str, int]) -> None:
+        self.windows: list[Counter[str]] = []
+        self.other = self.longest_slice = 0
+        self._board, self._functions = board, functions
+        self._window: Counter[str] = Counter()
+        others = [name for name in functions if name.startswith(_OTHER_MEASURES)]
+        self._parts = dict.fromkeys(others, OTHER) | _PARTS
+        self._entries = dict.fromkeys([*self._parts, _ENDS_A_WINDOW], 0)
+        self._inbox = bytearray()
+        board.run_to(functions["cx_core_step"], most=10**8)
+        self._core = board.first_register
+
+    def _call(self, name: str, *arguments: int) -> int:
+        return self._board.call(self._functions[name], self._core, *arguments)
+
+    def _entered(self) -> list[str]:
+        before = self._entries
+        self._entries = {name: self._board.tally.runs_at(self._functions[name]) for name in before}
+        return [name for name in before if self._entries[name] != before[name]]
+
+    def _step(self) -> bool:
+        before = self._board.tally.total
+        worked = self._call("cx_core_step", 0, 0, 0) != lib.CX_STEP_IDLE
+        cost, entered = self._board.tally.total - before, self._entered()
+        self.longest_slice = max(self.longest_slice, cost)
+        part = self._parts.get(entered[0]) if entered else None
+        if part == OTHER:
+            self.other += cost
+        elif part:
+            self._window[part] += cost
+        if part == "lz" and _ENDS_A_WINDOW in entered:
+            self.windows.append(self._window)
+            self._window = Counter()
+        return bool(worked)
+
+    def read(self) -> bytes:
+        if offered := bytes(self._inbox[:BUFFER_SIZE]):
+            self._board.cpu.mem_write(BUFFER, offered)
+            del self._inbox[: self._call("cx_core_receive", BUFFER, len(offered))]
+        while self._step():
+            pass
+        sent = self._call("cx_core_transmit", BUFFER, BUFFER_SIZE)
+        return bytes(self._board.cpu.mem_read(BUFFER, sent))
+
+    def write(self, data: bytes) -> None:
+        self._inbox += data
+
+    def close(self) -> None:
+        self._inbox.clear()

@@ -1,0 +1,221 @@
+"""The cost of the real firmware on a Cortex-M, in instructions counted under an emulator."""
+
+import dataclasses
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cortexity.bench._board import CYCLES_AN_INSTRUCTION, Board
+from cortexity.bench._chips import BOARDS
+from cortexity.bench._hard import hard_windows
+from cortexity.bench._stepper import KERNELS, Stepper
+from cortexity.firmware._build import TARGETS, Build
+from cortexity.firmware._cortex_m import build_image, functions
+from cortexity.link._channels import Choice
+from cortexity.link._device import Device
+from cortexity.link._settings import Settings
+from cortexity.recordings._read import read
+from cortexity.recordings._recording import Recording
+from cortexity.rig._follow import Report, verify
+from cortexity.simulation._signals import synthetic_recording
+from cortexity.simulation._synthetic import CYCLE_S, DEFAULT_CHANNELS
+from cortexity.simulation.chips._ads1299 import Ads1299
+
+LONGEST_INPUT = 100_000  # samples of each channel, unless a duration is given
+_SAMPLING_S = 1.1
+_PATIENCE_S = 120.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class KernelCost:
+    """In instructions: `parts` and `other` a sample and channel, and `worst` a window."""
+
+    parts: dict[str, float]
+    other: float
+    worst: dict[str, int]
+    longest_slice: int
+    proof: Report
+
+
+@dataclass(frozen=True, kw_only=True)
+class FirmwareCost:
+    """Instructions a sample and channel, while an ADS1299 streams. `load` is a fraction."""
+
+    instructions_per_sample: float
+    parts: dict[str, float]
+    channels: int
+    rate: float
+    megahertz: int
+    cycles_per_instruction: float
+    load: float
+    channels_per_mhz: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cost:
+    """`instructions_per_sample` is for each channel, and is the sum of the kernels' `parts`."""
+
+    ok: bool
+    failures: list[str]
+    target: str
+    synthetic: bool
+    window: int
+    hop: int
+    windows: int
+    instructions_per_sample: float
+    parts: dict[str, float]
+    worst_window: int
+    worst_constructed_window: int
+    longest_slice: int
+    firmware: FirmwareCost
+    bytes: dict[str, int]
+    notices: list[str]
+
+
+class Image:
+    """A target's usual firmware, built in `folder`."""
+
+    def __init__(self, target: str, window: int, folder: Path) -> None:
+        usual = Build(target=target)
+        fitting = round(TARGETS[target].channels * usual.window / window)
+        channels = max(min(fitting, usual.max_channels), 1)
+        self.build = Build(target=target, window=window, channels=channels)
+        self.built = build_image(self.build, folder)
+        self.functions = functions(self.built.files[-1])
+
+    def boot(self, microvolts: Callable[[int, int], float] = lambda _, __: 0.0) -> Board:
+        board = BOARDS[self.build.target]
+        return board(self.built.files[1], lambda clock: [Ads1299(clock, microvolts)])
+
+
+def kernel_cost(
+    image: Image,
+    recording: Recording,
+    settings: Settings,
+    channels: Choice = None,
+    duration: float | None = None,
+) -> KernelCost:
+    """Plays the recording to the image's core, and proves what comes back against numpy."""
+    stepper = Stepper(image.boot(), image.functions)
+    with Device(stepper, image.build.target, timeout=_PATIENCE_S) as device:
+        device.play(recording, settings, channels=channels, duration=duration)
+        proof = verify(device)
+    if not stepper.windows:
+        raise ValueError(
+            f"no window of {settings.window} samples could be measured in the {proof.samples} "
+            "that were played; give a longer signal, or one that is not flat or full of gaps"
+        )
+    costs = np.array([[window[name] for name in KERNELS] for window in stepper.windows])
+    return KernelCost(
+        parts=dict(zip(KERNELS, (costs.mean(axis=0) / settings.hop).tolist(), strict=True)),
+        other=stepper.other / proof.windows / settings.hop,
+        worst=dict(zip(KERNELS, costs.max(axis=0).tolist(), strict=True)),
+        longest_slice=stepper.longest_slice,
+        proof=proof,
+    )
+
+
+def constructed_costs(image: Image, settings: Settings) -> list[KernelCost]:
+    unfiltered = dataclasses.replace(settings, highpass=0, lowpass=0, notch=0, ties="high")
+    return [
+        kernel_cost(image, Recording(data=x[None], rate=settings.rate, channels=["1"]), unfiltered)
+        for x in hard_windows(settings.window)
+    ]
+
+
+def worst_window(costs: list[KernelCost]) -> int:
+    """Of a window that is the worst for each kernel at once."""
+    return sum(max(cost.worst[name] for cost in costs) for name in KERNELS)
+
+
+def firmware_cost(
+    image: Image, recording: Recording, settings: Settings, kernels: KernelCost
+) -> FirmwareCost:
+    """Adds what each sample costs on its way from the ADC to the line, from a second of that."""
+    values = np.nan_to_num(recording.data[:, :LONGEST_INPUT])
+    rows, length = values.shape
+    board = image.boot(lambda sample, row: float(values[row % rows, sample % length]))
+    channels = min(image.build.max_channels, image.build.adc.options["inputs"])
+    with Device(board, image.build.target, timeout=_PATIENCE_S) as device:
+        rate = device.start(settings, channels=channels, duration=_SAMPLING_S).rate
+        marks = []
+        for block in device.samples():
+            handlers, uart = board.in_handlers.total(), board.in_handlers[board.uart_interrupt]
+            counts = handlers - uart, board.tally.total - handlers, uart
+            marks.append((block.end * channels, board.bus_us, *counts))
+
+    # From one block's arrival to another's, which leaves out the stream's start and end.
+    samples, *spent = np.subtract(marks[-2], marks[0]).tolist()
+    bus_us, sampling, main_loop, sending = (amount / samples for amount in spent)
+    parts = {
+        "sampling": sampling,
+        "filter_and_frames": main_loop,
+        "uart": sending,
+        "kernels": sum(kernels.parts.values()),
+        "other_window_work": kernels.other,
+    }
+    cycles = sum(parts.values()) * CYCLES_AN_INSTRUCTION
+    return FirmwareCost(
+        instructions_per_sample=sum(parts.values()),
+        parts=parts,
+        channels=channels,
+        rate=rate,
+        megahertz=board.megahertz,
+        cycles_per_instruction=CYCLES_AN_INSTRUCTION,
+        load=(cycles / board.megahertz + bus_us) * rate * channels / 1e6,
+        channels_per_mhz=1e6 / (cycles * rate),
+    )
+
+
+def _synthetic(
+    settings: Settings, rate: float | None, channels: Choice, duration: float | None
+) -> Recording:
+    count = channels if isinstance(channels, int) else DEFAULT_CHANNELS
+    seconds = CYCLE_S if duration is None else duration
+    return synthetic_recording(count, settings.rate if rate is None else rate, seconds)
+
+
+def target_cost(
+    target: str,
+    file: str | None,
+    settings: Settings,
+    *,
+    rate: float | None = None,
+    channels: Choice = None,
+    duration: float | None = None,
+) -> Cost:
+    notices = []
+    if file is None:
+        channels = 1 if channels is None else channels
+        recording = _synthetic(settings, rate, channels, duration)
+        notices.append("the signal is synthetic EEG; --input measures a recording")
+    else:
+        recording = read(file, rate)
+    if duration is None and recording.data.shape[1] > LONGEST_INPUT:
+        duration = LONGEST_INPUT / recording.rate
+        notices.append(f"only the first {duration:.0f} s are used; --duration changes that")
+    with tempfile.TemporaryDirectory() as folder:
+        image = Image(target, settings.window, Path(folder))
+        kernels = kernel_cost(image, recording, settings, channels, duration)
+        hard = constructed_costs(image, settings)
+        firmware = firmware_cost(image, recording, settings, kernels)
+    return Cost(
+        ok=all(cost.proof.ok for cost in (kernels, *hard)),
+        failures=[failure for cost in (kernels, *hard) for failure in cost.proof.failures],
+        target=target,
+        synthetic=recording.synthetic,
+        window=settings.window,
+        hop=settings.hop,
+        windows=kernels.proof.windows_with_values,
+        instructions_per_sample=sum(kernels.parts.values()),
+        parts=kernels.parts,
+        worst_window=worst_window([kernels]),
+        worst_constructed_window=worst_window(hard),
+        longest_slice=max(cost.longest_slice for cost in (kernels, *hard)),
+        firmware=firmware,
+        bytes=image.built.sizes,
+        notices=notices + kernels.proof.notices,
+    )
