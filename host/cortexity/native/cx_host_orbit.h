@@ -32,7 +32,7 @@ void cx_host_count_pairs(const float *x, size_t points, size_t dim, size_t delay
 /* For every `stride`-th point, the nearest that differs from it, or -1. */
 void cx_host_nearest(const cx_orbit *orbit, size_t stride, int64_t *neighbours);
 
-/* Wolf's exponent. `least` and `most` are squared distances. Reads one point past the last. */
+/* As in reference/_lyapunov.py. Reads one point past the last. */
 double cx_host_wolf(const cx_orbit *orbit, double least, double most, double turn_cost);
 
 /* Takes the pairs whose squared distance is from `least` to `most`, and whose earlier point is a

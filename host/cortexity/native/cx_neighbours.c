@@ -35,7 +35,7 @@ static size_t place_of(const cx_orbit *orbit, double value) {
 
 /* The squared distances from `origin` of a block of places. */
 static inline void measure_block(const cx_orbit *orbit, size_t origin, size_t first,
-                                 double squares[restrict BLOCK]) {
+                                 double *__restrict squares) {
     const double *column = orbit->columns + first;
     double centre = orbit->x[origin];
     for (size_t k = 0; k < BLOCK; k++) {
@@ -157,7 +157,7 @@ double cx_host_wolf(const cx_orbit *orbit, double least, double most, double tur
 enum { FACTORS = 16 };
 
 static void multiply(const cx_orbit *orbit, size_t a, size_t b, size_t times,
-                     double *restrict squares, double *restrict products) {
+                     double *__restrict squares, double *__restrict products) {
     for (size_t t = 0; t < times; t++) {
         squares[t] = 0;
     }

@@ -8,7 +8,7 @@
 
 enum { TALLIES = 8 }; /* neighbouring pairs often share a bin, and would wait for one another */
 
-static void bin_differences(const float *x, size_t lag, size_t count, uint8_t *restrict bins) {
+static void bin_differences(const float *x, size_t lag, size_t count, uint8_t *__restrict bins) {
     const uint32_t one = 127U << 3;
     for (size_t i = 0; i < count; i++) {
         float size = fabsf(x[i + lag] - x[i]) + 1.0F;
@@ -18,7 +18,7 @@ static void bin_differences(const float *x, size_t lag, size_t count, uint8_t *r
     }
 }
 
-static void keep_larger(uint8_t *restrict largest, const uint8_t *restrict bins, size_t count) {
+static void keep_larger(uint8_t *__restrict largest, const uint8_t *__restrict bins, size_t count) {
     for (size_t i = 0; i < count; i++) {
         largest[i] = bins[i] > largest[i] ? bins[i] : largest[i];
     }

@@ -107,6 +107,7 @@ def _straight_part(counts: _Counts) -> _Counts | None:
     starts = np.arange(len(ends))
     if not len(starts):
         return None
+    ends[-1] = len(x) - 1
     widths = x[ends] - x[starts]
     slopes = (y[ends] - y[starts]) / widths
     errors = 2 * np.sqrt(1 / counts.pairs[starts] - 1 / counts.pairs[ends]) / widths

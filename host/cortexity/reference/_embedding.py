@@ -13,8 +13,6 @@ from numpy.typing import ArrayLike
 
 from cortexity.reference._arguments import (
     Floats,
-    as_floats,
-    as_windows,
     check_positive,
     check_whole,
 )
@@ -59,7 +57,7 @@ def _information(grid: Grid, bins: int) -> Iterator[float]:
 
 
 def _delay_limit(samples: int, max_delay: int | None, bins: int) -> int:
-    check_whole("bins", bins, 2, 256)
+    check_whole("bins", bins, 2, 2 * BINS)
     if samples < MIN_POINTS:
         raise ValueError(f"a window has {samples} samples, but needs at least {MIN_POINTS}")
     if max_delay is None:
@@ -95,7 +93,7 @@ def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int 
     >>> mutual_information(np.sin(np.arange(2000) / 10), max_delay=20).shape
     (21,)
     """
-    windows = as_floats(as_windows(x))
+    windows = as_short_windows(x)
     delays = _delay_limit(windows.shape[-1], max_delay, bins) + 1
 
     def curve(window: Floats) -> list[float]:
@@ -115,7 +113,7 @@ def embedding_delay(
     >>> embedding_delay(np.sin(2 * np.pi * np.arange(2000) / 40))
     10
     """
-    windows = as_floats(as_windows(x))
+    windows = as_short_windows(x)
     limit = _delay_limit(windows.shape[-1], max_delay, bins)
 
     def delay(window: Floats) -> float:

@@ -113,8 +113,8 @@ def as_short_windows(x: ArrayLike) -> Floats:
     windows = as_windows(x)
     if windows.shape[-1] > MAX_LENGTH:
         raise ValueError(
-            f"a window has {windows.shape[-1]} samples, but this measure compares all pairs and "
-            f"takes at most {MAX_LENGTH}; cut the signal into shorter windows"
+            f"a window has {windows.shape[-1]} samples, but this measure takes at most "
+            f"{MAX_LENGTH}; cut the signal into shorter windows"
         )
     return as_floats(windows)
 

@@ -1,0 +1,59 @@
+import json
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from cortexity._extras import MissingExtraError, require
+from cortexity.cli._options import add_json
+from cortexity.cli._shared import tell
+
+DOES = "the papers' published results beside ours"
+EXAMPLE = "-o figures"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "parts",
+        nargs="*",
+        metavar="PART",
+        help="shaw-table1, shaw-fig1, gao-fig7, spasic-cubic or attractors (default: all)",
+    )
+    add("-o", "--output", type=Path, metavar="FOLDER", help="draw a PART.png of each into it")
+    add("--overwrite", action="store_true", help="replace figures that exist")
+    add_json(parser)
+
+
+def run(args: Namespace) -> int:
+    from cortexity.analysis import _reproduce
+    from cortexity.views import _reproduction as view
+
+    names, folder, notices = _reproduce.chosen(args.parts), args.output, []
+    try:
+        if folder:
+            require("matplotlib")
+    except MissingExtraError as error:
+        folder, notices = None, [f"no figures are drawn: {error}"]
+    figures = _reproduce.figure_paths(folder, names, args.overwrite) if folder else {}
+
+    parts = {}
+    for name in names:
+        parts[name] = found = _reproduce.PARTS[name]()
+        if not args.json:
+            print(view.table(found), end="\n\n", flush=True)
+        if figures:
+            view.save_figure(found, figures[name])
+
+    ok = all(found.ok for found in parts.values())
+    if args.json:
+        summary = {
+            "ok": ok,
+            "parts": {name: found.summary() for name, found in parts.items()},
+            "figures": list(map(str, figures.values())),
+            "notices": notices,
+        }
+        print(json.dumps(summary))
+    else:
+        print(view.tally([claim for found in parts.values() for claim in found.claims]), flush=True)
+    for notice in [f"figures are in {folder}"] if figures else notices:
+        tell(notice)
+    return 0 if ok else 1
