@@ -55,7 +55,7 @@ def embedding_dimension(
 ) -> float | Floats:
     """The least dimension in which `false_neighbours` is at most `share`: an int for one window.
 
-    NaN if there is none up to `max_dim`. 2000 samples of white noise get about 6, so a value is no
+    NaN if there is none up to `max_dim`. 2000 samples of white noise get about 5, so a value is no
     proof of an attractor; with far=2 they get NaN.
 
     >>> from cortexity.simulation._systems import henon
