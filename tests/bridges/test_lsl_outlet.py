@@ -126,3 +126,20 @@ def test_the_manual_s_example():
     page = (ROOT / "docs/bridges.md").read_text(encoding="utf-8")
     example = page.partition("```python\n")[2].partition("```")[0]
     assert run(sys.executable, "-c", example) == "250\n"
+
+
+def test_a_seizure_is_a_marker_and_measures_have_units(pylsl, name):
+    with cortexity.connect("sim", inputs=1, speed=math.inf) as device:
+        device.start(cortexity.Settings(measures=("depth", "line_length", "variance")))
+        with LslOutlet(device, name) as outlet:
+            _, measures, markers = listen(pylsl, name)
+            outlet.publish([cortexity.Seizure(index=2500, ongoing=True, onset=500, end=2500)])
+            [[text]], _ = pull(markers, 1)
+            info = measures.info(30)
+    units = dict(zip(info.get_channel_types(), info.get_channel_units(), strict=True))
+    assert "seizure" in text.lower()
+    assert [units[measure] for measure in ("depth", "line_length", "variance")] == [
+        "none",
+        "microvolts",
+        "microvolts^2",
+    ]

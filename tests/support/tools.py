@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -43,7 +44,7 @@ def pi_on_models(patch):
     """Makes pi: sources run over chip models, and gives the command that does so."""
     need_modules("gpiod", "smbus2", "spidev")
     command = [sys.executable, "-m", "support.linux"]
-    patch.setenv("PYTHONPATH", str(ROOT / "tests"))
+    patch.setenv("PYTHONPATH", str(ROOT / "tests"), prepend=os.pathsep)
     patch.setattr("cortexity.pi._serve.COMMAND", command)
     return command
 

@@ -98,7 +98,8 @@ class LossCounter:
         if not self._counter:
             return ~timed
         # A packet's stamps may be spread over the time since the one before.
-        return lost / self._rate > apart_s.clip(0) * self._counter.samples + _LONGEST_BURST_S
+        longest_s = apart_s.clip(0) * self._counter.samples + _LONGEST_BURST_S
+        return np.asarray(lost / self._rate > longest_s)
 
     def _settle(self, *, final: bool) -> int:
         """Turns lasting jumps into losses. Returns how many samples are beyond doubt."""

@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from cortexity._version import VERSION
 from cortexity.bridges._libraries import load_pylsl
+from cortexity.link._channels import Channel
 from cortexity.link._device import Device
 from cortexity.link._events import Event, Gap, Marker, Samples, Window
-from cortexity.views._words import moment
+from cortexity.link._measures import MEASURES
+from cortexity.views._words import happening
 
 DEFAULT_NAME = "Cortexity"
 _FLAGS = "flags"
@@ -48,16 +50,12 @@ class LslOutlet:
         self._columns.append(_FLAGS)
         if stream._config.sends_samples:
             inputs = [
-                {"label": channel.label, "type": "EEG", "unit": "microvolts" * channel.microvolts}
+                {"label": channel.label, "type": "EEG", "unit": _unit(channel, 1)}
                 for channel in stream.channels
             ]
             self._open(name, "EEG", stream.rate, inputs)
         if stream._config.sends_windows:
-            columns = [
-                {"label": f"{c.label} {measure}", "type": measure, "input": c.label, "unit": "none"}
-                for c in stream.channels
-                for measure in self._columns
-            ]
+            columns = [_column(c, measure) for c in stream.channels for measure in self._columns]
             self._open(f"{name}-measures", "Measures", stream.rate / stream.hop, columns)
         self._open(f"{name}-markers", "Markers", 0.0, [{"label": "text", "type": "Marker"}])
 
@@ -74,9 +72,10 @@ class LslOutlet:
             else:
                 if isinstance(event, Gap):
                     self._fill(event)
-                self._outlets["Markers"].push_sample(
-                    [self._text(event)], self._time_of(event.index)
+                text = (
+                    event.text if isinstance(event, Marker) else happening(event, self._stream.rate)
                 )
+                self._outlets["Markers"].push_sample([text], self._time_of(event.index))
 
     def close(self) -> None:
         self._push_row()
@@ -113,11 +112,6 @@ class LslOutlet:
             self._outlets[kind] = self._lsl.StreamOutlet(info)
         except RuntimeError as error:
             raise OSError(f"cannot publish {name} on LSL; check its ports and firewall") from error
-
-    def _text(self, event: Any) -> str:
-        if isinstance(event, Marker):
-            return event.text
-        return moment(event, self._stream.rate).partition(" s  ")[2]
 
     def _time_of(self, index: int) -> float:
         """By LSL's clock. Where the device's is not known, the nominal rate carries the time on."""
@@ -157,6 +151,22 @@ class LslOutlet:
             row[window.channel] = [values.get(name, math.nan) for name in self._columns]
         self._push("Measures", self._row[0].index + self._stream.window - 1, row.reshape(1, -1))
         self._row.clear()
+
+
+def _unit(channel: Channel, power: int) -> str:
+    if not power:
+        return "none"
+    return ("microvolts" + f"^{power}" * (power > 1)) * channel.microvolts
+
+
+def _column(channel: Channel, measure: str) -> dict[str, str]:
+    unit = _unit(channel, MEASURES[measure].power if measure in MEASURES else 0)
+    return {
+        "label": f"{channel.label} {measure}",
+        "type": measure,
+        "unit": unit,
+        "input": channel.label,
+    }
 
 
 def _describe(element: Any, fields: dict[str, str]) -> None:
