@@ -13,7 +13,7 @@ import pytest
 import cortexity
 from cortexity.cli import main
 from cortexity.cli._arguments import build_parser
-from support.tools import need, process
+from support.tools import need, process, simulator
 
 SHELLS = {
     "bash": (["bash", "--norc", "-i"], 'eval "$(<script)"'),
@@ -75,18 +75,24 @@ def test_the_tab_key_in_a_real_shell(shell, tmp_path, capsys):
     assert (tmp_path / "typed").read_text().splitlines() == list(expected.values())
 
 
+@pytest.fixture(scope="module")
+def port():
+    with simulator() as path:
+        yield path
+
+
 @pytest.mark.parametrize(
     ("line", "status"),
     [
         ("demo --speed 1", 0),
         ("simulate", 0),
         ("verify sim --duration 1e6", 130),
-        ("calibrate sim --duration 3600", 130),
+        ("calibrate {port} --duration 600", 130),
         ("analyze {recordings}/anaesthesia --hop 1 --workers 2", 130),
     ],
 )
-def test_ctrl_c_is_clean(line, status, recordings):
-    words = [word.format(recordings=recordings) for word in line.split()]
+def test_ctrl_c_is_clean(line, status, recordings, port):
+    words = [word.format(recordings=recordings, port=port) for word in line.split()]
     with process(*words, stderr=subprocess.STDOUT, start_new_session=True) as running:
         running.stdout.readline()
         os.killpg(running.pid, signal.SIGINT)
