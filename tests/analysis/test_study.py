@@ -204,6 +204,7 @@ TABLE = windows([("elsewhere/d/a", "C", 0, "", 1.0), ("elsewhere/d/b", "C", 0, "
     ("text", "encoding"),
     [
         (CLEAN.replace(",", ";").replace("\n", "\r\n"), "cp1252"),
+        (CLEAN.replace("ë", "e\u0308"), "utf-8"),
         (CLEAN.replace(",", "\t").replace("/", "\\"), "utf-16"),
         (f"Rats; May, 2020\n\n{CLEAN},,\n# done\n".replace(",s", ", S"), "utf-8-sig"),
         ('Notes,Animal,File name,Condition\n"a;\nb",Zoë,d/a,x\n,Bo , d/b,x,\n', "utf-8"),
@@ -221,6 +222,8 @@ def test_a_design_however_it_was_saved(text, encoding, folder):
         (CLEAN.replace("condition", "state"), {}, "design.csv has no column 'condition'"),
         (CLEAN.replace("Bo", ""), {}, "design.csv line 3 has no subject"),
         (CLEAN.replace("Bo,x", "Bo,X"), {}, "line 3 has the condition 'X', and an earlier one 'x'"),
+        (CLEAN.replace("Bo,x", "Bo,x."), {}, "line 3 has the condition 'x.'"),
+        (CLEAN.replace("Bo", "#REF!"), {}, "line 3 has no subject"),
         (CLEAN.replace("Bo", "Bo,Li"), {}, "line 3 has more cells"),
         (CLEAN.replace("Zoë,x", 'Zoë,"x'), {}, "line 2 cannot be split"),
         (CLEAN.replace("d/b", "d/a"), {}, "line 3 names the same signal as design.csv line 2"),

@@ -17,6 +17,7 @@ from cortexity.recordings._text import Line, is_comment, numbered, read_chunks
 MAX_BYTES = 2**26
 _SEPARATORS = "\t;,| "
 _TITLE_LINES = 100
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _SYNONYMS = {
     **dict.fromkeys(("filename", "file_name", "path"), "file"),
     **dict.fromkeys(("animal", "participant", "subject_id", "participant_id"), "subject"),
@@ -37,14 +38,16 @@ def column_name(heading: str) -> str:
 def _tidy(cell: object) -> str:
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):
         return ""
-    return " ".join(str(cell).splitlines()).strip()
+    text = unicodedata.normalize("NFC", " ".join(str(cell).splitlines()).strip())
+    return "" if text == "<NA>" else text  # pandas's
 
 
 def same_spelling(text: str) -> str:
     """Equal for texts that someone surely meant as one."""
-    if re.fullmatch(r"\d{1,15}([.,]0+)?", text):
-        return str(int(re.split("[.,]", text)[0]))
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    if re.fullmatch(r"\d{1,15}([.,]\d+)?([eE]\+\d\d)?", text):
+        number = float(text.replace(",", "."))
+        return str(int(number)) if number.is_integer() else text
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".,;")
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ class Sheet:
 
     def check_filled(self, column: str) -> None:
         for place, row in self.rows:
-            if not row[column]:
+            if not row[column] or _SPREADSHEET_ERROR.fullmatch(row[column]):
                 raise ValueError(f"{place} has no {column}; fill it in, or remove the row")
 
     @staticmethod

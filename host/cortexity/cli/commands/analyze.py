@@ -1,3 +1,4 @@
+import io
 import json
 import sys
 from argparse import ArgumentParser, Namespace
@@ -54,6 +55,8 @@ def run(args: Namespace) -> int:
     from cortexity.analysis._table import Table, records
     from cortexity.cli._progress import Progress
 
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, as with -o
     table, reading = None, Reading(**given_for(Reading, args))
     with Progress() as progress:
         job = Job(
