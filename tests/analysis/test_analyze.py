@@ -2,6 +2,7 @@ import csv
 import dataclasses
 import io
 import json
+import re
 import tracemalloc
 from pathlib import Path
 
@@ -17,7 +18,9 @@ from cortexity.analysis._recipe import PAPERS, make_recipe
 from cortexity.link._settings import PRESETS
 from cortexity.recordings._source import Source
 from cortexity.reference._filters import FloatFilter, design
+from support.tools import ROOT
 
+MANUAL = (ROOT / "docs" / "analyze.md").read_text(encoding="utf-8")
 UNFILTERED = {"highpass": 0, "lowpass": 0, "notch": 0}
 
 
@@ -78,7 +81,7 @@ def test_a_preset_runs_its_paper_on_real_eeg(preset, recordings):
     assert all(np.isfinite(table[name]).all() for name in some[preset])
     [about] = table.parameters["files"]
     assert about["window"] == (length if preset == "fernandez2007" else PRESETS[preset].window)
-    assert any(notice.startswith("the rate stays 125 Hz") for notice in about["notices"])
+    assert table.notices[0].startswith("recording: the rate stays 125 Hz")
 
 
 def test_fernandez_cleans_each_record(random):
@@ -301,9 +304,13 @@ def test_mne_raw_and_epochs(random):
         analyze(x)
 
 
+def test_the_manuals_example(capsys):
+    exec(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)[0], {})
+    assert 0.8 < float(capsys.readouterr().out) < 1.1
+
+
 def test_the_list_has_every_measure(command):
     assert "sample_entropy\n  options: order=2" in command("analyze", "--list")[1]
     listed = json.loads(command("analyze", "--list", "--json")[1], parse_constant=pytest.fail)
     assert listed["measures"].keys() == {*_registry.MEASURES, "clean", "reject"}
-    page = (Path(__file__).parents[2] / "docs" / "analyze.md").read_text(encoding="utf-8")
-    assert [name for name in _registry.MEASURES if f"`{name}`" not in page] == []
+    assert [name for name in _registry.MEASURES if f"`{name}`" not in MANUAL] == []

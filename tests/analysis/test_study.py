@@ -171,6 +171,18 @@ def test_conditions_within_one_file_and_surrogates(nights):
     assert len(found.tests.where(comparison="signal vs surrogate", test="paired t")) == 2
 
 
+def test_a_study_goes_on_without_a_bad_file_and_is_saved(nights, folder):
+    Path("c.npy").write_text("rubbish")
+    design = {"file": [*nights, "c.npy"], "subject": [1, 2, 3], "condition": ["a"] * 3}
+    with pytest.warns(UserWarning, match="skipped c.npy"):
+        found = study(design, rate=250, measures="lz")
+    assert found.notices == ["the design row 3 has no window with a value"]
+    found.save("out")
+    assert list(Table.load("out/means.csv")["n"]) == [2, 2]
+    with pytest.raises(FileExistsError):
+        found.save("out")
+
+
 def test_bonn(bonn_files, folder, command):
     from scipy import stats
 

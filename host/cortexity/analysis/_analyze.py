@@ -112,8 +112,8 @@ def analyze(
     filter at 0 Hz is left out. `options` is as in {"higuchi": {"kmax": 16}}. With `output` the
     table is also saved, and a run that was stopped resumes.
 
-    A file that fails is skipped with a warning, unless all do. `parameters["files"]` of the result
-    has each file's notices.
+    A file that fails is skipped with a warning, unless all do. The table's `notices` tell what
+    else was left out or changed.
 
     >>> from cortexity import Recording
     >>> ramp = Recording(data=[range(3000)], rate=250, channels=["Cz"])

@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 _ENDINGS = (".csv", ".parquet")
 _KINDS = {"O": "text", "i": "integer", "f": "number"}
 _TEXT_COLUMNS = ("file", "channel", "flags")  # however much they look like numbers
-_ROW_GROUP = 2**16
+_ROW_GROUP = 2**14
 
 
 def beside(path: Path) -> Path:

@@ -54,6 +54,12 @@ class Table:
     def columns(self) -> list[str]:
         return list(self._columns)
 
+    @property
+    def notices(self) -> list[str]:
+        """What `analyze` left out or had to change, each after its file's name."""
+        files = self.parameters.get("files", [])
+        return [f"{about['file']}: {notice}" for about in files for notice in about["notices"]]
+
     def __len__(self) -> int:
         return len(next(iter(self._columns.values())))
 
