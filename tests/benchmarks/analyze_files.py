@@ -1,6 +1,6 @@
-"""`analyze` on synthetic EEG: peak memory at 1 and 10 hours, and Gao's set against real time.
+"""`analyze` on synthetic EEG: peak memory at 1, 10 and 30 hours, and Gao's set against real time.
 
-Give a recording as the argument to time Gao's set on that too. Linux only.
+Give a recording as the argument to time Gao's set on that too. Linux only; it needs 4 GB of memory.
 """
 
 import json
@@ -51,7 +51,7 @@ def measure(file, output, *options):
 
 
 with tempfile.TemporaryDirectory() as folder:
-    for hours in (1, 10):
+    for hours in (1, 10, 30):
         file = made(folder, 8, 250, hours)
         for ending in (".csv", ".parquet"):
             measure(file, Path(folder, f"out{ending}"))
