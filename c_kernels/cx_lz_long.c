@@ -1,96 +1,131 @@
-/* LZ76 through a suffix array. Of all earlier suffixes, the one that shares the longest prefix with
- * a given suffix is its nearest earlier neighbour in sorted order, on one side or the other.
+/* LZ76 in linear time, in two ways. The first is the faster on noise and on periods, and gives up
+ * once it has cost too much. The second has no bad case.
  */
 #include "cx_lz.h"
 
+#include "cx_suffixes.h"
+
 #define NONE UINT32_MAX
+#define STEPS_A_SYMBOL 6
 
-/* A stable counting sort of the positions in `unsorted` by rank. Ranks are below n. */
-static void sort_by_rank(const uint32_t *unsorted, const uint32_t *rank, uint32_t n,
-                         uint32_t *counts, uint32_t *sorted) {
-    for (uint32_t i = 0; i < n; i++) {
-        counts[i] = 0;
-    }
-    for (uint32_t i = 0; i < n; i++) {
-        counts[rank[i]]++;
-    }
-    for (uint32_t i = 1; i < n; i++) {
-        counts[i] += counts[i - 1];
-    }
-    for (uint32_t i = n; i > 0; i--) {
-        sorted[--counts[rank[unsorted[i - 1]]]] = unsorted[i - 1];
-    }
-}
+typedef struct {
+    const uint32_t *symbols;
+    uint32_t n, alphabet;
+} text;
 
-/* Ranks the sorted suffixes by their first 2 * span symbols. Returns the highest rank. */
-static uint32_t rank_pairs(const uint32_t *order, const uint32_t *rank, uint32_t n, uint32_t span,
-                           uint32_t *new_rank) {
-    uint32_t highest = 0;
-    new_rank[order[0]] = 0;
-    for (uint32_t i = 1; i < n; i++) {
-        uint32_t a = order[i - 1];
-        uint32_t b = order[i];
-        bool same =
-            rank[a] == rank[b] && a + span < n && b + span < n && rank[a + span] == rank[b + span];
-        highest += !same;
-        new_rank[b] = highest;
-    }
-    return highest;
-}
-
-/* Sorts by 1, 2, 4 ... leading symbols until no two suffixes tie. `scratch` holds 3 * n words. */
-static void sort_suffixes(const uint32_t *symbols, uint32_t n, uint32_t *order, uint32_t *scratch) {
-    uint32_t *rank = scratch;
-    uint32_t *spare = rank + n;
-    uint32_t *counts = spare + n;
-    for (uint32_t i = 0; i < n; i++) {
-        rank[i] = symbols[i];
-        spare[i] = i;
-    }
-    sort_by_rank(spare, rank, n, counts, order);
-
-    for (uint32_t span = 1; span < n; span *= 2) {
-        /* The present order, moved back by span, is the order of the second halves. */
-        uint32_t filled = 0;
-        for (uint32_t i = n - span; i < n; i++) {
-            spare[filled++] = i;
-        }
-        for (uint32_t i = 0; i < n; i++) {
-            if (order[i] >= span) {
-                spare[filled++] = order[i] - span;
-            }
-        }
-        sort_by_rank(spare, rank, n, counts, order);
-        if (rank_pairs(order, rank, n, span, spare) == n - 1) {
-            return;
-        }
-        uint32_t *old_rank = rank;
-        rank = spare;
-        spare = old_rank;
-    }
-}
-
-static void find_earlier_neighbours(const uint32_t *order, uint32_t n, uint32_t *below,
-                                    uint32_t *above) {
-    uint32_t top = NONE; /* of a stack that is linked through `below` */
-    for (uint32_t i = 0; i < n; i++) {
-        uint32_t position = order[i];
-        for (; top != NONE && top > position; top = below[top]) {
-            above[top] = position;
-        }
-        below[position] = top;
-        above[position] = NONE;
-        top = position;
-    }
-}
-
-static uint32_t copy_length(const uint32_t *symbols, uint32_t n, uint32_t from, uint32_t start) {
-    uint32_t length = 0;
-    while (from != NONE && start + length < n &&
-           symbols[from + length] == symbols[start + length]) {
+/* Given that the first `length` symbols agree. */
+static uint32_t copy_length(text t, uint32_t from, uint32_t start, uint32_t length) {
+    while (from != NONE && start + length < t.n &&
+           t.symbols[from + length] == t.symbols[start + length]) {
         length++;
     }
     return length;
+}
+
+/* An index of the words of up to `letters` symbols, in which those past the end count as 0. */
+typedef struct {
+    uint32_t letters;
+    uint32_t *first; /* place of each. The empty word is 0, and w then s is w * alphabet + s + 1 */
+    uint32_t *next;  /* place with the same longest word, by place */
+} word_index;
+
+static uint32_t symbol_at(text t, uint32_t place) {
+    return place < t.n ? t.symbols[place] : 0;
+}
+
+/* Needs an alphabet of 2 or more, and 3 * n words of space. */
+static word_index index_words(text t, uint32_t *space) {
+    word_index index = {0, space + t.n, space};
+    uint32_t shorter = 0; /* how many words there are of fewer letters */
+    uint32_t longest = 1;
+    for (; longest <= t.n / t.alphabet; longest *= t.alphabet, index.letters++) {
+        shorter += longest;
+    }
+    uint32_t *first = index.first + shorter;
+    for (uint32_t word = 0; word < longest; word++) {
+        first[word] = NONE;
+    }
+    uint32_t word = 0;
+    for (uint32_t i = 0; i < index.letters; i++) {
+        word = word * t.alphabet + symbol_at(t, i);
+    }
+    for (uint32_t i = 0; i < t.n; i++) {
+        index.next[i] = word;
+        word = word * t.alphabet + (symbol_at(t, i + index.letters) - t.symbols[i] * longest);
+    }
+    for (uint32_t i = t.n; i-- > 0;) {
+        word = index.next[i];
+        index.next[i] = first[word];
+        first[word] = i;
+    }
+    for (word = shorter; word-- > 0;) {
+        uint32_t earliest = NONE;
+        for (uint32_t symbol = 0; symbol < t.alphabet; symbol++) {
+            uint32_t place = index.first[word * t.alphabet + symbol + 1];
+            earliest = place < earliest ? place : earliest;
+        }
+        index.first[word] = earliest;
+    }
+    return index;
+}
+
+/* Tries each earlier place that has the phrase's first word. False if it gave up. */
+static bool count_by_words(text t, uint32_t *space, uint32_t *phrases) {
+    word_index index = index_words(t, space);
+    uint32_t steps = 0;
+    *phrases = 0;
+    for (uint32_t start = 0, longest = 0; start < t.n; start += longest + 1, ++*phrases) {
+        uint32_t from = NONE;
+        uint32_t word = 0;
+        for (longest = 0; longest < index.letters; longest++) {
+            word = word * t.alphabet + symbol_at(t, start + longest) + 1;
+            from = index.first[word];
+            if (from >= start) {
+                break;
+            }
+        }
+        for (; from < start && start + longest < t.n; from = index.next[from], steps++) {
+            if (t.symbols[from + longest] == t.symbols[start + longest]) {
+                uint32_t length = copy_length(t, from, start, index.letters);
+                longest = length > longest ? length : longest;
+                steps += (length - index.letters) / 4;
+            }
+            if (steps > t.n / 8 + STEPS_A_SYMBOL * (start + longest)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+/* Fills a pair for each place: the neighbour below it, and the one above. */
+static void find_earlier_neighbours(const uint32_t *order, uint32_t n, uint32_t (*pairs)[2]) {
+    uint32_t top = NONE; /* of a stack that is linked through the neighbours below */
+    for (uint32_t i = 0; i < n; i++) {
+        uint32_t place = order[i];
+        for (; top != NONE && top > place; top = pairs[top][0]) {
+            pairs[top][1] = place;
+        }
+        pairs[place][0] = top;
+        pairs[place][1] = NONE;
+        top = place;
+    }
+}
+
+/* Of all earlier suffixes, the one that shares the longest prefix with a given suffix is its
+ * nearest earlier neighbour in sorted order, on one side or the other.
+ */
+static uint32_t count_by_suffixes(text t, uint32_t *space) {
+    uint32_t (*neighbours)[2] = (uint32_t (*)[2])(space + t.n);
+    cx_sort_suffixes(t.symbols, t.n, t.alphabet, space, space + t.n);
+    find_earlier_neighbours(space, t.n, neighbours);
+    uint32_t phrases = 0;
+    for (uint32_t start = 0; start < t.n; phrases++) {
+        uint32_t from_below = copy_length(t, neighbours[start][0], start, 0);
+        uint32_t from_above = copy_length(t, neighbours[start][1], start, 0);
+        start += (from_below > from_above ? from_below : from_above) + 1;
+    }
+    return phrases;
 }
 
 size_t cx_lz_long_words(size_t n) {
@@ -105,23 +140,18 @@ cx_status cx_lz_count_long(const uint32_t *symbols, size_t n, uint32_t *workspac
     if (words < cx_lz_long_words(n)) {
         return CX_NO_MEMORY;
     }
-    uint32_t length = (uint32_t)n;
-    for (uint32_t i = 0; i < length; i++) {
-        if (symbols[i] >= length) {
-            return CX_BAD_SYMBOL;
-        }
+    uint32_t highest = 0;
+    for (size_t i = 0; i < n; i++) {
+        highest = symbols[i] > highest ? symbols[i] : highest;
     }
-    uint32_t *order = workspace;
-    uint32_t *below = order + n;
-    uint32_t *above = below + n;
-    sort_suffixes(symbols, length, order, below);
-    find_earlier_neighbours(order, length, below, above);
-
-    *phrases = 0;
-    for (uint32_t start = 0; start < length; ++*phrases) {
-        uint32_t from_below = copy_length(symbols, length, below[start], start);
-        uint32_t from_above = copy_length(symbols, length, above[start], start);
-        start += (from_below > from_above ? from_below : from_above) + 1;
+    if (n > 0 && highest >= n) {
+        return CX_BAD_SYMBOL;
+    }
+    text t = {symbols, (uint32_t)n, highest + 1};
+    if (highest == 0) {
+        *phrases = n < 2 ? t.n : 2;
+    } else if (!count_by_words(t, workspace, phrases)) {
+        *phrases = count_by_suffixes(t, workspace);
     }
     return CX_OK;
 }
