@@ -68,9 +68,26 @@ def test_c_equals_the_integer_model_in_any_pieces(random):
         model, samples, saturated = IntegerFilter(numbers(c_design(*corners)[1]), shift), [], set()
         for start, end in ((0, 1), (1, 2), (2, 2), (2, 177), (177, 300)):
             piece, places = model.run(counts[start:end])
-            samples += piece
+            samples += piece.tolist()
             saturated |= {start + place for place in places}
         assert c_filter(corners, shift, counts) == (samples, saturated)
+
+
+def test_the_integer_model_takes_any_state_that_a_device_reports(random):
+    counts = random.integers(-FULL_SCALE, FULL_SCALE, 200)
+    wild = IntegerFilter([2**31 - 1] * 11, 0, -(2**63), [-(2**31)] * 6, started=True)
+    samples, saturated = wild.run(counts)
+    assert set(samples) <= {-32768, 32767}
+    assert len(saturated) == 200
+
+
+def test_the_float_filter_gives_the_same_in_blocks(random):
+    x = random.normal(2e6, 900, 1234)
+    for highpass in (0, 0.01, 0.3):
+        whole, by_sample = (FloatFilter(design(250, highpass, 70, 50)) for _ in range(2))
+        expected = by_sample.run(x)
+        found = np.concatenate([whole.run_in_blocks(piece) for piece in np.split(x, [0, 100, 777])])
+        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-6)
 
 
 @pytest.mark.parametrize("offset_uv", [-100_000, 100_000])

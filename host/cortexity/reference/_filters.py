@@ -1,12 +1,24 @@
-"""The device's filter twice over: bit for bit in Python's unbounded integers, and in float64."""
+"""The device's filter twice over: bit for bit in integers that cannot overflow, and in float64."""
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cortexity.reference._arguments import Floats
+
+Integers = NDArray[Any]  # int64, or Python's own
 
 NOTCH_WIDTH_HZ = 4.0
 Q30 = 1 << 30
 LEFT_OUT = (1.0, 0.0, 0.0, 0.0, 0.0)
+
+_BLOCK = 100
+_STATE = 7  # the baseline and the history
 
 
 def design(rate: float, highpass: float, lowpass: float, notch: float) -> tuple[float, ...]:
@@ -40,60 +52,95 @@ class IntegerFilter:
     started: bool = False
     _saturated: set[int] = field(default_factory=set, init=False, repr=False, compare=False)
 
-    def run(self, counts: Sequence[int]) -> tuple[list[int], set[int]]:
+    def run(self, counts: ArrayLike) -> tuple[NDArray[np.int64], set[int]]:
         """The 16-bit samples, and the positions at which some stage saturated."""
         self._saturated = set()
-        if not counts:
-            return [], set()
-        centred = self._highpass(counts)
+        inputs = np.asarray(counts, np.int64 if self._fits_64_bits() else object)
+        if len(inputs) == 0:
+            return np.empty(0, np.int64), set()
+        centred = self._highpass(inputs)
         if not self.started:
-            self.history, self.started = [centred[0]] * 6, True
+            self.history, self.started = [int(centred[0])] * 6, True
         past = self.history
         smooth = self._section(self.coefficients[1:6], centred, past[0:4])
         clean = self._section(self.coefficients[6:11], smooth, past[2:6])
         self.history = [
-            value
+            int(value)
             for stage, outputs in enumerate((centred, smooth, clean))
             for value in (outputs[-1], outputs[-2] if len(outputs) > 1 else past[2 * stage])
         ]
-        return self._limit([(value + 2048) >> 12 for value in clean], 16), self._saturated
+        return self._limit((clean + 2048) >> 12, 16).astype(np.int64), self._saturated
 
-    def _limit(self, values: Sequence[int], bits: int) -> list[int]:
+    def _fits_64_bits(self) -> bool:
+        """True of any sound device. A faulty one can report any state and coefficients."""
+        return (
+            0 <= self.coefficients[0] <= Q30 // 2
+            and max(map(abs, self.coefficients)) <= 2 * Q30
+            and max(map(abs, self.history)) <= Q30
+            and abs(self.baseline) <= Q30 * Q30
+            and abs(self.shift) < 24
+        )
+
+    def _limit(self, values: Integers, bits: int) -> Integers:
         most = (1 << bits - 1) - 1
-        if -most - 1 <= min(values) and max(values) <= most:
-            return list(values)
-        limited = [min(max(value, -most - 1), most) for value in values]
-        self._saturated.update(i for i, value in enumerate(values) if value != limited[i])
+        limited: Integers = np.minimum(np.maximum(values, -most - 1), most)
+        self._saturated.update((limited != values).nonzero()[0].tolist())
         return limited
 
-    def _highpass(self, counts: Sequence[int]) -> list[int]:
-        counts = self._limit(counts, 24)
+    def _highpass(self, counts: Integers) -> Integers:
+        inputs = self._limit(counts, 24) << 36
         pull, dropped = self.coefficients[0], 24 + self.shift
-        half_step = 1 << dropped - 1
-        baseline = counts[0] << 36 if pull and not self.started else self.baseline
-        outputs = []
-        for count in counts:
-            excess = (count << 36) - baseline
-            half_move = pull * ((excess + Q30 // 2) >> 30)
-            baseline += 2 * half_move
-            outputs.append((excess - half_move + half_step) >> dropped)
+        baseline = int(inputs[0]) if pull and not self.started else self.baseline
+        # Only the baseline feeds back, so only it is worked out a sample at a time.
+        baselines, twice = [baseline], 2 * pull
+        for rounding_up in (inputs + Q30 // 2).tolist():
+            baseline += twice * ((rounding_up - baseline) >> 30)
+            baselines.append(baseline)
         self.baseline = baseline
-        return self._limit(outputs, 31)
+        excess = inputs - np.array(baselines, inputs.dtype)[:-1]
+        half_moves = pull * ((excess + Q30 // 2) >> 30)
+        return self._limit((excess - half_moves + (1 << dropped - 1)) >> dropped, 31)
 
-    def _section(self, terms: Sequence[int], inputs: list[int], past: list[int]) -> list[int]:
+    def _section(self, terms: Sequence[int], inputs: Integers, past: list[int]) -> Integers:
         b0, b1, b2, a1, a2 = terms
         if (b0, b1, b2, a1, a2) == (Q30, 0, 0, 0, 0):
             return inputs
         x1, x2, y1, y2 = past
+        x = np.concatenate([np.array([x2, x1], inputs.dtype), inputs])
         outputs: list[int] = []
-        for x in inputs:
-            y = (b0 * x + b1 * x1 + b2 * x2 - a1 * y1 - a2 * y2 + Q30 // 2) >> 30
-            if not -Q30 <= y < Q30:
-                y = Q30 - 1 if y > 0 else -Q30
+        least, most = -Q30, Q30 - 1
+        for forward in (b0 * x[2:] + b1 * x[1:-1] + b2 * x[:-2] + Q30 // 2).tolist():
+            y1, y2 = (forward - a1 * y1 - a2 * y2) >> 30, y1
+            if y1 < least or y1 > most:
+                y1 = most if y1 > 0 else least
                 self._saturated.add(len(outputs))
-            outputs.append(y)
-            x2, x1, y2, y1 = x1, x, y1, y
-        return outputs
+            outputs.append(y1)
+        return np.array(outputs, inputs.dtype)
+
+
+def _float_stages(
+    coefficients: Sequence[float], state: Iterable[Any], counts: Iterable[Any]
+) -> tuple[list[Any], list[Any]]:
+    """The outputs, and the state after them."""
+    pull, b0, b1, b2, a1, a2, n0, n1, n2, m1, m2 = coefficients
+    baseline, x1, x2, y1, y2, z1, z2 = state
+    outputs = []
+    for count in counts:
+        x = (count - baseline) * (1 - pull)
+        baseline = baseline + 2 * pull * (count - baseline)
+        y = b0 * x + b1 * x1 + b2 * x2 - a1 * y1 - a2 * y2
+        z = n0 * y + n1 * y1 + n2 * y2 - m1 * z1 - m2 * z2
+        x2, x1, y2, y1, z2, z1 = x1, x, y1, y, z1, z
+        outputs.append(z)
+    return outputs, [baseline, x1, x2, y1, y2, z1, z2]
+
+
+@lru_cache(maxsize=16)
+def _block_matrix(coefficients: tuple[float, ...]) -> Floats:
+    """The stages are linear: this takes a state and a block of counts to a state and outputs."""
+    units = np.eye(_STATE + _BLOCK)
+    outputs, state = _float_stages(coefficients, units[:_STATE], units[_STATE:])
+    return np.array(state + outputs)
 
 
 @dataclass
@@ -105,20 +152,31 @@ class FloatFilter:
     history: list[float] = field(default_factory=lambda: [0.0] * 6)
     started: bool = False
 
-    def run(self, counts: Iterable[float]) -> list[float]:
-        pull, b0, b1, b2, a1, a2, n0, n1, n2, m1, m2 = self.coefficients
-        baseline, (x1, x2, y1, y2, z1, z2) = self.baseline, self.history
-        outputs = []
-        for count in counts:
-            if not self.started:
-                baseline = count if pull else 0.0
-                x1 = x2 = y1 = y2 = z1 = z2 = count - baseline
-                self.started = True
-            x = (count - baseline) * (1 - pull)
-            baseline += 2 * pull * (count - baseline)
-            y = b0 * x + b1 * x1 + b2 * x2 - a1 * y1 - a2 * y2
-            z = n0 * y + n1 * y1 + n2 * y2 - m1 * z1 - m2 * z2
-            x2, x1, y2, y1, z2, z1 = x1, x, y1, y, z1, z
-            outputs.append(z)
-        self.baseline, self.history = baseline, [x1, x2, y1, y2, z1, z2]
+    def _start(self, counts: Sequence[float] | Floats) -> None:
+        if len(counts) and not self.started:
+            self.baseline = float(counts[0]) if self.coefficients[0] else 0.0
+            self.history, self.started = [float(counts[0]) - self.baseline] * 6, True
+
+    def run(self, counts: Sequence[float]) -> list[float]:
+        self._start(counts)
+        state = [self.baseline, *self.history]
+        outputs, (self.baseline, *self.history) = _float_stages(self.coefficients, state, counts)
+        return outputs
+
+    def run_in_blocks(self, counts: ArrayLike) -> Floats:
+        """The same for finite counts, but for rounding, and far faster."""
+        inputs = np.asarray(counts, np.float64)
+        self._start(inputs)
+        outputs = np.empty(len(inputs))
+        whole = len(inputs) - len(inputs) % _BLOCK
+        # Measured from the baseline, an electrode's offset costs no precision.
+        matrix, centred = _block_matrix(tuple(self.coefficients)), inputs - self.baseline
+        both = np.concatenate([[0.0], self.history, np.zeros(_BLOCK)])
+        for first in range(0, whole, _BLOCK):
+            both[_STATE:] = centred[first : first + _BLOCK]
+            both = matrix.dot(both)
+            outputs[first : first + _BLOCK] = both[_STATE:]
+        moved, *self.history = both[:_STATE].tolist()
+        self.baseline += moved
+        outputs[whole:] = self.run(inputs[whole:].tolist())
         return outputs

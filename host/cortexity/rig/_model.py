@@ -99,12 +99,11 @@ class ChannelModel:
         self._waiting = []
         if len(counts) == 0:
             return
-        samples, saturated = self._integer.run(counts.tolist())
-        filtered = np.array(samples, np.int64)
+        filtered, saturated = self._integer.run(counts)
         self._note_trouble(counts, filtered, saturated)
         keep = slice(-self._config.window, None)
         self._filtered = np.concatenate([self._filtered, filtered])[keep]
-        self._unrounded = np.concatenate([self._unrounded, self._float.run(counts.tolist())])[keep]
+        self._unrounded = np.concatenate([self._unrounded, self._float.run_in_blocks(counts)])[keep]
         self.position += len(counts)
 
     def _note_trouble(

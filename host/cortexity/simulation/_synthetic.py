@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +33,12 @@ def synthetic_channels(count: int) -> tuple[Channel, ...]:
     )
 
 
+@lru_cache(maxsize=16)
+def _bell(samples: int, rate: float, centre: float, width: float) -> Floats:
+    hertz = np.fft.rfftfreq(samples, 1 / rate)
+    return np.exp(-0.5 * ((hertz - centre) / width) ** 2)
+
+
 def _one_cycle(random: np.random.Generator, rate: float) -> Floats:
     """One channel, in µV."""
     t = np.arange(round(CYCLE_S * rate)) / rate
@@ -42,7 +49,7 @@ def _one_cycle(random: np.random.Generator, rate: float) -> Floats:
         return np.asarray(shaped * rms / shaped.std())
 
     def rhythm(centre: float, width: float, rms: float) -> Floats:
-        return noise(np.exp(-0.5 * ((hertz - centre) / width) ** 2), rms)
+        return noise(_bell(len(t), rate, centre, width), rms)
 
     pink = 1 / np.sqrt(1 + hertz)
     waking = noise(pink, 9) + rhythm(10, 1, 5) + rhythm(22, 6, 5)
