@@ -14,11 +14,20 @@ AVX2 static inline __m256i load(const void *address) {
     return _mm256_loadu_si256((const __m256i *)address);
 }
 
+/* Less the number of samples below the cuts, of two in each column. */
+AVX2 static inline __m256i tally(const int16_t *x, __m256i cuts) {
+    return _mm256_add_epi16(_mm256_cmpgt_epi16(cuts, load(x)),
+                            _mm256_cmpgt_epi16(cuts, load(x + 16)));
+}
+
 AVX2 size_t cx_vector_count_below(const int16_t *x, size_t groups, int16_t cut) {
     __m256i cuts = _mm256_set1_epi16(cut);
     __m256i counts = _mm256_setzero_si256();
-    for (size_t group = 0; group < groups; group++) {
-        counts = _mm256_sub_epi16(counts, _mm256_cmpgt_epi16(cuts, load(x + 16 * group)));
+    for (; groups % 4 != 0; groups--, x += 16) {
+        counts = _mm256_sub_epi16(counts, _mm256_cmpgt_epi16(cuts, load(x)));
+    }
+    for (; groups > 0; groups -= 4, x += 64) {
+        counts = _mm256_sub_epi16(counts, _mm256_add_epi16(tally(x, cuts), tally(x + 32, cuts)));
     }
     counts = _mm256_madd_epi16(counts, _mm256_set1_epi16(1));
     __m128i sum =

@@ -1,3 +1,4 @@
+import functools
 import itertools
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 import cortexity
 from cortexity import reference
+from cortexity.native import BEST_PATH, ffi, lib
 from support.signals import KINDS, int16_window
 
 RULES = list(itertools.product(("median", "mean", "midpoint"), ("high", "low")))
@@ -24,6 +26,7 @@ def test_every_short_binary_string():
     for n in range(1, 12):
         for bits in map("".join, itertools.product("01", repeat=n)):
             assert cortexity.lz_count(bits) == reference.lz_count(bits) == by_the_definition(bits)
+            assert reference.lz_count([bit == "1" for bit in bits]) == by_the_definition(bits)
 
 
 @pytest.mark.parametrize("alphabet", [2, 3, 4, 5, 16, 17, 256, 257, 5000])
@@ -55,3 +58,102 @@ def test_measures(kind, dtype, random):
         np.testing.assert_allclose(
             cortexity.higuchi(x, **scales), reference.higuchi(x, **scales), atol=1e-9
         )
+
+
+def fibonacci(n):
+    shorter, longer = [0], [0, 1]
+    while len(longer) < n:
+        shorter, longer = longer, longer + shorter
+    return np.array(longer[:n])
+
+
+def structured_bits(random, n):
+    """Between them they take every way to a count: by edges, by words and by suffixes."""
+    flawed = np.resize(random.integers(0, 2, random.integers(1, 90)), n)
+    flawed[random.integers(0, n, 5)] ^= 1
+    yield from (flawed, fibonacci(n), np.array([i.bit_count() % 2 for i in range(n)]))
+    yield np.repeat(np.arange(n) % 2, random.choice([1, 31, 32, 33, 64], n))[:n]
+    for density in (0.002, 0.05, 0.5):
+        yield (random.random(n) < density).astype(int)
+        yield (random.random(n) < density).cumsum() % 2
+
+
+@pytest.mark.parametrize("last_phrase", [True, False])
+def test_structured_sequences(last_phrase, random):
+    for n in (*range(2, 140), 1000, 4096):
+        bits = np.array(list(structured_bits(random, n)))
+        three = bits + np.roll(bits, 1, axis=-1) * bits
+        for symbols in (bits, bits.astype(bool), three):
+            np.testing.assert_array_equal(
+                cortexity.lz_count(symbols, last_phrase=last_phrase),
+                reference.lz_count(symbols, last_phrase=last_phrase),
+            )
+
+
+def test_either_side_of_the_longest_window(random):
+    """One symbol more changes the method, and adds no finished phrase that was not counted."""
+    for bits in structured_bits(random, lib.CX_MAX_SAMPLES + 1):
+        assert cortexity.lz_count(bits) - 1 == cortexity.lz_count(bits[:-1], last_phrase=False)
+
+
+@pytest.mark.parametrize("dtype", ["i1", "i4", "i8", "u8", "f8"])
+def test_symbols_at_the_ends_of_their_type(dtype, random):
+    numbers = random.integers(0, 4, (3, 300))
+    limits = np.iinfo("i4" if dtype == "f8" else dtype)
+    for levels in ([limits.min + i for i in range(4)], [limits.min, 1, limits.max - 1, limits.max]):
+        symbols = np.array(levels, dtype)[numbers]
+        np.testing.assert_array_equal(cortexity.lz_count(symbols), reference.lz_count(numbers))
+
+
+def hard_to_split(random, n):
+    noise, steps = random.normal(size=n), random.integers(-2, 3, n)
+    spike = np.arange(n) == random.integers(n)
+    yield from (noise, noise * 1e-310, steps * 5e-324, steps * 0.1, np.copysign(0.0, noise))
+    yield from (1 + steps * 2.0**-52, 1 + random.permutation(n) % 2 * 2.0**-52)
+    yield from (np.where(spike, 1e300, noise), np.where(spike, -1e9, steps), np.exp(noise * 50))
+    yield from (steps * 8e307, 1.7e308 - abs(noise) * 1e306, np.where(spike, np.nan, noise))
+
+
+def test_floats_are_split_as_numpy_splits_them(random):
+    for n in (*range(2, 70), 500, 501):
+        x = np.array(list(hard_to_split(random, n)))
+        for threshold, ties in RULES:
+            rule = {"threshold": threshold, "ties": ties}
+            np.testing.assert_allclose(
+                cortexity.lempel_ziv(x, **rule), reference.lempel_ziv(x, **rule), rtol=1e-12
+            )
+
+
+def on_path(function, path, x, *options):
+    values = np.empty(len(x))
+    pointers = ffi.from_buffer("double[]", x), ffi.from_buffer("double[]", values)
+    assert function(x.shape[-1], *options, path, pointers[0], len(x), pointers[1])
+    return values
+
+
+def test_the_vector_path_gives_the_same_bits(random):
+    for n in (*range(4, 70), 999, 2000):
+        x = np.array([*hard_to_split(random, n), *structured_bits(random, n)], float)
+        for function, options in (
+            (lib.cx_host_lempel_ziv, (lib.CX_THRESHOLD_MEDIAN, lib.CX_TIES_HIGH, True)),
+            (lib.cx_host_lempel_ziv, (lib.CX_THRESHOLD_MIDPOINT, lib.CX_TIES_LOW, False)),
+            (lib.cx_host_higuchi, (1, min(n // 2, 40))),
+        ):
+            np.testing.assert_array_equal(
+                on_path(function, BEST_PATH, x, *options),
+                on_path(function, lib.CX_PATH_PLAIN, x, *options),
+            )
+
+
+@pytest.mark.parametrize("module", [cortexity, reference])
+@pytest.mark.parametrize("dtype", [np.int16, np.float64])
+def test_workers_change_no_value(module, dtype, random):
+    x = random.normal(0, 99, (3, 5, 200)).astype(dtype)
+    by_mean = functools.partial(module.lempel_ziv, threshold="mean")
+    for measure in (module.lempel_ziv, by_mean, module.higuchi):
+        for workers in (3, -1):
+            np.testing.assert_array_equal(measure(x, workers=workers), measure(x))
+            assert measure(x[0, 0], workers=workers) == measure(x[0, 0])
+        for wrong in (0, 1.0, True):
+            with pytest.raises(ValueError, match="workers"):
+                measure(x[0, 0], workers=wrong)

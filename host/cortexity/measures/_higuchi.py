@@ -1,17 +1,26 @@
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from cortexity.measures._layout import DOUBLE_ARRAY, INT16, INT16_ARRAY, MAX_SAMPLES, for_kernels
-from cortexity.native import BEST_PATH, ffi, lib
-from cortexity.reference._arguments import Floats, check_k, float_or_array
+from cortexity.measures._per_window import INT16, MAX_INT16_SAMPLES, Kernel, per_window
+from cortexity.native import BEST_PATH, lib
+from cortexity.reference._arguments import Floats, check_k
 
-_one_window: Callable[[int, bytes, int, int, int], float] = lib.cx_host_higuchi
+_one_window: Callable[[int, int, int, int, bytes], float] = lib.cx_host_higuchi_bytes
 
 
-def higuchi(x: ArrayLike, *, kmax: int = 8, kmin: int = 1) -> float | Floats:
+def _kernel(n: int, kmin: int, kmax: int, function: Any = lib.cx_host_higuchi) -> Kernel:
+    check_k(n, kmin, kmax)
+    return partial(function, n, kmin, kmax, BEST_PATH)
+
+
+_int16_kernel = partial(_kernel, function=lib.cx_host_higuchi_int16)
+
+
+def higuchi(x: ArrayLike, *, kmax: int = 8, kmin: int = 1, workers: int = 1) -> float | Floats:
     """Higuchi's fractal dimension along the last axis: 1 for a smooth curve, 2 for white noise.
 
     A window needs 2 * kmax samples. One with a NaN or an infinity gives NaN, and so does one that
@@ -22,19 +31,14 @@ def higuchi(x: ArrayLike, *, kmax: int = 8, kmin: int = 1) -> float | Floats:
     """
     # One window takes about a microsecond, so the commonest case goes round all that it can.
     # Copying it to bytes costs less than asking about its layout.
-    if type(x) is ndarray and x.dtype is INT16 and x.ndim == 1 and 1 < (n := len(x)) <= MAX_SAMPLES:
+    if (
+        type(x) is ndarray
+        and x.dtype is INT16
+        and x.ndim == 1
+        and 1 < (n := len(x)) <= MAX_INT16_SAMPLES
+        and type(workers) is int
+        and workers == 1
+    ):
         check_k(n, kmin, kmax)
-        return _one_window(BEST_PATH, x.tobytes(), n, kmin, kmax)
-
-    windows = for_kernels(x)
-    n = windows.shape[-1]
-    check_k(n, kmin, kmax)
-    values = np.empty(windows.shape[:-1])
-    results = ffi.from_buffer(DOUBLE_ARRAY, values)
-    if windows.dtype == INT16:
-        samples = ffi.from_buffer(INT16_ARRAY, windows)
-        lib.cx_host_higuchi_rows(BEST_PATH, samples, values.size, n, kmin, kmax, results)
-    else:
-        samples = ffi.from_buffer(DOUBLE_ARRAY, windows)
-        lib.cx_host_higuchi_double_rows(samples, values.size, n, kmin, kmax, results)
-    return float_or_array(values)
+        return _one_window(n, kmin, kmax, BEST_PATH, x.tobytes())
+    return per_window(x, workers, _kernel, kmin, kmax, bind_int16=_int16_kernel)

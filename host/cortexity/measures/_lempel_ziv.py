@@ -1,48 +1,49 @@
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cortexity.measures._layout import DOUBLE_ARRAY, INT16, INT16_ARRAY, for_kernels
-from cortexity.native import BEST_PATH, THRESHOLDS, TIES, ffi, lib, status_text
+from cortexity.measures._per_window import (
+    INT16,
+    MAX_INT16_SAMPLES,
+    Kernel,
+    out_of_memory,
+    per_window,
+)
+from cortexity.measures._threads import over_rows
+from cortexity.native import BEST_PATH, THRESHOLDS, TIES, ffi, lib
 from cortexity.reference._arguments import (
     Floats,
     as_floats,
     as_symbols,
+    as_windows,
     check_choice,
     float_or_array,
 )
 from cortexity.reference._lempel_ziv import binarise, check_last_phrase
 
+_SYMBOLS_AT_ONCE = 2**18  # bounds the copies, and lets Ctrl-C be heard
+_SMALL_ALPHABET = 256
+_symbols = partial(ffi.from_buffer, ffi.typeof("uint32_t[]"))
+_counts = partial(ffi.from_buffer, ffi.typeof("int64_t[]"))
 
-def _phrases(sequence: NDArray[Any]) -> int:
-    n = len(sequence)
-    if n < 2:
-        return n
-    if sequence.dtype == np.bool_:
-        ranks, alphabet = sequence, 2
+
+def _count(rows: NDArray[Any], last_phrase: bool, counts: NDArray[np.int64]) -> None:
+    n = rows.shape[-1]
+    if rows.dtype.itemsize == 1 and rows.dtype.kind != "i":
+        lowest, span = 0, _SMALL_ALPHABET - 1
     else:
-        levels, ranks = np.unique(sequence, return_inverse=True)
-        alphabet = max(len(levels), 2)
-    phrases = ffi.new("uint32_t *")
-    # The word-wise parser is the faster one until its square law catches up.
-    if alphabet <= lib.CX_MAX_ALPHABET and n * (alphabet - 1).bit_length() <= lib.CX_MAX_SAMPLES:
-        symbols = ffi.from_buffer("uint8_t[]", ranks.astype(np.uint8))
-        words = lib.cx_lz_words(n, alphabet)
-        space = ffi.new("uint32_t[]", words)
-        status = lib.cx_lz_count_symbols(BEST_PATH, symbols, n, alphabet, space, words, phrases)
-    else:
-        symbols = ffi.from_buffer("uint32_t[]", ranks.astype(np.uint32))
-        words = lib.cx_lz_long_words(n)
-        status = lib.cx_lz_count_long(symbols, n, ffi.new("uint32_t[]", words), words, phrases)
-    if status != lib.CX_OK:
-        raise ValueError(f"cannot parse {n} symbols: {status_text(status)}")
-    return int(phrases[0])
-
-
-def _finished_phrases(sequence: NDArray[Any]) -> int:
-    """One more symbol, whatever it is, either joins an unfinished last phrase or starts its own."""
-    return _phrases(np.append(sequence, sequence[-1:])) - 1 if len(sequence) else 0
+        lowest = int(rows.min())
+        span = int(rows.max()) - lowest
+    if rows.dtype.kind == "f" or span > max(n, _SMALL_ALPHABET):
+        rows = np.array([np.unique(row, return_inverse=True)[1] for row in rows])
+        lowest, span = 0, n
+    codes = _symbols(rows.astype(np.uint32, order="C"))
+    if not lib.cx_host_lz_count(
+        n, lowest % 2**32, span, bool(last_phrase), BEST_PATH, codes, len(rows), _counts(counts)
+    ):
+        raise out_of_memory(n)
 
 
 def lz_count(
@@ -56,15 +57,43 @@ def lz_count(
     (4, 3)
     """
     array = as_symbols(symbols)
-    check_last_phrase(array.shape[-1], last_phrase)
-    counts = np.empty(array.shape[:-1], np.int64)
-    for index in np.ndindex(counts.shape):
-        counts[index] = (_phrases if last_phrase else _finished_phrases)(array[index])
+    n = array.shape[-1]
+    check_last_phrase(n, last_phrase)
+    counts = np.zeros(array.shape[:-1], np.int64)
+    if array.size:
+        rows, results, step = array.reshape(-1, n), counts.reshape(-1), _SYMBOLS_AT_ONCE // n + 1
+        for first in range(0, len(rows), step):
+            _count(rows[first : first + step], last_phrase, results[first:])
     return int(counts) if counts.ndim == 0 else counts
 
 
+def _kernel(
+    n: int, threshold: str, ties: str, last_phrase: bool, function: Any = lib.cx_host_lempel_ziv
+) -> Kernel:
+    check_choice("threshold", threshold, THRESHOLDS)
+    check_choice("ties", ties, TIES)
+    check_last_phrase(n, last_phrase)
+    return partial(function, n, THRESHOLDS[threshold], TIES[ties], bool(last_phrase), BEST_PATH)
+
+
+_int16_kernel = partial(_kernel, function=lib.cx_host_lempel_ziv_int16)
+
+
+def _split_in_numpy(
+    threshold: str, ties: str, last_phrase: bool, rows: NDArray[Any], values: Floats
+) -> None:
+    n = rows.shape[-1]
+    bits, valid = binarise(as_floats(rows), threshold, ties)
+    values[:] = np.where(valid, lz_count(bits, last_phrase=last_phrase) * np.log2(n) / n, np.nan)
+
+
 def lempel_ziv(
-    x: ArrayLike, *, threshold: str = "median", ties: str = "high", last_phrase: bool = True
+    x: ArrayLike,
+    *,
+    threshold: str = "median",
+    ties: str = "high",
+    last_phrase: bool = True,
+    workers: int = 1,
 ) -> float | Floats:
     """Normalised LZ76 complexity along the last axis: near 0 for a regular signal, 1 for noise.
 
@@ -75,20 +104,14 @@ def lempel_ziv(
     >>> lempel_ziv([3, 1, 4, 1, 5, 9, 2, 6])
     1.5
     """
-    windows = for_kernels(x)
-    n = windows.shape[-1]
-    if windows.dtype != INT16 or last_phrase is not True:
-        bits, valid = binarise(as_floats(windows), threshold, ties)
-        phrases = lz_count(bits, last_phrase=last_phrase)
-        return float_or_array(np.where(valid, phrases * np.log2(n) / n, np.nan))
-
-    check_choice("threshold", threshold, THRESHOLDS)
-    check_choice("ties", ties, TIES)
-    samples, rule = ffi.from_buffer(INT16_ARRAY, windows), (THRESHOLDS[threshold], TIES[ties])
-    if windows.ndim == 1:
-        value: float = lib.cx_host_lempel_ziv(BEST_PATH, samples, n, *rule)
-        return value
-    values = np.empty(windows.shape[:-1])
-    results = ffi.from_buffer(DOUBLE_ARRAY, values)
-    lib.cx_host_lempel_ziv_rows(BEST_PATH, samples, values.size, n, *rule, results)
-    return values
+    windows = x if type(x) is np.ndarray and x.ndim else as_windows(x)
+    # The last bit of a mean of floats depends on the order of the sum, so that is left to numpy.
+    is_float_mean = (
+        windows.dtype is not INT16 and isinstance(threshold, str) and threshold == "mean"
+    )
+    if is_float_mean or windows.shape[-1] > MAX_INT16_SAMPLES:
+        kernel = partial(_split_in_numpy, threshold, ties, last_phrase)
+        return float_or_array(over_rows(kernel, as_windows(windows), workers))
+    return per_window(
+        windows, workers, _kernel, threshold, ties, last_phrase, bind_int16=_int16_kernel
+    )

@@ -1,4 +1,4 @@
-"""Runs a kernel of cx_host_entropy.h over windows of any real type and layout."""
+"""Runs a kernel like those of cx_host_entropy.h over windows of any real type and layout."""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -8,28 +8,36 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike, NDArray
 
-from cortexity.measures._layout import DOUBLE_ARRAY
 from cortexity.measures._threads import over_rows
-from cortexity.native import ffi
-from cortexity.reference._arguments import Floats, as_floats, as_windows, check_workers
+from cortexity.native import ffi, lib
+from cortexity.reference._arguments import Floats, as_windows, check_workers
 
 Kernel = Callable[[Any, int, Any], bool]  # samples, rows and results; its options are bound
+
+INT16 = np.dtype(np.int16)
+MAX_INT16_SAMPLES: int = lib.CX_MAX_SAMPLES
 
 _FLOAT64 = np.dtype(np.float64)
 _SAMPLES_AT_ONCE = 2**16  # their float64 copy stays in the cache, and Ctrl-C is heard in between
 _new_result = partial(ffi.new, ffi.typeof("double *"))
-_doubles = partial(ffi.from_buffer, DOUBLE_ARRAY)
+_doubles = partial(ffi.from_buffer, ffi.typeof("double[]"))
+_int16s = partial(ffi.from_buffer, ffi.typeof("int16_t[]"))
 
 
 def out_of_memory(samples: int) -> MemoryError:
     return MemoryError(f"out of memory for a window of {samples} samples; use shorter windows")
 
 
-def fill(kernel: Kernel, rows: NDArray[Any], values: Floats) -> None:
+def fill(
+    kernel: Kernel, rows: NDArray[Any], values: Floats, dtype: np.dtype[Any] = _FLOAT64
+) -> None:
+    pointer = _int16s if dtype is INT16 else _doubles
     step = max(_SAMPLES_AT_ONCE // rows.shape[-1], 1)
     for first in range(0, len(rows), step):
-        part = as_floats(rows[first : first + step])
-        if not kernel(_doubles(part), len(part), _doubles(values[first:])):
+        part = rows[first : first + step]
+        if part.dtype is not dtype or not part.flags.carray:
+            part = part.astype(dtype, order="C")
+        if not kernel(pointer(part), len(part), _doubles(values[first:])):
             raise out_of_memory(rows.shape[-1])
 
 
@@ -43,21 +51,32 @@ _remembered = lru_cache(maxsize=256, typed=True)(_prepare)
 
 
 def per_window(
-    x: ArrayLike, workers: int, bind: Callable[..., Kernel], *options: Any
+    x: ArrayLike,
+    workers: int,
+    bind: Callable[..., Kernel],
+    *options: Any,
+    bind_int16: Callable[..., Kernel] | None = None,
 ) -> float | Floats:
-    """A value for each window. bind(n, *options) checks the options, and gives the kernel."""
+    """A value for each window. bind(n, *options) checks the options, and gives the kernel.
+
+    `bind_int16` gives one that takes int16 as it is, in windows of up to MAX_INT16_SAMPLES.
+    """
     # One window can take just a few microseconds, so what has been checked is not checked again.
     windows = x if type(x) is ndarray and x.ndim == 1 and x.dtype.kind in "if" else as_windows(x)
+    n = windows.shape[-1]
+    dtype: np.dtype[Any] = _FLOAT64
+    if bind_int16 and windows.dtype is INT16 and n <= MAX_INT16_SAMPLES:
+        bind, dtype = bind_int16, INT16
     try:
-        kernel = _remembered(bind, windows.shape[-1], workers, *options)
+        kernel = _remembered(bind, n, workers, *options)
     except TypeError:  # an option has no hash
-        kernel = _prepare(bind, windows.shape[-1], workers, *options)
+        kernel = _prepare(bind, n, workers, *options)
     if windows.ndim > 1:
-        return over_rows(partial(fill, kernel), windows, workers)
-    if windows.dtype is not _FLOAT64 or not windows.flags.carray:
-        windows = windows.astype(_FLOAT64)
+        return over_rows(partial(fill, kernel, dtype=dtype), windows, workers)
+    if windows.dtype is not dtype or not windows.flags.carray:
+        windows = windows.astype(dtype)
     result = _new_result()
-    if not kernel(_doubles(windows), 1, result):
-        raise out_of_memory(len(windows))
+    if not kernel((_int16s if dtype is INT16 else _doubles)(windows), 1, result):
+        raise out_of_memory(n)
     value: float = result[0]
     return value

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "cx_doubles.h"
-#include "cx_entropy_avx2.h"
 #include "cx_host_entropy.h"
+#include "cx_measures_avx2.h"
 
 /* Adds the squared distances of `count` segments from their fitted lines to the lanes of `totals`.
  *

@@ -19,7 +19,7 @@ double cx_doubles_centre(const double *x, size_t n, double *centred);
 /* Fills `order` with the samples' positions, lowest sample first. `spare` holds n too. */
 void cx_doubles_order(const double *x, size_t n, uint32_t *order, uint32_t *spare);
 
-/* The sample that would be at `rank` if they were sorted. `spare` holds n. */
+/* The sample that would be at `rank` if they were sorted. `spare` holds n, and may be x. */
 double cx_doubles_select(const double *x, size_t n, size_t rank, double *spare);
 
 #endif

@@ -14,8 +14,8 @@
 #include <string.h>
 
 #include "cx_doubles.h"
-#include "cx_entropy_avx2.h"
 #include "cx_host_entropy.h"
+#include "cx_measures_avx2.h"
 
 #define WORDS CX_TILE_WORDS
 #define TILE (64 * WORDS)

@@ -13,6 +13,7 @@ from cortexity.reference._arguments import (
     as_symbols,
     as_windows,
     check_choice,
+    check_workers,
     float_or_array,
 )
 from cortexity.reference._each_window import check_flag
@@ -23,6 +24,8 @@ THRESHOLDS: dict[str, Callable[[Floats], Any]] = {
     "midpoint": lambda x: (np.min(x, axis=-1) + np.max(x, axis=-1)) / 2,
 }
 TIES = {"high": np.greater_equal, "low": np.greater}
+
+_WORD = 5  # bits
 
 
 def check_last_phrase(symbols: int, last_phrase: bool) -> None:
@@ -46,6 +49,29 @@ def _phrases(sequence: NDArray[Any], last_phrase: bool) -> int:
     return phrases
 
 
+def _bit_phrases(bits: NDArray[np.bool_], last_phrase: bool) -> int:
+    """The same, quickly enough to prove a stream. A set of places is the bits of an integer."""
+    n = len(bits)
+    ones = int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+    places_of_word = places_of_bit = [ones ^ ((1 << n) - 1), ones]
+    for offset in range(1, _WORD):
+        shifted = [places >> offset for places in places_of_bit]
+        places_of_word = [rest & places for places in shifted for rest in places_of_word]
+    bit_at = bits.astype(np.uint8).tobytes()
+    word_at = np.correlate(bits, 2.0 ** np.arange(_WORD)).astype(np.uint8).tobytes()
+
+    phrases = last = 0
+    while last < n:
+        copies = (1 << last) - 1  # where each copy of the phrase so far would go on
+        while last + _WORD <= n and (longer := copies & places_of_word[word_at[last]]):
+            copies, last = longer << _WORD, last + _WORD
+        while last < n and (longer := copies & places_of_bit[bit_at[last]]):
+            copies, last = longer << 1, last + 1
+        phrases += last < n or bool(last_phrase)
+        last += 1
+    return phrases
+
+
 def lz_count(
     symbols: str | bytes | ArrayLike, *, last_phrase: bool = True
 ) -> int | NDArray[np.int64]:
@@ -53,8 +79,9 @@ def lz_count(
     array = as_symbols(symbols)
     check_last_phrase(array.shape[-1], last_phrase)
     counts = np.empty(array.shape[:-1], np.int64)
+    count = _bit_phrases if array.dtype == np.bool_ and array.size else _phrases
     for index in np.ndindex(counts.shape):
-        counts[index] = _phrases(array[index], last_phrase)
+        counts[index] = count(array[index], last_phrase)
     return int(counts) if counts.ndim == 0 else counts
 
 
@@ -68,9 +95,15 @@ def binarise(x: Floats, threshold: str, ties: str) -> tuple[NDArray[np.bool_], N
 
 
 def lempel_ziv(
-    x: ArrayLike, *, threshold: str = "median", ties: str = "high", last_phrase: bool = True
+    x: ArrayLike,
+    *,
+    threshold: str = "median",
+    ties: str = "high",
+    last_phrase: bool = True,
+    workers: int = 1,
 ) -> float | Floats:
     """phrases * log2(n) / n of the signal split at a threshold."""
+    check_workers(workers)
     bits, valid = binarise(as_floats(as_windows(x)), threshold, ties)
     n = bits.shape[-1]
     phrases = lz_count(bits, last_phrase=last_phrase)

@@ -1,4 +1,4 @@
-#include "cx_entropy_avx2.h"
+#include "cx_measures_avx2.h"
 
 #ifdef CX_HAVE_AVX2
 #include <immintrin.h>
@@ -101,5 +101,69 @@ AVX2 cx_matches cx_avx2_count_matches(const cx_tile *tile, size_t first, size_t 
     }
     cx_matches found = {sum_of(shorter), sum_of(longer)};
     return found;
+}
+
+/* Goes backward, so that the last step runs into the zeros before the arrays. */
+AVX2 uint32_t cx_avx2_copied_bits(const uint32_t *after, const int32_t *run, size_t end,
+                                  int32_t head) {
+    const __m256i wanted = _mm256_set1_epi32((int32_t)after[end]);
+    const __m256i too_short = _mm256_set1_epi32(head - 1);
+    __m256i copied = _mm256_setzero_si256();
+    for (ptrdiff_t left = (ptrdiff_t)end; left > 0; left -= CX_EDGE_LANES) {
+        for (ptrdiff_t back = 8; back <= CX_EDGE_LANES; back += 8) {
+            __m256i offered = _mm256_loadu_si256((const __m256i *)(after + left - back));
+            __m256i runs = _mm256_loadu_si256((const __m256i *)(run + left - back));
+            __m256i differing = _mm256_xor_si256(offered, wanted);
+            /* This takes 1 away where the run is long enough. Elsewhere no bit is left. */
+            __m256i less = _mm256_add_epi32(differing, _mm256_cmpgt_epi32(runs, too_short));
+            copied = _mm256_or_si256(copied, _mm256_andnot_si256(differing, less));
+        }
+    }
+    __m128i all = _mm_or_si128(_mm256_castsi256_si128(copied), _mm256_extracti128_si256(copied, 1));
+    uint64_t pair = (uint64_t)_mm_cvtsi128_si64(_mm_or_si128(all, _mm_srli_si128(all, 8)));
+    return (uint32_t)(pair | pair >> 32);
+}
+
+AVX2 bool cx_avx2_find_range(const double *x, size_t n, double *lowest, double *highest) {
+    __m256d low = _mm256_set1_pd(x[0]);
+    __m256d high = low;
+    __m256d missing = _mm256_setzero_pd();
+    double last[8];
+    for (size_t i = 0; i < 8; i++) {
+        last[i] = x[i < n ? n - 1 - i : 0];
+    }
+    for (size_t first = 0; first < n; first += 8) {
+        const double *row = first + 8 <= n ? x + first : last;
+        __m256d left = _mm256_loadu_pd(row);
+        __m256d right = _mm256_loadu_pd(row + 4);
+        low = _mm256_min_pd(low, _mm256_min_pd(left, right));
+        high = _mm256_max_pd(high, _mm256_max_pd(left, right));
+        missing = _mm256_or_pd(missing, _mm256_cmp_pd(left, right, _CMP_UNORD_Q));
+    }
+    _mm256_storeu_pd(last, low);
+    _mm256_storeu_pd(last + 4, high);
+    *lowest = *highest = last[0];
+    for (size_t i = 1; i < 8; i++) {
+        *lowest = last[i] < *lowest ? last[i] : *lowest;
+        *highest = last[i] > *highest ? last[i] : *highest;
+    }
+    return _mm256_movemask_pd(missing) == 0;
+}
+
+AVX2 void cx_avx2_column_sums(const double *x, size_t lag, size_t stride, size_t rows,
+                              double *sums) {
+    const __m256d sign = _mm256_set1_pd(-0.0);
+    __m256d columns[4] = {_mm256_setzero_pd(), _mm256_setzero_pd(), _mm256_setzero_pd(),
+                          _mm256_setzero_pd()};
+    for (; rows > 0; rows--, x += stride) {
+        for (size_t v = 0; v < 4; v++) {
+            __m256d step =
+                _mm256_sub_pd(_mm256_loadu_pd(x + 4 * v + lag), _mm256_loadu_pd(x + 4 * v));
+            columns[v] = _mm256_add_pd(columns[v], _mm256_andnot_pd(sign, step));
+        }
+    }
+    for (size_t v = 0; v < 4; v++) {
+        _mm256_storeu_pd(sums + 4 * v, columns[v]);
+    }
 }
 #endif

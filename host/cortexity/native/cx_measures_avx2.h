@@ -1,13 +1,16 @@
-/* Private: the AVX2 twins of the inner loops of cx_dfa.c and cx_templates.c, which explain them.
- * They give the same bits.
+/* Private: the AVX2 twins of the host's inner loops. They give the same bits. Each is explained at
+ * the plain loop, whose name is theirs without cx_avx2_.
  */
-#ifndef CX_ENTROPY_AVX2_H
-#define CX_ENTROPY_AVX2_H
+#ifndef CX_MEASURES_AVX2_H
+#define CX_MEASURES_AVX2_H
+
+#include <stdbool.h>
 
 #include "cx_path.h"
 #include "cx_vector.h"
 
 #define CX_DFA_LANES 4
+#define CX_EDGE_LANES 16
 #define CX_TILE_WORDS ((size_t)8)
 
 /* Which samples of one tile are close to each sample of the window. */
@@ -24,6 +27,9 @@ typedef struct {
 } cx_matches;
 
 #ifdef CX_HAVE_AVX2
+uint32_t cx_avx2_copied_bits(const uint32_t *after, const int32_t *run, size_t end, int32_t head);
+bool cx_avx2_find_range(const double *x, size_t n, double *lowest, double *highest);
+void cx_avx2_column_sums(const double *x, size_t lag, size_t stride, size_t rows, double *sums);
 void cx_avx2_add_residuals(const double *walk, size_t scale, size_t count, double *totals);
 cx_matches cx_avx2_count_matches(const cx_tile *tile, size_t first, size_t end);
 #define CX_AVX2_OR_PLAIN(path, name) ((path) == CX_PATH_AVX2 ? cx_avx2_##name : (name))
