@@ -147,6 +147,14 @@ def test_a_nameless_index_or_time_is_no_channel(read, random, first):
     assert "by the look of it" in found.notices[0]
 
 
+def test_a_channel_is_not_taken_for_something_else(read):
+    settling = 900 * (1 - np.exp(-np.arange(300) / 1000))
+    rows = "".join(f"{value:.3f},1,nan\n" for value in settling) * 2 + "1,2,3\n"
+    assert read(rows).channels == ["ch1", "ch2", "ch3"]
+    assert read("Fp1,ACC,T\u2083\n" + rows).channels == ["Fp1", "ACC", "T\u2083"]
+    assert "column 3 (empty at first)" in read(rows.replace("nan", "")).notices[0]
+
+
 def test_a_signal_that_is_called_sample(read):
     assert read("time,sample\n0,5\n0.01,-3\n0.02,9\n0.03,1.5\n").channels == ["sample"]
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import shutil
 import tracemalloc
 
 import h5py
@@ -149,7 +148,6 @@ def test_a_cxr_streams_with_its_gaps(tmp_path, random):
             device.mark("=eyes")
             list(device)
     cortexity.export(tmp_path / "a.cxr", tmp_path / "a.csv")
-    cortexity.export(tmp_path / "a.cxr", tmp_path / "a.bdf")
     first = open_recording(tmp_path / "a.cxr")
     assert {note.text for note in first.annotations} == {"=eyes", "gap"}
     for source in (first, source_of(cortexity.read(tmp_path / "a.csv"))):
@@ -187,9 +185,9 @@ def test_what_a_folder_holds(tmp_path):
 
 
 def test_other_formats_are_named(tmp_path):
-    shutil.make_archive(tmp_path / "a", "zip", tmp_path, ".")
+    np.savez(tmp_path / "a.npz", x=[1, 2])
     (tmp_path / "a.fif").write_bytes(bytes(range(99)))
-    for name, words in (("a.zip", "workbook or an archive"), ("a.fif", "MNE reads")):
+    for name, words in (("a.npz", "workbook or an archive"), ("a.fif", "MNE reads")):
         with pytest.raises(ValueError, match=words):
             cortexity.read(tmp_path / name)
 

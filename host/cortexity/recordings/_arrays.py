@@ -43,7 +43,7 @@ def open_array(
     def finite(start: int, end: int) -> tuple[Block, int]:
         values = as_floats(slicer(start, min(end, length)))
         infinite = np.isinf(values)
-        values[infinite] = np.nan
+        values[~np.isfinite(values)] = np.nan
         return values, int(infinite.sum())
 
     head = Head(names=names, values=finite(0, _HEAD_ROWS)[0])

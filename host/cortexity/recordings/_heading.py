@@ -154,6 +154,7 @@ def _head(names: list[str], data: list[_Row], title: str) -> Head:
         names=names,
         values=np.array([[number_or_nan(cell) for cell in cells] for cells in columns]),
         text=text,
+        blank=frozenset(column for column, cells in enumerate(columns) if not any(cells)),
         clocks=frozenset(c for c in text if CLOCK.search(columns[c][len(data) // 2])),
         title=title,
     )

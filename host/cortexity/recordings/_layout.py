@@ -35,13 +35,15 @@ class Head:
     """The beginning of a table. `values` is columns × rows, with NaN for what is not a number.
 
     `names` are empty where there are none. `text` are the columns of words, and `clocks` those
-    among them that tell the time. `title` is all that stands above the table.
+    among them that tell the time. `blank` have only empty cells. `title` is all that
+    stands above the table.
     """
 
     names: list[str]
     values: NDArray[np.float64]
     text: frozenset[int] = frozenset()
     clocks: frozenset[int] = frozenset()
+    blank: frozenset[int] = frozenset()
     title: str = ""
 
 
@@ -79,7 +81,7 @@ def _unix_unit(values: NDArray[np.float64]) -> float | None:
 def _by_content(head: Head, column: int) -> Role:
     values, nameless = head.values[column], not head.names[column]
     steps = np.diff(values[~np.isnan(values)])
-    if len(steps) < 2:
+    if len(steps) < 2 or _signal(head.names[column], 0)[1]:
         return Role.SIGNAL
     if nameless and _unix_unit(values) and steps.any():
         return Role.TIME
@@ -89,7 +91,11 @@ def _by_content(head: Head, column: int) -> Role:
     even = typical > 0 and np.mean(np.abs(steps - typical) <= typical / 2) >= 0.9
     if even and not np.nansum(values % 1) and np.mean(steps == typical) >= 0.9:
         return Role.COUNTER if (steps > 0).all() or np.nanmax(values) >= 200 else Role.SIGNAL
-    return Role.TIME if even and (steps > 0).all() else Role.SIGNAL
+    if not (even and (steps > 0).all()):
+        return Role.SIGNAL
+    early, late = np.array_split(steps[steps < 1.6 * typical], 2)
+    steady = len(late) and abs(late.mean() / early.mean() - 1) < 0.02  # unlike a drifting electrode
+    return Role.TIME if steady else Role.SIGNAL
 
 
 def _roles(head: Head) -> list[Role]:
@@ -99,9 +105,9 @@ def _roles(head: Head) -> list[Role]:
             roles[column] = Role.TIME
         elif column in head.text:
             roles[column] = role if role is Role.MARKER else Role.OTHER
-        elif not head.names[column] and np.isnan(head.values[column]).all() and len(roles) > 1:
+        elif column in head.blank and not head.names[column]:
             # A separator at the end of each line; elsewhere, a channel that begins with a gap.
-            is_last = np.isnan(head.values[column:]).all() or any(head.names)
+            is_last = head.blank.issuperset(range(column, len(roles))) or any(head.names)
             roles[column] = Role.OTHER if is_last else role
     for column, role in enumerate(roles):
         if role is Role.SIGNAL and roles.count(Role.SIGNAL) > 1:
@@ -206,11 +212,10 @@ def find_layout(head: Head, notices: list[str]) -> Layout:
     if not layout.signals:
         raise ValueError("has no column that is a signal")
     used = {*layout.signals, *layout.markers, layout.counter, layout.time}
-    empty = np.asarray(np.isnan(head.values).all(axis=1))
     left_out = [
-        name or f"column {column + 1}"
+        name or f"column {column + 1}" + " (empty at first)" * (column in head.blank)
         for column, name in enumerate(head.names)
-        if column not in used and (name or column in head.text or not empty[column])
+        if column not in used
     ]
     if left_out:
         more = f" and {len(left_out) - 6} more" if len(left_out) > 6 else ""

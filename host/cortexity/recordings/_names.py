@@ -27,7 +27,7 @@ _PATTERNS = {
     rf"|(t|start|end|onset|elapsed) ({_TIME_UNIT})",
     Role.MARKER: r"(event )?(markers?|triggers?|trig|events?|stim(ulus)?|sti|annotations?|labels?"
     r"|notes?|comments?|elements|class|stage)( ?\d+| (channel|id|code|value|synthetic eeg))?",
-    Role.OTHER: r"(acc(el\w*)?|gyro?(scope)?|mag(netometer)?) ?([xyz]|\d|channel)?( .*)?"
+    Role.OTHER: r"(accel\w*|gyro\w*|magnetometer|(acc|gyr|mag) ?[xyz])( .*)?"
     r"|[xyz] (acc\w*|gyro\w*)( .*)?|(status|battery|batt|impedance|quality|hsi|cq)( .*|\d+)?"
     r"|(analog|digital) channel .*|other( \d+)?|not used( \d+)?|headbandon|rssi|interpolated"
     r"|sampl(e|ing) ?rate( hz)?|epoch|trial|subject( id)?|event (date|duration)|validation.*",
