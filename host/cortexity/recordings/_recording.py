@@ -31,8 +31,8 @@ def blank(channels: int, samples: int, present: int) -> NDArray[np.float64]:
         gaps = f", {samples - present} of them in gaps" if present < samples else ""
         raise ValueError(
             f"cannot be held in memory: it spans {channels} channels of {samples} samples{gaps}, "
-            f"and at most {MAX_VALUES} values are read at once; choose fewer channels, or use "
-            "`cortexity analyze`, which takes any length"
+            f"and at most {MAX_VALUES} values are read at once; use `cortexity analyze`, "
+            "which takes any length, or read fewer with channels= in Python"
         )
     return np.full((channels, samples), np.nan)
 
