@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity.link._events import Gap, Marker, Trigger, Window
+from cortexity.link._events import Gap, Marker, Seizure, Trigger, Window
 from cortexity.rig._follow import Follower
 from cortexity.simulation._signals import synthetic_signal
 from cortexity.views import _words as words
@@ -156,6 +156,25 @@ def test_choosing_a_channel_of_a_measure_that_it_has_never_heard_of(browser, mon
         says(browser, ".novel .value", "0.25")
         browser.execute_script("document.querySelectorAll('#channels tbody tr')[1].click()")
         says(browser, ".novel .value", "0.50")
+
+
+def test_depth_leads_on_its_fixed_axis_and_a_seizure_stands_while_it_lasts(browser):
+    def at_25(event):
+        if not isinstance(event, Window):
+            return event
+        return dataclasses.replace(event, values={**event.values, "depth": 25.0})
+
+    with page_of(browser, started(), until_s=12, change=at_25) as server:
+        says(browser, "#trends > :first-child .value", "25")
+        assert "Variance, µV²" in texts(browser, "#trends h3")
+        line = until(lambda: browser.execute_script(INKED_ROWS, ".depth", "short", 40, 300))
+        top, bottom = browser.execute_script(INKED_ROWS, ".depth", "line", 40, 300)
+        assert (bottom - np.mean(line)) / (bottom - top) == pytest.approx(0.25, abs=0.03)
+        server.view.show([Seizure(index=2500, ongoing=True, onset=1000, end=2000)])
+        says(browser, "#states", "seizure since 0:04")
+        server.view.show([Seizure(index=3000, ongoing=False, onset=1000, end=2250)])
+        says(browser, "#newest", "seizure over")
+        assert texts(browser, "#states") == [""]
 
 
 def test_events_stand_end_and_are_bounded(browser):

@@ -88,7 +88,7 @@ class WebView:
             {
                 "number": self._event_count,
                 "kind": kind,
-                "text": words.moment(event, rate).partition(" s  ")[2],
+                "text": words.happening(event, rate),
                 "at_s": event.index / rate,
                 "from_s": getattr(event, "onset", event.index) / rate,
                 "until_s": getattr(event, "end", event.index) / rate,
@@ -183,16 +183,20 @@ class WebView:
             for window in latest
         ]
         mean = {
-            "values": [words.value(number) for number in means.values()],
+            "values": [words.value(number, name) for name, number in means.items()],
             "flags": ["every channel is flagged"] * flagged,
         }
         return {
             "measures": [
-                {"name": name, "title": words.TITLES[name], "range": FIXED_RANGES.get(name)}
+                {"name": name, "title": self._title(name), "range": FIXED_RANGES.get(name)}
                 for name in means
             ],
             "latest": [*rows, mean],
         }
+
+    def _title(self, measure: str) -> str:
+        has_unit = measure in words.UNITS and all(c.microvolts for c in self._stream.channels)
+        return words.TITLES[measure] + (f", {words.UNITS[measure]}" if has_unit else "")
 
     def trends(self, *, channel: int, mapped: str, span_s: float) -> Json:
         """Channel -1 is the mean. `mapped` is the measure that is given for every channel."""

@@ -20,6 +20,7 @@ function begin() {
     const some = about.microvolts.includes(true);
     notes.push(`${some ? "Channels with * state" : "The source states"} no voltage unit, so the numbers are shown as they are.`);
   }
+  notes.push("Cortexity is not a medical device.");
   document.querySelector("main").hidden = false;
   document.body.style.setProperty("--channels", about.labels.length);
   document.body.classList.toggle("few", about.labels.length <= FEW_CHANNELS || !about.sends_samples);

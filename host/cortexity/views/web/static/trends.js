@@ -117,9 +117,7 @@ export class Trends {
 
   constructor(about, measures, times, events) {
     const onCursor = (i) => this.#point(i);
-    const ordered = [...measures].sort((a, b) => (b.name === "depth") - (a.name === "depth"));
-    const made = new Map(ordered.map((m) => [m, new Trend(m, m === ordered.at(-1), times, events, onCursor)]));
-    this.#trends = measures.map((measure) => made.get(measure));
+    this.#trends = measures.map((measure) => new Trend(measure, measure === measures.at(-1), times, events, onCursor));
     byId("short-key").textContent = `mean of ${about.averages[0]}`;
     byId("long-key").textContent = `mean of ${about.averages[1]}`;
     byId("key").hidden = false;
