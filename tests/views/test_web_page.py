@@ -164,7 +164,8 @@ def test_depth_leads_on_its_fixed_axis_and_a_seizure_stands_while_it_lasts(brows
             return event
         return dataclasses.replace(event, values={**event.values, "depth": 25.0})
 
-    with page_of(browser, started(), until_s=12, change=at_25) as server:
+    device = started(settings=dataclasses.replace(SHORT, measures=["lz", "variance"]))
+    with page_of(browser, device, until_s=12, change=at_25) as server:
         says(browser, "#trends > :first-child .value", "25")
         assert "Variance, µV²" in texts(browser, "#trends h3")
         line = until(lambda: browser.execute_script(INKED_ROWS, ".depth", "short", 40, 300))

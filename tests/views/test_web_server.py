@@ -215,10 +215,11 @@ def test_an_answer_that_is_never_read_holds_up_neither_the_stream_nor_others(mon
 
 def test_in_a_terminal_the_page_outlasts_the_stream():
     near, far = os.openpty()
-    arguments = ("demo", "--duration", "1", "--speed", "max")
+    arguments = ("demo", "--duration", "8", "--speed", "max")
     with served(*arguments, stdout=far, stdin=subprocess.DEVNULL) as (demo, url):
         assert "stays up until Ctrl-C" in demo.stderr.readline()
-        assert (state(url)["time_s"], bool(state(url)["ended"])) == (1, True)
+        assert state(url)["measures"][0] == {"name": "depth", "title": "Depth", "range": [0, 100]}
+        assert (state(url)["time_s"], bool(state(url)["ended"])) == (8, True)
         demo.send_signal(signal.SIGINT)
         assert demo.wait(60) == 0
     os.close(near)

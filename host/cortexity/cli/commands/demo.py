@@ -1,3 +1,4 @@
+import dataclasses
 import math
 from argparse import ArgumentParser, Namespace
 
@@ -5,12 +6,14 @@ from cortexity._sources import SIM
 from cortexity.cli._options import add_speed
 from cortexity.cli._stream_options import add_stream
 from cortexity.cli._streams import add_outlets, follow, has_outlets, job_for, watched
+from cortexity.cli._web import wants_page
 from cortexity.simulation._synthetic import CYCLE_S
 
 DOES = "measure and prove a synthetic EEG, with nothing attached"
 EXAMPLE = "--channels 8"
 
 _DEMO_SPEED = 10.0
+_PAGE_MEASURES = ("depth", "lz", "higuchi")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,6 +24,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     if has_outlets(args):  # without end, since a browser or an inlet takes a while to open
-        return follow(args, job_for(args, source=SIM, speed=1.0), must_prove=False)
-    speed = _DEMO_SPEED if watched(args) else math.inf
-    return follow(args, job_for(args, source=SIM, duration=CYCLE_S, speed=speed), must_prove=False)
+        job = job_for(args, source=SIM, speed=1.0)
+    else:
+        speed = _DEMO_SPEED if watched(args) else math.inf
+        job = job_for(args, source=SIM, duration=CYCLE_S, speed=speed)
+    if wants_page(args) and not (job.changes or job.preset or job.rate):
+        job = dataclasses.replace(job, changes={"measures": _PAGE_MEASURES})
+    return follow(args, job, must_prove=False)

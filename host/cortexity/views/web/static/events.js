@@ -4,7 +4,7 @@ import { byId, clock, element, say, timeOfDay } from "./dom.js";
 import { colour, pixels, tag } from "./plots.js";
 
 const TONES = { gap: "warn", seizure: "bad", marker: "marker", trigger: "trigger" };
-const LONGEST_TAG = 28;
+const LONGEST_TAG = 36;
 
 const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 

@@ -9,7 +9,7 @@ const LEAST_SPAN = 0.2; // of the values' size; any narrower, and chance would l
 
 const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format;
 
-const space = (_plot, _axis, _low, _high, height) => Math.max(12, height / 8);
+const space = (_plot, _axis, _low, _high, height) => Math.max(14, height / 8);
 
 export function extent(rows) {
   let [low, high] = [Infinity, -Infinity];
