@@ -207,6 +207,15 @@ def test_it_tells_of_silence_of_a_failed_proof_of_loss_and_of_a_new_stream(brows
         says(browser, "#status", "Live")
 
 
+def test_a_stream_that_breaks_off_says_why_once(browser):
+    with page_of(browser, started(), until_s=2) as server:
+        health = server.view._follower.health
+        health.ended, health.fault = "the cable is out", True
+        server.view.close()
+        says(browser, "#status.bad", "Broke off")
+        assert texts(browser, "#banner") == ["The stream ended at 0:02: the cable is out."]
+
+
 @pytest.mark.parametrize(("send", "note"), [("windows", "no-eeg"), ("samples", "no-trends")])
 def test_a_stream_with_half_the_data(browser, send, note):
     with page_of(browser, started(settings=dataclasses.replace(SHORT, send=send), duration=3)):

@@ -16,13 +16,14 @@ export function showStatus(state, about) {
   const failures = failuresOf(state);
   say(byId("clock"), clock(state.time_s));
   say(byId("proof"), state.proof, `light ${state.disproved ? "bad" : state.proved ? "good" : ""}`);
-  say(byId("link"), state.link, `light ${state.fault ? "bad" : state.troubled ? "warn" : "good"}`);
+  say(byId("link"), state.link, `light ${state.fault || state.silent_s ? "bad" : state.troubled ? "warn" : "good"}`);
   say(byId("synthetic"), `Synthetic signal${state.caption ? `: ${state.caption}` : ""}`);
   byId("synthetic").hidden = !about.synthetic;
   byId("mark").disabled = Boolean(state.ended);
   if (state.ended) {
-    const lines = [`The stream ended at ${clock(state.time_s)}: ${state.ended}.`, ...failures];
-    announce(state.fault ? "Broke off" : "Ended", failures.length ? "bad" : "", lines, true);
+    const others = failures.filter((failure) => !(state.fault && failure.endsWith(state.ended)));
+    const lines = [`The stream ended at ${clock(state.time_s)}: ${state.ended}.`, ...others];
+    announce(state.fault ? "Broke off" : "Ended", state.fault || failures.length ? "bad" : "", lines, true);
   } else if (state.silent_s) {
     const lines = [`Nothing has come from the device for ${clock(state.silent_s)}.`, ...failures];
     announce("No signal", "bad", lines, false);
