@@ -18,8 +18,8 @@ extern "C" {
 #endif
 
 /* Floors for a living signal, and for one just after the ADC clipped, as blanking begins. */
-#define CX_FLOOR_PERCENT 3
-#define CX_WARY_FLOOR_PERCENT 8
+#define CX_FLOOR_PERCENT 4
+#define CX_WARY_FLOOR_PERCENT 12
 
 typedef struct {
     uint32_t limit;        /* a sample within +-limit is quiet: 5 uV, in the samples' steps */

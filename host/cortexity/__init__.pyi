@@ -2,7 +2,7 @@ from . import reference as reference
 from ._sources import connect as connect
 from .analysis._analyze import analyze as analyze
 from .analysis._detect import Detection as Detection, detect as detect
-from .analysis._study import study as study
+from .analysis._study import Study as Study, study as study
 from .analysis._table import Table as Table
 from .link._calibration import Calibration as Calibration, Check as Check
 from .link._channels import Channel as Channel

@@ -54,7 +54,9 @@ def _a_short_stream():
         device.identity = cortexity.Identity(**vars(device.identity) | {"queue_rows": 16})
         recording = eeg_like(np.random.default_rng(0), 2, 56)
         recording.data[:, 30:33] = np.nan
-        stream = device.play(recording, cortexity.preset(window=16, hop=12))
+        detector = cortexity.Detector(strong=1, weak=1, baseline_s=0, duration_s=0)
+        more = {"measures": "lz,higuchi,suppression", "clip_tolerance": 0.2, "detector": detector}
+        stream = device.play(recording, cortexity.preset(window=16, hop=12, **more))
     list(device)
     return stream, sent, [frame for frame in received if frame.type != 0x80]
 

@@ -72,6 +72,7 @@ def notices(
     rate: float,
     window: int,
     microvolts: Sequence[bool],
+    notch: float,
 ) -> list[str]:
     usual = any(own.get("threshold") == THRESHOLD_UV for own in options.values())
-    return depth_notices(list(measures), rate, window, all(microvolts) or not usual)
+    return depth_notices(list(measures), rate, window, all(microvolts) or not usual, not notch)

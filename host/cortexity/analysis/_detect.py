@@ -1,5 +1,6 @@
 """Finds seizures in a recording."""
 
+import dataclasses
 import math
 import os
 from collections.abc import Iterable, Mapping
@@ -90,6 +91,9 @@ def _by_one_measure(
     recipe = make_recipe(**choices)
     if len(columns := [column.name for column in recipe.columns]) > 1:
         raise ValueError(f"the detector takes one value, but this gives {', '.join(columns)}")
+    # As digitised for a device, the channels know where they clip.
+    rails = recording._digitise(None, len(recording.channels)).channels
+    recording = dataclasses.replace(recording, _stored_as=rails)
     framing, table = recipe.framing(recording.rate), analyze(recording, **choices)
     labels = list(dict.fromkeys(table["channel"].tolist()))
     trusted = np.where(table["flags"] == "", table[columns[0]], np.nan)
@@ -131,7 +135,7 @@ def detect(
     >>> noise = np.random.default_rng(1).normal(0, 20, 30_000)
     >>> noise[20_000:23_000] += 200 * np.sin(np.arange(3000) / 5)
     >>> detect(Recording(data=[noise], rate=100, channels=["T3"]), lowpass=30).events
-    [Found(onset_s=200.0, duration_s=30.0, alarm_s=210.0)]
+    [Found(onset_s=200.0, duration_s=30.0, alarm_s=208.0)]
     """
     if isinstance(source, Recording):
         recording = whole(chosen(source_of(source), channels))

@@ -106,7 +106,7 @@ def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int
         yield clip_notice(framing.clip_tolerance)
     microvolts = [source.units[row] == MICROVOLT for row in rows]
     yield from _depth.notices(
-        recipe.measures, recipe.measures, source.rate, framing.window, microvolts
+        recipe.measures, recipe.measures, source.rate, framing.window, microvolts, framing.notch
     )
     if recipe.reject is not None and not (all(microvolts) or recipe.reject_any_unit):
         yield (

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 from cortexity._extras import MissingExtraError
 from cortexity.cli._arguments import build_parser
-from cortexity.cli._shared import tell
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -36,6 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
     except (ValueError, OSError, MissingExtraError) as error:
+        from cortexity.cli._shared import tell  # so that Ctrl-C is caught while it loads
+
         tell(_cause(error))
         if "--json" in arguments:
             print(json.dumps({"ok": False, "error": _cause(error)}))

@@ -56,7 +56,9 @@ class DepthModel:
             raise ValueError(f"{path} is not a depth model from fit-depth: {cause}") from error
 
 
-def depth_notices(measures: list[str], rate: float, window: int, all_microvolts: bool) -> list[str]:
+def depth_notices(
+    measures: list[str], rate: float, window: int, all_microvolts: bool, lets_mains_in: bool
+) -> list[str]:
     notices = []
     if "depth" in measures and rate != RATE_HZ:
         notices.append(
@@ -66,6 +68,8 @@ def depth_notices(measures: list[str], rate: float, window: int, all_microvolts:
         notices.append(
             f"depth was fitted on 8 s, and reads low on windows of {window / rate:.3g} s"
         )
+    if "depth" in measures and lets_mains_in:
+        notices.append("depth takes mains hum for waking; if there is any, set the notch")
     if {"depth", "suppression"} & set(measures) and not all_microvolts:
         notices.append(
             "the signal's unit is unknown, and suppression takes it for µV; if it is not, give "

@@ -83,9 +83,9 @@ def with_extras(
     if "suppression" in names and not config.highpass:
         notices.append("suppression is measured about 0, so it needs a high-pass")
     known = all(c.microvolts for c in channels) or settings.suppression_uv != THRESHOLD_UV
-    notices += depth_notices(names, rate, window, known) + [clip_notice(tolerance)] * (
-        tolerance > 0
-    )
+    notices += depth_notices(names, rate, window, known, not config.notch) + [
+        clip_notice(tolerance)
+    ] * (tolerance > 0)
 
     model, detector = DepthModel.load(settings.depth_model), settings.detector
     pull = round(pull_of(config.hop / rate, model.smoothing_s) * Q30)

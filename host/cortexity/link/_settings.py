@@ -53,7 +53,7 @@ class Detector:
 
     strong: float = 2.6
     weak: float = 1.4
-    duration_s: float = 8.0
+    duration_s: float = 6.0
     weak_duration_s: float = 30.0
     refractory_s: float = 30.0
     baseline_s: float = 90.0

@@ -18,7 +18,7 @@ from cortexity.link._events import (
 from cortexity.link._settings import SEIZURE
 from cortexity.native import lib
 from cortexity.recordings._journal import Replay
-from cortexity.recordings._recording import GAP, MICROVOLT, Annotation, Recording, blank
+from cortexity.recordings._recording import GAP, Annotation
 
 
 def _events_of(replay: Replay) -> Iterator[Event | Checkpoint]:
@@ -102,22 +102,3 @@ class Survey:
         for event in _events_of(Replay(self.path)):
             if isinstance(event, Samples) and event.end - self.origin <= self.length:
                 yield event.index - self.origin, event
-
-
-def read_journal(path: Path) -> Recording:
-    survey = Survey(path)
-    stream = survey.stream
-    data = blank(len(stream.channels), survey.length, survey.present)
-    for start, block in survey.samples():
-        data[:, start : start + block.counts.shape[1]] = block.data
-    return Recording(
-        data=data,
-        rate=stream.rate,
-        channels=[channel.label for channel in stream.channels],
-        units=[MICROVOLT if channel.microvolts else "" for channel in stream.channels],
-        annotations=survey.annotations,
-        measured_rate=survey.measured_rate,
-        synthetic=stream.synthetic,
-        notices=survey.notices,
-        _stored_as=stream.channels,
-    )

@@ -13,6 +13,7 @@ Floats = NDArray[np.float64]
 MIN_SAMPLES = 2
 MAX_SAMPLES = 2**26
 MAX_WORKERS = 1024
+_MNE_VOLTAGES = ("eeg", "ecog", "seeg", "dbs", "eog", "emg", "ecg")
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
@@ -63,6 +64,8 @@ def _check_axis(array: NDArray[Any], least: int, what: str) -> None:
 
 def as_windows(x: ArrayLike) -> NDArray[Any]:
     """Real numbers with windows along the last axis. Masked samples become NaN."""
+    if hasattr(x, "ch_names") and hasattr(x, "get_data"):  # MNE's Raw, Epochs or Evoked
+        x = x.get_data(units=dict.fromkeys(_MNE_VOLTAGES, "uV"))
     array = np.asarray(x)
     if array.dtype == object and all(isinstance(value, numbers.Real) for value in array.flat):
         array = array.astype(np.float64)

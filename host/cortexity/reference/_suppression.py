@@ -16,8 +16,8 @@ from cortexity.reference._arguments import (
 
 THRESHOLD_UV = 5.0
 MIN_RATE_HZ = 25
-_FLOOR_PERCENT = 3
-_WARY_FLOOR_PERCENT = 8
+_FLOOR_PERCENT = 4
+_WARY_FLOOR_PERCENT = 12
 
 
 def run_lengths(rate: float) -> tuple[int, int]:

@@ -211,7 +211,7 @@ class Verifier:
         for name in (name for name, most in tolerances.items() if error(name) > most):
             proof.other_mismatches += 1
             fail(name)
-        if expected.keys() - {"checksum"}:
+        if not flags & (Flag.GAP | Flag.LEAD_OFF | Flag.FLAT):
             proof.windows_with_values += 1
             self._note_chain_errors(window, unrounded)
 

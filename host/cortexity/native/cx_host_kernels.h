@@ -1,0 +1,8 @@
+/* Kernels that no other header leads to, so that Python can test them alone. */
+#ifndef CX_HOST_KERNELS_H
+#define CX_HOST_KERNELS_H
+
+#include "cx_amplitude.h"
+#include "cx_resample.h"
+
+#endif
