@@ -2,8 +2,9 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Collection
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -62,6 +63,11 @@ def _check_axis(array: NDArray[Any], least: int, what: str) -> None:
         )
 
 
+def is_masked_array(x: object) -> "TypeGuard[np.ma.MaskedArray[Any, Any]]":
+    """There can be none before numpy.ma is imported, and importing it is slow."""
+    return "numpy.ma" in sys.modules and isinstance(x, np.ma.MaskedArray)
+
+
 def as_windows(x: ArrayLike) -> NDArray[Any]:
     """Real numbers with windows along the last axis. Masked samples become NaN."""
     if hasattr(x, "ch_names") and hasattr(x, "get_data"):  # MNE's Raw, Epochs or Evoked
@@ -72,7 +78,7 @@ def as_windows(x: ArrayLike) -> NDArray[Any]:
     if array.dtype.kind not in "biuf":
         raise ValueError(f"samples must be real numbers, but their type is {array.dtype}")
     _check_axis(array, MIN_SAMPLES, "samples")
-    if isinstance(x, np.ma.MaskedArray):
+    if is_masked_array(x):
         return np.where(np.ma.getmaskarray(x), np.nan, array.astype(np.float64))
     return array
 
@@ -93,7 +99,7 @@ def as_symbols(symbols: str | bytes | ArrayLike) -> NDArray[Any]:
     whole = array.dtype.kind in "biu" or (
         array.dtype.kind == "f" and bool(np.all(np.isfinite(array) & (array == np.round(array))))
     )
-    if not whole or (isinstance(symbols, np.ma.MaskedArray) and np.ma.getmask(symbols).any()):
+    if not whole or (is_masked_array(symbols) and np.ma.is_masked(symbols)):
         raise ValueError(
             f"symbols must be a str, bytes or whole numbers with none missing, but these "
             f"{array.dtype} values are not; lempel_ziv takes a signal"
