@@ -7,7 +7,11 @@ import pytest
 
 from support.tools import ROOT, run
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("hardware/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/**/*.md")),
+    *sorted(ROOT.glob("hardware/*.md")),
+]
 
 
 def blocks(page, language):
@@ -24,6 +28,17 @@ def test_python_examples(name, tmp_path):
 def test_short_examples(name):
     [example] = blocks(ROOT / "docs" / name, "python")
     assert run(sys.executable, "-c", example).strip().isdecimal() == (name == "link.md")
+
+
+def test_the_example_of_analyze():
+    [example] = blocks(ROOT / "docs/analyze.md", "python")
+    assert 0.8 < float(run(sys.executable, "-c", example)) < 1.1  # the LZ of filtered noise
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    names = [page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")]
+    assert [name for name in names if f"({name})" not in readme] == []
 
 
 def test_the_c_example_compiles():

@@ -108,6 +108,12 @@ def seizures(root, seeds, **options):
     ]
     print(options or "the device's detector")
     print(f"  found {found.sum()} of {found.size}, by seed {found.sum(axis=1)}")
+    end_s = splices.ONSET_S + splices.SEGMENT_S
+    overlaps = [
+        any(e.onset_s < end_s and e.onset_s + e.duration_s > splices.ONSET_S for e in trial.events)
+        for trial in trials
+    ]
+    print(f"  overlapped by an event, by seed {np.reshape(overlaps, found.shape).sum(axis=1)}")
     print(f"  median delay {np.median(delays):.1f} s")
     print("  joins alone:", alarms_an_hour(joins))
     print("  N and F as they are:", alarms_an_hour(controls))

@@ -56,6 +56,14 @@ def test_format_1_still_opens_and_verifies(capsys):
     assert json.loads(capsys.readouterr().out)["windows_verified"] == 8
 
 
+def test_format_1_with_every_measure_still_opens_and_verifies(capsys):
+    """The file is 16 s of the synthetic EEG, under a detector with no threshold."""
+    path = Path(__file__).with_name("format-1-extras.cxr")
+    assert cortexity.read(path).annotations == [(6, 10, "seizure")]
+    assert main(["verify", str(path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["windows_with_values"] == 8
+
+
 def test_synthetic_stays_labelled_through_a_second_recording(tmp_path):
     with cortexity.connect("sim", speed=math.inf) as device:
         device.start(duration=1)
