@@ -1,0 +1,63 @@
+"""How measures go together over time, after Gao, Hu and Tung (2011)."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from cortexity.analysis._correlations import KEYS, measures_in
+from cortexity.analysis._table import Table
+from cortexity.plots import _style, _tables, _text
+
+_CELL = 0.24  # inches that a number needs at 7 points
+_DARK = 0.6
+
+
+def correlation_matrix(
+    table: Table,
+    *,
+    measures: Sequence[str] | None = None,
+    channel: str | None = None,
+    method: str = "pearson",
+    ax: Axes | None = None,
+) -> Axes:
+    """`Table.correlations` of one channel, by default for all but the moving averages.
+
+    >>> rows = {"file": ["a"] * 3, "channel": ["Cz"] * 3, "start_s": [0, 4, 8], "flags": [""] * 3}
+    >>> table = Table(rows | {"lz": [1.0, 2, 3], "dfa": [3.0, 2, 1]})
+    >>> correlation_matrix(table).images[0].get_array().tolist()
+    [[1.0, -1.0], [-1.0, 1.0]]
+    """
+    if measures is None:
+        every = measures_in({name: table[name] for name in table})
+        measures = [name for name in every if not re.search(r"_ma\d+$", name)]
+    if len(measures) < 2:
+        raise ValueError(f"correlations need two measures, but there is {len(measures)}")
+    for name in measures:
+        table = _tables.of_one_file(table, name)
+    table = _tables.only(table, "channel", channel)
+    found = Table({name: table[name] for name in (*KEYS, *measures)}).correlations(method=method)
+    matrix = np.column_stack([found[name] for name in measures])
+    if np.isnan(matrix).all():
+        raise ValueError("correlations need at least 3 windows whose values differ")
+
+    ax = _style.axes(ax, 2.4)
+    colours = colormaps["RdBu_r"].with_extremes(bad=_style.PALE)
+    image = ax.imshow(matrix, cmap=colours, vmin=-1, vmax=1, aspect="auto", interpolation="nearest")
+    titles = [_tables.title(table, name) for name in measures]
+    for axis in (ax.xaxis, ax.yaxis):
+        _text.name_ticks(ax, axis, titles, 28)
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    # The labels and the colour bar will take about a third of the width.
+    if 0.68 * _style.inches(ax)[0] / len(matrix) >= _CELL * _style.small(ax) / 7:
+        for row, column in np.argwhere(np.isfinite(matrix)):
+            value = matrix[row, column]
+            text = f"{round(value, 2) + 0:.2f}".replace("-", "\N{MINUS SIGN}").replace("0.", ".")
+            text = text.replace("1.00", "1")
+            style = {"color": "w" if abs(value) > _DARK else "k", "size": _style.small(ax) - 1}
+            ax.text(column, row, text, style, ha="center", va="center")
+    _style.colour_bar(ax, image, f"{method.capitalize()} correlation", ticks=[-1, 0, 1])
+    return ax

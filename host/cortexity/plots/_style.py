@@ -1,0 +1,93 @@
+"""What all figures share. Sizes are set on the artists, so no global setting changes."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from numpy.typing import ArrayLike
+
+from cortexity.reference._arguments import Floats, as_floats, as_windows
+
+COLUMN, PAGE = 3.4, 7.0  # inches
+# Those of Okabe and Ito (2008), which the colour-blind can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK = COLOURS
+GREY, PALE = "#707070", "#DDDDDD"
+MARKERS = "os^Dv"
+MANY = 5000  # points or shapes, beyond which a vector file holds them as an image
+_POINTS = 8
+
+
+def stack(heights: Sequence[float], width: float = COLUMN) -> list[Axes]:
+    """A new figure, with axes of these heights in inches above one another on a shared x."""
+    figure = Figure(figsize=(width, sum(heights) + 0.5), layout="constrained")
+    grid = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)
+    for ax in grid.flat:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.spines[:].set_linewidth(0.6)
+        ax.tick_params(which="both", labelsize=_POINTS - 1, width=0.6)
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.label.set_fontsize(_POINTS)
+    return list(grid.flat)
+
+
+def axes(ax: Axes | None, height: float = 2.0) -> Axes:
+    return stack([height])[0] if ax is None else ax
+
+
+def small(ax: Axes) -> float:
+    """The size of notes, which follows that of the axes' own labels."""
+    return float(ax.xaxis.label.get_fontsize()) - 1
+
+
+def inches(ax: Axes) -> tuple[float, float]:
+    return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+
+
+def log_scale(ax: Axes, which: Literal["x", "y"]) -> None:
+    """After the data are drawn. A short range gets plain numbers in place of powers of ten."""
+    getattr(ax, f"set_{which}scale")("log")
+    axis: Axis = getattr(ax, f"{which}axis")
+    low, high = sorted(axis.get_view_interval())
+    if high > 300 * low:
+        return
+    steps = (1, 3) if high > 100 * low else (1, 2, 5)
+    axis.set_major_locator(LogLocator(subs=steps if high > 5 * low else range(1, 10), numticks=12))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def colour_bar(ax: Axes, image: ScalarMappable, label: str, **options: Any) -> None:
+    """It takes no room from `ax`, which so stays in line with the axes above it."""
+    step = 0.08 / inches(ax)[0]
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes((1 + step, 0, step, 1)), **options)
+    bar.set_label(label, fontsize=small(ax) + 1, parse_math=False, usetex=False)
+    bar.ax.tick_params(labelsize=small(ax), width=0.6, length=2)
+    bar.ax.spines[:].set_linewidth(0.6)
+
+
+def looks() -> "zip[tuple[str, str]]":
+    """Colours with markers, so that series differ in grey print too."""
+    return zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS), strict=False)
+
+
+def one_window(x: ArrayLike) -> Floats:
+    window = as_floats(as_windows(x))
+    if window.ndim != 1:
+        raise ValueError(f"x has the shape {window.shape}, but must be one window of one channel")
+    return window
+
+
+def sound_window(x: ArrayLike) -> Floats:
+    window = one_window(x)
+    if not np.isfinite(window).all():
+        raise ValueError("the window has a gap; choose another")
+    if window.min() == window.max():
+        raise ValueError("the window is flat; choose another")
+    return window
