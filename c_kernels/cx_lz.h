@@ -43,7 +43,7 @@ cx_status cx_lz_count(cx_path path, const int16_t *x, size_t n, cx_threshold thr
 cx_status cx_lz_count_symbols(cx_path path, const uint8_t *symbols, size_t n, unsigned alphabet,
                               uint32_t *workspace, size_t words, uint32_t *phrases);
 
-/* The two calls above take time that grows with n^2 / 32. This one takes n log n, for any alphabet,
+/* The two calls above take time that grows with n^2 / 32. This one is linear, for any alphabet,
  * and 16 bytes of workspace a symbol. It counts 0 to CX_MAX_LONG_SYMBOLS symbols, each below n.
  * Returns CX_BAD_LENGTH, CX_BAD_SYMBOL or CX_NO_MEMORY.
  */

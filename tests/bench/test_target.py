@@ -62,6 +62,10 @@ def test_the_worst_windows_keep_their_budget(m0, hop):
     assert max(cost.longest_slice for cost in costs) <= 100_000
 
 
+def test_no_worst_case_is_claimed_for_another_length(m0):
+    assert _target.constructed_costs(m0, preset(window=1000)) == []
+
+
 @pytest.mark.parametrize(("window", "hop"), [(16, 1), (101, 7), (333, 90), (500, 499), (64, 200)])
 def test_any_window_and_hop_agrees_with_numpy(m0, random, window, hop):
     """The runs lie in the window's own memory, where a mistake would spoil the next window."""

@@ -14,11 +14,11 @@ import numpy as np
 from unicorn import arm_const as arm
 
 from cortexity.bench._board import BUFFER
-from cortexity.bench._hard import hard_bits
+from cortexity.bench._hard import WINDOW, hard_bits
 from cortexity.bench._target import Image
 from cortexity.native import lib
 
-N = 2000
+N = WINDOW
 PARSER, BITS, SPACE = BUFFER, BUFFER + 128, BUFFER + 1024
 
 
@@ -69,7 +69,7 @@ def main(tries):
     with tempfile.TemporaryDirectory() as folder:
         parse = Parse(Image("nrf51", N, Path(folder)))
         for parser in ("runs", "words"):
-            starts = [*hard_bits(N), *flawed_patterns(random)]
+            starts = [*hard_bits(), *flawed_patterns(random)]
             most, best = max(((parse.cost(b, parser), b) for b in starts), key=lambda pair: pair[0])
             print(parser, "starts at", most, flush=True)
             for _ in range(tries):

@@ -3,7 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-# 2000 bits each, found by searching. tests/benchmarks/hard_windows.py searches on from them.
+WINDOW = 2000
+
+# The bits of one window each, found by a search that tests/benchmarks/hard_windows.py continues.
 _FOUND = (
     # Nearly too many runs for the parser of runs, and all much alike.
     "60c000000b00489242211090855f08424221108424482b04494522088820820a110524a1041094852240"
@@ -29,17 +31,15 @@ _FOUND = (
 )
 
 
-def hard_bits(n: int) -> list[NDArray[np.bool_]]:
-    """Cut or repeated to a length of n."""
-    found = (np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8)) for text in _FOUND)
-    return [np.resize(bits == 1, n) for bits in found]
+def hard_bits() -> list[NDArray[np.bool_]]:
+    return [np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8)) == 1 for text in _FOUND]
 
 
-def hard_windows(n: int) -> list[NDArray[np.float64]]:
+def hard_windows() -> list[NDArray[np.float64]]:
     # Ties go high, so the median gives back the bits only if most of them are 1.
-    for_lz = [bits if 2 * bits.sum() > n else ~bits for bits in hard_bits(n)]
-    for_higuchi = np.arange(n)  # every step rises
+    for_lz = [bits if 2 * bits.sum() > WINDOW else ~bits for bits in hard_bits()]
+    for_higuchi = np.arange(WINDOW)  # every step rises
     # The samples from which the median is guessed are all far off, and the rest crowd into a bin.
-    for_median = np.arange(n) % 2
-    for_median[np.arange(16) * 40503 % 2**16 * n >> 16] = -30_000
+    for_median = np.arange(WINDOW) % 2
+    for_median[np.arange(16) * 40503 % 2**16 * WINDOW >> 16] = -30_000
     return [window.astype(np.float64) for window in (*for_lz, for_higuchi, for_median)]

@@ -10,7 +10,7 @@ import numpy as np
 
 from cortexity.bench._board import CYCLES_AN_INSTRUCTION, Board
 from cortexity.bench._chips import BOARDS
-from cortexity.bench._hard import hard_windows
+from cortexity.bench._hard import WINDOW, hard_windows
 from cortexity.bench._stepper import KERNELS, Stepper
 from cortexity.firmware._build import TARGETS, Build
 from cortexity.firmware._cortex_m import build_image, functions
@@ -68,7 +68,7 @@ class Cost:
     instructions_per_sample: float
     parts: dict[str, float]
     worst_window: int
-    worst_constructed_window: int
+    worst_constructed_window: int | None
     longest_slice: int
     firmware: FirmwareCost
     bytes: dict[str, int]
@@ -119,10 +119,13 @@ def kernel_cost(
 
 
 def constructed_costs(image: Image, settings: Settings) -> list[KernelCost]:
+    """Empty for another length of window, where these would be far from the worst."""
+    if settings.window != WINDOW:
+        return []
     unfiltered = dataclasses.replace(settings, highpass=0, lowpass=0, notch=0, ties="high")
     return [
         kernel_cost(image, Recording(data=x[None], rate=settings.rate, channels=["1"]), unfiltered)
-        for x in hard_windows(settings.window)
+        for x in hard_windows()
     ]
 
 
@@ -213,7 +216,7 @@ def target_cost(
         instructions_per_sample=sum(kernels.parts.values()),
         parts=kernels.parts,
         worst_window=worst_window([kernels]),
-        worst_constructed_window=worst_window(hard),
+        worst_constructed_window=worst_window(hard) if hard else None,
         longest_slice=max(cost.longest_slice for cost in (kernels, *hard)),
         firmware=firmware,
         bytes=image.built.sizes,

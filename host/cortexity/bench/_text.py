@@ -23,7 +23,7 @@ def _parts(title: str, total: float, parts: dict[str, float]) -> list[str]:
 
 
 def target_lines(cost: Cost) -> list[str]:
-    firmware = cost.firmware
+    firmware, constructed = cost.firmware, cost.worst_constructed_window
     signal = "synthetic EEG" if cost.synthetic else "the input"
     return [
         f"{cost.target}, emulated: {cost.windows} windows of {signal}, {cost.window} samples long "
@@ -33,7 +33,7 @@ def target_lines(cost: Cost) -> list[str]:
         *_parts("whole firmware", firmware.instructions_per_sample, firmware.parts),
         "Most instructions",
         _row("a window of this signal", cost.worst_window),
-        _row("a constructed window", cost.worst_constructed_window),
+        *([] if constructed is None else [_row("a constructed window", constructed)]),
         _row("a slice", cost.longest_slice),
         f"At an assumed {firmware.cycles_per_instruction:g} cycles an instruction, and "
         f"{firmware.rate:g} Hz",
