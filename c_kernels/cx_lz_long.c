@@ -1,5 +1,6 @@
-/* LZ76 in linear time, in two ways. The first is the faster on noise and on periods, and gives up
- * once it has cost too much. The second has no bad case.
+/* LZ76 in linear time, in three ways. That by runs suits sparse bits and those of EEG, and that by
+ * words suits noise and periods. Each gives up once it has cost too much. That by suffixes is
+ * slower, but has no bad case.
  */
 #include "cx_lz.h"
 
@@ -20,6 +21,97 @@ static uint32_t copy_length(text t, uint32_t from, uint32_t start, uint32_t leng
         length++;
     }
     return length;
+}
+
+static uint32_t longer_copy(text t, uint32_t from, uint32_t or_from, uint32_t start) {
+    uint32_t one = copy_length(t, from, start, 0);
+    uint32_t other = copy_length(t, or_from, start, 0);
+    return one > other ? one : other;
+}
+
+/* The runs of a text of bits. */
+typedef struct {
+    uint32_t count;
+    uint32_t *starts; /* and then the end */
+    uint32_t *lengths;
+    uint32_t *order; /* of the runs, by the lengths from each on */
+    uint32_t *rank;  /* of each in that order */
+} run_index;
+
+/* Needs 4 * n words of space. False if the runs are too short to be worth it. */
+static bool index_runs(text t, uint32_t *space, run_index *runs) {
+    uint32_t count = 1;
+    for (uint32_t i = 1; i < t.n; i++) {
+        count += t.symbols[i] != t.symbols[i - 1];
+    }
+    if (count > t.n / 9 * 4) { /* a fair coin has n / 2 */
+        return false;
+    }
+    uint32_t *lengths = space + count + 1;
+    *runs = (run_index){count, space, lengths, lengths + count, lengths + count + count};
+    runs->starts[0] = 0;
+    for (uint32_t i = 1, run = 1; run < count; i++) {
+        runs->starts[run] = i;
+        run += t.symbols[i] != t.symbols[i - 1];
+    }
+    runs->starts[count] = t.n;
+    uint32_t longest = 0;
+    for (uint32_t run = 0; run < count; run++) {
+        lengths[run] = runs->starts[run + 1] - runs->starts[run];
+        longest = lengths[run] > longest ? lengths[run] : longest;
+    }
+    cx_sort_suffixes(lengths, count, longest + 1, runs->order, runs->rank);
+    for (uint32_t i = 0; i < count; i++) {
+        runs->rank[runs->order[i]] = i;
+    }
+    return true;
+}
+
+/* The best place, on one side in sorted order, from which to copy the `head` bits before run `next`
+ * and more. `direction` is 1, or NONE for -1.
+ */
+static uint32_t nearest_source(const run_index *runs, uint32_t next, uint32_t head,
+                               uint32_t direction, uint32_t *steps) {
+    for (uint32_t i = runs->rank[next] + direction; i < runs->count; i += direction, ++*steps) {
+        uint32_t run = runs->order[i];
+        if (run < next && run > 0 && run % 2 == next % 2 && runs->lengths[run - 1] >= head) {
+            return runs->starts[run] - head;
+        }
+    }
+    return NONE;
+}
+
+/* A copy that outlasts the phrase's first run begins a new run where the phrase does. So only the
+ * suffixes that begin runs need sorting. False if it gave up.
+ */
+static bool count_by_runs(text t, uint32_t *space, uint32_t *phrases) {
+    run_index runs;
+    if (t.alphabet != 2 || !index_runs(t, space, &runs)) {
+        return false;
+    }
+    uint32_t longest_runs[2] = {0, 0}; /* so far, of the even ones and the odd */
+    uint32_t steps = 0;
+    *phrases = 0;
+    for (uint32_t start = 0, run = 0; start < t.n; ++*phrases) {
+        for (; runs.starts[run + 1] <= start; run++) {
+            uint32_t *longest = &longest_runs[run % 2];
+            *longest = runs.lengths[run] > *longest ? runs.lengths[run] : *longest;
+        }
+        uint32_t head = runs.starts[run + 1] - start;
+        uint32_t copied = head; /* from one bit back, if that is in this run too */
+        if (longest_runs[run % 2] < head) {
+            copied = start == runs.starts[run] ? longest_runs[run % 2] : head;
+        } else if (run + 1 < runs.count) {
+            uint32_t below = nearest_source(&runs, run + 1, head, NONE, &steps);
+            uint32_t above = nearest_source(&runs, run + 1, head, 1, &steps);
+            copied = longer_copy(t, below, above, start);
+        }
+        if (steps > STEPS_A_SYMBOL * t.n) {
+            return false;
+        }
+        start += copied + 1;
+    }
+    return true;
 }
 
 /* An index of the words of up to `letters` symbols, in which those past the end count as 0. */
@@ -121,9 +213,7 @@ static uint32_t count_by_suffixes(text t, uint32_t *space) {
     find_earlier_neighbours(space, t.n, neighbours);
     uint32_t phrases = 0;
     for (uint32_t start = 0; start < t.n; phrases++) {
-        uint32_t from_below = copy_length(t, neighbours[start][0], start, 0);
-        uint32_t from_above = copy_length(t, neighbours[start][1], start, 0);
-        start += (from_below > from_above ? from_below : from_above) + 1;
+        start += longer_copy(t, neighbours[start][0], neighbours[start][1], start) + 1;
     }
     return phrases;
 }
@@ -150,7 +240,7 @@ cx_status cx_lz_count_long(const uint32_t *symbols, size_t n, uint32_t *workspac
     text t = {symbols, (uint32_t)n, highest + 1};
     if (highest == 0) {
         *phrases = n < 2 ? t.n : 2;
-    } else if (!count_by_words(t, workspace, phrases)) {
+    } else if (!count_by_runs(t, workspace, phrases) && !count_by_words(t, workspace, phrases)) {
         *phrases = count_by_suffixes(t, workspace);
     }
     return CX_OK;

@@ -144,8 +144,9 @@ static void lengthen(level l, buckets b, uint32_t valleys) {
 
 void cx_sort_suffixes(const uint32_t *text, uint32_t n, uint32_t alphabet, uint32_t *order,
                       uint32_t *scratch) {
-    buckets b = {order, scratch, scratch + n};
-    level levels[MAX_LEVELS] = {{text, n, alphabet, (uint8_t *)(b.next + n)}};
+    uint32_t most = alphabet > n ? alphabet : n;
+    buckets b = {order, scratch, scratch + most};
+    level levels[MAX_LEVELS] = {{text, n, alphabet, (uint8_t *)(b.next + most)}};
     level *l = levels;
     do {
         l[1] = shorten(*l, b);

@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 /* Fills `order` with the n places at which they start, lowest suffix first. Needs
- * 1 <= n <= CX_MAX_LONG_SYMBOLS, symbols below `alphabet`, alphabet <= n, and 3 * n words of
+ * 1 <= n <= CX_MAX_LONG_SYMBOLS, symbols below `alphabet`, and n + 2 * max(n, alphabet) words of
  * scratch.
  */
 void cx_sort_suffixes(const uint32_t *text, uint32_t n, uint32_t alphabet, uint32_t *order,

@@ -68,7 +68,7 @@ def fibonacci(n):
 
 
 def structured_bits(random, n):
-    """Between them they take every way to a count: by edges, by words and by suffixes."""
+    """Between them they take every way to a count: by edges, runs, words and suffixes."""
     flawed = np.resize(random.integers(0, 2, random.integers(1, 90)), n)
     flawed[random.integers(0, n, 5)] ^= 1
     yield from (flawed, fibonacci(n), np.array([i.bit_count() % 2 for i in range(n)]))
@@ -88,6 +88,15 @@ def test_structured_sequences(last_phrase, random):
                 cortexity.lz_count(symbols, last_phrase=last_phrase),
                 reference.lz_count(symbols, last_phrase=last_phrase),
             )
+
+
+def test_bits_by_the_method_for_long_sequences(random):
+    for n in (*range(2, 200), 3000):
+        for bits in structured_bits(random, n):
+            symbols, phrases = ffi.new("uint32_t[]", bits.tolist()), ffi.new("uint32_t *")
+            space = ffi.new("uint32_t[]", lib.cx_lz_long_words(n))
+            assert lib.cx_lz_count_long(symbols, n, space, len(space), phrases) == lib.CX_OK
+            assert phrases[0] == cortexity.lz_count(bits)
 
 
 def test_either_side_of_the_longest_window(random):

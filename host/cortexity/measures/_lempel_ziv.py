@@ -25,23 +25,27 @@ from cortexity.reference._lempel_ziv import binarise, check_last_phrase
 
 _SYMBOLS_AT_ONCE = 2**18  # bounds the copies, and lets Ctrl-C be heard
 _SMALL_ALPHABET = 256
+_CODE = np.dtype(np.uint32)
+_new_count = partial(ffi.new, ffi.typeof("int64_t *"))
 _symbols = partial(ffi.from_buffer, ffi.typeof("uint32_t[]"))
 _counts = partial(ffi.from_buffer, ffi.typeof("int64_t[]"))
 
 
-def _count(rows: NDArray[Any], last_phrase: bool, counts: NDArray[np.int64]) -> None:
-    n = rows.shape[-1]
-    if rows.dtype.itemsize == 1 and rows.dtype.kind != "i":
+def _count(symbols: NDArray[Any], last_phrase: bool, counts: Any) -> None:
+    """Takes one sequence or rows of them, and a pointer to as many counts."""
+    n, dtype = symbols.shape[-1], symbols.dtype
+    if dtype.char in "?B":
         lowest, span = 0, _SMALL_ALPHABET - 1
     else:
-        lowest = int(rows.min())
-        span = int(rows.max()) - lowest
-    if rows.dtype.kind == "f" or span > max(n, _SMALL_ALPHABET):
-        rows = np.array([np.unique(row, return_inverse=True)[1] for row in rows])
-        lowest, span = 0, n
-    codes = _symbols(rows.astype(np.uint32, order="C"))
+        lowest = int(symbols.min())
+        span = int(symbols.max()) - lowest
+        if dtype.kind == "f" or span > max(n, _SMALL_ALPHABET):
+            rows = symbols.reshape(-1, n)
+            symbols = np.array([np.unique(row, return_inverse=True)[1] for row in rows])
+            lowest, span = 0, n
+    codes = _symbols(symbols.astype(_CODE, "C"))
     if not lib.cx_host_lz_count(
-        n, lowest % 2**32, span, bool(last_phrase), BEST_PATH, codes, len(rows), _counts(counts)
+        n, lowest % 2**32, span, bool(last_phrase), BEST_PATH, codes, symbols.size // n, counts
     ):
         raise out_of_memory(n)
 
@@ -59,11 +63,15 @@ def lz_count(
     array = as_symbols(symbols)
     n = array.shape[-1]
     check_last_phrase(n, last_phrase)
+    if array.ndim == 1 and n:
+        count = _new_count()
+        _count(array, last_phrase, count)
+        return int(count[0])
     counts = np.zeros(array.shape[:-1], np.int64)
     if array.size:
         rows, results, step = array.reshape(-1, n), counts.reshape(-1), _SYMBOLS_AT_ONCE // n + 1
         for first in range(0, len(rows), step):
-            _count(rows[first : first + step], last_phrase, results[first:])
+            _count(rows[first : first + step], last_phrase, _counts(results[first:]))
     return int(counts) if counts.ndim == 0 else counts
 
 

@@ -18,7 +18,8 @@ INT16 = np.dtype(np.int16)
 MAX_INT16_SAMPLES: int = lib.CX_MAX_SAMPLES
 
 _FLOAT64 = np.dtype(np.float64)
-_SAMPLES_AT_ONCE = 2**16  # their float64 copy stays in the cache, and Ctrl-C is heard in between
+_SAMPLES_AT_ONCE = 2**20  # Ctrl-C is heard in between, and threads seldom wait for the GIL
+_COPIED_AT_ONCE = 2**16  # the copy stays in the cache
 _new_result = partial(ffi.new, ffi.typeof("double *"))
 _doubles = partial(ffi.from_buffer, ffi.typeof("double[]"))
 _int16s = partial(ffi.from_buffer, ffi.typeof("int16_t[]"))
@@ -32,11 +33,11 @@ def fill(
     kernel: Kernel, rows: NDArray[Any], values: Floats, dtype: np.dtype[Any] = _FLOAT64
 ) -> None:
     pointer = _int16s if dtype is INT16 else _doubles
-    step = max(_SAMPLES_AT_ONCE // rows.shape[-1], 1)
+    is_ready = rows.dtype is dtype and rows.flags.c_contiguous and rows.flags.aligned
+    step = max((_SAMPLES_AT_ONCE if is_ready else _COPIED_AT_ONCE) // rows.shape[-1], 1)
     for first in range(0, len(rows), step):
         part = rows[first : first + step]
-        if part.dtype is not dtype or not part.flags.carray:
-            part = part.astype(dtype, order="C")
+        part = part if is_ready else part.astype(dtype, order="C")
         if not kernel(pointer(part), len(part), _doubles(values[first:])):
             raise out_of_memory(rows.shape[-1])
 
