@@ -6,32 +6,75 @@ from cortexity._extras import require
 from cortexity.cli._options import add_signal
 from cortexity.cli._shared import tell
 from cortexity.firmware._build import BARE_METAL
-from cortexity.link._settings import DEFAULT_PRESET, PRESETS, preset
+from cortexity.link._settings import DEFAULT_PRESET, PRESETS, check_range, preset
 
-DOES = "measure what the kernels and the firmware cost"
+DOES = "time the measures on this computer, or count what a firmware costs"
 EXAMPLE = "--target nrf51 --input night.edf"
+
+_PARTS = ("peers", "calls", "start", "commands")
+_ROUNDS = 7
+_COMMANDS_S = 3600.0
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--target", choices=BARE_METAL, help="count this firmware's instructions in an emulator")
-    add("--input", metavar="FILE", help="the signal to measure; default: the synthetic EEG")
+    add(
+        "--input",
+        nargs="+",
+        metavar="FILE",
+        help="a recording, or without --target also several or a folder; default: synthetic EEG",
+    )
     add_signal(parser)
     add("--duration", type=float, metavar="S", help="use so many seconds of the signal")
-    add("--preset", choices=PRESETS, default=DEFAULT_PRESET, help="default: %(default)s")
+    add("--preset", choices=PRESETS, help=f"with --target; default: {DEFAULT_PRESET}")
+    add("--only", nargs="+", choices=_PARTS, help="without --target: time just these parts")
+    add("--rounds", type=int, metavar="N", help=f"without --target: take the best of N ({_ROUNDS})")
 
 
 def run(args: Namespace) -> int:
-    if args.target is None:
-        raise ValueError(f"--target is needed; choose {' or '.join(BARE_METAL)}")
+    return _on_target(args) if args.target else _on_host(args)
+
+
+def _on_host(args: Namespace) -> int:
+    from cortexity.bench._eeg import recorded_eeg, synthetic_eeg
+    from cortexity.bench._host import host_speed
+    from cortexity.bench._host_text import host_lines
+
+    if args.preset:
+        raise ValueError("--preset sets up a firmware; add --target, or leave it out")
+    rounds = _ROUNDS if args.rounds is None else args.rounds
+    seconds = _COMMANDS_S if args.duration is None else args.duration
+    check_range("--rounds", rounds, 1, 1000)
+    check_range("--duration", seconds, 20.0, 86_400.0, "s")
+    if args.input:
+        eeg = recorded_eeg(args.input, args.rate, args.channels, tell)
+    elif args.rate is None and args.channels is None:
+        tell("the signal is synthetic EEG; --input measures recordings")
+        eeg = synthetic_eeg()
+    else:
+        raise ValueError("--rate and --channels describe recordings here; add --input")
+    speed = host_speed(eeg, args.only or _PARTS, rounds, seconds, tell)
+    for failure in speed.failures:
+        tell(failure)
+    print(json.dumps(dataclasses.asdict(speed)) if args.json else "\n".join(host_lines(speed)))
+    return 0 if speed.ok else 1
+
+
+def _on_target(args: Namespace) -> int:
+    if args.only or args.rounds is not None:
+        raise ValueError("--only and --rounds are for timing this computer; leave out --target")
+    file, *more = args.input or [None]
+    if more:
+        raise ValueError(f"--target takes one --input, but got {1 + len(more)}")
     require("unicorn")
     from cortexity.bench._target import target_cost
     from cortexity.bench._text import target_lines
 
     cost = target_cost(
         args.target,
-        args.input,
-        preset(args.preset),
+        file,
+        preset(args.preset or DEFAULT_PRESET),
         rate=args.rate,
         channels=args.channels,
         duration=args.duration,
