@@ -7,7 +7,10 @@
 #include "cx_suffixes.h"
 
 #define NONE UINT32_MAX
-#define STEPS_A_SYMBOL 6
+
+/* What each way may spend before it gives up. A step through the runs reads memory in order. */
+#define RUN_STEPS_A_SYMBOL 24
+#define WORD_STEPS_A_SYMBOL 6
 
 typedef struct {
     const uint32_t *symbols;
@@ -106,7 +109,7 @@ static bool count_by_runs(text t, uint32_t *space, uint32_t *phrases) {
             uint32_t above = nearest_source(&runs, run + 1, head, 1, &steps);
             copied = longer_copy(t, below, above, start);
         }
-        if (steps > STEPS_A_SYMBOL * t.n) {
+        if (steps > RUN_STEPS_A_SYMBOL * t.n) {
             return false;
         }
         start += copied + 1;
@@ -182,7 +185,7 @@ static bool count_by_words(text t, uint32_t *space, uint32_t *phrases) {
                 longest = length > longest ? length : longest;
                 steps += (length - index.letters) / 4;
             }
-            if (steps > t.n / 8 + STEPS_A_SYMBOL * (start + longest)) {
+            if (steps > t.n / 8 + WORD_STEPS_A_SYMBOL * (start + longest)) {
                 return false;
             }
         }
