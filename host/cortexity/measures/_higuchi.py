@@ -2,14 +2,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from numpy import ndarray
+from numpy import dtype, ndarray
 from numpy.typing import ArrayLike
 
 from cortexity.measures._per_window import INT16, MAX_INT16_SAMPLES, Kernel, per_window
 from cortexity.native import BEST_PATH, lib
 from cortexity.reference._arguments import Floats, check_k
 
-_one_window: Callable[[int, int, int, int, bytes], float] = lib.cx_host_higuchi_bytes
+_ONE_WINDOW: dict[dtype[Any], Callable[[int, int, int, int, bytes], float]] = {
+    INT16: lib.cx_host_higuchi_one_int16,
+    dtype(float): lib.cx_host_higuchi_one,
+}
 
 
 def _kernel(n: int, kmin: int, kmax: int, function: Any = lib.cx_host_higuchi) -> Kernel:
@@ -29,16 +32,16 @@ def higuchi(x: ArrayLike, *, kmax: int = 8, kmin: int = 1, workers: int = 1) -> 
     >>> round(higuchi(range(100)), 12)
     1.0
     """
-    # One window takes about a microsecond, so the commonest case goes round all that it can.
+    # One window takes a microsecond or two, so the commonest cases go round all that they can.
     # Copying it to bytes costs less than asking about its layout.
     if (
         type(x) is ndarray
-        and x.dtype is INT16
+        and (one_window := _ONE_WINDOW.get(x.dtype))
         and x.ndim == 1
         and 1 < (n := len(x)) <= MAX_INT16_SAMPLES
         and type(workers) is int
         and workers == 1
     ):
         check_k(n, kmin, kmax)
-        return _one_window(n, kmin, kmax, BEST_PATH, x.tobytes())
+        return one_window(n, kmin, kmax, BEST_PATH, x.tobytes())
     return per_window(x, workers, _kernel, kmin, kmax, bind_int16=_int16_kernel)

@@ -32,7 +32,7 @@ static double dimension(const line_fit *fit) {
     return isfinite(value) ? value : (double)NAN;
 }
 
-double cx_host_higuchi_bytes(size_t n, size_t kmin, size_t kmax, cx_path path, const void *x) {
+double cx_host_higuchi_one_int16(size_t n, size_t kmin, size_t kmax, cx_path path, const void *x) {
     line_fit fit = {0};
     for (size_t k = kmin; k <= kmax; k++) {
         cx_increments sums = cx_higuchi_increments(path, x, n, k);
@@ -44,7 +44,7 @@ double cx_host_higuchi_bytes(size_t n, size_t kmin, size_t kmax, cx_path path, c
 bool cx_host_higuchi_int16(size_t n, size_t kmin, size_t kmax, cx_path path, const int16_t *x,
                            size_t rows, double *values) {
     for (size_t row = 0; row < rows; row++) {
-        values[row] = cx_host_higuchi_bytes(n, kmin, kmax, path, x + row * n);
+        values[row] = cx_host_higuchi_one_int16(n, kmin, kmax, path, x + row * n);
     }
     return true;
 }
@@ -92,14 +92,18 @@ static void add_increments(cx_path path, line_fit *fit, const double *x, size_t 
     add_scale(fit, n, k, longer, shorter);
 }
 
+double cx_host_higuchi_one(size_t n, size_t kmin, size_t kmax, cx_path path, const void *x) {
+    line_fit fit = {0};
+    for (size_t k = kmin; k <= kmax; k++) {
+        add_increments(path, &fit, x, n, k);
+    }
+    return dimension(&fit);
+}
+
 bool cx_host_higuchi(size_t n, size_t kmin, size_t kmax, cx_path path, const double *x, size_t rows,
                      double *values) {
     for (size_t row = 0; row < rows; row++) {
-        line_fit fit = {0};
-        for (size_t k = kmin; k <= kmax; k++) {
-            add_increments(path, &fit, x + row * n, n, k);
-        }
-        values[row] = dimension(&fit);
+        values[row] = cx_host_higuchi_one(n, kmin, kmax, path, x + row * n);
     }
     return true;
 }
