@@ -92,12 +92,13 @@ class IntegerFilter:
         pull, dropped = self.coefficients[0], 24 + self.shift
         baseline = int(inputs[0]) if pull and not self.started else self.baseline
         # Only the baseline feeds back, so only it is worked out a sample at a time.
-        baselines, twice = [baseline], 2 * pull
-        for rounding_up in (inputs + Q30 // 2).tolist():
-            baseline += twice * ((rounding_up - baseline) >> 30)
-            baselines.append(baseline)
-        self.baseline = baseline
-        excess = inputs - np.array(baselines, inputs.dtype)[:-1]
+        first, twice = baseline, 2 * pull
+        later = [
+            baseline := baseline + twice * ((rounding_up - baseline) >> 30)
+            for rounding_up in (inputs + Q30 // 2).tolist()
+        ]
+        self.baseline = later.pop()
+        excess = inputs - np.fromiter([first, *later], inputs.dtype, len(inputs))
         half_moves = pull * ((excess + Q30 // 2) >> 30)
         return self._limit((excess - half_moves + (1 << dropped - 1)) >> dropped, 31)
 
@@ -115,7 +116,7 @@ class IntegerFilter:
                 y1 = most if y1 > 0 else least
                 self._saturated.add(len(outputs))
             outputs.append(y1)
-        return np.array(outputs, inputs.dtype)
+        return np.fromiter(outputs, inputs.dtype, len(outputs))
 
 
 def _float_stages(

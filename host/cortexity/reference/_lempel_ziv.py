@@ -26,6 +26,7 @@ THRESHOLDS: dict[str, Callable[[Floats], Any]] = {
 TIES = {"high": np.greater_equal, "low": np.greater}
 
 _WORD = 5  # bits
+_PLACE_VALUES = 2.0 ** np.arange(_WORD)
 
 
 def check_last_phrase(symbols: int, last_phrase: bool) -> None:
@@ -58,7 +59,7 @@ def _bit_phrases(bits: NDArray[np.bool_], last_phrase: bool) -> int:
         shifted = [places >> offset for places in places_of_bit]
         places_of_word = [rest & places for places in shifted for rest in places_of_word]
     bit_at = bits.astype(np.uint8).tobytes()
-    word_at = np.correlate(bits, 2.0 ** np.arange(_WORD)).astype(np.uint8).tobytes()
+    word_at = np.correlate(bits, _PLACE_VALUES).astype(np.uint8).tobytes()
 
     phrases = last = 0
     while last < n:

@@ -17,6 +17,8 @@ from cortexity.native import THRESHOLDS, TIES, lib
 from cortexity.rig._extras_model import DetectorModel, ExtrasModel
 from cortexity.rig._model import ChannelModel, exact_design
 
+Values = dict[str, float]
+
 HIGUCHI_TOLERANCE = 1e-4
 _LZ_TOLERANCE = 2.0**-lib.CX_Q16_BITS
 _COEFFICIENT_TOLERANCE = 16  # steps of Q30; see cx_filter_design
@@ -145,33 +147,39 @@ class Verifier:
             self.proof.filter_mismatches += 1
             self._fail("the filter's state differs from the model's", state.channel, state.index)
 
-    def _measure(self, x: NDArray[np.int64] | NDArray[np.float64]) -> dict[str, float]:
-        values = {}
+    def _measure(self, *signals: NDArray[np.int64] | NDArray[np.float64]) -> list[Values]:
+        """One call for them all costs little more than a call for one."""
+        x, n, config = np.array(signals, np.float64), len(signals[0]), self._config
+        columns = {}
         if {"lz", "phrases"} & set(self._measures):
-            values["lz"] = float(reference.lempel_ziv(x, **self._rule))
-            values["phrases"] = round(values["lz"] * len(x) / math.log2(len(x)))
+            columns["lz"] = np.asarray(reference.lempel_ziv(x, **self._rule))
+            columns["phrases"] = np.rint(columns["lz"] * (n / math.log2(n)))
         if "higuchi" in self._measures:
-            config = self._config
-            values["higuchi"] = float(reference.higuchi(x, kmin=config.kmin, kmax=config.kmax))
-        return values
+            columns["higuchi"] = np.asarray(
+                reference.higuchi(x, kmin=config.kmin, kmax=config.kmax)
+            )
+        return [{name: float(v[row]) for name, v in columns.items()} for row in range(len(x))]
 
-    def _expect(self, flags: Flag, filtered: NDArray[np.int64]) -> tuple[Flag, dict[str, float]]:
+    def _expect(
+        self, flags: Flag, filtered: NDArray[np.int64], unrounded: NDArray[np.float64]
+    ) -> tuple[Flag, Values, Values]:
+        """The flags and values that the device should give, and the values of float64."""
         if flags & (Flag.GAP | Flag.LEAD_OFF):
-            return flags, {}
-        values: dict[str, float] = {"checksum": _checksum(filtered)}
+            return flags, {}, {}
+        checksum: Values = {"checksum": _checksum(filtered)}
         if Flag.FLAT in flags or np.ptp(filtered) == 0:
-            return flags | Flag.FLAT, values
-        values |= self._measure(filtered)
+            return flags | Flag.FLAT, checksum, {}
+        values, exact = self._measure(filtered, unrounded)
         if math.isnan(values.get("higuchi", 0)):
             flags |= Flag.UNDEFINED
-        return flags, values
+        return flags, checksum | values, exact
 
     def _check_window(self, window: Window) -> None:
         modelled = self._models[window.channel].window(window.index)
         if modelled is None:
             return
         trouble, filtered, unrounded = modelled
-        flags, expected = self._expect(trouble, filtered)
+        flags, expected, exact = self._expect(trouble, filtered, unrounded)
         proof = self.proof
         proof.windows_verified += 1
         tolerances: dict[str, float] = {}
@@ -213,10 +221,9 @@ class Verifier:
             fail(name)
         if not flags & (Flag.GAP | Flag.LEAD_OFF | Flag.FLAT):
             proof.windows_with_values += 1
-            self._note_chain_errors(window, unrounded)
+            self._note_chain_errors(window, exact)
 
-    def _note_chain_errors(self, window: Window, unrounded: NDArray[np.float64]) -> None:
-        exact = self._measure(unrounded)
+    def _note_chain_errors(self, window: Window, exact: Values) -> None:
         for name, errors in self.proof.chain_errors.items():
             error = abs(window.values.get(name, math.nan) - exact.get(name, math.nan))
             if not math.isnan(error):
