@@ -90,6 +90,14 @@ def test_channels_must_agree(random):
     assert spans(data[:2] * [[1], [0]]) == near((110, 20))  # it need not wait for a dead channel
 
 
+def test_a_fast_recording_with_an_empty_channel(random):
+    data = np.repeat(background(random, 2) + rhythm(120, 30), 16, axis=1) * [[1], [np.nan]]
+    found = detect(Recording(data=data, rate=16 * RATE, channels=["a", "b"]))
+    assert [event[:2] for event in found.events] == near((120, 30))
+    assert found.channels == ["a"]
+    assert "every 3 samples are averaged, to give 682.667 Hz" in found.notices
+
+
 def test_it_is_causal_and_reports_an_unfinished_seizure(random):
     data = background(random) + rhythm(120, 100)
     assert spans(data[:, : 140 * RATE]) == near((120, 20))

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 import cortexity
-from cortexity.bench._stepper import KERNELS
+from cortexity.bench._stepper import KERNELS, Stepper
 from cortexity.bench._target import Image, kernel_cost, worst_window
+from cortexity.link._measures import CHOICES
 
 PIECES, PIECE = 8, 4000
 
@@ -38,10 +39,36 @@ def measured(image, recordings):
             print(f"left out: {error}", file=sys.stderr)
 
 
+def a_window(image, recording, **changes):
+    """All instructions of a stream, for each window; and its longest slice."""
+    board = image.boot()
+    stepper = Stepper(board, image.functions)
+    with cortexity.Device(stepper, image.build.target, timeout=120) as device:
+        device.play(recording, cortexity.preset(highpass=0, **changes))
+        report = cortexity.verify(device)
+    assert report.ok
+    return board.tally.total / report.windows, stepper.longest_slice
+
+
+def further(image, folder):
+    """What each adds to a stream with no measure, on a surgery played as if it were at 250 Hz."""
+    whole = cortexity.read(folder / "anaesthesia/case17.edf")
+    recording = dataclasses.replace(whole, data=whole.data[:, 15_000:23_000], rate=250)
+    choices = {name: {"measures": name} for name in CHOICES[2:]}
+    choices["order 6"] = {"measures": "permutation_entropy", "order": 6}
+    choices["detector"] = {"measures": (), "detector": cortexity.Detector(), "window": 500}
+    print("measure | instructions a window | longest slice")
+    for name, changes in choices.items():
+        cost, longest = a_window(image, recording, **changes)
+        bare, _ = a_window(image, recording, measures=(), window=changes.get("window", 2000))
+        print(name, round(cost - bare), longest, sep=" | ", flush=True)
+
+
 def main(target):
-    print("signal", "windows", *KERNELS, "together", "worst window", sep=" | ")
     with tempfile.TemporaryDirectory() as scratch:
         image = Image(target, 2000, Path(scratch))
+        further(image, Path(os.environ["CORTEXITY_RECORDINGS"]))
+        print("signal", "windows", *KERNELS, "together", "worst window", sep=" | ")
         for name, recordings in groups(Path(os.environ["CORTEXITY_RECORDINGS"])):
             costs = list(measured(image, recordings))
             assert all(cost.proof.ok for cost in costs)

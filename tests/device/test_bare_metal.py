@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Device, LinkError, Marker, Rule, Trigger, preset
+from cortexity import Device, LinkError, Marker, Rule, Trigger, Window, preset
 from cortexity.firmware._build import Build
 from cortexity.firmware._cortex_m import build_image
+from cortexity.link._measures import CHOICES
 from cortexity.native._adc import Adc
+from cortexity.rig._follow import Follower
 from cortexity.simulation.chips._faults import Faults
 from cortexity.simulation.chips._mcp3208 import Mcp3208
 from support.bench import ads1299_chips, known_count, known_gaps, slow_volts
@@ -119,6 +121,21 @@ def test_full_load_from_an_ads1299(built, target, channels, inputs, baud):
     assert 0 < board.longest_unfed_us < 1e6
     assert board.baud == pytest.approx(baud, rel=0.005)
     assert device.identity.serial.startswith("01020304")
+
+
+@pytest.mark.parametrize(("target", "channels"), [("nrf51", 1), ("stm32f405", 2)])
+def test_every_measure_keeps_up_and_fits_the_stack(built, target, channels):
+    image = built(target)
+    device, board = boot(image, target, lambda clock: ads1299_chips(clock))
+    every = {"measures": CHOICES, "order": 6, "detector": cortexity.Detector(), "artefact_uv": 0}
+    device.start(preset(window=520, hop=130, highpass=5, **every), channels=channels, duration=2.7)
+    follower = Follower(device)
+    *_, last = (event for events in follower for event in events if isinstance(event, Window))
+    report = follower.report(must_prove=True)
+    print(f"{target}: stack {board.worst_stack}")
+    assert (report.failures, report.samples_lost) == ([], 0)
+    assert 0 <= last.values["depth"] <= 100
+    assert board.worst_stack <= stack_size(image)
 
 
 @each_target

@@ -29,7 +29,7 @@ static cx_decimator decimators[BUILD_CHANNELS];
 /* The spare words let an nRF51 trade its two channels for one at the longest window. */
 static uint64_t
     memory[(CX_CORE_MEMORY(BUILD_CHANNELS, BUILD_WINDOW, BUILD_QUEUE_ROWS, BUILD_PAYLOAD) +
-            BUILD_BACKLOG) /
+            BUILD_EXTRAS * CX_EXTRAS_MEMORY(BUILD_CHANNELS, BUILD_WINDOW) + BUILD_BACKLOG) /
                8 +
            4];
 static cx_board board = {.name = BUILD_NAME,

@@ -19,6 +19,7 @@ from cortexity.link._channels import Choice
 from cortexity.link._events import Flag, Seizure, Window, seizure_spans
 from cortexity.link._extras_plan import limits_of
 from cortexity.link._settings import DETECTOR_WINDOWS, SEIZURE, Detector
+from cortexity.native import lib
 from cortexity.recordings._bids import write_events
 from cortexity.recordings._journal import check_can_write
 from cortexity.recordings._read import read
@@ -63,6 +64,26 @@ class _Outcome:
     trusted_s: float  # in which some channel had a sound signal
     channels: list[str]
     notices: list[str]
+
+
+def _playable(recording: Recording) -> Recording:
+    """Without the channels that have no sample, and at a rate that a device takes."""
+    alive = np.isfinite(recording.data).any(axis=1)
+    if alive.any() and not alive.all():
+        dead = ", ".join(np.array(recording.channels)[~alive])
+        recording = whole(chosen(source_of(recording), (np.flatnonzero(alive) + 1).tolist()))
+        recording.notices.append(f"left out, as they have no sample: {dead}")
+    factor = math.ceil(recording.rate / lib.CX_MAX_RATE_HZ)
+    if factor == 1:
+        return recording
+    rate, usable = recording.rate / factor, recording.data.shape[1] // factor * factor
+    return dataclasses.replace(
+        recording,
+        data=recording.data[:, :usable].reshape(len(recording.data), -1, factor).mean(axis=2),
+        rate=rate,
+        notices=[*recording.notices, f"every {factor} samples are averaged, to give {rate:g} Hz"],
+        _stored_as=(),
+    )
 
 
 def _by_the_core(recording: Recording, detector: Detector, job: Job) -> _Outcome:
@@ -141,7 +162,7 @@ def detect(
         recording = whole(chosen(source_of(source), channels))
     else:
         recording = read(source, rate, channels=channels, variable=variable)
-    detector = detector or Detector()
+    recording, detector = _playable(recording), detector or Detector()
     given = {"window": window, "hop": hop, "highpass": highpass, "lowpass": lowpass, "notch": notch}
     changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     samples, rate = recording.data.shape[1], recording.rate

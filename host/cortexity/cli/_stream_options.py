@@ -19,14 +19,16 @@ _NOT_FLOATS = {"channel": str, "channels": int}
 
 
 def _from_pairs(kind: type[T], pairs: list[str], **fixed: Any) -> T:
+    names = [field.name for field in dataclasses.fields(kind) if field.name not in fixed]
     try:
-        texts = dict(pair.split("=") for pair in pairs)
+        texts = dict(pair.partition("=")[::2] for pair in pairs)
+        for name in texts.keys() - names:
+            raise ValueError(f"there is no option {name!r}")
         options = {name: _NOT_FLOATS.get(name, float)(text) for name, text in texts.items()}
         return kind(**fixed, **options)
-    except (TypeError, ValueError) as error:
-        names = ", ".join(f.name for f in dataclasses.fields(kind) if f.name not in fixed)
-        after = "after the measure, " * bool(fixed)
-        raise argparse.ArgumentTypeError(f"{error}; {after}give any of {names}") from error
+    except ValueError as error:
+        remedy = f"{'after the measure, ' * bool(fixed)}give any of {', '.join(names)}"
+        raise argparse.ArgumentTypeError(f"{error}; {remedy}") from error
 
 
 def rule(text: str) -> Rule:

@@ -16,6 +16,7 @@ class Target(NamedTuple):
     adcs: tuple[str, ...]
     payload: str = "CX_MAX_PAYLOAD"
     backlog: int = 16384
+    extras: bool = True  # whether memory is set aside for depth and the other measures
 
 
 _ON_SPI_OR_CHIP = ("ads1299", "mcp3208", INTERNAL)
@@ -26,6 +27,7 @@ BARE_METAL = {
         adcs=_ON_SPI_OR_CHIP,
         payload="CX_PAYLOAD_FOR(BUILD_CHANNELS)",
         backlog=0,
+        extras=False,
     ),
     "stm32f405": Target(channels=16, queue_rows=100, adcs=_ON_SPI_OR_CHIP),
 }
@@ -84,6 +86,7 @@ class Build:
             "BUILD_QUEUE_ROWS": TARGETS[self.target].queue_rows,
             "BUILD_PAYLOAD": TARGETS[self.target].payload,
             "BUILD_BACKLOG": TARGETS[self.target].backlog if self.backlog is None else self.backlog,
+            "BUILD_EXTRAS": int(TARGETS[self.target].extras),
             "BUILD_BAUD": f"{self.baud or DEFAULT_BAUD}U",
             "BUILD_CRYSTAL_MHZ": f"{self.crystal_mhz or 0}U",
             "BUILD_DRIVER": f"cx_{self.adc.chip}",

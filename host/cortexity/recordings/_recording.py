@@ -100,18 +100,22 @@ class Recording:
             notices.append(f"{partial} samples that some channels lack are a gap in all of them")
 
         counts = np.zeros(finite.shape, np.int32)
-        described = []
+        described, rounded = [], []
         for position, row in enumerate(rows):
             values = self.data[row, present]
             channel = self._exact_form(row, values)
             if channel is None:
                 channel = _rounded_form(self._plain_form(row), values)
-                notices.append(f"{channel.label} is rounded to steps of {channel.scale:.3g}")
+                rounded.append(channel)
             channel = _ready_for_filter(channel, _counts(values, channel))
             counts[position, present] = own = _counts(values, channel)
             described.append(_with_rails(channel, own, self.rate))
             if described[-1] != channel:
                 notices.append(f"{channel.label} dwells at its extreme, which is taken as clipping")
+        if rounded:
+            which = f"{len(rounded)} channels are" if rounded[1:] else f"{rounded[0].label} is"
+            step = f"{'at most ' * (len(rounded) > 1)}{max(c.scale for c in rounded):.3g}"
+            notices.append(f"{which} rounded to steps of {step}")
         return Digitised(
             counts=counts,
             missing=~present,
