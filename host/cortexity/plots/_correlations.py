@@ -12,6 +12,7 @@ from cortexity.analysis._table import Table
 from cortexity.plots import _style, _tables, _text
 
 _CELL = 0.24  # inches that a number needs at 7 points
+_LABELS = 0.8  # inches that the labels will take from the axes
 _DARK = 0.6
 
 
@@ -51,8 +52,7 @@ def correlation_matrix(
         _text.name_ticks(ax, axis, titles, 28)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
-    # The labels and the colour bar will take about a third of the width.
-    if 0.68 * _style.inches(ax)[0] / len(matrix) >= _CELL * _style.small(ax) / 7:
+    if (_style.inches(ax)[0] - _LABELS) / len(matrix) >= _CELL * _style.small(ax) / 7:
         for row, column in np.argwhere(np.isfinite(matrix)):
             value = matrix[row, column]
             text = f"{round(value, 2) + 0:.2f}".replace("-", "\N{MINUS SIGN}").replace("0.", ".")

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from cortexity.link._settings import SEIZURE
-from cortexity.plots._style import BLUE, GREY, ORANGE, PINK, axes, small
+from cortexity.plots._style import BLUE, GREY, ORANGE, PALE, PINK, axes, small
 from cortexity.plots._text import AS_TEXT, plain, say_empty
 from cortexity.plots._time import shade, time_axis
 from cortexity.recordings._recording import GAP
@@ -19,7 +20,7 @@ Events = Iterable[Sequence[Any]]
 Spans = list[tuple[float, float]]
 
 _MOST_ROWS = 8
-_ROW = 0.22  # inches
+_ROW = 0.25  # inches
 
 
 def by_text(events: Events) -> dict[str, Spans]:
@@ -72,10 +73,12 @@ def events(events: Events, *, ax: Axes | None = None) -> Axes:
     ax = axes(ax, _ROW * max(len(rows), 1))
     for row, (text, spans) in enumerate(rows.items()):
         top, height = 1 - row / len(rows), 1 / len(rows)
-        colour = {SEIZURE: ORANGE, GAP: GREY}.get(text, BLUE)
-        shade(ax, spans, colour, (top - 0.92 * height, top - 0.62 * height), linewidth=0.8)
+        colour = {SEIZURE: ORANGE, GAP: GREY}.get(text, BLUE if np.ptp(spans, 1).any() else PINK)
+        if row:
+            ax.plot([0, 1], [top, top], color=PALE, lw=0.5, transform=ax.transAxes)
+        shade(ax, spans, colour, (top - height, top - 0.68 * height), linewidth=1)
         place = {"transform": ax.transAxes, "fontsize": small(ax)}
-        ax.text(0.005, top - 0.48 * height, plain(text, 28), place, **AS_TEXT)
+        ax.text(0.005, top - 0.52 * height, plain(text, 28), place, **AS_TEXT)
     ax.set_yticks([])
     ax.spines["left"].set_visible(False)
     if ends := [end for spans in rows.values() for _, end in spans]:

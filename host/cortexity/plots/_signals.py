@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from cortexity.plots import _style, _text
@@ -103,6 +104,8 @@ def phase_portrait(
     margin = np.ptp(window) / 20
     limits = window.min() - margin, window.max() + margin
     ax.set(xlim=limits, ylim=limits, aspect="equal")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     shift = f"{lag:g} samples" if rate is None else f"{float(f'{1000 * lag / rate:.3g}'):g} ms"
     _text.label(ax, f"x(t) ({unit})", f"x(t + {shift}) ({unit})")
     return ax

@@ -1,6 +1,7 @@
 """What all figures share. Sizes are set on the artists, so no global setting changes."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -9,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from cortexity.reference._arguments import Floats, as_floats, as_windows
@@ -22,6 +23,7 @@ GREY, PALE = "#707070", "#DDDDDD"
 MARKERS = "os^Dv"
 MANY = 5000  # points or shapes, beyond which a vector file holds them as an image
 _POINTS = 8
+_PLAIN_DECADES = 2.5
 
 
 def stack(heights: Sequence[float], width: float = COLUMN) -> list[Axes]:
@@ -55,10 +57,13 @@ def log_scale(ax: Axes, which: Literal["x", "y"]) -> None:
     getattr(ax, f"set_{which}scale")("log")
     axis: Axis = getattr(ax, f"{which}axis")
     low, high = sorted(axis.get_view_interval())
-    if high > 300 * low:
+    decades, length = math.log10(high / low), inches(ax)[which == "y"]
+    if decades > _PLAIN_DECADES:
         return
-    steps = (1, 3) if high > 100 * low else (1, 2, 5)
-    axis.set_major_locator(LogLocator(subs=steps if high > 5 * low else range(1, 10), numticks=12))
+    locator: Locator = MaxNLocator(4, steps=[1, 2, 5, 10])
+    if decades > math.log10(5):
+        locator = LogLocator(subs=(1, 2, 5) if length > 0.9 * decades else (1, 3), numticks=12)
+    axis.set_major_locator(locator)
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 

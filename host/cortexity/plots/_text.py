@@ -27,12 +27,13 @@ def with_unit(title: str, unit: str) -> str:
 
 
 def unit_or_arbitrary(unit: str) -> str:
-    return plain(unit, 12) or "a.u."
+    return "a.u." if unit.strip().lower() in ("", "n/a") else plain(unit, 12)
 
 
 def fitted(ax: Axes, text: str, length: float) -> str:
     """Broken into lines that fit so many inches."""
-    return textwrap.fill(plain(text, 80), max(int(0.95 * length / (LETTER * small(ax))), 12))
+    letters = max(int(0.95 * length / (LETTER * small(ax))), 14)
+    return textwrap.fill(plain(text, 80), letters, break_long_words=False)
 
 
 def label(ax: Axes, x: str | None = None, y: str | None = None) -> None:
@@ -54,7 +55,7 @@ def name_ticks(ax: Axes, axis: Axis, names: Sequence[object], most: int = 20) ->
     elif axis is ax.xaxis:
         style |= {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
         room /= 1.5
-    step = math.ceil(1.1 * small(ax) / 72 / room)
+    step = math.ceil(1.05 * small(ax) / 72 / room)
     axis.set_ticks(range(0, len(texts), step), texts[::step], **style)
 
 

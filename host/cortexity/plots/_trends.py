@@ -135,7 +135,7 @@ def moments(
 
 
 def map_height(channels: int) -> float:
-    return min(max(0.14 * channels, 1.2), 5.0)
+    return min(max(0.15 * channels, 1.2), 8.5)
 
 
 def channel_map(table: Table, measure: str, *, ax: Axes | None = None) -> Axes:
@@ -173,7 +173,8 @@ def channel_map(table: Table, measure: str, *, ax: Axes | None = None) -> Axes:
         interpolation="nearest",
     )
     heading = _text.fitted(ax, _tables.heading(table, measure), _style.inches(ax)[1])
-    _style.colour_bar(ax, image, heading, extend="neither" if measure in FIXED_RANGES else "both")
+    ends = "neither" if measure in FIXED_RANGES else "both"
+    _style.colour_bar(ax, image, heading, extend=ends, extendfrac=0.06 / _style.inches(ax)[1])
     _text.name_ticks(ax, ax.yaxis, [name for (name,) in channels], 14)
     time_axis(ax, *_tables.extent(table))
     return ax

@@ -18,9 +18,16 @@ DOES = "write one self-contained page of figures about a recording or a study"
 EXAMPLE = "night.edf -o night.html --figures figures --format pdf"
 
 _OF_A_PROBE = ("first_depth", "step", "trials", "before", "after")
-_OF_A_RECORDING = ("at", "focus", "detect", "no_proof", "spacing", *_OF_A_PROBE)
+_OF_A_RECORDING = ("span", "at", "focus", "detect", "no_proof", "spacing", *_OF_A_PROBE)
 _OF_A_DESIGN = ("regions", "control", "compare", "by", "exclude")
 _OF_READING = ("rate", "channels", "variable", "scheduler")
+
+
+def span(text: str) -> tuple[float, float]:
+    start, end = map(float, text.split(","))
+    if not start < end:
+        raise ValueError
+    return start, end
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--format", choices=("png", "svg", "pdf"), help="of those files; default: png")
     add("--overwrite", action="store_true", help="replace the page and figures if they exist")
     add = parser.add_argument_group("of a recording").add_argument
+    add("--span", type=span, metavar="FROM,TO", help="show only the windows within these seconds")
     add(
         "--at", type=float, metavar="S", help="show the window there; default: a clean, typical one"
     )
@@ -103,8 +111,9 @@ def _document(args: Namespace, observer: "Observer") -> "Document":
     compare, by, exclude = args.compare or "condition", args.by or "", args.exclude or ""
     plan = Plan(args.file, args.regions, args.control, compare, by, exclude)
     job = plan.job(**choices, **{name: getattr(args, name) for name in (*_OF_READING, "workers")})
-    found = plan.conclude(job.table(observer)[0])
-    return _study.of_study(args.file, found.subjects, found.means, found.tests)
+    windows, done = job.table(observer)
+    found = plan.conclude(windows)
+    return _study.of_study(args.file, found.subjects, found.means, found.tests, not done.failures)
 
 
 def run(args: Namespace) -> int:

@@ -18,6 +18,8 @@ from cortexity.views._words import counted
 from cortexity.views.report._parts import Facts, Grid, Lines, Part, Section
 
 MOST_ROWS = 500
+_ACROSS = 7  # measures that fit a printed table
+_NAMED = 24  # channels; the flags have them all
 _FILTERS = {"highpass": "high-pass", "lowpass": "low-pass", "notch": "notch"}
 
 
@@ -53,7 +55,8 @@ def recording(name: str, digest: str, source: Source, timed: bool) -> Section:
         "File": name,
         "Length": f"{_length(source.samples / source.rate)} ({length})" if timed else length,
         "Rate": f"{source.rate:g} Hz" if timed else "not stated",
-        "Channels": f"{len(source.channels)}: {', '.join(source.channels)}",
+        "Channels": f"{len(source.channels)}: {', '.join(source.channels[:_NAMED])}"
+        + ", …" * (len(source.channels) > _NAMED),
         "Unit": ", ".join(dict.fromkeys(unit or "not stated (a.u.)" for unit in source.units)),
     }
     if source.measured_rate:
@@ -88,11 +91,15 @@ def _median(values: Any) -> float:
 
 
 def medians(table: Table, measures: Sequence[str]) -> Section:
-    rows = [
-        [channel, *(cell(_median(table[name][own])) for name in measures)]
-        for (channel,), own in rows_by(table["channel"]).items()
-    ]
-    return Section("Medians", [Grid(["Channel", *(heading(table, n) for n in measures)], rows)])
+    channels, grids = rows_by(table["channel"]), []
+    for first in range(0, len(measures), _ACROSS):
+        names = measures[first : first + _ACROSS]
+        rows = [
+            [channel, *(cell(_median(table[name][own])) for name in names)]
+            for (channel,), own in channels.items()
+        ]
+        grids.append(Grid(["Channel", *(heading(table, name) for name in names)], rows))
+    return Section("Medians", grids)
 
 
 def _options(options: Mapping[str, Any]) -> str:

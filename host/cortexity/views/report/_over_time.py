@@ -22,6 +22,7 @@ from cortexity.recordings._recording import GAP, Annotation
 from cortexity.reference._moments import Moments
 from cortexity.reference._spectra import Spectrogram
 from cortexity.views.report._parts import Plot, single
+from cortexity.views.report._reading import Span
 
 _PANELS = 5  # trends in one figure
 _MOST_RULES = 30  # of events across a trend, beyond which they would hide it
@@ -46,14 +47,15 @@ def _stacked(
     table: Table,
     measures: Sequence[str],
     notes: Sequence[Annotation],
-    length_s: float,
+    span: Span,
     below: Callable[..., Axes] | None,
     width: float,
 ) -> Axes:
+    notes = [n for n in notes if n.onset_s <= span[1] and n.onset_s + n.duration_s >= span[0]]
     has_row = bool(notes and below)
     heights = [1.05] * len(measures) + [height_of(notes)] * has_row + [1.4] * bool(below)
     panels = stack(heights, width)
-    time_axis(panels[0], 0, length_s)
+    time_axis(panels[0], *span)
     entries = {
         text: artist
         for ax, name in zip(panels, measures, strict=False)
@@ -75,7 +77,7 @@ def trends(
     table: Table,
     recipe: Recipe,
     notes: Sequence[Annotation],
-    length_s: float,
+    span: Span,
     spectrogram: Spectrogram | None,
     unit: str,
     tag: str,
@@ -90,18 +92,18 @@ def trends(
             f"Trends of {plain(channel)}",
             "Each value is at its window's middle"
             + (", over the spectrogram of the filtered signal." if below else "."),
-            partial(_stacked, table, group.tolist(), notes, length_s, below),
+            partial(_stacked, table, group.tolist(), notes, span, below),
             wide=True,
         )
 
 
-def moments(table: Table, recipe: Recipe, notes: Sequence[Annotation], length_s: float) -> Plot:
+def moments(table: Table, recipe: Recipe, notes: Sequence[Annotation], span: Span) -> Plot:
     usual = 0 if recipe.measures["moments"]["excess"] else 3
     return Plot(
         "moments",
         f"Moments of {plain(table['channel'][0])}",
         f"Of each filtered window; Gaussian noise has a skewness of 0 and a kurtosis of {usual}.",
-        partial(_stacked, table, Moments._fields, notes, length_s, None),
+        partial(_stacked, table, Moments._fields, notes, span, None),
         wide=True,
     )
 

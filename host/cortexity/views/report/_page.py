@@ -26,12 +26,13 @@ dl { display: grid; grid-template-columns: minmax(6rem, 20%) 1fr; gap: .15rem 1r
 dt, footer, .lacking { color: #595959; }
 dd { margin: 0; }
 ul { margin: 0 0 1rem; padding-left: 1.2rem; }
-.alarming { border-left: 4px solid #d55e00; background: #fdf1e8; padding: .5rem .5rem .5rem 1.8rem; }
+.alarming { border-left: 4px solid #d55e00; background: #fdf1e8; padding: .5rem 1.8rem; }
 .grid { overflow: auto; margin-bottom: 1rem; }
 .long { max-height: 26rem; border: 1px solid #ccc; padding: 0 .5rem; }
 table { border-collapse: collapse; font-size: .87rem; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: .15rem 1.1rem .15rem 0; border-bottom: 1px solid #e6e6e6;
   overflow-wrap: normal; vertical-align: top; }
+td:first-child { white-space: nowrap; }
 th { position: sticky; top: 0; background: #fff; }
 .figures { display: grid; grid-template-columns: 1fr 1fr; gap: 1.5rem 1.7rem; margin-bottom: 1rem; }
 figure { margin: 0; min-width: 0; break-inside: avoid; }

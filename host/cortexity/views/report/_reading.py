@@ -21,6 +21,8 @@ from cortexity.reference._arguments import Floats
 from cortexity.reference._spectra import Spectrogram, spectrogram
 from cortexity.reference._wavelets import wavelet_clean
 
+Span = tuple[float, float]  # seconds
+
 MAX_VALUES = 2**23  # in the table, which is held in memory
 _SMOOTHED_FROM = 200  # windows
 _SEGMENT_S = 2
@@ -28,6 +30,21 @@ _LEAST_SEGMENT = 16  # samples
 _MOST_COLUMNS = 1000
 _TOP_HZ = 100.0
 _MOMENTS = ALL["moments"].options
+
+
+def present(source: Source) -> int:
+    """The samples that lie in no gap."""
+    absent_s = sum(note.duration_s for note in source.annotations if note.text == GAP)
+    return round(source.samples - absent_s * source.rate)
+
+
+def within(table: Table, span: Span) -> Table:
+    [file], starts = table.parameters["files"], table["start_s"]
+    slack, length = 0.5 / file["rate"], file["window"] / file["rate"]
+    inside = (span[0] - slack < starts) & (starts + length < span[1] + slack)
+    if not inside.any():
+        raise ValueError(f"no whole window of {length:.4g} s lies within --span; widen it")
+    return table if inside.all() else table._taking(inside)
 
 
 def fitted_recipe(recipe: Recipe, source: Source, given: set[str], notices: list[str]) -> Recipe:
@@ -43,8 +60,7 @@ def fitted_recipe(recipe: Recipe, source: Source, given: set[str], notices: list
             "as one window; its values do not compare with those of longer windows"
         )
         return dataclasses.replace(changed, window=int(source.samples), hop=int(source.samples))
-    absent = sum(note.duration_s for note in source.annotations if note.text == GAP) * source.rate
-    windows = framing.count(round(source.samples - absent))
+    windows = framing.count(present(source))
     if windows >= _SMOOTHED_FROM and not (recipe.smooth or "smooth" in given):
         changed = dataclasses.replace(changed, smooth=[10])
     excess = windows * len(source.channels) * len(changed.columns) / MAX_VALUES
@@ -71,15 +87,19 @@ def _numbered(
         first += len(batch.starts)
 
 
-def spectrograms(source: Source, framing: Framing, rows: Sequence[int]) -> list[Spectrogram]:
+def spectrograms(
+    source: Source, framing: Framing, rows: Sequence[int], span: Span
+) -> list[Spectrogram]:
     """Of the filtered signal, up to its low-pass. A long one has its times averaged."""
     rate = source.rate
-    size = max(min(round(_SEGMENT_S * rate), source.samples // 4), _LEAST_SEGMENT)
-    if source.samples < size:
-        raise ValueError(f"a spectrogram needs {size} samples, and the file has {source.samples}")
-    hop = max(size // (2 if source.samples > size * _MOST_COLUMNS / 8 else 8), 1)
+    start, end = (round(seconds * rate) for seconds in span)
+    size = max(min(round(_SEGMENT_S * rate), (end - start) // 4), _LEAST_SEGMENT)
+    if end - start < 2 * size:
+        raise ValueError(f"a spectrogram needs {2 * size} samples, and there are {end - start}")
+    hop = max(size // (2 if end - start > size * _MOST_COLUMNS / 8 else 8), 1)
     segments = dataclasses.replace(framing, window=size, hop=hop)
-    count = segments.count(source.samples)
+    first = math.ceil(start / hop)
+    count = segments.count(end) - first
     together = math.ceil(count / _MOST_COLUMNS)
     frequencies = np.arange(size // 2 + 1.0) * rate / size
     top = framing.corners(rate)[0]["lowpass"] or _TOP_HZ
@@ -87,12 +107,18 @@ def spectrograms(source: Source, framing: Framing, rows: Sequence[int]) -> list[
     sums = np.zeros((len(rows), math.ceil(count / together), len(frequencies)))
     counts = np.zeros((*sums.shape[:2], 1))
     for starts, batch in _numbered(source, segments, rows):
-        density = spectrogram(batch.samples, rate=rate, window=size).density
-        channel, segment = np.nonzero(batch.flags & int(BLANK) == 0)
-        places = channel, starts[segment] // hop // together
-        np.add.at(sums, places, density[channel, segment, : len(frequencies), 0])
-        np.add.at(counts, places, 1)
-    times = ((np.arange(sums.shape[1]) * together + (together - 1) / 2) * hop + size / 2) / rate
+        numbers = starts // hop - first
+        if numbers[0] >= count:
+            break
+        wanted = (batch.flags & int(BLANK) == 0) & (numbers >= 0) & (numbers < count)
+        if wanted.any():
+            density = spectrogram(batch.samples[wanted], rate=rate, window=size).density
+            channel, segment = np.nonzero(wanted)
+            places = channel, numbers[segment] // together
+            np.add.at(sums, places, density[:, : len(frequencies), 0])
+            np.add.at(counts, places, 1)
+    middles = first + np.arange(sums.shape[1]) * together + (together - 1) / 2
+    times = (middles * hop + size / 2) / rate
     means = sums / np.where(counts, counts, np.nan)
     return [Spectrogram(frequencies, times, own.T) for own in means]
 
@@ -119,7 +145,7 @@ def cleanest_channel(table: Table, recipe: Recipe) -> int:
     valued = np.isfinite(_values(table, recipe)).any(axis=1)
     clean = valued & ~is_flagged(table["flags"])
     counts = (clean if clean.any() else valued).reshape(channels, -1).sum(axis=1)
-    return int(np.argmax(counts >= 0.9 * counts.max()))
+    return int(np.argmax(counts >= 0.8 * counts.max()))
 
 
 def pick(table: Table, recipe: Recipe, length_s: float, at: float | None) -> Pick:
@@ -136,7 +162,7 @@ def pick(table: Table, recipe: Recipe, length_s: float, at: float | None) -> Pic
     else:
         clean = valued & ~is_flagged(table["flags"])
         rows = np.flatnonzero(clean if clean.any() else valued)
-        row = int(rows[_most_typical(values[rows])])
+        row = int(rows[_most_typical(values[rows], np.nan_to_num(table["kurtosis"][rows]))])
         why = f"the most typical of {len(rows)} clean ones" if clean.any() else "as none is clean"
         why = "the only clean one" if clean.sum() == 1 else why
     if is_flagged(table["flags"][row : row + 1])[0]:
@@ -144,9 +170,12 @@ def pick(table: Table, recipe: Recipe, length_s: float, at: float | None) -> Pic
     return Pick(start_s=float(starts[row]), end_s=float(starts[row] + length_s), why=why)
 
 
-def _most_typical(values: Floats) -> int:
-    """The row whose ranks, over all columns, are nearest the middle."""
-    distances = np.zeros(len(values))
+def _most_typical(values: Floats, kurtosis: Floats) -> int:
+    """The row whose ranks, over all columns, are nearest the middle.
+
+    Blinks and spikes below the artefact limit raise the kurtosis, so that half is passed over.
+    """
+    distances = np.where(kurtosis > np.median(kurtosis), np.inf, 0.0)
     for column in values.T:
         known = np.sort(column[np.isfinite(column)])
         ranks = np.searchsorted(known, column) + np.searchsorted(known, column, "right")

@@ -40,6 +40,7 @@ from cortexity.views.report._parts import (
     single,
 )
 
+_MOSTLY_GAPS = 0.2  # the share of samples that are left
 _ALL_UP_TO = 4  # channels that each get their own trends
 
 
@@ -52,6 +53,7 @@ class Request:
     choices: dict[str, Any] = field(default_factory=dict)
     workers: int = -1
     scheduler: str | None = None
+    span: _reading.Span | None = None
     at: float | None = None
     focus: str | None = None
     detect: bool = False
@@ -81,13 +83,16 @@ class _Builder:
         recipe = make_recipe(**request.choices)
         self._source, self._timed = source, _ = _open(request)
         self._input = Input(name_of(request.path), lambda: source, request.path)
-        self._length_s = source.samples / source.rate
+        length_s = source.samples / source.rate
+        start, end = request.span or (0.0, length_s)
+        check_range("the start of --span", start, 0.0, length_s, "s")
+        self._span = start, min(end, length_s)
         self._notices = list(source.notices)
         self._notes = sorted(source.annotations)
         self._summary: dict[str, Any] = {"window": None}
         self._window: _reading.Pick | None = None
         if request.at is not None:
-            check_range("--at", request.at, 0.0, self._length_s, "s")
+            check_range("--at", request.at, *self._span, "s")
         self._focus = choose(source.channels, [request.focus])[0] if request.focus else None
         if request.probe:
             request.probe.check(source, self._notices)
@@ -113,7 +118,9 @@ class _Builder:
         )
         table = job.table(self._observer)[0]
         self._notices += table.parameters["files"][0]["notices"]
-        return table
+        if not request.span and _reading.present(source) < _MOSTLY_GAPS * source.samples:
+            self._notices.append("the file is mostly gaps; --span FROM,TO shows a part of it")
+        return _reading.within(table, self._span)
 
     def _detect(self) -> list[str]:
         if not self._request.detect:
@@ -133,7 +140,9 @@ class _Builder:
         rows = list(range(count)) if count <= _ALL_UP_TO else [focus]
         spectrograms: list[Any] = [None] * len(rows)
         try:
-            spectrograms = _reading.spectrograms(source, recipe.framing(source.rate), rows)
+            spectrograms = _reading.spectrograms(
+                source, recipe.framing(source.rate), rows, self._span
+            )
         except ValueError as error:
             yield lacking("spectrogram", "Spectrogram", str(error))
         if count > _ALL_UP_TO:
@@ -141,10 +150,10 @@ class _Builder:
         for row, spectrogram in zip(rows, spectrograms, strict=True):
             own, tag = table.where(channel=source.channels[row]), f"-ch{row + 1}" * (len(rows) > 1)
             yield from _over_time.trends(
-                own, recipe, self._notes, self._length_s, spectrogram, source.units[row], tag
+                own, recipe, self._notes, self._span, spectrogram, source.units[row], tag
             )
         own = table.where(channel=source.channels[focus])
-        yield _over_time.moments(own, recipe, self._notes, self._length_s)
+        yield _over_time.moments(own, recipe, self._notes, self._span)
         yield from _over_time.relations(own, recipe)
 
     def _one_window(self, table: Table, focus: int) -> Iterator[Part]:
@@ -233,13 +242,16 @@ class _Builder:
         ok = self._summary.get("proof", {}).get("ok", True)
         failed = [Lines(["The device and numpy disagree; see Proof."], alarming=True)] * (not ok)
         title, facts = _facts.recording(self._input.name, digest, self._source, self._timed)
+        more = {"Probe": str(probe)} if probe else {}
+        if request.span:
+            more["Span"] = "windows from {:.10g} to {:.10g} s".format(*self._span)
         return Document(
             title=name_of(request.path.name),
             sections=[
                 Section(title, [*failed, *facts]),
                 _facts.notices(notices),
                 *flags,
-                _facts.parameters(known, {"Probe": str(probe)} if probe else {}),
+                _facts.parameters(known, more),
                 _facts.events(self._notes, remarks),
                 proof,
                 layers,

@@ -99,7 +99,7 @@ def _figures(subjects: Table) -> Iterator[Plot]:
             )
 
 
-def of_study(path: Path, subjects: Table, means: Table, tests: Table) -> Document:
+def of_study(path: Path, subjects: Table, means: Table, tests: Table, ok: bool = True) -> Document:
     known = subjects.parameters
     study, files, compare = known["study"], known.get("files", []), known["study"]["compare"]
     facts = {
@@ -131,6 +131,6 @@ def of_study(path: Path, subjects: Table, means: Table, tests: Table) -> Documen
             Section("Tests", _listed(tests)),
         ],
         notices=notices,
-        ok=not known.get("failures"),
+        ok=ok,
         summary=known,
     )
