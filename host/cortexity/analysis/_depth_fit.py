@@ -118,7 +118,8 @@ def _case(
 def _equations(case: _Case) -> Floats:
     """Smoothed terms beside their target, scaled so that every case weighs the same."""
     columns = [case.smoothed(column) for column in case.terms.T]
-    return np.column_stack([*columns, case.targets]) / math.sqrt(len(case.targets))
+    equations: Floats = np.column_stack([*columns, case.targets])
+    return equations / math.sqrt(len(case.targets))
 
 
 def _weights(equations: list[Floats]) -> tuple[float, ...]:
