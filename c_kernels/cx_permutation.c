@@ -49,7 +49,7 @@ bool cx_permutation_step(cx_permutation *state, cx_q16 *entropy) {
         }
         return false;
     }
-    size_t patterns = cx_permutation_patterns(state->order);
+    uint16_t patterns = (uint16_t)cx_permutation_patterns(state->order);
     for (unsigned taken = 0; state->summed < patterns; state->summed++) {
         uint16_t count = state->counts[state->summed];
         if (count > 1) {
