@@ -11,6 +11,7 @@ import pytest
 import cortexity as cx
 from cortexity.simulation._systems import henon
 from cortexity.views._scales import FIXED_RANGES
+from support.tools import ROOT
 
 matplotlib = pytest.importorskip("matplotlib")
 plots = pytest.importorskip("cortexity.plots")
@@ -312,3 +313,24 @@ def test_no_display_is_needed_and_no_file_replaced(tmp_path):
 def test_bad_input_is_named(table, draw, cause):
     with pytest.raises(ValueError, match=cause):
         draw(table)
+
+
+def test_a_crowded_matrix_numbers_its_columns(random):
+    columns = {f"relative energy of band {n}": random.normal(size=9) for n in range(16)}
+    ax = plots.correlation_matrix(rows("a", range(9), **columns))
+    ax.figure.draw_without_rendering()
+    for ticks in (ax.get_xticklabels(), ax.get_yticklabels()):
+        boxes = [text.get_window_extent() for text in ticks]
+        assert not any(a.overlaps(b) for a, b in itertools.pairwise(boxes))
+    assert [int(text.get_text()) - 1 for text in ax.get_xticklabels()] == ax.get_xticks().tolist()
+    assert ax.get_yticklabels()[-1].get_text() == "relative energy of band 15 (16)"
+
+
+def test_the_manuals_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs/reports.md").read_text(encoding="utf-8")
+    names = {}
+    exec(page.split("```python\n")[1].split("```")[0], names)
+    assert names["below"].get_xlim() == (0, 120)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["fit.svg", "trend.pdf"]
+    assert [name for name in plots.__all__ if f"{name}(" not in page] == []

@@ -15,6 +15,7 @@ from cortexity.cli import main
 from cortexity.cli._arguments import build_parser
 from cortexity.cli.commands.report import _document
 from support.browser import chromium, screen, texts
+from support.tools import report_of
 
 pytest.importorskip("matplotlib")
 
@@ -47,8 +48,6 @@ def saved(tmp_path, data):
 @pytest.fixture(scope="module")
 def made(tmp_path_factory, recordings):
     """A whole report of real EEG under hostile labels: its folder, and what --json printed."""
-    from support.tools import report_of
-
     folder = tmp_path_factory.mktemp("report")
     x = cx.read(recordings / "bonn/Z001.txt", rate=173.61).data[0, :4000]
     signal = edfio.EdfSignal(x, 200, label=LABEL, physical_dimension="uV")

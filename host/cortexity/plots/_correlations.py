@@ -1,5 +1,6 @@
 """How measures go together over time, after Gao, Hu and Tung (2011)."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -11,9 +12,23 @@ from cortexity.analysis._correlations import KEYS, measures_in
 from cortexity.analysis._table import Table
 from cortexity.plots import _style, _tables, _text
 
-_CELL = 0.24  # inches that a number needs at 7 points
-_LABELS = 0.8  # inches that the labels will take from the axes
+# Inches of a cell that each needs, for a point of its size.
+_NUMBER, _TURNED_NAME, _DIGITS = 0.03, 0.026, 0.022
 _DARK = 0.6
+
+
+def _name_sides(ax: Axes, titles: list[str]) -> float:
+    """Columns get numbers if their names would touch. It gives a cell's likely width in inches."""
+    size, count = _style.small(ax), len(titles)
+    cell = max(_style.inches(ax)[0] - max(map(len, titles)) * _text.LETTER * size, 0.5) / count
+    if cell >= _TURNED_NAME * size:
+        _text.name_ticks(ax, ax.xaxis, titles, 28)
+    else:
+        titles = [f"{title} ({number})" for number, title in enumerate(titles, 1)]
+        places = range(0, count, math.ceil(_DIGITS * size / cell))
+        ax.set_xticks(places, [str(place + 1) for place in places])
+    _text.name_ticks(ax, ax.yaxis, titles, 34)
+    return cell
 
 
 def correlation_matrix(
@@ -47,12 +62,10 @@ def correlation_matrix(
     ax = _style.axes(ax, 2.4)
     colours = colormaps["RdBu_r"].with_extremes(bad=_style.PALE)
     image = ax.imshow(matrix, cmap=colours, vmin=-1, vmax=1, aspect="auto", interpolation="nearest")
-    titles = [_tables.title(table, name) for name in measures]
-    for axis in (ax.xaxis, ax.yaxis):
-        _text.name_ticks(ax, axis, titles, 28)
+    cell = _name_sides(ax, [_text.plain(_tables.title(table, name), 28) for name in measures])
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
-    if (_style.inches(ax)[0] - _LABELS) / len(matrix) >= _CELL * _style.small(ax) / 7:
+    if cell >= _NUMBER * _style.small(ax):
         for row, column in np.argwhere(np.isfinite(matrix)):
             value = matrix[row, column]
             text = f"{round(value, 2) + 0:.2f}".replace("-", "\N{MINUS SIGN}").replace("0.", ".")

@@ -56,7 +56,7 @@ def group_comparison(
     for place, (level, (colour, marker)) in enumerate(zip(levels, _style.looks(), strict=False)):
         group = _values(subjects, **{compared: level})
         across = place - 0.12 + _spread(len(group), 0.24)
-        ax.plot(across, [*group.values()], marker, color=colour, ms=2.8, mew=0, alpha=0.6)
+        ax.plot(across, [*group.values()], marker, color=colour, ms=3.2, mew=0, alpha=0.7)
         for x, (subject, value) in zip(across, group.items(), strict=True):
             courses.setdefault(subject, []).append((x, value))
         mean, sem = mean_and_sem(present(group))
@@ -95,7 +95,7 @@ def layer_profile(subjects: Table, measure: str, *, ax: Axes | None = None) -> A
         groups = [present(_values(subjects, region=r, **{compared: level})) for r in regions]
         places = np.arange(len(regions)) + shift
         down = np.repeat(places, list(map(len, groups)))
-        ax.plot(np.concatenate(groups), down, marker, color=colour, ms=2.2, mew=0, alpha=0.45)
+        ax.plot(np.concatenate(groups), down, marker, color=colour, ms=2.6, mew=0, alpha=0.55)
         means, sems = np.transpose([mean_and_sem(group) for group in groups])
         # Channels that no map puts in order are no profile, so no line joins them.
         look = marker + "-" * bool(mapped)

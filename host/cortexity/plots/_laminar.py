@@ -15,6 +15,7 @@ from cortexity.reference._arguments import Floats, as_floats, as_windows
 from cortexity.reference._laminar import SourceDensity
 
 _DEPTH = "Depth (µm)"
+_SHARP_UP_TO = 600  # samples; more than there are pixels must be blended, or peaks go missing
 
 
 def _depths(depths: ArrayLike, contacts: int) -> Floats:
@@ -67,7 +68,7 @@ def csd_map(
         vmax=reach,
         extent=(across[0] - step / 2, across[-1] + step / 2, depths[-1] + half, depths[0] - half),
         aspect="auto",
-        interpolation="nearest",
+        interpolation="nearest" if len(across) <= _SHARP_UP_TO else "hanning",
     )
     _style.colour_bar(ax, image, "CSD (mV/mm²); sinks are negative")
     _across(ax, across, times is not None)

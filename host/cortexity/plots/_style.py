@@ -36,6 +36,7 @@ def stack(heights: Sequence[float], width: float = COLUMN) -> list[Axes]:
         ax.tick_params(which="both", labelsize=_POINTS - 1, width=0.6)
         for axis in (ax.xaxis, ax.yaxis):
             axis.label.set_fontsize(_POINTS)
+            axis.get_offset_text().set_fontsize(_POINTS - 1)
     return list(grid.flat)
 
 

@@ -86,7 +86,7 @@ def trends(
     measures, channel = shown_measures(recipe), table["channel"][0]
     below = spectrogram and partial(plots.spectrogram, spectrogram, unit=unit)
     groups = np.array_split(measures, -(-len(measures) // _PANELS) or 1)
-    for number, group in enumerate(groups, 1):
+    for number, group in enumerate(groups if measures or below else [], 1):
         yield Plot(
             f"trends{tag}" + f"-{number}" * (len(groups) > 1),
             f"Trends of {plain(channel)}",

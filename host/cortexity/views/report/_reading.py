@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.analysis._analyze import _check
-from cortexity.analysis._gaps import Leaps, shortened, window_numbers
+from cortexity.analysis._gaps import LONG_GAP, Leaps, shortened, window_numbers
 from cortexity.analysis._recipe import Recipe
 from cortexity.analysis._registry import ALL
 from cortexity.analysis._table import Table
@@ -32,10 +32,10 @@ _TOP_HZ = 100.0
 _MOMENTS = ALL["moments"].options
 
 
-def present(source: Source) -> int:
-    """The samples that lie in no gap."""
-    absent_s = sum(note.duration_s for note in source.annotations if note.text == GAP)
-    return round(source.samples - absent_s * source.rate)
+def present(source: Source, least: int = 0) -> int:
+    """The samples that lie in no gap of more than `least` samples."""
+    gaps = (note.duration_s * source.rate for note in source.annotations if note.text == GAP)
+    return round(source.samples - sum(gap for gap in gaps if gap > least))
 
 
 def within(table: Table, span: Span) -> Table:
@@ -60,7 +60,7 @@ def fitted_recipe(recipe: Recipe, source: Source, given: set[str], notices: list
             "as one window; its values do not compare with those of longer windows"
         )
         return dataclasses.replace(changed, window=int(source.samples), hop=int(source.samples))
-    windows = framing.count(present(source))
+    windows = framing.count(present(source, LONG_GAP * framing.hop + framing.window))
     if windows >= _SMOOTHED_FROM and not (recipe.smooth or "smooth" in given):
         changed = dataclasses.replace(changed, smooth=[10])
     excess = windows * len(source.channels) * len(changed.columns) / MAX_VALUES
