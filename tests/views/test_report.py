@@ -269,3 +269,14 @@ def test_mistakes_are_named_and_nothing_is_written(
     assert main(["report", *map(str, file), *options.split()]) == 2
     assert cause in capsys.readouterr().err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_journal_keeps_its_streams_settings_unless_told(tmp_path):
+    path = tmp_path / "a.cxr"
+    stream = "--duration 12 --channels 1 --measures depth,higuchi --kmax 6 --hop 500 --notch 60"
+    assert main(["demo", *stream.split(), "--record", str(path)]) == 0
+    recipe = document(path, "--kmin", 2).summary["recipe"]
+    assert list(recipe["measures"]) == ["higuchi", "suppression", "depth", "moments"]
+    assert recipe["measures"]["higuchi"] == {"kmin": 2, "kmax": 6}
+    assert (recipe["hop"], recipe["notch"]) == (500, 60)
+    assert document(path, "--preset", "spasic2011").summary["recipe"]["notch"] == 0

@@ -15,7 +15,7 @@ from cortexity.link._stream import Health, Stream
 from cortexity.recordings._read import replay
 from cortexity.reference._arguments import Floats
 from cortexity.rig._follow import Follower, Report
-from cortexity.rig._proof import Verifier
+from cortexity.rig._proof import Values, Verifier
 
 
 class ProofErrors(NamedTuple):
@@ -37,12 +37,14 @@ class _Keeping(Verifier):
         self.errors = {name: array("d") for name in self.proof.chain_errors}
         self._expected: dict[str, float] = {}
 
-    def _expect(self, flags: Flag, filtered: NDArray[np.int64]) -> tuple[Flag, dict[str, float]]:
-        flags, self._expected = super()._expect(flags, filtered)
-        return flags, self._expected
+    def _expect(
+        self, flags: Flag, filtered: NDArray[np.int64], unrounded: Floats
+    ) -> tuple[Flag, Values, Values]:
+        flags, self._expected, exact = super()._expect(flags, filtered, unrounded)
+        return flags, self._expected, exact
 
-    def _note_chain_errors(self, window: Window, unrounded: Floats) -> None:
-        super()._note_chain_errors(window, unrounded)
+    def _note_chain_errors(self, window: Window, exact: Values) -> None:
+        super()._note_chain_errors(window, exact)
         stream = self._stream
         self.times.append(
             (window.index - stream._description.index + stream.window / 2) / stream.rate

@@ -107,7 +107,7 @@ def _document(args: Namespace, observer: "Observer") -> "Document":
         _refuse(args, _OF_A_DESIGN + _OF_READING, "cannot change saved results; name the design")
         if choices:
             raise ValueError("a recipe cannot change saved results; name the study's design")
-        return _study.of_study(folder, *_study.load(folder))
+        return _study.of_saved(folder)
     compare, by, exclude = args.compare or "condition", args.by or "", args.exclude or ""
     plan = Plan(args.file, args.regions, args.control, compare, by, exclude)
     job = plan.job(**choices, **{name: getattr(args, name) for name in (*_OF_READING, "workers")})

@@ -4,16 +4,20 @@ import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.analysis._analyze import _check
 from cortexity.analysis._gaps import LONG_GAP, Leaps, shortened, window_numbers
-from cortexity.analysis._recipe import Recipe
+from cortexity.analysis._recipe import Options, Recipe, make_recipe
 from cortexity.analysis._registry import ALL
 from cortexity.analysis._table import Table
 from cortexity.analysis._windows import BLANK, Batch, Framing, batches
+from cortexity.link._measures import CHOICES
+from cortexity.link._stream import Stream
+from cortexity.native import THRESHOLDS, TIES, lib
 from cortexity.plots._trends import is_flagged
 from cortexity.recordings._recording import GAP
 from cortexity.recordings._source import Source
@@ -30,6 +34,31 @@ _LEAST_SEGMENT = 16  # samples
 _MOST_COLUMNS = 1000
 _TOP_HZ = 100.0
 _MOMENTS = ALL["moments"].options
+
+
+def recipe_like(stream: Stream, choices: dict[str, Any]) -> Recipe:
+    """The windows, filters and measures that a device had, under the user's `choices`."""
+    config = stream._config
+    own: dict[str, Any] = {
+        "measures": [name for name in stream.measures if name in CHOICES] or None,
+        "window": config.window,
+        "hop": config.hop,
+        **{n: getattr(config, n) / lib.CX_MICROHERTZ for n in ("highpass", "lowpass", "notch")},
+    }
+    words = {"threshold": THRESHOLDS, "ties": TIES}
+    known: Options = {
+        "lz": {n: next(w for w, v in words[n].items() if v == getattr(config, n)) for n in words},
+        "higuchi": {"kmin": config.kmin, "kmax": config.kmax},
+    }
+    if config.extras:
+        known["permutation_entropy"] = {"order": config.extras.order, "delay": config.extras.delay}
+    wanted = choices.get("options", {})
+    own |= choices
+    names = make_recipe(**own).measures.keys() & known.keys()
+    options = {name: known[name] | wanted.get(name, {}) for name in sorted(names)}
+    options |= {name: values for name, values in wanted.items() if name not in names}
+    own["options"] = options
+    return make_recipe(**own)
 
 
 def present(source: Source, least: int = 0) -> int:

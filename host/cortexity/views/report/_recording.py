@@ -80,7 +80,11 @@ def _open(request: Request) -> tuple[Source, bool]:
 class _Builder:
     def __init__(self, request: Request, observer: Observer) -> None:
         self._request, self._observer = request, observer
-        recipe = make_recipe(**request.choices)
+        self._feed = feed = replay(request.path)
+        if feed and "preset" not in request.choices:
+            recipe = _reading.recipe_like(feed.stream, request.choices)
+        else:
+            recipe = make_recipe(**request.choices)
         self._source, self._timed = source, _ = _open(request)
         self._input = Input(name_of(request.path), lambda: source, request.path)
         length_s = source.samples / source.rate
@@ -196,7 +200,7 @@ class _Builder:
 
     def _proof(self) -> Iterator[Part]:
         path, samples = self._request.path, max(self._source.samples, 1)
-        if not (feed := replay(path)):
+        if not (feed := self._feed):
             return
         made = {"Device": _words.title(feed.stream), "Began": f"{feed.began:%Y-%m-%d %H:%M:%S %Z}"}
         yield Facts(made)

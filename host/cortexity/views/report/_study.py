@@ -56,8 +56,9 @@ def is_design(path: Path) -> bool:
         return False
 
 
-def load(folder: Path) -> list[Table]:
-    return [Table.load(folder / f"{name}.csv") for name in _TABLES]
+def of_saved(folder: Path) -> Document:
+    subjects, means, tests = (Table.load(folder / f"{name}.csv") for name in _TABLES)
+    return of_study(folder, subjects, means, tests)
 
 
 def _listed(table: Table) -> list[Part]:
