@@ -128,9 +128,9 @@ def test_floats_are_split_as_numpy_splits_them(random):
         x = np.array(list(hard_to_split(random, n)))
         for threshold, ties in RULES:
             rule = {"threshold": threshold, "ties": ties}
-            np.testing.assert_allclose(
-                cortexity.lempel_ziv(x, **rule), reference.lempel_ziv(x, **rule), rtol=1e-12
-            )
+            values = cortexity.lempel_ziv(x, **rule)
+            np.testing.assert_allclose(values, reference.lempel_ziv(x, **rule), rtol=1e-12)
+            np.testing.assert_array_equal([cortexity.lempel_ziv(row, **rule) for row in x], values)
 
 
 def on_path(function, path, x, *options):

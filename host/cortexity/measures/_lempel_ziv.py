@@ -1,4 +1,5 @@
-from functools import partial
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,13 @@ from cortexity.measures._per_window import (
 from cortexity.measures._threads import over_rows
 from cortexity.native import BEST_PATH, THRESHOLDS, TIES, ffi, lib
 from cortexity.reference._arguments import (
+    MIN_SAMPLES,
     Floats,
     as_floats,
     as_symbols,
     as_windows,
     check_choice,
+    check_workers,
     float_or_array,
 )
 from cortexity.reference._lempel_ziv import binarise, check_last_phrase
@@ -87,6 +90,24 @@ def _kernel(
 _int16_kernel = partial(_kernel, function=lib.cx_host_lempel_ziv_int16)
 
 
+def _needs_numpy(dtype: np.dtype[Any], n: int, threshold: str) -> bool:
+    """The last bit of a mean of floats depends on the order of the sum, so numpy takes it."""
+    is_mean = isinstance(threshold, str) and threshold == "mean"
+    return n > MAX_INT16_SAMPLES or (is_mean and dtype is not INT16)
+
+
+@lru_cache(maxsize=256, typed=True)
+def _one_window(
+    dtype: np.dtype[Any], n: int, threshold: str, ties: str, last_phrase: bool, workers: int
+) -> Callable[[bytes], float] | None:
+    """The short way for a window that needs no conversion, with its options checked only once."""
+    if dtype not in (INT16, np.float64) or n < MIN_SAMPLES or _needs_numpy(dtype, n, threshold):
+        return None
+    check_workers(workers)
+    kernel: Any = _kernel(n, threshold, ties, last_phrase, lib.cx_host_lempel_ziv_one)
+    return partial(kernel, dtype == INT16)
+
+
 def _split_in_numpy(
     threshold: str, ties: str, last_phrase: bool, rows: NDArray[Any], values: Floats
 ) -> None:
@@ -112,12 +133,16 @@ def lempel_ziv(
     >>> lempel_ziv([3, 1, 4, 1, 5, 9, 2, 6])
     1.5
     """
-    windows = x if type(x) is np.ndarray and x.ndim else as_windows(x)
-    # The last bit of a mean of floats depends on the order of the sum, so that is left to numpy.
-    is_float_mean = (
-        windows.dtype is not INT16 and isinstance(threshold, str) and threshold == "mean"
-    )
-    if is_float_mean or windows.shape[-1] > MAX_INT16_SAMPLES:
+    if type(x) is np.ndarray and x.ndim == 1:
+        try:
+            one_window = _one_window(x.dtype, len(x), threshold, ties, last_phrase, workers)
+        except TypeError:  # an option has no hash
+            one_window = None
+        if one_window and not (value := one_window(x.tobytes())) < 0:
+            return value
+
+    windows = x if type(x) is np.ndarray and x.ndim == 1 else as_windows(x)
+    if _needs_numpy(windows.dtype, windows.shape[-1], threshold):
         kernel = partial(_split_in_numpy, threshold, ties, last_phrase)
         return float_or_array(over_rows(kernel, as_windows(windows), workers))
     return per_window(

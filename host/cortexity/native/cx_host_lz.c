@@ -49,6 +49,17 @@ bool cx_host_lempel_ziv(size_t n, cx_threshold threshold, cx_ties ties, bool las
     return done;
 }
 
+double cx_host_lempel_ziv_one(size_t n, cx_threshold threshold, cx_ties ties, bool last_phrase,
+                              cx_path path, bool is_int16, const void *x) {
+    double value = -1;
+    if (is_int16) {
+        (void)cx_host_lempel_ziv_int16(n, threshold, ties, last_phrase, path, x, 1, &value);
+    } else {
+        (void)cx_host_lempel_ziv(n, threshold, ties, last_phrase, path, x, 1, &value);
+    }
+    return value;
+}
+
 /* Packs a sequence of at most two different symbols. False if it has more. */
 static bool pack(const uint32_t *symbols, size_t n, uint32_t *bits) {
     uint32_t zero = symbols[0];

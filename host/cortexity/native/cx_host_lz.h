@@ -10,6 +10,10 @@ bool cx_host_lempel_ziv_int16(size_t n, cx_threshold threshold, cx_ties ties, bo
 bool cx_host_lempel_ziv(size_t n, cx_threshold threshold, cx_ties ties, bool last_phrase,
                         cx_path path, const double *x, size_t rows, double *values);
 
+/* The same for one window, which Python can pass as bytes. Negative if memory ran out. */
+double cx_host_lempel_ziv_one(size_t n, cx_threshold threshold, cx_ties ties, bool last_phrase,
+                              cx_path path, bool is_int16, const void *x);
+
 /* Sequences of one or more symbols, each from `lowest` to lowest + span, modulo 2^32. */
 bool cx_host_lz_count(size_t n, uint32_t lowest, uint32_t span, bool last_phrase, cx_path path,
                       const uint32_t *symbols, size_t rows, int64_t *counts);
