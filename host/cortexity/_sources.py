@@ -34,9 +34,19 @@ def is_virtual(source: str) -> bool:
     return source == SIM or is_file(source)
 
 
-def virtual_signal(source: str, rate: float | None, inputs: Choice) -> Signal:
+def _check_variable(source: str, variable: str | None) -> None:
+    if variable is not None and not is_file(source):
+        raise ValueError(f"{source} is no .mat file, so it has no variable {variable!r}")
+
+
+def virtual_signal(
+    source: str, rate: float | None, inputs: Choice, variable: str | None = None
+) -> Signal:
     if source != SIM:
-        return recorded_signal(read(source, rate)._digitise(inputs, lib.CX_MAX_CHANNELS))
+        recording = read(source, rate, channels=inputs, variable=variable)
+        everything = None if inputs is None else len(recording.channels)
+        return recorded_signal(recording._digitise(everything, lib.CX_MAX_CHANNELS))
+    _check_variable(source, variable)
     if inputs is None or isinstance(inputs, int):
         return synthetic_signal(DEFAULT_CHANNELS if inputs is None else inputs, rate)
     raise ValueError(f"the synthetic EEG takes a number of channels, not {inputs!r}")
@@ -76,6 +86,7 @@ def connect(
     timeout: float = DEFAULT_TIMEOUT_S,
     rate: float | None = None,
     inputs: Choice = None,
+    variable: str | None = None,
     speed: float = 1.0,
     faults: LineFaults | None = None,
     reconnect: float = 0.0,
@@ -85,9 +96,10 @@ def connect(
 
     The last two run the virtual device, at `speed` times real time; math.inf is as fast as it can.
     `inputs` says how many channels "sim" has, or which of those of a file, BrainFlow or LSL are
-    used. `rate` is for a file that states none, or fixes that of "sim". A device that is silent
-    for `timeout` seconds raises LinkError. One that is unplugged, reset or out of reach in
-    mid-stream is looked for during `reconnect` seconds. `faults` damage the line on purpose.
+    used, and `variable` which matrix of a .mat. `rate` is for a file that states none, or fixes
+    that of "sim". A device that is silent for `timeout` seconds raises LinkError. One that is
+    unplugged, reset or out of reach in mid-stream is looked for during `reconnect` seconds.
+    `faults` damage the line on purpose.
 
     >>> with connect("sim", speed=float("inf")) as device:
     ...     stream = device.start(duration=16)
@@ -97,8 +109,9 @@ def connect(
     name = os.fspath(source)
     check_range("the timeout", timeout, 0.01, 86400, "s")
     check_range("reconnect", reconnect, 0.0, math.inf, "s")
+    _check_variable(name, variable)
     in_real_time = speed == 1 or not is_virtual(name)
-    signal = virtual_signal(name, rate, inputs) if is_virtual(name) else None
+    signal = virtual_signal(name, rate, inputs, variable) if is_virtual(name) else None
     if signal is None and is_bridged(name):
         signal, speed = _bridged_signal(name, inputs, timeout, reconnect), math.inf  # its own pace
     transport = VirtualTransport(VirtualDevice(signal, speed)) if signal else _transport(name, baud)

@@ -235,6 +235,11 @@ def test_a_design_however_it_was_saved(text, encoding, folder):
         (CLEAN.replace("Bo", ""), {}, "design.csv line 3 has no subject"),
         (CLEAN.replace("Bo,x", "Bo,X"), {}, "line 3 has the condition 'X', and an earlier one 'x'"),
         (CLEAN.replace("Bo,x", "Bo,x."), {}, "line 3 has the condition 'x.'"),
+        (
+            CLEAN.replace("Zoë", "1").replace("Bo", "1e+00"),
+            {},
+            r"line 3 has the subject '1e\+00', and an earlier one '1'",
+        ),
         (CLEAN.replace("Bo", "#REF!"), {}, "line 3 has no subject"),
         (CLEAN.replace("Bo", "Bo,Li"), {}, "line 3 has more cells"),
         (CLEAN.replace("Zoë,x", 'Zoë,"x'), {}, "line 2 cannot be split"),

@@ -25,6 +25,17 @@ def cli(capsys, tmp_path, monkeypatch, random):
     return call
 
 
+@pytest.mark.parametrize("command", ["verify", "monitor", "verify sim --input"])
+def test_only_the_chosen_variable_and_channels_are_read(cli, command, random, monkeypatch):
+    matrices = {"big": np.zeros((9, 5000)), "small": random.integers(-99, 99, (8, 2000))}
+    pytest.importorskip("scipy.io").savemat("two.mat", matrices | {"fs": 250})
+    monkeypatch.setattr("cortexity.recordings._recording.MAX_VALUES", 4000)
+    status, out, _ = cli(f"{command} two.mat --variable small --channels 7,2 --json")
+    assert (status, json.loads(out)["samples"], json.loads(out)["windows"]) == (0, 2000, 2)
+    assert "--channels" in cli(f"{command} two.mat --variable small")[2]
+    assert "sim is no .mat file" in cli("verify sim --variable small")[2]
+
+
 def test_demo_is_labelled_synthetic_and_passes_through_every_state(cli):
     status, out, _ = cli("demo --channels 1")
     assert status == 0

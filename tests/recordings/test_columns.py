@@ -56,9 +56,24 @@ def test_missing_values_keep_their_place(read):
     np.testing.assert_array_equal(
         read("1\n2\n\n4\nNaN\n6\n\n").data, [[1, 2, np.nan, 4, np.nan, 6]]
     )
-    found = read("a,b\n,\n1,\n#N/A,4\n5,6\n")
-    np.testing.assert_array_equal(found.data, [[np.nan, 1, np.nan, 5], [np.nan, np.nan, 4, 6]])
-    assert found.annotations == [(0, 0.01, "gap")]
+    found = read("a,b\n1,\n,\n#N/A,4\n<NA>,6\n")
+    np.testing.assert_array_equal(found.data, [[1] + [np.nan] * 3, [np.nan, np.nan, 4, 6]])
+    assert found.annotations == [(0.01, 0.01, "gap")]
+
+
+@pytest.mark.parametrize(("rest", "empty"), [("", ""), ("", '""'), (",7", ","), (";7", ";")])
+@pytest.mark.parametrize("spacing", [0, 1, 2])
+def test_empty_rows_that_space_a_table_are_no_gaps(read, rest, empty, spacing):
+    rows = [f"a{rest.replace('7', 'b')}", f"1{rest}", f"2{rest}", f"3{rest}", empty, f"5{rest}"]
+    found = read("".join(f"{row}\n" + f"{empty}\n" * spacing for row in rows))
+    np.testing.assert_array_equal(found.data[0], [1, 2, 3, np.nan, 5])
+
+
+def test_empty_rows_before_the_first_sample(read):
+    assert read(TABLE.replace("\n", "\n,\n,\n", 1)).data.tolist() == VALUES
+    assert read("a\n\n\n1\n2\n").data.tolist() == [[1, 2]]
+    assert read('a\n""\n1\n2\n').annotations == [(0, 0.01, "gap")]
+    assert read(TABLE.replace("\n", "\n" + ",\n" * 4, 1)).annotations == [(0, 0.04, "gap")]
 
 
 def test_units_come_from_the_heading_alone(read):
@@ -107,6 +122,7 @@ def long_table(random, rows=300):
         "Night 3\n\n",
         "# Fp1,Cz,O2\n",
         "0,1,2\n",
+        "1,2,3\n",
         "```csv\n",
         "Front,,Back\nFp1,Cz,O2\n",
         "Subject,12,\nFp1,Cz,O2\n",
@@ -145,6 +161,47 @@ def test_a_nameless_index_or_time_is_no_channel(read, random, first):
     found = read("".join(f"{first(n)},{row}\n" for n, row in enumerate(rows.split())))
     np.testing.assert_array_equal(found.data, values)
     assert "by the look of it" in found.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("names", "form", "rate"),
+    [
+        ("", "{row},{s}", 250),
+        ("", "{row},{n}", 250),
+        ("", "{n},{s},{row}", 250),
+        ("", "{n},{ms},{row}", 250),
+        (",Zeit [s],a,b,c\n", "{n},{s},{row}", None),
+        ("a,b,c,Temps (ms)\n", "{row},{ms}", None),
+    ],
+)
+def test_an_index_or_time_in_a_later_column(read, random, names, form, rate):
+    values, rows = long_table(random)
+    lines = [form.format(n=n, s=n / 250, ms=4 * n, row=row) for n, row in enumerate(rows.split())]
+    found = read(names + "\n".join(lines) + "\n", rate=rate)
+    np.testing.assert_array_equal(found.data, values)
+    assert found.rate == 250
+
+
+def test_a_channel_that_is_called_t(read, random):
+    assert read("T,F,O\n" + long_table(random)[1]).channels == ["T", "F", "O"]
+
+
+@pytest.mark.parametrize("length", [2000, 20000])
+def test_a_line_for_each_channel(read, random, tmp_path, length):
+    values = random.normal(size=(2, length))
+    values[1, 5] = np.nan
+    frame, path = pytest.importorskip("pandas").DataFrame(values), tmp_path / "a.csv"
+    for save, channels in [
+        (lambda: np.savetxt(path, values), ["ch1", "ch2"]),
+        (lambda: frame.to_csv(path, sep=";", decimal=","), ["ch1", "ch2"]),
+        (lambda: frame.set_axis(["Cz", "O2"]).to_csv(path, header=False), ["Cz", "O2"]),
+    ]:
+        save()
+        found = cortexity.read(path, 100)
+        np.testing.assert_array_equal(found.data, values)
+        assert found.channels == channels
+    with pytest.raises(ValueError, match="cells on line 2"):
+        read(path.read_text()[:-99])
 
 
 def test_a_channel_is_not_taken_for_something_else(read):
@@ -196,9 +253,9 @@ def test_a_spoilt_first_value_is_no_heading(read, first):
         read(f"{first}\n" + "1\n2\n" * 20)
 
 
-def test_channels_in_lines_are_refused(read):
-    with pytest.raises(ValueError, match="a line for each sample"):
-        read(("1.5," * 2000 + "\n") * 3)
+def test_a_square_of_too_many_columns_is_refused(read):
+    with pytest.raises(ValueError, match="1025 columns, too many for channels"):
+        read(("1 " * 1025 + "\n") * 1025)
 
 
 @pytest.mark.parametrize("seed", range(40))

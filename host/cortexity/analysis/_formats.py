@@ -4,10 +4,9 @@ import contextlib
 import csv
 import json
 import math
-import os
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, BinaryIO, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from cortexity._extras import require
 from cortexity.recordings._formulas import as_text, from_text
 from cortexity.recordings._journal import check_can_write
+from cortexity.recordings._replacing import replacing, utf8
 from cortexity.recordings._text import find_separator, numbered, read_chunks, split
 
 Columns = dict[str, NDArray[Any]]
@@ -94,13 +94,13 @@ def _groups(pieces: Iterable[Columns]) -> Iterator[Columns]:
         yield joined(waiting)
 
 
-def _write_parquet(path: Path, pieces: Iterable[Columns]) -> None:
+def _write_parquet(file: BinaryIO, pieces: Iterable[Columns]) -> None:
     import pyarrow
     import pyarrow.parquet
 
     types = {"O": pyarrow.string(), "i": pyarrow.int64(), "f": pyarrow.float64()}
     with contextlib.ExitStack() as stack:
-        file, writer = stack.enter_context(path.open("wb")), None
+        writer = None
         for group in _groups(pieces):
             table = pyarrow.table(
                 {
@@ -121,10 +121,7 @@ def write(
     overwrite: bool,
     tag: str = "",
 ) -> None:
-    """Replaces `path` only by a whole table. `parameters` is asked for after the last piece.
-
-    Until then it is in a hidden file, which bears `tag` or else the number of this process.
-    """
+    """Replaces `path` only by a whole table. `parameters` is asked for after the last piece."""
     kinds: dict[str, str] = {}
 
     def noting_kinds() -> Iterator[Columns]:
@@ -132,22 +129,18 @@ def write(
             kinds.update({name: _KINDS[column.dtype.kind] for name, column in piece.items()})
             yield piece
 
-    table, notes = (p.with_name(f".{p.name}.{tag or os.getpid()}") for p in (path, beside(path)))
-    try:
+    with replacing(path, tag) as table, replacing(beside(path), tag) as notes:
         if _is_parquet(path):
-            _write_parquet(table, noting_kinds())
+            with table:
+                _write_parquet(table, noting_kinds())
         else:
-            with table.open("w", encoding="utf-8", newline="") as file:
-                write_csv(file, noting_kinds())
+            with utf8(table) as text:
+                write_csv(text, noting_kinds())
         head = {"format": FORMAT, "version": FORMAT_VERSION, "columns": kinds}
-        notes.write_text(json.dumps(head | parameters(), indent=1) + "\n", encoding="utf-8")
+        with utf8(notes) as text:
+            text.write(json.dumps(head | parameters(), indent=1) + "\n")
         check_can_write(path, overwrite)  # again, since hours may have passed
         path.unlink(missing_ok=True)  # so that old rows never stand beside new parameters
-        notes.replace(beside(path))
-        table.replace(path)
-    finally:
-        table.unlink(missing_ok=True)
-        notes.unlink(missing_ok=True)
 
 
 def read_notes(path: Path) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 import csv
 import math
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, TextIO
@@ -14,12 +13,13 @@ from cortexity.recordings._formulas import as_text
 from cortexity.recordings._journal import check_can_write
 from cortexity.recordings._read import read
 from cortexity.recordings._recording import GAP, MICROVOLT, Recording
+from cortexity.recordings._replacing import replacing, utf8
+from cortexity.recordings._source import NoRateError
 from cortexity.reference._arguments import Floats
 from cortexity.reference._laminar import Evoked, average_trials, csd
 
 COLUMNS = ("channel", "depth_um", "sample", "time_s", "csd_mv_per_mm2")
 MAX_ROWS = 2**24
-_NO_RATE = "states no sample rate;"
 _TEXTS_SHOWN = 8
 
 
@@ -78,13 +78,8 @@ class Profile:
             table.writerows((*place, i, times[i], _cell(value)) for i, value in enumerate(values))
 
     def save(self, path: Path) -> None:
-        unfinished = path.with_name(f".{path.name}.{os.getpid()}")
-        try:
-            with unfinished.open("x", encoding="utf-8", newline="") as file:
-                self.write(file)
-            unfinished.replace(path)
-        finally:
-            unfinished.unlink(missing_ok=True)
+        with replacing(path) as file, utf8(file) as text:
+            self.write(text)
 
 
 def _cell(value: float) -> str:
@@ -142,8 +137,8 @@ def profile(
     """The CSD of a file as it stands, or of the mean of its `trials`."""
     try:
         recording, timed = read(path, rate, channels=channels, variable=variable), True
-    except ValueError as error:
-        if trials or _NO_RATE not in str(error):
+    except NoRateError:
+        if trials:
             raise
         # A derivative in depth needs no rate, so times are left out and the 1 is never used.
         recording, timed = read(path, 1, channels=channels, variable=variable), False

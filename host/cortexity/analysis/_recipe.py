@@ -12,11 +12,11 @@ import numpy as np
 
 from cortexity.analysis._registry import ALL, MEASURES, Column, find, options_of
 from cortexity.analysis._windows import Framing
+from cortexity.link._plan import samples_in
 from cortexity.link._settings import DEFAULT_PRESET, DEPTH_CLIP_TOLERANCE, preset as device_preset
 from cortexity.reference._arguments import check_whole
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
-from cortexity.rig._job import _samples
 
 Options = dict[str, dict[str, Any]]
 
@@ -80,7 +80,7 @@ class Recipe:
 
     def framing(self, rate: float) -> Framing:
         lengths = {
-            name: _samples(name, str(getattr(self, name)), rate) for name in ("window", "hop")
+            name: samples_in(name, str(getattr(self, name)), rate) for name in ("window", "hop")
         }
         return Framing(**lengths, **{name: getattr(self, name) for name in _FRAMING})
 

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from cortexity.link._events import Flag
-from cortexity.link._plan import _FLAT_S, _settling_s
+from cortexity.link._plan import FLAT_S, settling_s
 from cortexity.link._settings import Settings, check_range
 from cortexity.native import ffi, lib
 from cortexity.recordings._recording import MICROVOLT
@@ -77,7 +77,7 @@ def _filter_for(source: Source, row: int, framing: Framing) -> object:
     pull, *terms = design(source.rate, **corners)
     low, high = source.limits[row] or (-math.inf, math.inf)
     slack = (source.steps[row] or 0.0) / 2  # a rail's value may have been rounded
-    settling_s = _settling_s(corners["highpass"], corners["lowpass"] + corners["notch"] > 0)
+    settle_s = settling_s(corners["highpass"], corners["lowpass"] + corners["notch"] > 0)
     settings = {
         "pull": pull,
         "lowpass": terms[:5],
@@ -85,8 +85,8 @@ def _filter_for(source: Source, row: int, framing: Framing) -> object:
         "low": low + slack,
         "high": high - slack,
         "artefact": (source.units[row] == MICROVOLT and framing.artefact_uv) or math.inf,
-        "settle": math.ceil(min(settling_s * source.rate, _FOREVER)),
-        "flat_run": max(min(round(_FLAT_S * source.rate), framing.window), 2),
+        "settle": math.ceil(min(settle_s * source.rate, _FOREVER)),
+        "flat_run": max(min(round(FLAT_S * source.rate), framing.window), 2),
     }
     return ffi.new("cx_host_filter *", settings)
 

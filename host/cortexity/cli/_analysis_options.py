@@ -5,7 +5,7 @@ import ast
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from typing import Any
 
-from cortexity.cli._options import add_signal
+from cortexity.cli._options import add_signal, add_variable
 from cortexity.link._settings import PRESETS
 from cortexity.native import THRESHOLDS, TIES
 
@@ -34,7 +34,7 @@ def lengths(text: str) -> list[int]:
 
 def add_analysis(parser: ArgumentParser) -> None:
     add_signal(parser)
-    parser.add_argument("--variable", metavar="NAME", help="of a .mat file that has several")
+    add_variable(parser)
     add = parser.add_argument_group("recipe", "a paper's, and changes to it").add_argument
     add("--preset", choices=PRESETS, help="alone, it runs all that the paper does")
     add("--measures", metavar="A,B", help="default: the preset's, or else lz,higuchi")

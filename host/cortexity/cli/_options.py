@@ -34,6 +34,10 @@ def add_signal(parser: ArgumentParser) -> None:
     add_json(parser)
 
 
+def add_variable(parser: ArgumentParser) -> None:
+    parser.add_argument("--variable", metavar="NAME", help="of a .mat file that has several")
+
+
 def add_speed(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--speed", type=speed, metavar="X", help="of the virtual device: times real time, or max"

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cortexity.cli._options import SOURCE, add_signal
+from cortexity.cli._options import SOURCE, add_signal, add_variable
 from cortexity.link._measures import CHOICES
 from cortexity.link._settings import DEFAULT_PRESET, PRESETS, SENDS, Detector, Rule
 from cortexity.link._transport import DEFAULT_BAUD
@@ -86,4 +86,5 @@ def add_device(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("source", metavar="SOURCE", help=SOURCE)
     add("--input", metavar="FILE", help="send this recording to the device in place of its ADC")
+    add_variable(parser)
     add("--baud", type=int, default=DEFAULT_BAUD, help="default: %(default)s")

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 import secrets
 from collections.abc import Sequence
 
@@ -15,7 +16,7 @@ from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
 
 _MAX_U16 = 2**16 - 1
 _BLOCK_S = 0.1
-_FLAT_S = 1.0
+FLAT_S = 1.0
 _SETTLING_TIME_CONSTANTS = 3
 _SECTION_SETTLING_S = 0.25  # three time constants of the notch, the slower section
 
@@ -41,7 +42,15 @@ def _artefact_steps(channel: Channel, limit_uv: float) -> int:
     return max(round(min(limit_uv / step_of(channel), _MAX_U16)), 1)
 
 
-def _settling_s(highpass: float, has_sections: bool) -> float:
+def samples_in(name: str, length: str, rate: float) -> int:
+    if re.fullmatch(r"\d{1,18}", length):
+        return int(length)
+    if seconds := re.fullmatch(r"(\d{1,12}\.?\d*|\.\d+) ?s", length):
+        return round(float(seconds[1]) * rate)
+    raise ValueError(f"{name} is {length!r}, but must be samples, as in 2000, or seconds, as in 8s")
+
+
+def settling_s(highpass: float, has_sections: bool) -> float:
     slowest = _SETTLING_TIME_CONSTANTS / (2 * math.pi * highpass) if highpass else 0.0
     return max(slowest, _SECTION_SETTLING_S * has_sections)
 
@@ -112,8 +121,8 @@ def plan(
         ties=TIES[settings.ties],
         kmin=settings.kmin,
         kmax=settings.kmax,
-        settle=math.ceil(min(_settling_s(settings.highpass, lowpass + notch > 0) * rate, _MAX_U16)),
-        flat_run=min(round(_FLAT_S * rate), settings.window),
+        settle=math.ceil(min(settling_s(settings.highpass, lowpass + notch > 0) * rate, _MAX_U16)),
+        flat_run=min(round(FLAT_S * rate), settings.window),
         block=block if source == lib.CX_SOURCE_HOST else min(block, round(_BLOCK_S * rate)),
         signal=SIGNALS[settings.signal],
         channels=tuple(

@@ -14,7 +14,7 @@ CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)
 _GROUPED = re.compile(r"[-+]?\d{1,3}([,.' \u202f\u2019]\d{3})+([.,]\d+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _SPOILT = re.compile(r"[-+]?inf(inity)?|#[A-Z/0]+[!?]|[-+(]?\d[\d.,\uff0e]*[-)]?", re.IGNORECASE)
-_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
+_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "<na>"}
 _DAY_S = 86400
 
 

@@ -64,7 +64,10 @@ class _Pass:
         if self._short_row:
             self.notices.append(f"line {self._short_row[0]} is cut short, and is left out")
         if self._empty_rows:
-            self.notices.append(f"{self._empty_rows} empty rows are taken for missing samples")
+            self.notices.append(
+                f"{self._empty_rows} empty rows are taken for missing samples; "
+                "remove them if nothing is missing there"
+            )
 
     def _is_cut(self, line: Line) -> bool:
         """Whether a last line that has no end shows that it was cut within its last cell."""
@@ -92,7 +95,8 @@ class _Pass:
     def _at_once(self, text: str) -> _Parsed | None:
         """None unless the chunk is so plain that numpy reads it as `_by_cell` would."""
         separator = self._table.separator
-        if self._held_rows or self._short_row or any(sign in text for sign in "#%`"):
+        has_context = self._held_rows or self._short_row or self._table.spacing
+        if has_context or any(sign in text for sign in "#%`"):
             return None
         if '"' in text:
             if not _quotes_are_idle(text, separator):
@@ -101,7 +105,7 @@ class _Pass:
         if separator == ", ":
             text, separator = text.replace(", ", ";"), ";"
         lines = text.removesuffix("\n").split("\n")
-        if self._width > 1 or self._table.double_spaced:
+        if self._width > 1:
             lines = list(filter(None, lines))
         if not lines or (lines := self._squared(lines, separator)) == []:
             return None
@@ -176,7 +180,7 @@ class _Pass:
         for line, cells in split(lines, self._table.separator):
             if not any(cells):
                 # Where rows have times, one without a time is no sample. Nor are those at the end.
-                is_row = bool(cells) if self._width > 1 else not self._table.double_spaced
+                is_row = bool(cells) or self._width == 1
                 self._held_rows += is_row and not self._layout.is_timed
                 continue
             self._check_short_row()
@@ -185,9 +189,10 @@ class _Pass:
             if len(cells) < self._least_cells:
                 self._short_row = (line, len(cells))
                 continue
-            numbers += [[np.nan] * len(self._numeric)] * self._held_rows
-            words += [[""] * len(self._wordy)] * self._held_rows
-            self._empty_rows, self._held_rows = self._empty_rows + self._held_rows, 0
+            missing = max((self._held_rows + 1) // (self._table.spacing + 1) - 1, 0)
+            numbers += [[np.nan] * len(self._numeric)] * missing
+            words += [[""] * len(self._wordy)] * missing
+            self._empty_rows, self._held_rows = self._empty_rows + missing, 0
             cells += [""] * (self._width - len(cells))
             numbers.append([self._numbers.read(cells[column], line) for column in self._numeric])
             words.append([cells[column] for column in self._wordy])

@@ -40,7 +40,7 @@ def _choose_signals(file: EdfFile, rate: float | None, notices: list[str]) -> li
         rate = max(votes, key=lambda candidate: (votes[candidate], candidate))
     if others := [f"{s.label} ({s.rate:g} Hz)" for s in signals if s.rate != rate]:
         names = ", ".join(others)
-        notices.append(f"left out, as not at {rate:g} Hz: {names}; a rate chooses among them")
+        notices.append(f"left out, as not at {rate:g} Hz: {names}; --rate chooses among them")
     return [signal for signal in signals if signal.rate == rate]
 
 

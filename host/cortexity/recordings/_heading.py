@@ -14,8 +14,8 @@ from cortexity.recordings._names import Role, role_of, seconds_per
 from cortexity.recordings._recording import microvolts_per
 from cortexity.recordings._text import (
     SAMPLED_LINES,
-    TRANSPOSE,
     Line,
+    TooWideError,
     find_separator,
     is_comment,
     numbered,
@@ -25,6 +25,7 @@ from cortexity.recordings._text import (
 
 _MAX_COLUMNS = 1024
 _SAMPLED_CHUNKS = 4
+_MOST_ROWS_APART = 3  # empty ones between a heading and its table
 _Row = tuple[int, list[str]]
 
 
@@ -34,14 +35,17 @@ class NoTableError(ValueError):
 
 @dataclass(frozen=True, kw_only=True)
 class TextTable:
-    """A row has from `least_cells` to as many cells as there are names."""
+    """A row has from `least_cells` to as many cells as there are names.
+
+    `spacing` empty rows follow every row, and are no samples.
+    """
 
     head: Head
     separator: str
     first_line: int
     usual_cells: int
     least_cells: int
-    double_spaced: bool
+    spacing: int
     last_cells: list[str]  # of the first rows
 
 
@@ -111,18 +115,26 @@ def _commented_names(comments: list[Line], separator: str, width: int) -> list[s
 
 
 def _numbers_its_columns(data: list[_Row]) -> bool:
-    """pandas heads nameless columns with 0, 1, 2 and so on, and its index with nothing."""
+    """pandas heads nameless columns with 0, 1, 2 and its index with nothing; people, from 1."""
     first = data[0][1]
     indexed = not first[0] and [row[0] for _, row in data[1:3]] == ["0", "1"]
-    if first[indexed:] != [str(number) for number in range(len(first) - indexed)]:
+    numbers = first[indexed:]
+    start = int(len(numbers) > 1 and numbers[0] == "1")
+    if numbers != [str(start + number) for number in range(len(numbers))]:
         return False
-    decimals = all("." in cell or not cell for _, row in data[1:9] for cell in row)
+    decimals = all(re.search("[.,]|^$", cell) for _, row in data[1:9] for cell in row)
     return len(data) > 2 and (indexed or decimals)
+
+
+def _spacing(rows: list[_Row], width: int) -> int:
+    """The fewest empty rows between two others. A blank line is a row only in a single column."""
+    filled = [n if width == 1 else place for place, (n, cells) in enumerate(rows) if any(cells)]
+    return int(np.diff(filled).min()) - 1 if len(filled) > 2 else 0
 
 
 def _commonest_shape(rows: list[_Row]) -> tuple[bool, ...]:
     if (widest := max((len(cells) for _, cells in rows), default=0)) > _MAX_COLUMNS:
-        raise ValueError(f"has {widest} columns, and at most {_MAX_COLUMNS} are read; {TRANSPOSE}")
+        raise TooWideError(f"has {widest} columns, and at most {_MAX_COLUMNS} are read")
     shapes = Counter(_shape(cells) for _, cells in rows if any(c and is_value(c) for c in cells))
     if not shapes:
         raise NoTableError(f"has no numbers in its first {SAMPLED_LINES} lines")
@@ -175,7 +187,10 @@ def find_table(path: Path, notices: list[str]) -> TextTable:
         raise NoTableError(f"has no table of numbers in its first {SAMPLED_LINES} lines")
     if not above and _numbers_its_columns(data):
         number, cells = data.pop(0)
-        above = [(number, [cell and f"ch{int(cell) + 1}" for cell in cells])]
+        labels = (f"ch{n}" for n in itertools.count(1))
+        above = [(number, [cell and next(labels) for cell in cells])]
+        if cells[0]:
+            notices.append(f"line {number} is taken to number the columns, and is no sample")
 
     first_line = next(number for number, _ in rows if not above or number > above[-1][0])
     comments = [line for line in everything if line[0] < first_line and is_comment(line[1])]
@@ -183,17 +198,21 @@ def find_table(path: Path, notices: list[str]) -> TextTable:
     if above:
         notices.append(f"the text up to line {above[-1][0]} is taken for a title")
         first_line = first_line if names else data[0][0]  # empty rows set a title apart
+    spacing = _spacing([row for row in rows if row[0] >= data[0][0]], width)
+    leading = sum(first_line <= number < data[0][0] for number, _ in rows)
+    if leading and (spacing or (width > 1 and leading <= _MOST_ROWS_APART)):
+        notices.append(f"the empty rows above line {data[0][0]} are left out")
+        first_line = data[0][0]
     names = names or _commented_names(comments, separator, width)
     names = names[: _filled(names)] + [""] * (width - _filled(names))
     head = _head(names, data, "\n".join(text for at, text in everything if at < first_line))
     numeric = np.flatnonzero(~np.isnan(head.values[:width]).all(axis=1))
-    after = [line.strip() for number, line in lines if number >= first_line]
     return TextTable(
         head=head,
         separator=separator,
         first_line=first_line,
         usual_cells=width,
         least_cells=max((int(c) + 1 for c in numeric if c not in head.text), default=1),
-        double_spaced=len(after) > 2 and not any(after[1::2]) and all(after[:-1:2]),
+        spacing=spacing,
         last_cells=[row[-1] for _, row in data[:-1] if len(row) == width],
     )

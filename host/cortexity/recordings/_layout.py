@@ -78,24 +78,40 @@ def _unix_unit(values: NDArray[np.float64]) -> float | None:
     return None
 
 
-def _by_content(head: Head, column: int) -> Role:
-    values, nameless = head.values[column], not head.names[column]
-    steps = np.diff(values[~np.isnan(values)])
-    if len(steps) < 2 or _signal(head.names[column], 0)[1]:
-        return Role.SIGNAL
-    if nameless and _unix_unit(values) and steps.any():
-        return Role.TIME
-    if column or (len(steps) < _ENOUGH_ROWS and not (nameless and any(head.names))):
-        return Role.SIGNAL
+def _by_steps(values: NDArray[np.float64]) -> Role:
+    steps = np.diff(values)
     typical = np.median(steps)
     even = typical > 0 and np.mean(np.abs(steps - typical) <= typical / 2) >= 0.9
-    if even and not np.nansum(values % 1) and np.mean(steps == typical) >= 0.9:
-        return Role.COUNTER if (steps > 0).all() or np.nanmax(values) >= 200 else Role.SIGNAL
+    if even and not np.sum(values % 1) and np.mean(steps == typical) >= 0.9:
+        return Role.COUNTER if (steps > 0).all() or values.max() >= 200 else Role.SIGNAL
     if not (even and (steps > 0).all()):
         return Role.SIGNAL
     early, late = np.array_split(steps[steps < 1.6 * typical], 2)
     steady = len(late) and abs(late.mean() / early.mean() - 1) < 0.02  # unlike a drifting electrode
     return Role.TIME if steady else Role.SIGNAL
+
+
+def _by_content(head: Head, column: int, before: list[Role]) -> Role:
+    name, values = head.names[column], head.values[column]
+    values = values[~np.isnan(values)]
+    steps = np.diff(values)
+    if len(steps) < 2 or _signal(name, 0)[1]:
+        return Role.SIGNAL
+    if not name and _unix_unit(values) and steps.any():
+        return Role.TIME
+    is_index = not (column or name) and any(head.names)
+    if len(steps) < _ENOUGH_ROWS and not is_index:
+        return Role.SIGNAL
+    follows_index = set(before) == {Role.COUNTER} and np.median(steps) != 1
+    from_zero = not name and 0 <= values[0] <= steps.max()
+    if column and not (follows_index or from_zero or seconds_per(name)):
+        return Role.SIGNAL
+    role = _by_steps(values)
+    return Role.TIME if role is Role.COUNTER and (follows_index or seconds_per(name)) else role
+
+
+def _wanders(values: NDArray[np.float64]) -> bool:
+    return len(values) > _ENOUGH_ROWS and bool(np.mean(np.diff(values) < 0) > 0.2)
 
 
 def _roles(head: Head) -> list[Role]:
@@ -105,13 +121,15 @@ def _roles(head: Head) -> list[Role]:
             roles[column] = Role.TIME
         elif column in head.text:
             roles[column] = role if role is Role.MARKER else Role.OTHER
+        elif role is Role.TIME and len(head.names[column]) <= 2 and _wanders(head.values[column]):
+            roles[column] = Role.SIGNAL  # T for temporal
         elif column in head.blank and not head.names[column]:
             # A separator at the end of each line; elsewhere, a channel that begins with a gap.
             is_last = head.blank.issuperset(range(column, len(roles))) or any(head.names)
             roles[column] = Role.OTHER if is_last else role
     for column, role in enumerate(roles):
         if role is Role.SIGNAL and roles.count(Role.SIGNAL) > 1:
-            roles[column] = _by_content(head, column)
+            roles[column] = _by_content(head, column, roles[:column])
     if Role.SIGNAL not in roles and Role.COUNTER in roles:  # as in "time, sample"
         column = len(roles) - 1 - roles[::-1].index(Role.COUNTER)
         roles[column] = Role.COUNTER if learn_counter(head.values[column]) else Role.SIGNAL

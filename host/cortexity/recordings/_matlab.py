@@ -64,7 +64,7 @@ def _choose(arrays: dict[str, Array], wanted: str | None, notices: list[str]) ->
     if others:
         notices.append(
             f"{', '.join(chosen)} is read, and not {_described(others)}; "
-            "variable= in Python chooses another"
+            "--variable NAME, or variable= in Python, chooses another"
         )
     return chosen
 

@@ -21,7 +21,9 @@ from cortexity.recordings._matlab_file import HDF5_MAGIC, MATLAB_MAGIC
 from cortexity.recordings._mne import MneData, open_raw
 from cortexity.recordings._names import distinct
 from cortexity.recordings._recording import Recording
-from cortexity.recordings._source import Piece, Source, chosen, source_of, whole
+from cortexity.recordings._sideways import open_sideways
+from cortexity.recordings._source import NoRateError, Piece, Source, chosen, source_of, whole
+from cortexity.recordings._text import TooWideError
 
 __all__ = ["is_recording", "naming", "open_recording", "read", "replay", "source_of"]
 
@@ -52,7 +54,8 @@ def naming(path: Path) -> Iterator[None]:
     except ValueError as error:
         if str(error).startswith(f"{path} ") and error.__cause__:
             raise
-        raise ValueError(f"{path} {error}") from error
+        kind = NoRateError if isinstance(error, NoRateError) else ValueError
+        raise kind(f"{path} {error}") from error
 
 
 def _open(path: Path, rate: float | None, variable: str | None) -> Source:
@@ -77,7 +80,10 @@ def _open(path: Path, rate: float | None, variable: str | None) -> Source:
         raise ValueError("is a workbook or an archive; unpack it, or save the table as CSV")
     if ending in _FOR_MNE:
         raise ValueError("is in a format that MNE reads; give its Raw to cortexity.read")
-    return open_columns(path, rate)
+    try:
+        return open_columns(path, rate)
+    except TooWideError:
+        return open_sideways(path, rate)
 
 
 def _named(path: Path, source: Source) -> Source:

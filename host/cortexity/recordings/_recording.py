@@ -32,7 +32,7 @@ def blank(channels: int, samples: int, present: int) -> NDArray[np.float64]:
         raise ValueError(
             f"cannot be held in memory: it spans {channels} channels of {samples} samples{gaps}, "
             f"and at most {MAX_VALUES} values are read at once; use `cortexity analyze`, "
-            "which takes any length, or read fewer with channels= in Python"
+            "which takes any length, or choose fewer with --channels, or channels= in Python"
         )
     return np.full((channels, samples), np.nan)
 

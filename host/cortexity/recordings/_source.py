@@ -15,6 +15,10 @@ Piece = tuple[int, Block]
 _BLOCK_VALUES = 2**17
 
 
+class NoRateError(ValueError):
+    """The file can be read once its rate is given."""
+
+
 def block_length(channels: int) -> int:
     return max(_BLOCK_VALUES // max(channels, 1), 1)
 

@@ -14,7 +14,7 @@ from cortexity.recordings._names import Role, role_of
 from cortexity.recordings._pace import Pace
 from cortexity.recordings._recording import GAP, MICROVOLT, Annotation
 from cortexity.recordings._runs import MAX_RUNS, Runs, gap_annotations, mark
-from cortexity.recordings._source import Block, Piece, Source
+from cortexity.recordings._source import Block, NoRateError, Piece, Source
 
 _ASK = "give it with --rate HZ, or rate= in Python"
 _SURELY_SECONDS = 0.0201  # a shorter step, in milliseconds, would mean 50 kHz or more
@@ -105,10 +105,10 @@ def _rate(
     if given:
         return given
     if not pace or layout.time is None:
-        raise ValueError(f"states no sample rate; {_ASK}")
+        raise NoRateError(f"states no sample rate; {_ASK}")
     name = head.names[layout.time]
     if role_of(name) is not Role.TIME or not 1e-5 < pace.period < _SURELY_SECONDS:
-        raise ValueError(f"states no sample rate, nor the unit of its times; {_ASK}")
+        raise NoRateError(f"states no sample rate, nor the unit of its times; {_ASK}")
     notices.append(f"{name!r} is taken to be in seconds")
     return _rate_of_times(pace, layout, None, notices)
 
@@ -142,16 +142,20 @@ def _annotations(
     return sorted(found + gap_annotations(empty + losses.spans(), rate))
 
 
+def _places(count: int) -> str:
+    return f"{count} place{'s' * (count != 1)}"
+
+
 def _timing_notices(survey: _Survey, layout: Layout) -> Iterator[str]:
     clock, losses = survey.clock, survey.losses
     if losses.total:
         witnesses = ["counter"] * bool(clock.counter) + ["times"] * bool(clock.pace)
         yield (
-            f"{losses.total} samples are missing in {len(losses.spans())} places, "
+            f"{losses.total} samples are missing in {_places(len(losses.spans()))}, "
             f"by the file's {' and '.join(witnesses)}"
         )
     if clock.restarts:
-        yield f"the times go back in {clock.restarts} places, but rows are taken as consecutive"
+        yield f"the times go back in {_places(clock.restarts)}, but rows are taken as consecutive"
     if layout.is_timed and survey.length > 2 and not (clock.counter or clock.pace):
         yield "the counter or the times do not advance evenly, so lost samples cannot be seen"
     if len(layout.signals) > max(survey.length, 16):
@@ -162,7 +166,7 @@ def open_table(
     head: Head, layout: Layout, read: Reader, rate: float | None, notices: list[str]
 ) -> Source:
     if not (rate or layout.rate) and layout.time is None:
-        raise ValueError(f"states no sample rate; {_ASK}")  # before a long file is gone through
+        raise NoRateError(f"states no sample rate; {_ASK}")  # before a long file is gone through
     survey = _Survey(read, layout)
     if not survey.length:
         raise ValueError("holds no samples")

@@ -6,9 +6,9 @@ import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TextIO
 
 SAMPLED_LINES = 500
-TRANSPOSE = "save it with a line for each sample and a column for each channel"
 _CHUNK = 2**18  # characters
 _LONGEST_LINE = 2**18
 _LINES_IN_A_CELL = 8
@@ -26,6 +26,10 @@ _LOCALISED = re.compile(r"(-?\d+, )*-?\d+,\d+(, (-?\d+(,\d+)?|[\d:]+:[\d.]+))+")
 _LOOKALIKES = {"\u2212": "-", "\u00a0": " ", "\ufeff": "", "\uff08": "(", "\uff09": ")"}
 
 Line = tuple[int, str]
+
+
+class TooWideError(ValueError):
+    """The lines are too long to be samples."""
 
 
 def _encoding(path: Path) -> str:
@@ -54,11 +58,21 @@ def _tidied(text: str, notices: list[str]) -> str:
     return text
 
 
+def _opened(path: Path) -> TextIO:
+    encoding = _encoding(path)
+    errors = "surrogateescape" if encoding == "utf-8" else "replace"
+    return path.open(encoding=encoding, errors=errors, newline="")
+
+
+def read_whole(path: Path, notices: list[str]) -> str:
+    with _opened(path) as file:
+        return _tidied(file.read(), notices)
+
+
 def read_chunks(path: Path, notices: list[str]) -> Iterator[tuple[int, str]]:
     """Whole lines, after the number of the first. The last line comes alone if it has no end."""
-    encoding, number, rest = _encoding(path), 1, ""
-    errors = "surrogateescape" if encoding == "utf-8" else "replace"
-    with path.open(encoding=encoding, errors=errors, newline="") as file:
+    number, rest = 1, ""
+    with _opened(path) as file:
         while more := file.read(_CHUNK):
             # After a crash, a file may end in zeros. DOS ended it with a mark.
             rest += more if more.strip("\0") else ""
@@ -71,7 +85,7 @@ def read_chunks(path: Path, notices: list[str]) -> Iterator[tuple[int, str]]:
             if rest.count('"', 0, end) % 2 and len(rest) < 4 * _CHUNK:
                 continue  # a quoted cell goes on in the next line
             if len(rest) - end > _LONGEST_LINE:
-                raise ValueError(f"has over {_LONGEST_LINE} characters on a line; {TRANSPOSE}")
+                raise TooWideError(f"has over {_LONGEST_LINE} characters on a line")
             if end:
                 text, rest = _tidied(rest[:end], notices), rest[end:]
                 yield number, text

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any
 from cortexity._sources import SIM, connect, is_bridged, is_emulated, is_file, is_virtual
 from cortexity.link._channels import Choice
 from cortexity.link._device import Device
+from cortexity.link._plan import samples_in
 from cortexity.link._settings import DEFAULT_PRESET, Settings, check_rate, preset
 from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.recordings._journal import Replay, check_can_write, record
@@ -32,6 +32,7 @@ class Job:
     changes: dict[str, Any] = field(default_factory=dict)
     rate: float | None = None
     channels: Choice = None
+    variable: str | None = None
     duration: float | None = None
     speed: float = math.inf
     baud: int = DEFAULT_BAUD
@@ -41,7 +42,7 @@ class Job:
 
     @property
     def asks_nothing(self) -> bool:
-        asked = (self.input, self.preset, self.rate, self.channels, self.duration)
+        asked = (self.input, self.preset, self.rate, self.channels, self.variable, self.duration)
         return not self.changes and all(choice is None for choice in asked)
 
     @property
@@ -56,16 +57,8 @@ class Job:
         check_rate(rate)
         changes = dict(self.changes, rate=rate)
         for name in changes.keys() & {"window", "hop"}:
-            changes[name] = _samples(name, self.changes[name], rate)
+            changes[name] = samples_in(name, self.changes[name], rate)
         return preset(self.preset or DEFAULT_PRESET, **changes)
-
-
-def _samples(name: str, length: str, rate: float) -> int:
-    if re.fullmatch(r"\d{1,18}", length):
-        return int(length)
-    if seconds := re.fullmatch(r"(\d{1,12}\.?\d*|\.\d+) ?s", length):
-        return round(float(seconds[1]) * rate)
-    raise ValueError(f"{name} is {length!r}, but must be samples, as in 2000, or seconds, as in 8s")
 
 
 def _adc_settings(job: Job, device: Device) -> Settings:
@@ -92,7 +85,9 @@ def _play(job: Job, device: Device, recording: Recording, must_prove: bool) -> N
     settings = job.settings(recording.rate)
     if must_prove:
         _check_length(job.input or job.source, recording.data.shape[1], settings)
-    device.play(recording, settings, channels=job.channels, duration=job.duration)
+    # It was read with just the chosen channels, and the device must take them all or refuse.
+    channels = None if job.channels is None else len(recording.channels)
+    device.play(recording, settings, channels=channels, duration=job.duration)
 
 
 def _long_enough_s(settings: Settings) -> float:
@@ -157,7 +152,9 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
         yield found
         return
     played = job.input or (job.source if must_prove and is_file(job.source) else None)
-    recording = read(played, job.rate) if played else None
+    recording = None
+    if played:
+        recording = read(played, job.rate, channels=job.channels, variable=job.variable)
     with contextlib.ExitStack() as stack:
         source = SIM if recording and is_virtual(job.source) else job.source
         inputs = job.channels if _chooses_inputs(job) and not recording else None
@@ -166,6 +163,7 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
             baud=job.baud,
             rate=job.rate,
             inputs=inputs,
+            variable=None if recording else job.variable,
             speed=job.speed,
             reconnect=job.reconnect,
         )

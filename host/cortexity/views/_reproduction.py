@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cortexity.analysis._reproduce_results import Claim, Panel, Reproduction
+from cortexity.recordings._replacing import replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,4 +68,5 @@ def save_figure(found: Reproduction, path: Path) -> None:
     figure.suptitle(found.title)
     for place, panel in enumerate(found.panels, start=1):
         _draw(figure.add_subplot(1, len(found.panels), place), panel)
-    figure.savefig(path, dpi=130)
+    with replacing(path) as file:
+        figure.savefig(file, format="png", dpi=130)

@@ -3,7 +3,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from cortexity.cli._options import add_signal
+from cortexity.cli._options import add_signal, add_variable
 from cortexity.cli._shared import tell
 
 DOES = "current source density along a laminar probe, and its strongest sink"
@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--before", type=float, metavar="S", help=f"a trial's baseline ({_BEFORE_S:g})")
     add("--after", type=float, metavar="S", help=f"a trial's length after its onset ({_AFTER_S:g})")
-    add("--variable", metavar="NAME", help="which matrix of a .mat file")
+    add_variable(parser)
     add("-o", "--output", type=Path, metavar="OUT.csv", help="instead of standard output")
     add("--overwrite", action="store_true", help="replace OUT if it exists")
     add_signal(parser)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cortexity.cli._analysis_options import setting
-from cortexity.cli._options import add_signal
+from cortexity.cli._options import add_signal, add_variable
 from cortexity.cli._shared import tell
 from cortexity.cli._stream_options import add_detector, add_framing
 
@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--overwrite", action="store_true", help="replace OUT.tsv if it exists")
     add("--truth", metavar="EVENTS", help="a table with the columns onset and duration")
     add_signal(parser)
-    add("--variable", metavar="NAME", help="of a .mat file that has several")
+    add_variable(parser)
     add("--device", metavar="SOURCE", help="play the file to this one, not to the virtual device")
     add = parser.add_argument_group(
         "settings", "by default, windows of 2 s every second"

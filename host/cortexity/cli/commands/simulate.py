@@ -1,7 +1,7 @@
 from argparse import ArgumentParser, Namespace
 
 from cortexity._sources import SIM, virtual_signal
-from cortexity.cli._options import add_signal, add_speed
+from cortexity.cli._options import add_signal, add_speed, add_variable
 from cortexity.cli._serving import announcer, until_stopped
 from cortexity.link._serve import serve_socket, serve_terminal
 from cortexity.simulation._virtual import VirtualDevice
@@ -16,10 +16,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--tcp", type=int, metavar="PORT", help="serve on this loopback port instead; 0 picks one")
     add_speed(parser)
     add_signal(parser)
+    add_variable(parser)
 
 
 def run(args: Namespace) -> int:
-    source = virtual_signal(args.file or SIM, args.rate, args.channels)
+    source = virtual_signal(args.file or SIM, args.rate, args.channels, args.variable)
     device = VirtualDevice(source, 1.0 if args.speed is None else args.speed)
     announce = announcer(args, "SYNTHETIC EEG" if source.synthetic else args.file, source.notices)
     with until_stopped():

@@ -13,7 +13,6 @@ from cortexity import plots
 from cortexity.analysis._analyze import Job
 from cortexity.analysis._detect import detect
 from cortexity.analysis._inputs import Input, Reading, name_of
-from cortexity.analysis._laminar import _NO_RATE
 from cortexity.analysis._measuring import try_out
 from cortexity.analysis._recipe import make_recipe
 from cortexity.analysis._run import _VERSIONS, Observer
@@ -23,7 +22,7 @@ from cortexity.link._settings import SEIZURE, check_range
 from cortexity.plots._text import plain
 from cortexity.recordings._read import open_recording, replay
 from cortexity.recordings._recording import Annotation
-from cortexity.recordings._source import Source, chosen
+from cortexity.recordings._source import NoRateError, Source, chosen
 from cortexity.rig._errors import prove
 from cortexity.views import _words
 from cortexity.views._findings import detection_lines
@@ -67,8 +66,8 @@ def _open(request: Request) -> tuple[Source, bool]:
     opener = partial(open_recording, request.path, variable=reading.variable)
     try:
         source, timed = opener(reading.rate), True
-    except ValueError as error:
-        if not probe or probe.trials or _NO_RATE not in str(error):
+    except NoRateError:
+        if not probe or probe.trials:
             raise
         source, timed = opener(1), False
         if source.samples > _layers.WHOLE_UP_TO:
