@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from cortexity import Table
-from cortexity.analysis import _measuring, _store, _workers
+from cortexity.analysis import _measuring, _store, _study, _workers
 from cortexity.cli._progress import Progress
 
 ANALYZE = ["analyze", "a.npy", "b.npy", "--rate", "250", "--measures", "lz,relative_zipping"]
@@ -86,6 +86,20 @@ def test_old_rows_are_not_mixed_with_new(change, nights, command):
     assert resumed == 0 if change else 0 < resumed < 22
     command(*ANALYZE, *change, "-o", "whole.csv")
     assert written("out.csv") == written("whole.csv")
+
+
+def test_a_study_that_is_stopped_in_its_statistics(nights, command):
+    Path("design.csv").write_text("file,subject,condition\na.npy,1,x\nb.npy,2,x\n")
+    study = ["study", "design.csv", "--rate", 250, "-o"]
+    command(*study, "whole")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_study.Plan, "conclude", lambda *_: signal.raise_signal(signal.SIGINT))
+        status, _, err = command(*study, "out")
+    assert (status, err) == (130, "cortexity: stopped; the same command goes on from here\n")
+    status, _, err = command(*study, "out")
+    assert (status, "resuming" in err, len(list(Path("out").iterdir()))) == (0, True, 8)
+    for name in _study.TABLES:
+        assert written(f"out/{name}.csv") == written(f"whole/{name}.csv")
 
 
 def test_two_runs_cannot_share_an_output(nights, command):

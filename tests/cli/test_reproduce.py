@@ -11,6 +11,17 @@ from cortexity.analysis._reproduce_spasic import best_order
 from cortexity.cli import main
 
 
+def test_ctrl_c_leaves_no_figure_in_the_way(tmp_path, monkeypatch):
+    def stop_at_the_second(_, file):
+        file.write(b"drawn")
+        if len(list(tmp_path.iterdir())) == 2:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("cortexity.views._reproduction._figure", stop_at_the_second)
+    assert main(["reproduce", "shaw-fig1", "spasic-cubic", "-o", str(tmp_path)]) == 130
+    assert not list(tmp_path.iterdir())
+
+
 def test_which_results_are_reproduced(tmp_path, capsys):
     assert main(["reproduce", "--json", "-o", str(tmp_path / "new/figures")]) == 0
     summary = json.loads(capsys.readouterr().out)

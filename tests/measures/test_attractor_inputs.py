@@ -221,3 +221,12 @@ def test_bad_options(module, name, options, words):
 def test_a_curve_is_of_one_window(name):
     with pytest.raises(ValueError, match="one window"):
         getattr(cx, name)(np.zeros((2, 500)))
+
+
+def test_the_delays_and_dimensions_of_a_batch_can_be_passed_on(random):
+    x = random.normal(size=(1, 500))
+    [delay], [dim] = cx.embedding_delay(x), cx.embedding_dimension(x, delay=1)
+    for measure in (cx.lyapunov, cx.kolmogorov_entropy, cx.correlation_dimension):
+        expected = measure(x, dim=int(dim), delay=int(delay))
+        np.testing.assert_array_equal(measure(x, dim=dim, delay=delay), expected)
+    assert cx.embedding_dimension(x, delay=1.0) == dim

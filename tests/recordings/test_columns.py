@@ -253,6 +253,10 @@ def test_a_spoilt_first_value_is_no_heading(read, first):
         read(f"{first}\n" + "1\n2\n" * 20)
 
 
+def test_a_separator_after_the_last_sample_of_a_line(read):
+    assert read(("1.5," * 2000 + "\n") * 3).data.shape == (3, 2000)
+
+
 def test_a_square_of_too_many_columns_is_refused(read):
     with pytest.raises(ValueError, match="1025 columns, too many for channels"):
         read(("1 " * 1025 + "\n") * 1025)

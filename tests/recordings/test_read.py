@@ -166,6 +166,16 @@ def test_a_file_that_shrinks_is_not_padded(tmp_path, random, ending):
         list(source.blocks())
 
 
+@pytest.mark.parametrize("channels", [np.int64(2), np.array([1, 2]), "ch1, ch2", range(1, 3)])
+def test_ways_to_choose_channels(tmp_path, random, channels):
+    path = tmp_path / "a.npy"
+    np.save(path, random.normal(size=(3, 2000)))
+    assert cortexity.read(path, 250, channels=channels).channels == ["ch1", "ch2"]
+    assert list(cortexity.analyze(path, rate=250, channels=channels)["channel"]) == ["ch1", "ch2"]
+    with pytest.raises(ValueError, match="must be a count"):
+        cortexity.read(path, 250, channels=2.5)
+
+
 def test_what_a_folder_holds(tmp_path):
     table = "Cz\n" + "1\n2\n" * 100
     wanted = {"a.EDF": "", "a-export.csv": table, "b.txt": table, "c.csv": "", "d.txt": "1,5\n2,5"}

@@ -59,6 +59,12 @@ class Job:
                 observer.tell(f"resuming from {journal}, where files and parameters are unchanged")
             yield Run(self.inputs, self.recipe, self.reading, store, workers, observer)
 
+    @contextlib.contextmanager
+    def resumable_table(self, observer: Observer, output: Path) -> Iterator[Table]:
+        """The results stay beside `output` unless the block ends well."""
+        with self.running(observer, unfinished(output)) as run:
+            yield Table(_formats.joined(list(run.pieces())), run.parameters())
+
     def table(self, observer: Observer) -> tuple[Table, Run]:
         with self.running(observer) as run:
             return Table(_formats.joined(list(run.pieces())), run.parameters()), run

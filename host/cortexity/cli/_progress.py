@@ -1,9 +1,12 @@
 """Tells on standard error how an analysis is going."""
 
+import contextlib
 import shutil
 import sys
 import time
 from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
 
 from cortexity.analysis._run import Observer
 from cortexity.cli._shared import tell
@@ -35,6 +38,14 @@ class Progress(Observer):
         if self._width:
             print(f"\r{'':{self._width}}\r", end="", file=sys.stderr, flush=True)
             self._width = 0
+
+    @contextlib.contextmanager
+    def telling_if_stopped(self, journal: Path) -> Iterator[None]:
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.tell("stopped" + "; the same command goes on from here" * journal.exists())
+            raise
 
     def tell(self, message: str) -> None:
         self.pause()

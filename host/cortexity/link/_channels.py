@@ -1,7 +1,7 @@
 """What counts mean, and a signal that is ready to stand in for an ADC."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,11 +65,15 @@ def choose(labels: list[str], wanted: Choice) -> list[int]:
     """Positions in `labels`, from a count, or from labels and numbers that begin at 1."""
     if wanted is None:
         return list(range(len(labels)))
-    if isinstance(wanted, int):
+    if isinstance(wanted, str) and wanted not in labels:
+        wanted = [name.strip() for name in wanted.split(",") if name.strip()]
+    if isinstance(wanted, int | np.integer):
         if not 1 <= wanted <= len(labels):
             raise ValueError(f"{wanted} channels were asked for, but there are 1 to {len(labels)}")
         return list(range(wanted))
-    if not wanted:
+    if not isinstance(wanted, Collection):
+        raise ValueError(f"the channels are {wanted!r}, but must be a count, labels or numbers")
+    if not len(wanted):
         raise ValueError("no channel was chosen; give a count, or labels or numbers")
     return [_find(labels, name) for name in ([wanted] if isinstance(wanted, str) else wanted)]
 

@@ -37,8 +37,10 @@ def open_sideways(path: Path, rate: float | None) -> Source:
                 f"has {len(cells)} cells on line {number}, and {width} elsewhere; "
                 "correct or remove that line"
             )
+    if not any(cells[-1] for cells in rows.values()):  # a separator ends each line
+        width -= 1
     first, numbers = int(_has_labels(list(rows.values()))), Numbers()
-    values = np.array([[numbers.read(cell, n) for cell in row[first:]] for n, row in rows.items()])
+    values = np.array([[numbers.read(c, n) for c in row[first:width]] for n, row in rows.items()])
     numbers.check()
     names = [row[0] if first and not row[0].isdecimal() else "" for row in rows.values()]
     return open_array(

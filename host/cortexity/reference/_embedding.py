@@ -142,7 +142,9 @@ def _check_embedding(
 ) -> None:
     for name, choice, most in (("dim", dim, MAX_DIM), ("delay", delay, MAX_LENGTH)):
         if not _is_auto(choice):
-            check_whole(name, choice, 1, most)
+            # A batch of delays or dimensions is of floats, since it may hold NaN.
+            is_whole = isinstance(choice, float) and choice.is_integer()
+            check_whole(name, int(choice) if is_whole else choice, 1, most)
     if theiler is not None:
         check_whole("theiler", theiler, 0, MAX_LENGTH)
     least_dim, least_delay = (1 if _is_auto(choice) else int(choice) for choice in (dim, delay))

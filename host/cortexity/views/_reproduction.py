@@ -1,9 +1,10 @@
 """A reproduction as text, and as a figure."""
 
+import contextlib
 import itertools
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 from cortexity.analysis._reproduce_results import Claim, Panel, Reproduction
 from cortexity.recordings._replacing import replacing
@@ -59,8 +60,7 @@ def _draw(axes: "Axes", panel: Panel) -> None:
     axes.legend(fontsize="small", ncols=2)
 
 
-def save_figure(found: Reproduction, path: Path) -> None:
-    """Needs matplotlib, but no display."""
+def _figure(found: Reproduction, file: BinaryIO) -> None:
     from matplotlib.figure import Figure
 
     width, height = _PANEL_INCHES
@@ -68,5 +68,11 @@ def save_figure(found: Reproduction, path: Path) -> None:
     figure.suptitle(found.title)
     for place, panel in enumerate(found.panels, start=1):
         _draw(figure.add_subplot(1, len(found.panels), place), panel)
-    with replacing(path) as file:
-        figure.savefig(file, format="png", dpi=130)
+    figure.savefig(file, format="png", dpi=130)
+
+
+def save_figures(parts: dict[Path, Reproduction]) -> None:
+    """None appears until all are drawn. Needs matplotlib, but no display."""
+    with contextlib.ExitStack() as stack:
+        for path, found in parts.items():
+            _figure(found, stack.enter_context(replacing(path)))

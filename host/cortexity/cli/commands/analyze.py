@@ -67,12 +67,8 @@ def run(args: Namespace) -> int:
             scheduler=args.scheduler,
         )
         if args.output:
-            try:
+            with progress.telling_if_stopped(unfinished(args.output)):
                 done = job.save(progress, args.output, args.overwrite)
-            except KeyboardInterrupt:
-                kept = unfinished(args.output).exists()
-                progress.tell("stopped" + "; the same command goes on from here" * kept)
-                raise
         elif args.json or args.correlations:
             table, done = job.table(progress)
         else:

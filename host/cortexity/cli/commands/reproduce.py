@@ -40,8 +40,7 @@ def run(args: Namespace) -> int:
         parts[name] = found = _reproduce.PARTS[name]()
         if not args.json:
             print(view.table(found), end="\n\n", flush=True)
-        if figures:
-            view.save_figure(found, figures[name])
+    view.save_figures({path: parts[name] for name, path in figures.items()})
 
     ok = all(found.ok for found in parts.values())
     if args.json:

@@ -1,3 +1,4 @@
+import contextlib
 import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -25,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from cortexity.analysis._analyze import unfinished
     from cortexity.analysis._study import TABLES, Plan, prepare_folder
     from cortexity.analysis._table import Table, aligned, records
     from cortexity.cli._progress import Progress
@@ -36,27 +38,28 @@ def run(args: Namespace) -> int:
         raise ValueError("--table is already analysed; give the recipe to `cortexity analyze`")
     job = None if args.table else plan.job(**choices, workers=args.workers)
     results = [name for name in TABLES if name != "windows"]
+    written = TABLES if job else results
     if args.output:
         inputs = [Path(name) for name in (args.design, args.regions, args.table) if name]
-        prepare_folder(args.output, args.overwrite, results, inputs)
-    with Progress() as progress:
+        prepare_folder(args.output, args.overwrite, written, inputs)
+    with Progress() as progress, contextlib.ExitStack() as stack:
         if not job:
             windows = Table.load(args.table)
         elif args.output:
-            job.save(progress, args.output / "windows.csv", args.overwrite)
-            windows = Table.load(args.output / "windows.csv")
+            output = args.output / "windows.csv"
+            stack.enter_context(progress.telling_if_stopped(unfinished(output)))
+            windows = stack.enter_context(job.resumable_table(progress, output))
         else:
             windows, _ = job.table(progress)
+        found = plan.conclude(windows)
+        for name in reversed(written) if args.output else ():  # the longest first
+            getattr(found, name).save(args.output / f"{name}.csv", overwrite=args.overwrite)
 
-    found = plan.conclude(windows)
-    tables = {name: getattr(found, name) for name in results}
-    for name, table in tables.items() if args.output else ():
-        table.save(args.output / f"{name}.csv", overwrite=args.overwrite)
     for notice in found.notices:
         tell(notice)
     failures = windows.parameters.get("failures", []) if job else []
     if args.json:
-        rows = {name: records(table) for name, table in tables.items()}
+        rows = {name: records(getattr(found, name)) for name in results}
         print(json.dumps({"ok": not failures, **rows, **found.means.parameters}))
     else:
         print(*map(printable, [*aligned(found.means), "", *aligned(found.tests)]), sep="\n")
