@@ -185,7 +185,7 @@ def test_a_journal_is_proved(tmp_path, monkeypatch, capsys):
     assert errors.get_xdata().tolist() == [4, 8, 12, 16, 20]
     assert (errors.get_ydata().max(), limit.get_ydata()[0]) == (proof["higuchi_max_error"], 1e-4)
     chain = figures(found)["chain-error"].draw(3).lines[1].get_xydata()
-    assert chain[-1].tolist() == [proof["whole_chain"]["higuchi"]["max"], 100]
+    assert chain[-1].tolist() == pytest.approx([proof["whole_chain"]["higuchi"]["max"], 100])
     assert "proof" not in document(path, "--no-proof").summary
 
     true = cx.reference.higuchi

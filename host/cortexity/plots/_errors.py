@@ -52,7 +52,8 @@ def chain_error(errors: ProofErrors, *, ax: Axes | None = None) -> Axes:
     _check(errors.chain)
     ax = _style.axes(ax)
     entries: list[tuple[Artist, str]] = []
-    for (name, own), colour in zip(errors.chain.items(), _style.COLOURS, strict=False):
+    known = {name: own[np.isfinite(own)] for name, own in errors.chain.items()}
+    for (name, own), colour in zip(known.items(), _style.COLOURS, strict=False):
         shares = np.linspace(0, 100, len(own) + 1)
         look = "-" if name == "lz" else "--"
         [line] = ax.step(
@@ -60,7 +61,7 @@ def chain_error(errors: ProofErrors, *, ax: Axes | None = None) -> Axes:
         )
         entries.append((line, f"{_MEASURES[name][0]}, median {np.median(own):.1e}"))
     ax.set_xscale("symlog", linthresh=_LEAST, linscale=1)
-    ax.set(xlim=(0, 2 * max(_LEAST, *map(np.max, errors.chain.values()))), ylim=(0, 102))
+    ax.set(xlim=(0, 2 * max(_LEAST, *map(np.max, known.values()))), ylim=(0, 102))
     _text.label(ax, "|device \N{MINUS SIGN} float64 pipeline|", "Windows within it (%)")
     _text.legend(ax, entries)
     return ax

@@ -84,6 +84,8 @@ def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], place: str = "above"
     )
     for own, text in zip(made.get_texts(), texts, strict=True):
         own.set(text=text, **AS_TEXT)
+    for line in made.get_lines():
+        line.set_markersize(max(line.get_markersize(), 3))
 
 
 def say_empty(ax: Axes, why: str) -> None:

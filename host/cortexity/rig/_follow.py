@@ -10,7 +10,7 @@ from cortexity.link._device import Device
 from cortexity.link._errors import LinkError
 from cortexity.link._events import Checkpoint, Event, Seizure, Window, seizure_spans
 from cortexity.recordings._journal import Replay
-from cortexity.rig._proof import Verifier
+from cortexity.rig._proof import Verifier, Watcher
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,12 +57,12 @@ class Report:
 
 
 class Follower:
-    def __init__(self, feed: Device | Replay) -> None:
+    def __init__(self, feed: Device | Replay, watcher: Watcher | None = None) -> None:
         self.stream = feed.stream
         self.health = feed.health
         self._feed = feed._running() if isinstance(feed, Device) else feed
         sent = None if isinstance(self._feed, Replay) else self._feed.played
-        self._verifier = Verifier(self.stream, sent, self.health)
+        self._verifier = Verifier(self.stream, sent, self.health, watcher)
         self.proof = self._verifier.proof
         self._flags: Counter[str] = Counter()
         self._alarms: list[Seizure] = []

@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,6 +19,8 @@ from cortexity.rig._extras_model import DetectorModel, ExtrasModel
 from cortexity.rig._model import ChannelModel, exact_design
 
 Values = dict[str, float]
+# Hears of each window with values, and of numpy's: on the device's integers, and in float64.
+Watcher = Callable[[Window, Values, Values], None]
 
 HIGUCHI_TOLERANCE = 1e-4
 _LZ_TOLERANCE = 2.0**-lib.CX_Q16_BITS
@@ -59,9 +62,13 @@ class Verifier:
     """Give it every event of a stream, in order. `sent` is what the device should have sampled."""
 
     def __init__(
-        self, stream: Stream, sent: Digitised | None = None, health: Health | None = None
+        self,
+        stream: Stream,
+        sent: Digitised | None = None,
+        health: Health | None = None,
+        watcher: Watcher | None = None,
     ) -> None:
-        self._health = health
+        self._health, self._watcher = health, watcher
         self.proof = Proof()
         self._stream = stream
         self._config = config = stream._config
@@ -222,6 +229,8 @@ class Verifier:
         if not flags & (Flag.GAP | Flag.LEAD_OFF | Flag.FLAT):
             proof.windows_with_values += 1
             self._note_chain_errors(window, exact)
+            if self._watcher:
+                self._watcher(window, expected, exact)
 
     def _note_chain_errors(self, window: Window, exact: Values) -> None:
         for name, errors in self.proof.chain_errors.items():
