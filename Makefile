@@ -71,7 +71,7 @@ format: $(VENV)/extra-lint
 	$(BIN)/clang-format -i $(C_FILES)
 
 bench: $(VENV)/extra-bench
-	$(BIN)/python tests/benchmarks/against_antropy.py "$(CORTEXITY_RECORDINGS)/bonn"
+	$(BIN)/cortexity bench $(if $(CORTEXITY_RECORDINGS),--input "$(CORTEXITY_RECORDINGS)/bonn" --rate 173.61)
 
 clean:
 	rm -rf $(VENV) build host/*.egg-info host/cortexity/native/*.so

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cortexity._extras import require
-from cortexity.analysis._sheets import read_sheet
+from cortexity.analysis._sheets import read_sheet, same_spelling
 
 Truth = str | os.PathLike[str] | Iterable[Sequence[float]]
 
 _KIND_COLUMNS = ("trial_type", "eventtype")
-_SEIZURE = re.compile(r"^sz|^ictal|(?<!no )(?<!non-)(?<!non)seizure", re.IGNORECASE)
+_SEIZURE = re.compile(r"^sz|^ictal|(?<!no )(?<!non-)(?<!non)seizure")
 _RATE_HZ = 10  # at which the library works
 
 
@@ -46,7 +46,7 @@ def _from_file(path: str | os.PathLike[str], notices: list[str]) -> list[tuple[s
     kind = next((name for name in _KIND_COLUMNS if name in sheet.columns), None)
     events, others = [], set()
     for place, row in sheet.rows:
-        if kind and not _SEIZURE.search(row[kind]):
+        if kind and not _SEIZURE.search(same_spelling(row[kind])):
             others.add(repr(row[kind]))
         else:
             events.append(

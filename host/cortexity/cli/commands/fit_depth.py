@@ -3,7 +3,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from cortexity.cli._options import add_signal
+from cortexity.cli._options import add_signal, add_variable
 from cortexity.cli._shared import given_for, tell
 from cortexity.cli._stream_options import FRAMING, add_framing
 
@@ -23,6 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--smoothing", type=float, default=30.0, metavar="S", help="time constant; default: 30")
     add_signal(parser)
+    add_variable(parser)
     add_framing(
         parser.add_argument_group("settings", "those that you will measure with").add_argument
     )
