@@ -9,6 +9,7 @@ import cortexity
 from cortexity import preset
 from cortexity.link._messages import Config
 from cortexity.native import lib
+from cortexity.rig._proof import Errors
 from support.links import flip, meddled, on_nth
 from support.signals import eeg_like
 
@@ -112,3 +113,13 @@ def test_every_bonn_segment(bonn_files):
             assert (report.ok, report.samples, report.windows_with_values) == (True, 4097, 3), file
             assert report.lz_mismatches == 0
             assert report.higuchi_max_error <= 1e-4
+
+
+def test_the_median_error_of_a_long_run_is_from_all_of_it():
+    errors = Errors(kept=2000)
+    for error in range(100_000):
+        errors.add(error)
+        if error == 1000:
+            assert errors.summary() == {"median": 500, "max": 1000}
+    assert errors.summary() == {"median": pytest.approx(50_000, rel=0.05), "max": 99_999}
+    assert len(errors._sample) == 2000

@@ -155,7 +155,8 @@ def _race_peers(speed: Speed, eeg: Eeg, timer: Timer, tell: Callable[[str], None
 
 def _call(work: str, function: Any, x: NDArray[Any], timer: Timer, threads: bool = True) -> Call:
     jobs: list[Job] = [partial(function, x), _one_by_one(function, x)]
-    batch, call = (seconds * 1e6 / len(x) for seconds in timer.best(jobs))
+    closer = Timer(4 * timer.rounds)  # a small difference needs more rounds than a ratio
+    batch, call = (seconds * 1e6 / len(x) for seconds in closer.best(jobs))
     gain = None
     if threads:
         many = np.resize(x, (_THREADED_WINDOWS, SAMPLES))

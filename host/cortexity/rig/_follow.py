@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from cortexity.link._device import Device
 from cortexity.link._errors import LinkError
 from cortexity.link._events import Checkpoint, Event, Seizure, Window, seizure_spans
@@ -140,9 +138,9 @@ class Follower:
             flag_mismatches=proof.flag_mismatches,
             sample_mismatches=proof.sample_mismatches,
             whole_chain={
-                name: {"median": float(np.median(errors)), "max": max(errors)}
+                name: errors.summary()
                 for name, errors in proof.chain_errors.items()
-                if errors
+                if errors.count
             },
             seizures=[
                 {"onset_s": onset / stream.rate, "duration_s": (end - onset) / stream.rate}

@@ -1,6 +1,7 @@
 """The two proofs: exact on the device's own integers, and whole-chain against float64."""
 
 import math
+import random
 from array import array
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -28,6 +29,27 @@ _COEFFICIENT_TOLERANCE = 16  # steps of Q30; see cx_filter_design
 _FAILURES_KEPT = 10
 
 
+class Errors:
+    """The largest of any number of errors, and a fair sample of them for the median."""
+
+    def __init__(self, kept: int = 2**16) -> None:
+        self.count = 0
+        self._largest = 0.0
+        self._kept, self._sample = kept, array("f")
+        self._random = random.Random(0)
+
+    def add(self, error: float) -> None:
+        self.count += 1
+        self._largest = max(self._largest, error)
+        if self.count <= self._kept:
+            self._sample.append(error)
+        elif (place := self._random.randrange(self.count)) < self._kept:
+            self._sample[place] = error
+
+    def summary(self) -> Values:
+        return {"median": float(np.median(self._sample)), "max": self._largest}
+
+
 @dataclass
 class Proof:
     """Counts are of windows, except that of samples. Only the first few failures are kept."""
@@ -42,8 +64,8 @@ class Proof:
     flag_mismatches: int = 0
     sample_mismatches: int = 0
     failures: list[str] = field(default_factory=list)
-    chain_errors: dict[str, "array[float]"] = field(
-        default_factory=lambda: {"lz": array("f"), "higuchi": array("f")}
+    chain_errors: dict[str, Errors] = field(
+        default_factory=lambda: {"lz": Errors(), "higuchi": Errors()}
     )
 
 
@@ -236,4 +258,4 @@ class Verifier:
         for name, errors in self.proof.chain_errors.items():
             error = abs(window.values.get(name, math.nan) - exact.get(name, math.nan))
             if not math.isnan(error):
-                errors.append(error)
+                errors.add(error)
