@@ -19,7 +19,7 @@ PACKAGES += gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 endif
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo install test test-install toolchain lint lint-ports format bench clean
+.PHONY: demo install test test-install toolchain packages lint lint-ports format bench clean
 
 demo: install
 	$(BIN)/cortexity demo
@@ -34,11 +34,13 @@ test-install: $(VENV)/extra-test $(VENV)/extra-toolchain
 	$(BIN)/python -m pytest tests/install/check_installation.py
 
 # Compilers and emulators for every port, on Debian or Ubuntu.
-toolchain:
+toolchain: packages
+	$(MAKE) $(VENV)/extra-toolchain
+
+packages:
 	$(AS_ROOT) apt-get update -qq
 	$(AS_ROOT) env DEBIAN_FRONTEND=noninteractive \
 		apt-get install -y -qq --no-install-recommends $(PACKAGES)
-	$(MAKE) $(VENV)/extra-toolchain
 
 lint: $(VENV)/extra-lint
 	$(BIN)/ruff check .
@@ -84,9 +86,11 @@ $(VENV)/built: $(BUILD_INPUTS) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+# Several at once, as in extra-lint+test, build the C only once.
+COMMA := ,
 $(VENV)/extra-%: $(VENV)/built
-	$(BIN)/pip install --quiet --editable '.[$*]'
-	touch $@
+	$(BIN)/pip install --quiet --editable '.[$(subst +,$(COMMA),$*)]'
+	touch $@ $(addprefix $(VENV)/extra-,$(subst +, ,$*))
 
 # Apart from the rest, since they replace the standard library's types.
 $(VENV)/stubs: | $(BIN)/pip
