@@ -41,6 +41,12 @@ def test_the_readme_leads_to_every_page():
     assert [name for name in names if f"({name})" not in readme] == []
 
 
+def test_no_page_installs_the_project_by_name():
+    """It is not on PyPI, where that name could be anyone's."""
+    by_name = re.compile(r"install\W+cortexity")
+    assert [page for page in PAGES if by_name.search(page.read_text(encoding="utf-8"))] == []
+
+
 def test_the_c_example_compiles():
     [example] = blocks(ROOT / "docs/kernels.md", "c")
     flags = ["-std=c99", "-Wall", "-Werror", "-fsyntax-only", f"-I{ROOT / 'c_kernels'}"]
