@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Detector, Flag, Recording, Rule, Seizure, Trigger, Window, preset
+from cortexity import Detector, Flag, Gap, Recording, Rule, Seizure, Trigger, Window, preset
+from cortexity.link._events import seizure_spans
 from cortexity.link._measures import CHOICES
 from cortexity.native import lib
 from cortexity.testing import assert_agrees, measure
@@ -135,6 +136,22 @@ def test_a_rule_on_seizures(device, random):
     events, triggers = events_under(Rule(measure="seizure"), device, random)
     assert triggers == [(e.index, e.ongoing) for e in events if isinstance(e, Seizure)]
     assert [index / 250 for index, _ in triggers] == pytest.approx([24, 35], abs=1)
+
+
+def test_a_seizure_whose_end_never_came_does_not_last_for_ever():
+    def event(onset, index, ongoing):
+        return Seizure(index=index, ongoing=ongoing, onset=onset, end=index - 1)
+
+    events = [event(10, 18, True), Gap(index=20, length=1, cause="link"), event(10, 30, False)]
+    events += [event(100, 108, True), Gap(index=120, length=9, cause="reset")]
+    events += [event(200, 208, True), event(300, 330, False), event(400, 408, True)]
+    assert seizure_spans(events, 500) == [
+        (10, 29, 18),
+        (100, 120, 108),
+        (200, 300, 208),
+        (300, 329, None),
+        (400, 500, 408),
+    ]
 
 
 def test_events_reach_recordings_and_exports(device, random, tmp_path):

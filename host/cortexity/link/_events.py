@@ -134,16 +134,23 @@ class Span(NamedTuple):
     alarm: int | None  # None if its beginning was not seen
 
 
-def seizure_spans(events: Iterable[Seizure], last: int) -> list[Span]:
-    """One for each seizure. One that is still ongoing lasts until `last`."""
-    spans: dict[int, Span] = {}
+def seizure_spans(events: Iterable[Seizure | Gap], last: int) -> list[Span]:
+    """One for each seizure. One whose end never came lasts until a reset, the next, or `last`."""
+    spans: list[Span] = []
+    is_open = False
     for event in events:
-        if event.ongoing:
-            spans[event.onset] = Span(event.onset, last, event.index)
-        else:
-            alarm = spans[event.onset].alarm if event.onset in spans else None
-            spans[event.onset] = Span(event.onset, event.end, alarm)
-    return list(spans.values())
+        if isinstance(event, Gap) and event.cause != "reset":
+            continue
+        alarm = None
+        if is_open and isinstance(event, Seizure) and event.onset == spans[-1].onset:
+            alarm = spans.pop().alarm
+        elif is_open:
+            spans[-1] = spans[-1]._replace(end=getattr(event, "onset", event.index))
+        is_open = isinstance(event, Seizure) and event.ongoing
+        if isinstance(event, Seizure):
+            end, alarm = (last, event.index) if event.ongoing else (event.end, alarm)
+            spans.append(Span(event.onset, end, alarm))
+    return spans
 
 
 Event = Samples | Gap | Window | Marker | Trigger | Seizure

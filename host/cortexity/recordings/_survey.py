@@ -41,7 +41,7 @@ class Survey:
         self.greatest = np.full(len(self.stream.channels), lib.CX_MIN_COUNT)
         self._spans: dict[str, list[list[int]]] = {}
         self._marks: list[tuple[int, str]] = []
-        alarms = []
+        alarms: list[Seizure | Gap] = []
         for event in _events_of(replay):
             if isinstance(event, Samples | Gap):
                 self._note(event)
@@ -51,7 +51,7 @@ class Survey:
                 self._marks.append(
                     (event.index - self.origin, f"trigger {'on' if event.level else 'off'}")
                 )
-            elif isinstance(event, Seizure):
+            if isinstance(event, Seizure | Gap):
                 alarms.append(event)
         self._spans[SEIZURE] = [
             [max(span.onset - self.origin, 0), span.end - self.origin]

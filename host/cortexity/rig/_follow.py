@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from cortexity.link._device import Device
 from cortexity.link._errors import LinkError
-from cortexity.link._events import Checkpoint, Event, Seizure, Window, seizure_spans
+from cortexity.link._events import Checkpoint, Event, Gap, Seizure, Window, seizure_spans
 from cortexity.recordings._journal import Replay
 from cortexity.rig._proof import Verifier, Watcher
 
@@ -63,7 +63,7 @@ class Follower:
         self._verifier = Verifier(self.stream, sent, self.health, watcher)
         self.proof = self._verifier.proof
         self._flags: Counter[str] = Counter()
-        self._alarms: list[Seizure] = []
+        self._alarms: list[Seizure | Gap] = []
 
     def __iter__(self) -> Iterator[list[Event]]:
         """Checked events. It yields several times a second even when there are none."""
@@ -77,7 +77,7 @@ class Follower:
                 self._verifier.check(event)
                 if isinstance(event, Window) and event.flags:
                     self._flags.update(event.flags.words)
-                elif isinstance(event, Seizure):
+                elif isinstance(event, Seizure | Gap):
                     self._alarms.append(event)
             yield [event for event in events if not isinstance(event, Checkpoint)]
 

@@ -74,7 +74,7 @@ def happening(event: Gap | Marker | Trigger | Seizure, rate: float) -> str:
     if isinstance(event, Trigger):
         return f"trigger {'on' if event.level else 'off'}"
     if event.ongoing:
-        return f"seizure alarm, onset at {event.onset / rate:.0f} s"
+        return f"seizure alarm, {(event.index - event.onset) / rate:.0f} s after its onset"
     return f"seizure over, after {(event.end - event.onset) / rate:.0f} s"
 
 
@@ -95,10 +95,9 @@ def proof(found: Proof | Report, windows: int) -> str:
     mismatches += f" and {found.other_mismatches} others" * (found.other_mismatches > 0)
     if not found.windows_verified:
         return f"Proof: 0 of {counted(windows, 'window')} verified"
-    return (
-        f"Proof: {found.windows_verified} of {counted(windows, 'window')}; {mismatches}, "
-        f"Higuchi within {found.higuchi_max_error:.1e}"
-    )
+    error = found.higuchi_max_error
+    within = f", Higuchi within {error:.1e}" if error else ""
+    return f"Proof: {found.windows_verified} of {counted(windows, 'window')}; {mismatches}{within}"
 
 
 def summary(report: Report) -> list[str]:
