@@ -43,7 +43,7 @@ def _correlation(x: NDArray[Any], y: NDArray[Any], method: str) -> float:
         return math.nan
     if method == "spearman":
         pair = np.array([_ranks(series) for series in pair])
-    return float(np.corrcoef(pair / np.ptp(pair, axis=1, keepdims=True))[0, 1])
+    return float(np.asarray(np.corrcoef(pair / np.ptp(pair, axis=1, keepdims=True)))[0, 1])
 
 
 def correlations(columns: Columns, method: str) -> dict[str, Any]:
