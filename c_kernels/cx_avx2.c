@@ -4,12 +4,6 @@
 #ifdef CX_HAVE_AVX2
 #include <immintrin.h>
 
-#if defined(__GNUC__) || defined(__clang__)
-#define AVX2 __attribute__((target("avx2")))
-#else
-#define AVX2
-#endif
-
 AVX2 static inline __m256i load(const void *address) {
     return _mm256_loadu_si256((const __m256i *)address);
 }

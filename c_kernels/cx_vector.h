@@ -17,6 +17,13 @@
 #define CX_HAVE_VECTOR
 #endif
 
+/* Marks a function that may use AVX2. */
+#if defined(CX_HAVE_AVX2) && (defined(__GNUC__) || defined(__clang__))
+#define AVX2 __attribute__((target("avx2")))
+#else
+#define AVX2
+#endif
+
 #define CX_VECTOR_SAMPLES 16U
 #define CX_VECTOR_CANDIDATES 512U
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import cortexity as cx
+from cortexity.link._measures import FIXED_RANGES
 from cortexity.simulation._systems import henon
-from cortexity.views._scales import FIXED_RANGES
 from support.tools import ROOT
 
 matplotlib = pytest.importorskip("matplotlib")

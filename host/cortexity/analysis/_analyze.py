@@ -24,7 +24,7 @@ from cortexity.recordings._journal import check_can_write
 _TRIAL_RATES = (256.0, 1.0, 8192.0)
 
 
-def _check(recipe: Recipe, rate: float | None) -> None:
+def check_recipe(recipe: Recipe, rate: float | None) -> None:
     if rate is not None:
         check_range("the rate", rate, 1e-6, 1e9, "Hz")
     errors = []
@@ -50,7 +50,7 @@ class Job:
 
     @contextlib.contextmanager
     def running(self, observer: Observer, journal: Path | None = None) -> Iterator[Run]:
-        _check(self.recipe, self.reading.rate)
+        check_recipe(self.recipe, self.reading.rate)
         with (
             open_store(journal) as store,
             open_workers(self.workers, self.scheduler, observer.tell) as workers,

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.analysis._windows import BLANK
 from cortexity.link._depth_model import DepthModel, depth_notices
+from cortexity.link._events import NO_SIGNAL
 from cortexity.measures._entropy import permutation_entropy
 from cortexity.measures._higuchi import higuchi
 from cortexity.measures._lempel_ziv import lempel_ziv
@@ -29,7 +29,7 @@ def suppression_of(*, rate: float, threshold: float = THRESHOLD_UV) -> Feed:
     def feed(windows: Floats, flags: NDArray[Any], clipped: NDArray[np.bool_]) -> Floats:
         ratios = np.full(len(windows), math.nan)
         for i, window in enumerate(windows):
-            if flags[i] & int(BLANK):
+            if flags[i] & int(NO_SIGNAL):
                 follower.skip()
             else:
                 ratios[i] = follower.measure(window, bool(clipped[i]))

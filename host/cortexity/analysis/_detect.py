@@ -86,9 +86,7 @@ def _playable(recording: Recording) -> Recording:
     )
 
 
-def _by_the_core(recording: Recording, detector: Detector, job: Job) -> _Outcome:
-    changes = DETECTOR_WINDOWS | {"measures": (), "send": "windows", "detector": detector}
-    job = Job(source=job.source, preset=job.preset, changes=changes | job.changes)
+def _by_the_core(recording: Recording, job: Job) -> _Outcome:
     settings = job.settings(recording.rate)
     alarms, trusted, last = [], 0, None
     with connect(job.source, speed=math.inf) as device:
@@ -159,7 +157,7 @@ def detect(
     [Found(onset_s=200.0, duration_s=30.0, alarm_s=208.0)]
     """
     if isinstance(source, Recording):
-        recording = whole(chosen(source_of(source), channels))
+        recording = source if channels is None else whole(chosen(source_of(source), channels))
     else:
         recording = read(source, rate, channels=channels, variable=variable)
     recording, detector = _playable(recording), detector or Detector()
@@ -178,9 +176,9 @@ def detect(
         raise ValueError("options are those of a measure; name one")
     else:
         changes |= {name: str(changes[name]) for name in changes.keys() & DETECTOR_WINDOWS}
-        outcome = _by_the_core(
-            recording, detector, Job(source=device, preset=preset, changes=changes)
-        )
+        changes |= {"measures": (), "send": "windows", "detector": detector}
+        job = Job(source=device, preset=preset, changes=DETECTOR_WINDOWS | changes)
+        outcome = _by_the_core(recording, job)
     return Detection(
         events=[
             Found(onset / rate, (end - onset) / rate, (alarm or onset) / rate)

@@ -107,7 +107,7 @@ def _onsets(recording: Recording, text: str) -> list[float]:
     )
 
 
-def _averaged(recording: Recording, trials: Trials, notices: list[str]) -> Evoked:
+def trial_average(recording: Recording, trials: Trials, notices: list[str]) -> Evoked:
     onsets = _onsets(recording, trials.text)
     evoked = average_trials(
         recording.data,
@@ -155,7 +155,7 @@ def profile(
         notices.append("the file states no unit; its values are taken as µV")
 
     if trials:
-        potentials, times, count = _averaged(recording, trials, notices)
+        potentials, times, count = trial_average(recording, trials, notices)
     else:
         potentials, count = recording.data, None
         times = np.arange(float(potentials.shape[1])) / recording.rate

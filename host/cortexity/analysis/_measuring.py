@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 from cortexity.analysis._recipe import Recipe
 from cortexity.analysis._registry import ALL, Measure
 from cortexity.analysis._store import Flags
-from cortexity.analysis._windows import BLANK, Batch
-from cortexity.link._events import Flag
+from cortexity.analysis._windows import Batch
+from cortexity.link._events import NO_SIGNAL, Flag
 from cortexity.reference._arguments import Floats
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
 
 _REJECTIONS = {"artefact": 1 << 15, "drift": 1 << 14}  # well above a device's flags
-_NO_VALUES = int(BLANK) | sum(_REJECTIONS.values())
+_NO_VALUES = int(NO_SIGNAL) | sum(_REJECTIONS.values())
 _TASK_US = 100_000
 _TASK_VALUES = 2**18
 _COST_WINDOW = 2000

@@ -40,7 +40,7 @@ from cortexity.reference._arguments import Floats
 from cortexity.reference._trends import moving_average
 
 _PIECE_ROWS = 4096
-_VERSIONS = {"cortexity": VERSION, "numpy": np.__version__, "python": platform.python_version()}
+VERSIONS = {"cortexity": VERSION, "numpy": np.__version__, "python": platform.python_version()}
 
 
 class Observer:
@@ -144,7 +144,7 @@ class Run:
     def parameters(self) -> dict[str, Any]:
         """They are the same whether or not the run was resumed, and wherever it ran."""
         return {
-            "versions": _VERSIONS,
+            "versions": VERSIONS,
             "recipe": self._choices,
             "titles": {name: {"title": t, "unit": u} for name, t, u in self._recipe.columns},
             "files": self.files,
@@ -190,7 +190,7 @@ class Run:
         # Opening refuses a bad file sooner than a digest, but a finished one needs no opening.
         source = None if self._store.resumed else file.input.open()
         digest = file.input.digest()
-        facts = json.dumps([file.input.name, digest, self._choices, _VERSIONS])
+        facts = json.dumps([file.input.name, digest, self._choices, VERSIONS])
         file.key = hashlib.sha256(facts.encode()).hexdigest()
         if about := self._store.finished(file.key):
             file.about = about

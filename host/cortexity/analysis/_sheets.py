@@ -16,7 +16,7 @@ from cortexity.recordings._text import Line, is_comment, numbered, read_chunks
 
 MAX_BYTES = 2**26
 _SEPARATORS = "\t;,| "
-_TITLE_LINES = 100
+TITLE_LINES = 100
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _SYNONYMS = {
     **dict.fromkeys(("filename", "file_name", "path"), "file"),
@@ -110,7 +110,7 @@ def _from_file(path: Path, needed: Sequence[str], notices: list[str]) -> Rows:
         raise ValueError(f"has {size} bytes, but such a table may have {MAX_BYTES}")
     lines = [line for chunk in read_chunks(path, notices) for line in numbered(*chunk)]
     best: set[str] = set()
-    for place, line in enumerate(lines[:_TITLE_LINES]):
+    for place, line in enumerate(lines[:TITLE_LINES]):
         for separator in _SEPARATORS if not is_comment(line[1]) else "":
             [heading] = _split([line], separator)
             found = set(needed) & set(map(column_name, heading[1]))

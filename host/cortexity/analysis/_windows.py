@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from cortexity.link._events import Flag
-from cortexity.link._plan import FLAT_S, settling_s
+from cortexity.link._plan import FLAT_S, corner_notice, settling_s
 from cortexity.link._settings import Settings, check_range
 from cortexity.native import ffi, lib
 from cortexity.recordings._recording import MICROVOLT
@@ -18,7 +18,6 @@ from cortexity.recordings._source import Source
 from cortexity.reference._arguments import MIN_SAMPLES, Floats
 from cortexity.reference._filters import NOTCH_WIDTH_HZ, design
 
-BLANK = Flag.FLAT | Flag.GAP  # such a window has no values
 MAX_WINDOW = 2**22
 _BATCH_VALUES = 2**20
 _FOREVER = 2**62  # samples
@@ -54,10 +53,7 @@ class Framing:
             fits = 100 * reach <= lib.CX_MAX_CORNER_PERCENT * rate
             corners[name] = hertz if fits else 0.0
             if not fits:
-                notices.append(
-                    f"the {hertz:g} Hz {title} is left out: it is above "
-                    f"{lib.CX_MAX_CORNER_PERCENT} % of the rate, {rate:g} Hz"
-                )
+                notices.append(corner_notice(title, hertz, rate))
         return corners, notices
 
     def count(self, samples: int) -> int:

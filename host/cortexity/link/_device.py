@@ -25,7 +25,7 @@ from cortexity.link._transport import Transport
 from cortexity.native import lib, status_text
 
 DEFAULT_TIMEOUT_S = 5.0
-_LONGEST_MARKER = 500
+LONGEST_MARKER = 500
 T = TypeVar("T")
 
 
@@ -152,8 +152,8 @@ class Device:
 
         Where samples do not come in real time, it marks the next to arrive.
         """
-        if not 0 < len(text) <= _LONGEST_MARKER:
-            raise ValueError(f"a marker has 1 to {_LONGEST_MARKER} characters, not {len(text)}")
+        if not 0 < len(text) <= LONGEST_MARKER:
+            raise ValueError(f"a marker has 1 to {LONGEST_MARKER} characters, not {len(text)}")
         now = self._line.clock()
         if at is not None:
             check_range(

@@ -29,6 +29,10 @@ class Flag(enum.IntFlag):
         return [str(flag.name).lower().replace("_", " ") for flag in Flag if flag in self]
 
 
+BROKEN = Flag.GAP | Flag.LEAD_OFF  # the window lacks samples
+NO_SIGNAL = BROKEN | Flag.FLAT  # it has nothing to measure
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Samples:
     """Raw samples that follow on from one another, as channels × samples."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from cortexity.link._channels import Channel, step_of
 from cortexity.link._depth_model import DepthModel, depth_notices
 from cortexity.link._measures import DETECTOR_MEASURES, MEASURES, Q16, measure_names
-from cortexity.link._messages import Config, Extras, Identity
+from cortexity.link._messages import MAX_U16, Config, Extras, Identity
 from cortexity.link._settings import (
     DEPTH_CLIP_TOLERANCE,
     Detector,
@@ -17,11 +17,10 @@ from cortexity.link._settings import (
 )
 from cortexity.native import lib
 from cortexity.reference._depth import grid, pull_of
+from cortexity.reference._filters import Q30
 from cortexity.reference._seizures import Limits
 from cortexity.reference._suppression import THRESHOLD_UV, run_lengths
 
-Q30 = 2**30
-_MAX_U16 = 2**16 - 1
 _CHANNELS_A_VOTE = 6
 _NO_DETECTOR = Limits(*[0] * len(Limits._fields))
 
@@ -45,7 +44,7 @@ def measures_of(settings: Settings, identity: Identity) -> int:
 def limits_of(detector: Detector, rate: float, window: int, hop: int, channels: int) -> Limits:
     def windows(name: str, least: int = 0, overlap: int = 0) -> int:
         count = max(math.ceil((getattr(detector, name) * rate + overlap) / hop - 0.01), least)
-        check_range(f"{name}, in hops,", count, 0, _MAX_U16)
+        check_range(f"{name}, in hops,", count, 0, MAX_U16)
         return count
 
     return Limits(
@@ -62,7 +61,7 @@ def limits_of(detector: Detector, rate: float, window: int, hop: int, channels: 
 
 
 def _quiet(channel: Channel, threshold: float) -> int:
-    return round(min(threshold / step_of(channel), _MAX_U16)) if step_of(channel) else 0
+    return round(min(threshold / step_of(channel), MAX_U16)) if step_of(channel) else 0
 
 
 def with_extras(

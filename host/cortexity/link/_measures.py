@@ -44,9 +44,9 @@ MEASURES = {
     "suppression": Measure(lib.CX_MEASURE_SUPPRESSION),
     "depth": Measure(lib.CX_MEASURE_DEPTH),
 }
-CHOICES = [
-    name for name in MEASURES if name not in ("phrases", "checksum")
-]  # those are the proof's
+_FOR_THE_PROOF = ("phrases", "checksum")
+CHOICES = [name for name in MEASURES if name not in _FOR_THE_PROOF]
+FIXED_RANGES = {"depth": (0.0, 100.0), "suppression": (0.0, 1.0)}
 DETECTOR_MEASURES = ("line_length", "variance", "permutation_entropy")
 
 

@@ -9,6 +9,7 @@ from cortexity.link._channels import Channel
 from cortexity.native import PATH_NAMES, THRESHOLDS, TIES, ffi, lib
 from cortexity.reference._seizures import Limits
 
+MAX_U16 = 2**16 - 1
 REPLY = struct.Struct("<HBB")
 LIMIT = struct.Struct("<I")
 _IDENTITY = struct.Struct(

@@ -10,11 +10,10 @@ from cortexity.link._budget import check_budget
 from cortexity.link._channels import Channel, choose, step_of
 from cortexity.link._extras_plan import measures_of, with_extras
 from cortexity.link._measures import MEASURES, Measure
-from cortexity.link._messages import ChannelConfig, Config, Identity
+from cortexity.link._messages import MAX_U16, ChannelConfig, Config, Identity
 from cortexity.link._settings import SEIZURE, SENDS, Rule, Settings, check_range, check_rate
 from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
 
-_MAX_U16 = 2**16 - 1
 _BLOCK_S = 0.1
 FLAT_S = 1.0
 _SETTLING_TIME_CONSTANTS = 3
@@ -26,20 +25,24 @@ def _microhertz(hertz: float) -> int:
     return max(round(min(hertz * lib.CX_MICROHERTZ, 2**32 - 1)), 1) if hertz else 0
 
 
+def corner_notice(name: str, hertz: float, rate: float) -> str:
+    return (
+        f"the {hertz:g} Hz {name} is left out: it is above {lib.CX_MAX_CORNER_PERCENT} % of the "
+        f"rate, {rate:g} Hz"
+    )
+
+
 def _corner(name: str, hertz: float, rate: int, notices: list[str]) -> int:
     if _microhertz(hertz) <= rate // 100 * lib.CX_MAX_CORNER_PERCENT:
         return _microhertz(hertz)
-    notices.append(
-        f"the {hertz:g} Hz {name} is left out: it is above {lib.CX_MAX_CORNER_PERCENT} % of the "
-        f"rate, {rate / lib.CX_MICROHERTZ:g} Hz"
-    )
+    notices.append(corner_notice(name, hertz, rate / lib.CX_MICROHERTZ))
     return 0
 
 
 def _artefact_steps(channel: Channel, limit_uv: float) -> int:
     if not (channel.microvolts and channel.scale and limit_uv):
         return 0
-    return max(round(min(limit_uv / step_of(channel), _MAX_U16)), 1)
+    return max(round(min(limit_uv / step_of(channel), MAX_U16)), 1)
 
 
 def samples_in(name: str, length: str, rate: float) -> int:
@@ -58,7 +61,7 @@ def settling_s(highpass: float, has_sections: bool) -> float:
 def _with_rule(config: Config, rule: Rule, channels: list[Channel]) -> Config:
     def windows(name: str, seconds: float) -> int:
         count = math.ceil(seconds * config.rate_hz / config.hop - 1e-9)
-        check_range(f"{name}, in hops,", count, 0, _MAX_U16)
+        check_range(f"{name}, in hops,", count, 0, MAX_U16)
         return count
 
     back = rule.hysteresis if rule.above is None else -rule.hysteresis
@@ -121,7 +124,7 @@ def plan(
         ties=TIES[settings.ties],
         kmin=settings.kmin,
         kmax=settings.kmax,
-        settle=math.ceil(min(settling_s(settings.highpass, lowpass + notch > 0) * rate, _MAX_U16)),
+        settle=math.ceil(min(settling_s(settings.highpass, lowpass + notch > 0) * rate, MAX_U16)),
         flat_run=min(round(FLAT_S * rate), settings.window),
         block=block if source == lib.CX_SOURCE_HOST else min(block, round(_BLOCK_S * rate)),
         signal=SIGNALS[settings.signal],

@@ -3,12 +3,6 @@
 #ifdef CX_HAVE_AVX2
 #include <immintrin.h>
 
-#if defined(__GNUC__) || defined(__clang__)
-#define AVX2 __attribute__((target("avx2")))
-#else
-#define AVX2
-#endif
-
 AVX2 static inline __m256d across(const double *const *segments, size_t i) {
     return _mm256_setr_pd(segments[0][i], segments[1][i], segments[2][i], segments[3][i]);
 }

@@ -10,9 +10,9 @@ from cortexity.plots import _style, _text
 from cortexity.plots._time import time_axis
 from cortexity.reference._arguments import Floats
 from cortexity.rig._errors import ProofErrors, prove
-from cortexity.rig._proof import _LZ_TOLERANCE, HIGUCHI_TOLERANCE
+from cortexity.rig._proof import HIGUCHI_TOLERANCE, LZ_TOLERANCE
 
-_MEASURES = {"lz": ("LZ", _LZ_TOLERANCE), "higuchi": ("Higuchi", HIGUCHI_TOLERANCE)}
+_MEASURES = {"lz": ("LZ", LZ_TOLERANCE), "higuchi": ("Higuchi", HIGUCHI_TOLERANCE)}
 _ERROR = "|device \N{MINUS SIGN} numpy|"
 _LEAST = 1e-7  # below which an axis of errors is linear, so that it has room for 0
 

@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
+from cortexity._printable import printable
 from cortexity.plots._style import GREY, inches, small
 
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -17,7 +18,7 @@ LETTER = 0.58 / 72  # inches of a usual letter's width, for each point of its si
 
 def plain(text: object, most: int = 60) -> str:
     """On one line, and without what XML forbids. A long one loses its middle."""
-    line = "".join(char if char.isprintable() else "?" for char in " ".join(str(text).split()))
+    line = printable(" ".join(str(text).split()))
     tail = (most - 1) // 2
     return line if len(line) <= most else f"{line[: most - 1 - tail]}…{line[len(line) - tail :]}"
 

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from cortexity.analysis._correlations import rows_by
 from cortexity.analysis._table import Table
 from cortexity.link._channels import stretches
+from cortexity.link._measures import FIXED_RANGES
 from cortexity.plots import _style, _tables, _text
 from cortexity.plots._events import Events, Spans, mark
 from cortexity.plots._time import shade, time_axis
 from cortexity.reference._arguments import Floats
 from cortexity.reference._moments import Moments
 
-FIXED_RANGES = {"depth": (0.0, 100.0), "suppression": (0.0, 1.0)}
 _DOTTED = 60  # windows, up to which each has a dot
 _MOST_COLUMNS = 1000
 _AVERAGES = (_style.BLUE, _style.BLACK, _style.GREEN, _style.PINK)

@@ -7,21 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.link._channels import step_of
-from cortexity.link._events import Flag, Seizure, Window
-from cortexity.link._extras_plan import Q30
+from cortexity.link._events import BROKEN, NO_SIGNAL, Flag, Seizure, Window
 from cortexity.link._measures import DETECTOR_MEASURES, MEASURES, Q16
 from cortexity.link._stream import Stream, seizure_at
 from cortexity.reference import _depth
 from cortexity.reference._amplitude import line_length
 from cortexity.reference._entropy import permutation_entropy
+from cortexity.reference._filters import Q30
 from cortexity.reference._resample import resample_integers
 from cortexity.reference._seizures import Alarm, Baseline, Vote
 from cortexity.reference._suppression import Suppression
 
 DEPTH_TOLERANCE = 0.05
 _DEPTH_RANGE = 120  # of one window's index
-_BROKEN = Flag.GAP | Flag.LEAD_OFF
-_NO_SIGNAL = _BROKEN | Flag.FLAT
 
 Values = dict[str, float]
 
@@ -48,12 +46,12 @@ class ExtrasModel:
         if missed:
             self._average, self._doubt = _depth.Average(self._average.pull), 1.0
         clipped = Flag.CLIPPED in flags
-        if not flags & _BROKEN and clipped_samples <= self._extras.clip_most:
+        if not flags & BROKEN and clipped_samples <= self._extras.clip_most:
             flags &= ~Flag.CLIPPED
 
         values: Values = {}
         index = math.nan
-        if flags & _NO_SIGNAL:
+        if flags & NO_SIGNAL:
             self._suppression.skip()
         else:
             values = self._plain_measures(x)
@@ -136,7 +134,7 @@ class DetectorModel:
 
     def _vote(self, window: Window, clipped: bool) -> Vote:
         values = [window.values.get(name, math.nan) for name in DETECTOR_MEASURES]
-        if window.flags & _NO_SIGNAL or not all(map(math.isfinite, values)):
+        if window.flags & NO_SIGNAL or not all(map(math.isfinite, values)):
             return Vote.ABSENT
         if clipped or Flag.SETTLING in window.flags:
             return Vote.NONE

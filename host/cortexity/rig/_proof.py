@@ -12,7 +12,17 @@ from numpy.typing import NDArray
 
 from cortexity import reference
 from cortexity.link._channels import Digitised
-from cortexity.link._events import Checkpoint, Event, Flag, Gap, Samples, Seizure, Window
+from cortexity.link._events import (
+    BROKEN,
+    NO_SIGNAL,
+    Checkpoint,
+    Event,
+    Flag,
+    Gap,
+    Samples,
+    Seizure,
+    Window,
+)
 from cortexity.link._measures import measure_names
 from cortexity.link._stream import Health, Stream
 from cortexity.native import THRESHOLDS, TIES, lib
@@ -24,7 +34,7 @@ Values = dict[str, float]
 Watcher = Callable[[Window, Values, Values], None]
 
 HIGUCHI_TOLERANCE = 1e-4
-_LZ_TOLERANCE = 2.0**-lib.CX_Q16_BITS
+LZ_TOLERANCE = 2.0**-lib.CX_Q16_BITS
 _COEFFICIENT_TOLERANCE = 16  # steps of Q30; see cx_filter_design
 _FAILURES_KEPT = 10
 
@@ -193,7 +203,7 @@ class Verifier:
         self, flags: Flag, filtered: NDArray[np.int64], unrounded: NDArray[np.float64]
     ) -> tuple[Flag, Values, Values]:
         """The flags and values that the device should give, and the values of float64."""
-        if flags & (Flag.GAP | Flag.LEAD_OFF):
+        if flags & BROKEN:
             return flags, {}, {}
         checksum: Values = {"checksum": _checksum(filtered)}
         if Flag.FLAT in flags or np.ptp(filtered) == 0:
@@ -237,7 +247,7 @@ class Verifier:
         if error("checksum"):
             proof.filter_mismatches += 1
             fail("checksum")
-        if error("phrases") or error("lz") > _LZ_TOLERANCE:
+        if error("phrases") or error("lz") > LZ_TOLERANCE:
             proof.lz_mismatches += 1
             fail("phrases" if error("phrases") else "lz")
         if error("higuchi") > HIGUCHI_TOLERANCE:
@@ -248,7 +258,7 @@ class Verifier:
         for name in (name for name, most in tolerances.items() if error(name) > most):
             proof.other_mismatches += 1
             fail(name)
-        if not flags & (Flag.GAP | Flag.LEAD_OFF | Flag.FLAT):
+        if not flags & NO_SIGNAL:
             proof.windows_with_values += 1
             self._note_chain_errors(window, exact)
             if self._watcher:

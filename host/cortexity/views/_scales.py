@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-FIXED_RANGES = {"depth": (0.0, 100.0), "suppression": (0.0, 1.0)}
+from cortexity.link._measures import FIXED_RANGES
+
 _LEAST_SPAN = 0.3  # any narrower, and chance would look like a change
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+from cortexity._printable import printable as printable
 from cortexity.link._calibration import Calibration, Check
 from cortexity.link._events import Gap, Marker, Seizure, Trigger, Window
 from cortexity.link._stream import Health, Stream
@@ -18,11 +19,6 @@ TITLES = {
     "variance": "Variance",
 }
 UNITS = {"line_length": "µV", "variance": "µV²"}
-
-
-def printable(text: str) -> str:
-    """Labels come from files and devices, and must not steer the terminal."""
-    return "".join(char if char.isprintable() else "?" for char in text)
 
 
 def value(number: float, measure: str = "") -> str:

@@ -9,7 +9,7 @@ from cortexity.cli._shared import tell
 DOES = "current source density along a laminar probe, and its strongest sink"
 EXAMPLE = "probe.edf --spacing 150 --trials stimulus -o csd.csv"
 
-_BEFORE_S, _AFTER_S = 0.01, 1.0
+BEFORE_S, AFTER_S = 0.01, 1.0
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,8 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="TEXT",
         help="first average trials at the annotations: all, or those that read TEXT",
     )
-    add("--before", type=float, metavar="S", help=f"a trial's baseline ({_BEFORE_S:g})")
-    add("--after", type=float, metavar="S", help=f"a trial's length after its onset ({_AFTER_S:g})")
+    add("--before", type=float, metavar="S", help=f"a trial's baseline ({BEFORE_S:g})")
+    add("--after", type=float, metavar="S", help=f"a trial's length after its onset ({AFTER_S:g})")
     add_variable(parser)
     add("-o", "--output", type=Path, metavar="OUT.csv", help="instead of standard output")
     add("--overwrite", action="store_true", help="replace OUT if it exists")
@@ -38,10 +38,8 @@ def run(args: Namespace) -> int:
 
     trials = None
     if args.trials is not None:
-        before = _BEFORE_S if args.before is None else args.before
-        trials = _laminar.Trials(
-            args.trials, before, _AFTER_S if args.after is None else args.after
-        )
+        before = BEFORE_S if args.before is None else args.before
+        trials = _laminar.Trials(args.trials, before, AFTER_S if args.after is None else args.after)
     elif args.before is not None or args.after is not None:
         raise ValueError("--before and --after describe trials; add --trials")
     if args.output:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from cortexity._extras import require
 from cortexity.cli._analysis_options import add_analysis, recipe_choices
 from cortexity.cli._shared import given_for, tell
-from cortexity.cli.commands.csd import _AFTER_S, _BEFORE_S
+from cortexity.cli.commands.csd import AFTER_S, BEFORE_S
 from cortexity.views._words import printable
 
 if TYPE_CHECKING:
@@ -77,8 +77,8 @@ def _of_recording(args: Namespace, observer: "Observer") -> "Document":
     if args.trials is None:
         _refuse(args, ("before", "after"), "describes trials; add --trials")
     else:
-        before = _BEFORE_S if args.before is None else args.before
-        trials = Trials(args.trials, before, _AFTER_S if args.after is None else args.after)
+        before = BEFORE_S if args.before is None else args.before
+        trials = Trials(args.trials, before, AFTER_S if args.after is None else args.after)
     if args.spacing is None:
         _refuse(args, _OF_A_PROBE, "describes a laminar probe; add --spacing")
     else:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from cortexity import plots
-from cortexity.analysis._laminar import Profile, Trials, _averaged
+from cortexity.analysis._laminar import Profile, Trials, trial_average
 from cortexity.analysis._table import Table
 from cortexity.plots._tables import title
 from cortexity.recordings._recording import MICROVOLT
@@ -52,7 +52,7 @@ def evoked(
 ) -> tuple[Floats, Floats | None, str]:
     """The potentials of the trials or of the whole file, their times, and what they are."""
     if probe.trials:
-        mean, times, count = _averaged(whole(source), probe.trials, notices)
+        mean, times, count = trial_average(whole(source), probe.trials, notices)
         return mean, times, f"The mean of {counted(count, 'trial')}, unfiltered"
     times = np.arange(float(source.samples)) / source.rate
     return whole(source).data, times if timed else None, "The whole file, unfiltered"

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.analysis._analyze import _check
+from cortexity.analysis._analyze import check_recipe
 from cortexity.analysis._gaps import LONG_GAP, Leaps, shortened, window_numbers
 from cortexity.analysis._recipe import Options, Recipe, make_recipe
 from cortexity.analysis._registry import ALL
 from cortexity.analysis._table import Table
-from cortexity.analysis._windows import BLANK, Batch, Framing, batches
+from cortexity.analysis._windows import Batch, Framing, batches
+from cortexity.link._events import NO_SIGNAL
 from cortexity.link._measures import CHOICES
 from cortexity.link._stream import Stream
 from cortexity.native import THRESHOLDS, TIES, lib
@@ -78,7 +79,7 @@ def within(table: Table, span: Span) -> Table:
 
 def fitted_recipe(recipe: Recipe, source: Source, given: set[str], notices: list[str]) -> Recipe:
     """With the moments, and with windows that suit the file unless the user has `given` them."""
-    _check(recipe, source.rate)
+    check_recipe(recipe, source.rate)
     framing = recipe.framing(source.rate)
     changed = dataclasses.replace(
         recipe, measures=recipe.measures | {"moments": recipe.measures.get("moments", _MOMENTS)}
@@ -139,7 +140,7 @@ def spectrograms(
         numbers = starts // hop - first
         if numbers[0] >= count:
             break
-        wanted = (batch.flags & int(BLANK) == 0) & (numbers >= 0) & (numbers < count)
+        wanted = (batch.flags & int(NO_SIGNAL) == 0) & (numbers >= 0) & (numbers < count)
         if wanted.any():
             density = spectrogram(batch.samples[wanted], rate=rate, window=size).density
             channel, segment = np.nonzero(wanted)

@@ -15,7 +15,7 @@ from cortexity.analysis._detect import detect
 from cortexity.analysis._inputs import Input, Reading, name_of
 from cortexity.analysis._measuring import try_out
 from cortexity.analysis._recipe import make_recipe
-from cortexity.analysis._run import _VERSIONS, Observer
+from cortexity.analysis._run import VERSIONS, Observer
 from cortexity.analysis._table import Table
 from cortexity.link._channels import choose
 from cortexity.link._settings import SEIZURE, check_range
@@ -237,7 +237,7 @@ class _Builder:
                 _facts.medians(table, _over_time.shown_measures(self._recipe) or ["variance"]),
             ]
         else:
-            known, digest, flags = {"versions": _VERSIONS}, self._input.digest(), []
+            known, digest, flags = {"versions": VERSIONS}, self._input.digest(), []
             figures = [Section("Over time", [lacking("trends", "Trends and fits", table)])]
         layers = Section("Layers", list(self._laminar(probe, table)) if probe else [])
         proof = Section("Proof", list(self._proof()))

@@ -11,7 +11,7 @@ from cortexity.analysis._correlations import rows_by
 from cortexity.analysis._formats import read_notes
 from cortexity.analysis._inputs import name_of
 from cortexity.analysis._registry import SURROGATE, TRIMMED
-from cortexity.analysis._sheets import _TITLE_LINES, column_name
+from cortexity.analysis._sheets import TITLE_LINES, column_name
 from cortexity.analysis._table import Table
 from cortexity.plots._groups import profile_height
 from cortexity.plots._tables import title
@@ -48,7 +48,7 @@ def is_design(path: Path) -> bool:
         lines = (line for chunk in read_chunks(path, []) for _, line in numbered(*chunk))
         return any(
             {"file", "subject"} <= {column_name(cell.strip('" ')) for cell in re.split(parts, line)}
-            for line in itertools.islice(lines, _TITLE_LINES)
+            for line in itertools.islice(lines, TITLE_LINES)
             for parts in ("[\t;,|]", " ")
             if not is_comment(line)
         )

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.link._device import _LONGEST_MARKER
+from cortexity.link._device import LONGEST_MARKER
 from cortexity.link._events import Event, Flag, Gap, Samples, Window
+from cortexity.link._measures import FIXED_RANGES
 from cortexity.rig._follow import Follower
 from cortexity.views import _words as words
 from cortexity.views._keyboard import Marks
 from cortexity.views._plain import Caption
-from cortexity.views._scales import FIXED_RANGES
 from cortexity.views.web._traces import KEPT_S, Traces
 from cortexity.views.web._trends import AVERAGES, Trends, picture
 
@@ -218,8 +218,8 @@ class WebView:
 
     def mark(self, text: str) -> None:
         """Stamps the marker now. The stream's own thread gives it to the device."""
-        if not 0 < len(text) <= _LONGEST_MARKER:
-            raise ValueError(f"a marker has 1 to {_LONGEST_MARKER} characters, not {len(text)}")
+        if not 0 < len(text) <= LONGEST_MARKER:
+            raise ValueError(f"a marker has 1 to {LONGEST_MARKER} characters, not {len(text)}")
         if self._status["ended"]:
             raise ValueError("the stream has ended, so it cannot be marked")
         if len(self._marks) >= _MOST_WAITING_MARKERS:
