@@ -1,14 +1,8 @@
 from . import reference as reference
-from ._sources import connect as connect
 from .analysis._analyze import analyze as analyze
-from .analysis._detect import Detection as Detection, detect as detect
-from .analysis._study import Study as Study, study as study
 from .analysis._table import Table as Table
-from .link._calibration import Calibration as Calibration, Check as Check
-from .link._channels import Channel as Channel
-from .link._device import Device as Device
-from .link._errors import LinkError as LinkError, RefusedError as RefusedError
-from .link._events import (
+from .base._channels import Channel as Channel
+from .base._events import (
     Flag as Flag,
     Gap as Gap,
     Marker as Marker,
@@ -17,15 +11,16 @@ from .link._events import (
     Trigger as Trigger,
     Window as Window,
 )
-from .link._faults import LineFaults as LineFaults
+from .files._export import export as export
+from .files._read import read as read
+from .files._recording import Annotation as Annotation, Recording as Recording
+from .files.cxr._journal import record as record
+from .link._calibration import Calibration as Calibration, Check as Check
+from .link._device import Device as Device
+from .link._errors import LinkError as LinkError, RefusedError as RefusedError
 from .link._messages import Identity as Identity
-from .link._settings import (
-    Detector as Detector,
-    Rule as Rule,
-    Settings as Settings,
-    preset as preset,
-)
 from .link._stream import Health as Health, Stream as Stream
+from .live._lsl import LslOutlet as LslOutlet
 from .measures._band_model import dimension_model as dimension_model
 from .measures._correlation import (
     correlation_curve as correlation_curve,
@@ -54,10 +49,8 @@ from .measures._sweeps import (
     higuchi_curve as higuchi_curve,
     higuchi_sweep as higuchi_sweep,
 )
-from .recordings._export import export as export
-from .recordings._journal import record as record
-from .recordings._read import read as read
-from .recordings._recording import Annotation as Annotation, Recording as Recording
+from .models._detect import Detection as Detection, detect as detect
+from .proof._follow import Report as Report, verify as verify
 from .reference._amplitude import line_length as line_length
 from .reference._laminar import average_trials as average_trials, csd as csd
 from .reference._moments import moments as moments
@@ -76,7 +69,14 @@ from .reference._trends import moving_average as moving_average
 from .reference._wavelets import wavelet_clean as wavelet_clean
 from .reference._zipping import relative_zipping as relative_zipping, zipping as zipping
 from .rig._calibrate import calibrate as calibrate
-from .rig._follow import Report as Report, verify as verify
-from .views._lsl import LslOutlet as LslOutlet
+from .settings._settings import (
+    Detector as Detector,
+    Rule as Rule,
+    Settings as Settings,
+    preset as preset,
+)
+from .sources._connect import connect as connect
+from .sources._faults import LineFaults as LineFaults
+from .studies._study import Study as Study, study as study
 
 __version__: str

@@ -15,9 +15,9 @@ from cortexity import Recording, Table, analyze, reference
 from cortexity.analysis import _gaps, _inputs, _registry, _run, _windows
 from cortexity.analysis._analyze import Job
 from cortexity.analysis._recipe import PAPERS, make_recipe
-from cortexity.link._settings import PRESETS
-from cortexity.recordings._source import Source
+from cortexity.files._source import Source
 from cortexity.reference._filters import FloatFilter, design
+from cortexity.settings._settings import PRESETS
 from support.tools import ROOT
 
 MANUAL = (ROOT / "docs" / "analyze.md").read_text(encoding="utf-8")

@@ -13,8 +13,9 @@ import numpy as np
 import pytest
 
 from cortexity import Table
-from cortexity.analysis import _measuring, _store, _study, _workers
+from cortexity.analysis import _measuring, _store, _workers
 from cortexity.cli._progress import Progress
+from cortexity.studies import _study
 
 ANALYZE = ["analyze", "a.npy", "b.npy", "--rate", "250", "--measures", "lz,relative_zipping"]
 ANALYZE += ["--set", "relative_zipping.count=2", "--smooth", "3", "--json"]

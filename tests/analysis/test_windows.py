@@ -7,8 +7,8 @@ import cortexity
 from cortexity import Channel, Flag, Recording
 from cortexity.analysis import _windows
 from cortexity.analysis._windows import Framing, batches
-from cortexity.recordings._read import open_recording
-from cortexity.recordings._source import source_of
+from cortexity.files._read import open_recording
+from cortexity.files._source import source_of
 from cortexity.reference._filters import FloatFilter, design
 
 UNFILTERED = {"highpass": 0, "lowpass": 0}

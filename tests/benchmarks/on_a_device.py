@@ -11,7 +11,7 @@ import numpy as np
 import cortexity
 from cortexity.bench._stepper import KERNELS, Stepper
 from cortexity.bench._target import Image, kernel_cost, worst_window
-from cortexity.link._measures import CHOICES
+from cortexity.measures._descriptors import CHOICES
 
 PIECES, PIECE = 8, 4000
 

@@ -5,10 +5,10 @@ import pytest
 
 import cortexity
 from cortexity.cli import main
+from cortexity.files.cxr._journal import MAGIC
 from cortexity.link._frames import Splitter
-from cortexity.link._settings import PRESETS
 from cortexity.native import BEST_PATH, PATH_NAMES, lib
-from cortexity.recordings._journal import MAGIC
+from cortexity.settings._settings import PRESETS
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def cli(capsys, tmp_path, monkeypatch, random):
 def test_only_the_chosen_variable_and_channels_are_read(cli, command, random, monkeypatch):
     matrices = {"big": np.zeros((9, 5000)), "small": random.integers(-99, 99, (8, 2000))}
     pytest.importorskip("scipy.io").savemat("two.mat", matrices | {"fs": 250})
-    monkeypatch.setattr("cortexity.recordings._recording.MAX_VALUES", 4000)
+    monkeypatch.setattr("cortexity.files._recording.MAX_VALUES", 4000)
     status, out, _ = cli(f"{command} two.mat --variable small --channels 7,2 --json")
     assert (status, json.loads(out)["samples"], json.loads(out)["windows"]) == (0, 2000, 2)
     assert "--channels" in cli(f"{command} two.mat --variable small")[2]

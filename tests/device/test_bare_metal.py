@@ -7,9 +7,9 @@ import cortexity
 from cortexity import Device, LinkError, Marker, Rule, Trigger, Window, preset
 from cortexity.firmware._build import Build
 from cortexity.firmware._cortex_m import build_image
-from cortexity.link._measures import CHOICES
+from cortexity.measures._descriptors import CHOICES
 from cortexity.native._adc import Adc
-from cortexity.rig._follow import Follower
+from cortexity.proof._follow import Follower
 from cortexity.simulation.chips._faults import Faults
 from cortexity.simulation.chips._mcp3208 import Mcp3208
 from support.bench import ads1299_chips, known_count, known_gaps, slow_volts

@@ -8,8 +8,8 @@ import pytest
 
 import cortexity
 from cortexity import Detector, Flag, Gap, Recording, Rule, Seizure, Trigger, Window, preset
-from cortexity.link._events import seizure_spans
-from cortexity.link._measures import CHOICES
+from cortexity.base._events import seizure_spans
+from cortexity.measures._descriptors import CHOICES
 from cortexity.native import lib
 from cortexity.testing import assert_agrees, measure
 from support.links import flip, meddled, on_nth

@@ -140,7 +140,7 @@ def test_a_missing_extra_names_its_command(installed, line, package):
 
 def test_the_named_command_is_the_remedy(installed):
     bare = installed["git"]
-    program = "from cortexity._extras import require; require('elftools', 'pyelftools')"
+    program = "from cortexity.base._extras import require; require('elftools', 'pyelftools')"
     failed = subprocess.run([bare.python, "-c", program], env=CLEAN, capture_output=True, text=True)
     run("sh", "-c", failed.stderr.rpartition("install it with: ")[2], env=CLEAN)
     bare.run("python", "-c", program)

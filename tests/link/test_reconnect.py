@@ -11,7 +11,7 @@ import cortexity
 from cortexity import Gap, LinkError, preset
 from cortexity.cli import main
 from cortexity.link import _serve, _transport
-from cortexity.rig._follow import Follower
+from cortexity.proof._follow import Follower
 from cortexity.simulation._signals import synthetic_signal
 from cortexity.simulation._virtual import VirtualDevice
 

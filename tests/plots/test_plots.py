@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import cortexity as cx
-from cortexity.link._measures import FIXED_RANGES
+from cortexity.measures._descriptors import FIXED_RANGES
 from cortexity.simulation._systems import henon
 from support.tools import ROOT
 

@@ -70,7 +70,7 @@ def test_a_calibration_reaches_samples_recordings_and_exports(tmp_path):
     with cortexity.record(device, tmp_path / "a.cxr"):
         means = np.hstack([block.data for block in device.samples()]).mean(axis=1)
     assert means == pytest.approx([1000, 1000, 2100], abs=1)  # what failed is not applied
-    assert cortexity.recordings._read.replay(tmp_path / "a.cxr").stream.calibration == found
+    assert cortexity.files._read.replay(tmp_path / "a.cxr").stream.calibration == found
     cortexity.export(tmp_path / "a.cxr", tmp_path / "a.bdf")
     assert cortexity.read(tmp_path / "a.bdf").data.mean(axis=1) == pytest.approx(means, abs=0.001)
 

@@ -6,7 +6,7 @@ import importlib
 import pkgutil
 
 import cortexity
-from cortexity._extras import MissingExtraError
+from cortexity.base._extras import MissingExtraError
 from cortexity.cli._arguments import build_parser
 
 # These run only in a build, as a program, or under pytest.

@@ -3,7 +3,7 @@
 import numpy as np
 
 import cortexity
-from cortexity.link._channels import stretches
+from cortexity.base._channels import stretches
 
 
 def ratios_in_blanking(file, window_s):

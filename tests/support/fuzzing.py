@@ -19,12 +19,12 @@ with contextlib.ExitStack() as _instrumenting:
 
         _instrumenting.enter_context(atheris.instrument_imports(include=["cortexity"]))
     import cortexity
+    from cortexity.files._read import replay
+    from cortexity.files.cxr._journal import MAGIC, _header
     from cortexity.link._frames import Frame, Splitter
     from cortexity.link._stream import Decoder
-    from cortexity.recordings._journal import MAGIC, _header
-    from cortexity.recordings._read import replay
-    from cortexity.rig._follow import Follower
-    from cortexity.rig._proof import Verifier
+    from cortexity.proof._follow import Follower
+    from cortexity.proof._verifier import Verifier
 
 import numpy as np
 
@@ -79,7 +79,7 @@ def cxr(data):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "fuzzed.cxr")
         path.write_bytes(MAGIC + b"".join(frame.encode() for frame in unpack(data)) + data[-40:])
-        small = mock.patch("cortexity.recordings._recording.MAX_VALUES", 2**16)
+        small = mock.patch("cortexity.files._recording.MAX_VALUES", 2**16)
         with small, contextlib.suppress(ValueError):
             cortexity.read(path)
         with contextlib.suppress(ValueError):

@@ -1,1 +1,1 @@
-"""Windows over files, studies and detection."""
+"""Windows over files."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cortexity.analysis import _formats
+from cortexity.analysis import _table_files as _formats
 from cortexity.analysis._inputs import Input, Reading, gather, is_epochs, listed
 from cortexity.analysis._measuring import try_out
 from cortexity.analysis._recipe import Recipe, make_recipe
@@ -16,9 +16,9 @@ from cortexity.analysis._run import Observer, Run
 from cortexity.analysis._store import open_store
 from cortexity.analysis._table import Table
 from cortexity.analysis._workers import open_workers
-from cortexity.link._channels import Choice
-from cortexity.link._settings import check_range
-from cortexity.recordings._journal import check_can_write
+from cortexity.base._channels import Choice
+from cortexity.base._checks import check_range
+from cortexity.base._writing import check_can_write
 
 # Options that fail at a low rate and at a high one are at fault themselves, whatever the file.
 _TRIAL_RATES = (256.0, 1.0, 8192.0)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.analysis._formats import Columns
+from cortexity.analysis._table_files import Columns
 from cortexity.reference._arguments import Floats, check_choice
 
 METHODS = ("pearson", "spearman")

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.link._depth_model import DepthModel, depth_notices
-from cortexity.link._events import NO_SIGNAL
+from cortexity.base._events import NO_SIGNAL
+from cortexity.measures._depth_model import DepthModel, depth_notices
 from cortexity.measures._entropy import permutation_entropy
 from cortexity.measures._higuchi import higuchi
 from cortexity.measures._lempel_ziv import lempel_ziv

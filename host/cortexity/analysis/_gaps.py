@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.analysis._windows import Framing
-from cortexity.recordings._source import Piece, Source
+from cortexity.files._source import Piece, Source
 
 Leaps = list[tuple[int, int]]  # before which of the windows that remain, and over how many
 

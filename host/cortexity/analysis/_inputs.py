@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from cortexity.analysis._correlations import KEYS
-from cortexity.link._channels import Choice
-from cortexity.recordings._mne import MneData
-from cortexity.recordings._names import distinct
-from cortexity.recordings._read import is_recording, open_recording
-from cortexity.recordings._recording import Recording
-from cortexity.recordings._source import Source, source_of
+from cortexity.base._channels import Choice
+from cortexity.files._mne import MneData
+from cortexity.files._names import distinct
+from cortexity.files._read import is_recording, open_recording
+from cortexity.files._recording import Recording
+from cortexity.files._source import Source, source_of
 
 _STANDARD_OUTPUT = 1
 _HEADING = ",".join(KEYS).encode()

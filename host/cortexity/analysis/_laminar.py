@@ -8,13 +8,12 @@ from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from cortexity.link._channels import Choice
-from cortexity.recordings._formulas import as_text
-from cortexity.recordings._journal import check_can_write
-from cortexity.recordings._read import read
-from cortexity.recordings._recording import GAP, MICROVOLT, Recording
-from cortexity.recordings._replacing import replacing, utf8
-from cortexity.recordings._source import NoRateError
+from cortexity.base._channels import Choice
+from cortexity.base._formulas import as_text
+from cortexity.base._writing import check_can_write, replacing, utf8
+from cortexity.files._read import read
+from cortexity.files._recording import GAP, MICROVOLT, Recording
+from cortexity.files._source import NoRateError
 from cortexity.reference._arguments import Floats
 from cortexity.reference._laminar import Evoked, average_trials, csd
 

@@ -13,7 +13,7 @@ from cortexity.analysis._recipe import Recipe
 from cortexity.analysis._registry import ALL, Measure
 from cortexity.analysis._store import Flags
 from cortexity.analysis._windows import Batch
-from cortexity.link._events import NO_SIGNAL, Flag
+from cortexity.base._events import NO_SIGNAL, Flag
 from cortexity.reference._arguments import Floats
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean

@@ -12,11 +12,15 @@ import numpy as np
 
 from cortexity.analysis._registry import ALL, MEASURES, Column, find, options_of
 from cortexity.analysis._windows import Framing
-from cortexity.link._plan import samples_in
-from cortexity.link._settings import DEFAULT_PRESET, DEPTH_CLIP_TOLERANCE, preset as device_preset
+from cortexity.base._checks import samples_in
 from cortexity.reference._arguments import check_whole
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
+from cortexity.settings._settings import (
+    DEFAULT_PRESET,
+    DEPTH_CLIP_TOLERANCE,
+    preset as device_preset,
+)
 
 Options = dict[str, dict[str, Any]]
 

@@ -18,7 +18,6 @@ import numpy as np
 
 from cortexity._version import VERSION
 from cortexity.analysis import _depth
-from cortexity.analysis._formats import Columns
 from cortexity.analysis._gaps import shortened, window_numbers
 from cortexity.analysis._inputs import Input, Reading
 from cortexity.analysis._measuring import (
@@ -30,14 +29,15 @@ from cortexity.analysis._measuring import (
 )
 from cortexity.analysis._recipe import Recipe, plain
 from cortexity.analysis._store import Store
+from cortexity.analysis._table_files import Columns
 from cortexity.analysis._windows import Batch, Framing, batches
 from cortexity.analysis._workers import Workers, WorkersError
-from cortexity.link._channels import choose
-from cortexity.link._settings import PRESETS, clip_notice
-from cortexity.recordings._recording import MICROVOLT
-from cortexity.recordings._source import Source
+from cortexity.base._channels import choose
+from cortexity.files._recording import MICROVOLT
+from cortexity.files._source import Source
 from cortexity.reference._arguments import Floats
 from cortexity.reference._trends import moving_average
+from cortexity.settings._settings import PRESETS, clip_notice
 
 _PIECE_ROWS = 4096
 VERSIONS = {"cortexity": VERSION, "numpy": np.__version__, "python": platform.python_version()}

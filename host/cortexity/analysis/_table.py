@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cortexity._extras import require
-from cortexity.analysis import _formats
+from cortexity.analysis import _table_files as _formats
 from cortexity.analysis._correlations import correlations
-from cortexity.recordings._journal import check_can_write
+from cortexity.base._extras import require
+from cortexity.base._writing import check_can_write
 
 if TYPE_CHECKING:
     import pandas

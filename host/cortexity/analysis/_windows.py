@@ -9,14 +9,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from cortexity.link._events import Flag
+from cortexity.base._checks import check_range
+from cortexity.base._events import Flag
+from cortexity.files._recording import MICROVOLT
+from cortexity.files._source import Source
 from cortexity.link._plan import FLAT_S, corner_notice, settling_s
-from cortexity.link._settings import Settings, check_range
 from cortexity.native import ffi, lib
-from cortexity.recordings._recording import MICROVOLT
-from cortexity.recordings._source import Source
 from cortexity.reference._arguments import MIN_SAMPLES, Floats
 from cortexity.reference._filters import NOTCH_WIDTH_HZ, design
+from cortexity.settings._settings import Settings
 
 MAX_WINDOW = 2**22
 _BATCH_VALUES = 2**20

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
-from cortexity._extras import require
 from cortexity._version import VERSION
+from cortexity.base._extras import require
 from cortexity.measures._threads import usable_cores
 from cortexity.reference._arguments import check_workers
 

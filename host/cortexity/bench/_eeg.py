@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.analysis._inputs import Reading, gather
-from cortexity.link._channels import Choice
-from cortexity.recordings._read import open_recording
-from cortexity.recordings._source import Source
+from cortexity.base._channels import Choice
+from cortexity.files._read import open_recording
+from cortexity.files._source import Source
 from cortexity.reference._arguments import Floats
 from cortexity.simulation._signals import synthetic_recording
 

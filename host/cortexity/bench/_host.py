@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import cortexity
-from cortexity._extras import install_command
+from cortexity.base._extras import install_command
 from cortexity.bench import _processes
 from cortexity.bench._eeg import SAMPLES, Eeg
 from cortexity.bench._peers import PACKAGES, Contest, Function, contests, peer

@@ -8,18 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
+from cortexity.base._channels import Choice
 from cortexity.bench._board import CYCLES_AN_INSTRUCTION, Board
 from cortexity.bench._chips import BOARDS
 from cortexity.bench._hard import WINDOW, hard_windows
 from cortexity.bench._stepper import KERNELS, Stepper
+from cortexity.files._read import read
+from cortexity.files._recording import Recording
 from cortexity.firmware._build import TARGETS, Build
 from cortexity.firmware._cortex_m import build_image, functions
-from cortexity.link._channels import Choice
 from cortexity.link._device import Device
-from cortexity.link._settings import Settings
-from cortexity.recordings._read import read
-from cortexity.recordings._recording import Recording
-from cortexity.rig._follow import Report, verify
+from cortexity.proof._follow import Report, verify
+from cortexity.settings._settings import Settings
 from cortexity.simulation._signals import synthetic_recording
 from cortexity.simulation._synthetic import CYCLE_S, DEFAULT_CHANNELS
 from cortexity.simulation.chips._ads1299 import Ads1299

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from cortexity._extras import MissingExtraError
+from cortexity.base._extras import MissingExtraError
 from cortexity.cli._arguments import build_parser
 
 _BAD_INPUT = 2

@@ -6,8 +6,8 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from typing import Any
 
 from cortexity.cli._options import add_signal, add_variable
-from cortexity.link._settings import PRESETS
 from cortexity.native import THRESHOLDS, TIES
+from cortexity.settings._settings import PRESETS
 
 _WORDS = {"true": True, "false": False}
 _SHORTHANDS = {"threshold": "lz", "ties": "lz", "kmin": "higuchi", "kmax": "higuchi"}

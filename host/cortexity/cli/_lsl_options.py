@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from cortexity.views._lsl import DEFAULT_NAME, check_outlet
+from cortexity.live._lsl import DEFAULT_NAME, check_outlet
 
 
 def add_lsl(parser: ArgumentParser) -> None:

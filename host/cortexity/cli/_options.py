@@ -3,7 +3,7 @@
 import math
 from argparse import ArgumentParser
 
-from cortexity.link._channels import Choice
+from cortexity.base._channels import Choice
 
 SOURCE = (
     "a serial port, a pyserial URL, sim (synthetic EEG), a file, emulate:TARGET, pi:ADC, "

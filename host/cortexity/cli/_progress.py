@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cortexity.analysis._run import Observer
 from cortexity.cli._shared import tell
-from cortexity.views._words import printable
+from cortexity.live._words import printable
 
 _TERMINAL_EVERY_S = 0.2
 _LOG_EVERY_S = 5.0

@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from cortexity.views._words import printable
+from cortexity.live._words import printable
 
 
 def tell(message: str) -> None:

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cortexity.cli._options import SOURCE, add_signal, add_variable
-from cortexity.link._measures import CHOICES
-from cortexity.link._settings import DEFAULT_PRESET, PRESETS, SENDS, Detector, Rule
 from cortexity.link._transport import DEFAULT_BAUD
+from cortexity.measures._descriptors import CHOICES
 from cortexity.native import SIGNALS, THRESHOLDS, TIES
+from cortexity.settings._settings import DEFAULT_PRESET, PRESETS, SENDS, Detector, Rule
 
 T = TypeVar("T", Rule, Detector)
 FRAMING = ("preset", "window", "hop", "highpass", "lowpass", "notch")

@@ -9,22 +9,22 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Protocol, TextIO
 
+from cortexity.base._events import Event
 from cortexity.cli._lsl_options import add_lsl, lsl_name
 from cortexity.cli._shared import given_for, tell
 from cortexity.cli._web import add_web, page, stay_up, wants_page
 from cortexity.link._device import Device
-from cortexity.link._events import Event
-from cortexity.link._settings import DETECTOR_WINDOWS, Detector, Settings
-from cortexity.rig._follow import Follower, Report
+from cortexity.live import _words as words
+from cortexity.live._keyboard import Marks, marking_keys
+from cortexity.live._lsl import LslOutlet
+from cortexity.live._plain import PlainView
+from cortexity.proof._follow import Follower, Report
 from cortexity.rig._job import Job, opened
+from cortexity.settings._settings import DETECTOR_WINDOWS, Detector, Settings
 from cortexity.simulation._synthetic import state_at
-from cortexity.views import _words as words
-from cortexity.views._keyboard import Marks, marking_keys
-from cortexity.views._lsl import LslOutlet
-from cortexity.views._plain import PlainView
 
 if TYPE_CHECKING:
-    from cortexity.views.web._server import Server
+    from cortexity.live.web._server import Server
 
 
 class View(Protocol):
@@ -78,13 +78,13 @@ def _views(
 ) -> Iterator[View]:
     caption = state_at if job.is_synthetic else None
     if server:
-        from cortexity.views.web._view import WebView
+        from cortexity.live.web._view import WebView
 
         server.view = WebView(follower, caption, marks)
         tell(f"the live page is at {server.url}")
         yield server.view
     if watched(args):
-        from cortexity.views._terminal import TerminalView  # rich is slow to import
+        from cortexity.live._terminal import TerminalView
 
         yield TerminalView(follower, sys.stdout, caption)
     else:

@@ -11,7 +11,7 @@ from cortexity.cli._shared import tell
 from cortexity.link._serve import LOOPBACK
 
 if TYPE_CHECKING:
-    from cortexity.views.web._server import Server
+    from cortexity.live.web._server import Server
 
 _PORT = 8250
 
@@ -36,8 +36,8 @@ def page(args: Namespace) -> Iterator["Server | None"]:
     if not wants_page(args):
         yield None
         return
-    from cortexity.views.web._access import TOKEN_VARIABLE
-    from cortexity.views.web._server import serving
+    from cortexity.live.web._access import TOKEN_VARIABLE
+    from cortexity.live.web._server import serving
 
     port = _PORT if args.web_port is None else args.web_port
     with serving(args.web_host or LOOPBACK, port, os.environ.get(TOKEN_VARIABLE)) as server:

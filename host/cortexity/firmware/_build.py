@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from cortexity.link._settings import check_range
+from cortexity.base._checks import check_range
 from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.native import lib
 from cortexity.native._adc import CHIPS, INTERNAL, Adc

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from cortexity.base._checks import check_range
 from cortexity.firmware._build import Build, Built, write_compile_flags
 from cortexity.firmware._tools import ToolError, program, run
 from cortexity.firmware._tree import LIBRARY, PORTS, library_files, pins
-from cortexity.link._settings import check_range
 from cortexity.native._adc import INTERNAL
 
 _PROCESSORS = {"nrf51": "cortex-m0", "stm32f405": "cortex-m4"}

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from cortexity._extras import require
+from cortexity.base._extras import require
 from cortexity.firmware._build import BARE_METAL, Build, Built
 from cortexity.firmware._cortex_m import build_image
 from cortexity.firmware._micropython import MAIN_MARK, build_modules

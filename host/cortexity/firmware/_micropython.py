@@ -10,8 +10,8 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from cortexity import _posix
-from cortexity._extras import require
+from cortexity.base import _posix
+from cortexity.base._extras import require
 from cortexity.firmware._build import Build, Built, write_compile_flags
 from cortexity.firmware._tools import ToolError, program, run
 from cortexity.firmware._tree import KERNELS, LIBRARY, PORTS, library_files, pins

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from cortexity._extras import install_command
+from cortexity.base._extras import install_command
 
 _DEBIAN_PACKAGES = {
     "arm-none-eabi-gcc": "gcc-arm-none-eabi libnewlib-arm-none-eabi",

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from cortexity.link._channels import Channel
+from cortexity.base._channels import Channel
 from cortexity.link._messages import Config, Identity
 
 FORMAT_VERSION = 1

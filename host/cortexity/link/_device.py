@@ -10,19 +10,20 @@ from collections.abc import Callable, Iterator
 from types import TracebackType
 from typing import Protocol, Self, TypeVar
 
+from cortexity.base._channels import Channel, Choice, Digitised, choose
+from cortexity.base._checks import check_range
+from cortexity.base._events import Checkpoint, Event, Samples, Window
 from cortexity.link._calibration import Calibration
-from cortexity.link._channels import Channel, Choice, Digitised, choose
 from cortexity.link._errors import LinkError, RefusedError
-from cortexity.link._events import Checkpoint, Event, Samples, Window
 from cortexity.link._line import Line, Reply
 from cortexity.link._messages import Config, Description, Identity, unpack_identity, unpack_input
 from cortexity.link._plan import plan
 from cortexity.link._receiver import Receiver
 from cortexity.link._search import Ports
-from cortexity.link._settings import Settings, check_range
 from cortexity.link._stream import Health, Stream
 from cortexity.link._transport import Transport
 from cortexity.native import lib, status_text
+from cortexity.settings._settings import Settings
 
 DEFAULT_TIMEOUT_S = 5.0
 LONGEST_MARKER = 500

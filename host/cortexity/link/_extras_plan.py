@@ -4,22 +4,17 @@ import dataclasses
 import math
 from collections.abc import Sequence
 
-from cortexity.link._channels import Channel, step_of
-from cortexity.link._depth_model import DepthModel, depth_notices
-from cortexity.link._measures import DETECTOR_MEASURES, MEASURES, Q16, measure_names
+from cortexity.base._channels import Channel, step_of
+from cortexity.base._checks import check_range
 from cortexity.link._messages import MAX_U16, Config, Extras, Identity
-from cortexity.link._settings import (
-    DEPTH_CLIP_TOLERANCE,
-    Detector,
-    Settings,
-    check_range,
-    clip_notice,
-)
+from cortexity.measures._depth_model import DepthModel, depth_notices
+from cortexity.measures._descriptors import DETECTOR_MEASURES, MEASURES, Q16, measure_names
 from cortexity.native import lib
 from cortexity.reference._depth import grid, pull_of
 from cortexity.reference._filters import Q30
 from cortexity.reference._seizures import Limits
 from cortexity.reference._suppression import THRESHOLD_UV, run_lengths
+from cortexity.settings._settings import DEPTH_CLIP_TOLERANCE, Detector, Settings, clip_notice
 
 _CHANNELS_A_VOTE = 6
 _NO_DETECTOR = Limits(*[0] * len(Limits._fields))

@@ -4,7 +4,7 @@ import struct
 from collections import deque
 from collections.abc import Iterator
 
-from cortexity.link._channels import Digitised
+from cortexity.base._channels import Digitised
 from cortexity.link._errors import LinkError
 from cortexity.link._frames import SEQUENCES
 from cortexity.link._line import Line, Reply

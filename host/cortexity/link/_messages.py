@@ -5,7 +5,7 @@ import struct
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from cortexity.link._channels import Channel
+from cortexity.base._channels import Channel
 from cortexity.native import PATH_NAMES, THRESHOLDS, TIES, ffi, lib
 from cortexity.reference._seizures import Limits
 

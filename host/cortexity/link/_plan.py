@@ -2,17 +2,17 @@
 
 import dataclasses
 import math
-import re
 import secrets
 from collections.abc import Sequence
 
+from cortexity.base._channels import Channel, choose, step_of
+from cortexity.base._checks import check_range, check_rate
 from cortexity.link._budget import check_budget
-from cortexity.link._channels import Channel, choose, step_of
 from cortexity.link._extras_plan import measures_of, with_extras
-from cortexity.link._measures import MEASURES, Measure
 from cortexity.link._messages import MAX_U16, ChannelConfig, Config, Identity
-from cortexity.link._settings import SEIZURE, SENDS, Rule, Settings, check_range, check_rate
+from cortexity.measures._descriptors import MEASURES, Measure
 from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
+from cortexity.settings._settings import SEIZURE, SENDS, Rule, Settings
 
 _BLOCK_S = 0.1
 FLAT_S = 1.0
@@ -43,14 +43,6 @@ def _artefact_steps(channel: Channel, limit_uv: float) -> int:
     if not (channel.microvolts and channel.scale and limit_uv):
         return 0
     return max(round(min(limit_uv / step_of(channel), MAX_U16)), 1)
-
-
-def samples_in(name: str, length: str, rate: float) -> int:
-    if re.fullmatch(r"\d{1,18}", length):
-        return int(length)
-    if seconds := re.fullmatch(r"(\d{1,12}\.?\d*|\.\d+) ?s", length):
-        return round(float(seconds[1]) * rate)
-    raise ValueError(f"{name} is {length!r}, but must be samples, as in 2000, or seconds, as in 8s")
 
 
 def settling_s(highpass: float, has_sections: bool) -> float:

@@ -8,7 +8,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 
-from cortexity import _posix
+from cortexity.base import _posix
 from cortexity.link._errors import LinkError
 from cortexity.link._frames import Frame
 from cortexity.link._transport import READ_WAIT_S

@@ -5,10 +5,10 @@ import struct
 import time
 from collections.abc import Callable
 
-from cortexity.link._channels import Digitised
+from cortexity.base._channels import Digitised
+from cortexity.base._events import Checkpoint, Event, Samples, Window
 from cortexity.link._clock import SampleClock
 from cortexity.link._errors import LinkError
-from cortexity.link._events import Checkpoint, Event, Samples, Window
 from cortexity.link._frames import Frame
 from cortexity.link._injector import Injector
 from cortexity.link._line import TRIES, Line, Reply, as_reply

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NoReturn, Protocol
 
-from cortexity import _posix
-from cortexity.link._settings import check_range
+from cortexity.base import _posix
+from cortexity.base._checks import check_range
 
 LOOPBACK = "127.0.0.1"
 _READ_SIZE = 4096

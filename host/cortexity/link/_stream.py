@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cortexity.link._calibration import Calibration
-from cortexity.link._channels import Channel, Counts
-from cortexity.link._events import (
+from cortexity.base._channels import Channel, Counts
+from cortexity.base._events import (
     Checkpoint,
     Event,
     Flag,
@@ -19,9 +18,10 @@ from cortexity.link._events import (
     Trigger,
     Window,
 )
+from cortexity.link._calibration import Calibration
 from cortexity.link._frames import SEQUENCES, Frame
-from cortexity.link._measures import MEASURES, measure_names
 from cortexity.link._messages import REPLY, Config, Description, Identity
+from cortexity.measures._descriptors import MEASURES, measure_names
 from cortexity.native import end_text, ffi, lib
 
 PLACE = struct.Struct("<HQ")

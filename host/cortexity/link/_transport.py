@@ -9,8 +9,8 @@ from typing import Protocol
 import serial
 from serial.tools import list_ports
 
+from cortexity.base._checks import check_range
 from cortexity.link._errors import LinkError
-from cortexity.link._settings import check_range
 
 DEFAULT_BAUD = 115200
 READ_WAIT_S = 0.05

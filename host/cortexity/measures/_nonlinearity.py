@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from cortexity._extras import require
+from cortexity.base._extras import require
 from cortexity.reference._arguments import (
     Floats,
     as_floats,

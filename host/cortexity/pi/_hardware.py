@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cortexity._extras import install_command, require
+from cortexity.base._extras import install_command, require
 from cortexity.link._errors import LinkError
 from cortexity.pi._rig import Rig
 

@@ -4,7 +4,7 @@ import contextlib
 import sys
 from collections.abc import Iterator
 
-from cortexity import _posix
+from cortexity.base import _posix
 from cortexity.link._process import ProcessTransport
 from cortexity.pi._device import PiDevice
 from cortexity.pi._hardware import Hardware, serial_number

@@ -6,7 +6,7 @@ needs a display or changes matplotlib's settings.
 
 import lazy_loader
 
-from cortexity._extras import require
+from cortexity.base._extras import require
 
 require("matplotlib")
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 
 from cortexity.plots import _style, _text
 from cortexity.plots._time import time_axis
+from cortexity.proof._errors import ProofErrors, prove
+from cortexity.proof._verifier import HIGUCHI_TOLERANCE, LZ_TOLERANCE
 from cortexity.reference._arguments import Floats
-from cortexity.rig._errors import ProofErrors, prove
-from cortexity.rig._proof import HIGUCHI_TOLERANCE, LZ_TOLERANCE
 
 _MEASURES = {"lz": ("LZ", LZ_TOLERANCE), "higuchi": ("Higuchi", HIGUCHI_TOLERANCE)}
 _ERROR = "|device \N{MINUS SIGN} numpy|"

@@ -10,11 +10,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from cortexity.link._settings import SEIZURE
+from cortexity.files._recording import GAP
 from cortexity.plots._style import BLUE, GREY, ORANGE, PALE, PINK, axes, small
 from cortexity.plots._text import AS_TEXT, plain, say_empty
 from cortexity.plots._time import shade, time_axis
-from cortexity.recordings._recording import GAP
+from cortexity.settings._settings import SEIZURE
 
 Events = Iterable[Sequence[Any]]
 Spans = list[tuple[float, float]]

@@ -8,11 +8,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from cortexity.files._recording import MICROVOLT
 from cortexity.measures._dfa import dfa, dfa_curve
 from cortexity.measures._higuchi import higuchi
 from cortexity.measures._sweeps import higuchi_curve
 from cortexity.plots import _style, _text
-from cortexity.recordings._recording import MICROVOLT
 from cortexity.reference._arguments import Floats
 from cortexity.reference._correlation import CorrelationCurve
 from cortexity.reference._sdle import LARGE, SMALL, SdleCurve

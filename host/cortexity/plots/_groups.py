@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from cortexity.analysis._statistics import mean_and_sem, present
 from cortexity.analysis._table import Table
 from cortexity.plots import _style, _tables, _text
+from cortexity.studies._statistics import mean_and_sem, present
 
 _LAST_COLUMNS = ["subject", "value", "windows"]
 _MEAN: dict[str, Any] = {"markersize": 4.5, "capsize": 2.5, "elinewidth": 1, "zorder": 3}

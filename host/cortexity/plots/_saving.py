@@ -9,8 +9,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cortexity.recordings._journal import check_can_write
-from cortexity.recordings._replacing import replacing
+from cortexity.base._writing import check_can_write, replacing
 
 # Without a date, the same figure gives the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {

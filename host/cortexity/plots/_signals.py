@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from cortexity.files._recording import MICROVOLT
 from cortexity.plots import _style, _text
 from cortexity.plots._time import time_axis
-from cortexity.recordings._recording import MICROVOLT
 from cortexity.reference import _portrait
 from cortexity.reference._arguments import check_positive
 from cortexity.reference._spectra import Spectrogram

@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from cortexity._printable import printable
+from cortexity.base._printable import printable
 from cortexity.plots._style import GREY, inches, small
 
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}

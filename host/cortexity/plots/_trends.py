@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from cortexity.analysis._correlations import rows_by
 from cortexity.analysis._table import Table
-from cortexity.link._channels import stretches
-from cortexity.link._measures import FIXED_RANGES
+from cortexity.base._channels import stretches
+from cortexity.measures._descriptors import FIXED_RANGES
 from cortexity.plots import _style, _tables, _text
 from cortexity.plots._events import Events, Spans, mark
 from cortexity.plots._time import shade, time_axis

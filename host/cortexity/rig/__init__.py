@@ -1,1 +1,1 @@
-"""Follows a stream and proves it against numpy."""
+"""Runs a device: monitor, calibrate and doctor."""

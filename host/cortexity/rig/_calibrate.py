@@ -9,6 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cortexity.base._channels import Choice, to_values
+from cortexity.base._checks import check_range
+from cortexity.base._events import Samples, Window
 from cortexity.link._calibration import (
     FAIL,
     NOTED,
@@ -18,10 +21,8 @@ from cortexity.link._calibration import (
     Check,
     measuring_settings,
 )
-from cortexity.link._channels import Choice, to_values
 from cortexity.link._device import Device
-from cortexity.link._events import Samples, Window
-from cortexity.link._settings import Settings, check_range
+from cortexity.settings._settings import Settings
 
 Floats = NDArray[np.float64]
 Checks = dict[str, Check]

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from serial.tools import list_ports
 
-from cortexity._extras import MissingExtraError, require
-from cortexity.bridges._libraries import load_brainflow, load_pylsl
+from cortexity.base._extras import MissingExtraError, require
 from cortexity.firmware._tools import ToolError, program
 from cortexity.link._device import Device
 from cortexity.link._errors import LinkError
 from cortexity.link._transport import DEFAULT_BAUD, SerialTransport
 from cortexity.native import BEST_PATH, PATH_NAMES
+from cortexity.sources.bridges._libraries import load_brainflow, load_pylsl
 
 USB_SERIAL = Path("/sys/bus/usb-serial/devices")
 _BAUDS = (DEFAULT_BAUD, 230400, 460800, 921600, 1000000, 57600)

@@ -7,17 +7,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cortexity._sources import SIM, connect, is_bridged, is_emulated, is_file, is_virtual
-from cortexity.link._channels import Choice
+from cortexity.base._channels import Choice
+from cortexity.base._checks import check_rate, samples_in
+from cortexity.base._writing import check_can_write
+from cortexity.files._read import read, replay
+from cortexity.files._recording import Recording
+from cortexity.files.cxr._journal import Replay, record
 from cortexity.link._device import Device
-from cortexity.link._plan import samples_in
-from cortexity.link._settings import DEFAULT_PRESET, Settings, check_rate, preset
 from cortexity.link._transport import DEFAULT_BAUD
-from cortexity.recordings._journal import Replay, check_can_write, record
-from cortexity.recordings._read import read, replay
-from cortexity.recordings._recording import Recording
+from cortexity.settings._settings import DEFAULT_PRESET, Settings, preset
 from cortexity.simulation._signals import synthetic_recording
 from cortexity.simulation._synthetic import CYCLE_S, DEFAULT_CHANNELS
+from cortexity.sources._connect import SIM, connect, is_bridged, is_emulated, is_file, is_virtual
 
 _WINDOWS_TO_VERIFY = 3
 

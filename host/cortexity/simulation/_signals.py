@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cortexity.link._channels import Channel, Counts, Digitised, to_values
-from cortexity.link._settings import check_range, check_rate
+from cortexity.base._channels import Channel, Counts, Digitised, to_values
+from cortexity.base._checks import check_range, check_rate
+from cortexity.files._recording import Recording
 from cortexity.native import lib
-from cortexity.recordings._recording import Recording
 from cortexity.simulation._synthetic import (
     CYCLE_S,
     DEFAULT_CHANNELS,

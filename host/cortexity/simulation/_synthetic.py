@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.link._channels import Channel, Counts
+from cortexity.base._channels import Channel, Counts
 
 Floats = NDArray[np.float64]
 

@@ -7,8 +7,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.link._channels import Counts
-from cortexity.link._settings import check_range
+from cortexity.base._channels import Counts
+from cortexity.base._checks import check_range
 from cortexity.native import lib
 from cortexity.native._core import Core
 from cortexity.simulation._signals import Signal, SignalLostError

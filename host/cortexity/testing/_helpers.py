@@ -1,11 +1,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cortexity.base._events import Window
+from cortexity.files._recording import Recording
 from cortexity.link._device import Device
-from cortexity.link._events import Window
-from cortexity.link._settings import Settings
-from cortexity.recordings._recording import Recording
-from cortexity.rig._follow import Follower, Report
+from cortexity.proof._follow import Follower, Report
+from cortexity.settings._settings import Settings
 
 
 def random_recording(

@@ -3,9 +3,9 @@ from collections.abc import Iterator
 
 import pytest
 
-from cortexity._sources import SIM, connect
 from cortexity.link._device import Device
 from cortexity.link._transport import DEFAULT_BAUD
+from cortexity.sources._connect import SIM, connect
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

@@ -49,10 +49,10 @@ def run(args: Namespace) -> int:
         return _list(args.json)
 
     from cortexity.analysis._analyze import Job, unfinished
-    from cortexity.analysis._formats import write_csv
     from cortexity.analysis._inputs import Reading, gather
     from cortexity.analysis._recipe import make_recipe
     from cortexity.analysis._table import Table, records
+    from cortexity.analysis._table_files import write_csv
     from cortexity.cli._progress import Progress
 
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():

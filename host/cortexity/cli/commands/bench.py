@@ -2,11 +2,12 @@ import dataclasses
 import json
 from argparse import ArgumentParser, Namespace
 
-from cortexity._extras import require
+from cortexity.base._checks import check_range
+from cortexity.base._extras import require
 from cortexity.cli._options import add_signal
 from cortexity.cli._shared import tell
 from cortexity.firmware._build import BARE_METAL
-from cortexity.link._settings import DEFAULT_PRESET, PRESETS, check_range, preset
+from cortexity.settings._settings import DEFAULT_PRESET, PRESETS, preset
 
 DOES = "time the measures on this computer, or count what a firmware costs"
 EXAMPLE = "--target nrf51 --input night.edf"

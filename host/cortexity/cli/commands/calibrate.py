@@ -2,14 +2,14 @@ import json
 import math
 from argparse import ArgumentParser, Namespace
 
-from cortexity._sources import connect
 from cortexity.cli._options import SOURCE, add_json, channels
 from cortexity.cli._shared import tell
 from cortexity.link._calibration import save
-from cortexity.link._settings import DEFAULT_PRESET, PRESETS, preset
 from cortexity.link._transport import DEFAULT_BAUD
+from cortexity.live import _words as words
 from cortexity.rig import _calibrate
-from cortexity.views import _words as words
+from cortexity.settings._settings import DEFAULT_PRESET, PRESETS, preset
+from cortexity.sources._connect import connect
 
 DOES = "measure and save a device's errors"
 EXAMPLE = "pi:ads1299"

@@ -2,12 +2,12 @@ import dataclasses
 import math
 from argparse import ArgumentParser, Namespace
 
-from cortexity._sources import SIM
 from cortexity.cli._options import add_speed
 from cortexity.cli._stream_options import add_stream
 from cortexity.cli._streams import add_outlets, follow, has_outlets, job_for, watched
 from cortexity.cli._web import wants_page
 from cortexity.simulation._synthetic import CYCLE_S
+from cortexity.sources._connect import SIM
 
 DOES = "measure and prove a synthetic EEG, with nothing attached"
 EXAMPLE = "--channels 8"

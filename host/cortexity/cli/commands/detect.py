@@ -39,8 +39,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from cortexity.analysis._detect import check_table, detect
-    from cortexity.views._findings import detection_lines, score_lines
+    from cortexity.models._detect import check_table, detect
+    from cortexity.report._findings import detection_lines, score_lines
 
     if args.output:
         check_table(args.output, args.overwrite)

@@ -2,8 +2,8 @@ import json
 from argparse import ArgumentParser, Namespace
 
 from cortexity.cli._options import add_json
+from cortexity.live import _words as words
 from cortexity.rig._doctor import examine
-from cortexity.views import _words as words
 
 DOES = "check ports, devices and tools"
 EXAMPLE = "/dev/ttyAMA0"

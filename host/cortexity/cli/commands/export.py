@@ -3,7 +3,7 @@ from argparse import ArgumentParser, Namespace
 
 from cortexity.cli._options import add_json
 from cortexity.cli._shared import tell
-from cortexity.recordings import _export
+from cortexity.files import _export
 
 DOES = "write a .cxr as EDF+, BDF+ or CSV"
 EXAMPLE = "night.cxr night.bdf"

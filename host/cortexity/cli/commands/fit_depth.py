@@ -30,11 +30,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from cortexity.analysis._depth_fit import fit_depth
     from cortexity.analysis._inputs import Reading
-    from cortexity.recordings._journal import check_can_write
-    from cortexity.recordings._replacing import replacing
-    from cortexity.views._findings import fit_lines
+    from cortexity.base._writing import check_can_write, replacing
+    from cortexity.models._depth_fit import fit_depth
+    from cortexity.report._findings import fit_lines
 
     if args.output:
         check_can_write(args.output, args.overwrite)

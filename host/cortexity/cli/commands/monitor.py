@@ -1,10 +1,10 @@
 import math
 from argparse import ArgumentParser, Namespace
 
-from cortexity._sources import is_file
 from cortexity.cli._options import add_speed
 from cortexity.cli._stream_options import add_device, add_stream
 from cortexity.cli._streams import add_outlets, follow, has_outlets, job_for, watched
+from cortexity.sources._connect import is_file
 
 DOES = "show live values, proved as they arrive"
 EXAMPLE = "sim --record a.cxr"

@@ -4,15 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cortexity._extras import require
+from cortexity.base._extras import require
 from cortexity.cli._analysis_options import add_analysis, recipe_choices
 from cortexity.cli._shared import given_for, tell
 from cortexity.cli.commands.csd import AFTER_S, BEFORE_S
-from cortexity.views._words import printable
+from cortexity.live._words import printable
 
 if TYPE_CHECKING:
     from cortexity.analysis._run import Observer
-    from cortexity.views.report._parts import Document
+    from cortexity.report._parts import Document
 
 DOES = "write one self-contained page of figures about a recording or a study"
 EXAMPLE = "night.edf -o night.html --figures figures --format pdf"
@@ -70,8 +70,8 @@ def _refuse(args: Namespace, names: tuple[str, ...], why: str) -> None:
 def _of_recording(args: Namespace, observer: "Observer") -> "Document":
     from cortexity.analysis._inputs import Reading
     from cortexity.analysis._laminar import Trials
-    from cortexity.views.report._layers import Probe
-    from cortexity.views.report._recording import Request, of_recording
+    from cortexity.report._layers import Probe
+    from cortexity.report._recording import Request, of_recording
 
     probe = trials = None
     if args.trials is None:
@@ -95,8 +95,8 @@ def _of_recording(args: Namespace, observer: "Observer") -> "Document":
 
 
 def _document(args: Namespace, observer: "Observer") -> "Document":
-    from cortexity.analysis._study import Plan
-    from cortexity.views.report import _study
+    from cortexity.report import _study
+    from cortexity.studies._study import Plan
 
     folder, choices = _study.saved_in(args.file), recipe_choices(args)
     if not (folder or _study.is_design(args.file)):
@@ -119,7 +119,7 @@ def _document(args: Namespace, observer: "Observer") -> "Document":
 def run(args: Namespace) -> int:
     require("matplotlib")
     from cortexity.cli._progress import Progress
-    from cortexity.views.report._writing import Target, write
+    from cortexity.report._writing import Target, write
 
     class Quiet(Progress):
         def notice(self, file: str, message: str) -> None:

@@ -2,7 +2,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from cortexity._extras import MissingExtraError, require
+from cortexity.base._extras import MissingExtraError, require
 from cortexity.cli._options import add_json
 from cortexity.cli._shared import tell
 
@@ -24,8 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from cortexity.analysis import _reproduce
-    from cortexity.views import _reproduction as view
+    from cortexity.papers import _presentation as view, _reproduce
 
     names, folder, notices = _reproduce.chosen(args.parts), args.output, []
     try:

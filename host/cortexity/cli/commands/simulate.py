@@ -1,10 +1,10 @@
 from argparse import ArgumentParser, Namespace
 
-from cortexity._sources import SIM, virtual_signal
 from cortexity.cli._options import add_signal, add_speed, add_variable
 from cortexity.cli._serving import announcer, until_stopped
 from cortexity.link._serve import serve_socket, serve_terminal
 from cortexity.simulation._virtual import VirtualDevice
+from cortexity.sources._connect import SIM, virtual_signal
 
 DOES = "serve the virtual device on a pseudo-terminal"
 EXAMPLE = "night.edf"

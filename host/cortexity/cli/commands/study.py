@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cortexity.cli._analysis_options import add_analysis, recipe_choices
 from cortexity.cli._shared import tell
-from cortexity.views._words import printable
+from cortexity.live._words import printable
 
 DOES = "compare conditions across subjects: means, ratios to control, and tests"
 EXAMPLE = "rats.csv --regions layers.csv --preset wang2006 -o results"
@@ -27,9 +27,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from cortexity.analysis._analyze import unfinished
-    from cortexity.analysis._study import TABLES, Plan, prepare_folder
     from cortexity.analysis._table import Table, aligned, records
     from cortexity.cli._progress import Progress
+    from cortexity.studies._study import TABLES, Plan, prepare_folder
 
     plan = Plan(args.design, args.regions, args.control, args.compare, args.by, args.exclude)
     choices = recipe_choices(args)

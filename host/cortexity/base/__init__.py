@@ -1,0 +1,1 @@
+"""What all other packages share: channels, events, argument checks and safe writing."""

@@ -1,0 +1,103 @@
+"""Every call that only POSIX systems have. Elsewhere each does nothing, or says what it needs."""
+
+import contextlib
+import ctypes
+import os
+import select
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from typing import IO
+
+from cortexity.base._extras import is_installed
+
+AVAILABLE = is_installed("termios")
+_PR_SET_PDEATHSIG = 1
+
+
+def require(feature: str, instead: str = "on Windows, run it in WSL") -> None:
+    if not AVAILABLE:
+        raise OSError(f"{feature} needs Linux, macOS or another POSIX system; {instead}")
+
+
+def open_terminal() -> tuple[int, str]:
+    """A raw pseudo-terminal's near end, and the path of its far end."""
+    require("a pseudo-terminal", "use --tcp")
+    import tty
+
+    # The far end stays open here too, so that hosts can come and go.
+    near, far = os.openpty()
+    tty.setraw(far)
+    return near, os.ttyname(far)
+
+
+def unblock(descriptor: int) -> None:
+    require("serving on a port", "use --tcp")
+    os.set_blocking(descriptor, False)
+
+
+def wait_for(reading: list[int], writing: list[int], seconds: float) -> tuple[list[int], list[int]]:
+    """Those that are ready. Without POSIX they must all be sockets, and there must be one."""
+    if not (reading or writing):
+        threading.Event().wait(seconds)
+        return [], []
+    return select.select(reading, writing, [], seconds)[:2]
+
+
+@contextlib.contextmanager
+def single_keys() -> Iterator[bool]:
+    """Makes standard input give each key at once, if it is a terminal of our own, and says so."""
+    if not _is_our_terminal():
+        yield False
+        return
+    import termios
+    import tty
+
+    before = termios.tcgetattr(0)
+    tty.setcbreak(0)
+    try:
+        yield True
+    finally:
+        termios.tcsetattr(0, termios.TCSADRAIN, before)
+
+
+def _is_our_terminal() -> bool:
+    """A job in the background would be stopped for touching it."""
+    try:
+        return AVAILABLE and os.tcgetpgrp(0) == os.getpgrp()
+    except OSError:
+        return False
+
+
+def spawn(
+    command: Sequence[str | os.PathLike[str]], line: socket.socket, errors: IO[bytes]
+) -> subprocess.Popen[bytes]:
+    """Runs a command with a socket for its standard input and output."""
+    require("a device in another process")
+    # A session of its own, so that Ctrl-C reaches only us and the stream can end in order.
+    return subprocess.Popen(
+        command,
+        stdin=line.fileno(),
+        stdout=line.fileno(),
+        stderr=errors,
+        start_new_session=True,
+        preexec_fn=_tie_to_parent(),
+    )
+
+
+def _tie_to_parent() -> Callable[[], None] | None:
+    """QEMU outlives its closed input, so Linux is asked to end it when this thread ends."""
+    if sys.platform != "linux" or threading.current_thread() is not threading.main_thread():
+        return None
+    prctl = ctypes.CDLL(None).prctl
+    return lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+def run_in_real_time(priority: int) -> None:
+    """Where the system has that, and we have the right to it."""
+    if hasattr(os, "sched_setscheduler"):
+        with contextlib.suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))

@@ -1,0 +1,1 @@
+"""Recordings: their readers and writers, a format at a time."""

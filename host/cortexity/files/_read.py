@@ -1,0 +1,183 @@
+"""Opens a file by what it holds, whatever its name."""
+
+import contextlib
+import dataclasses
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from cortexity.base._channels import Choice
+from cortexity.base._checks import check_range
+from cortexity.files._arrays import NPY_MAGIC, open_npy
+from cortexity.files._mne import MneData, open_raw
+from cortexity.files._names import distinct
+from cortexity.files._recording import Recording
+from cortexity.files._source import NoRateError, Piece, Source, chosen, source_of, whole
+from cortexity.files.cxr._journal import MAGIC, Replay
+from cortexity.files.cxr._reader import open_cxr
+from cortexity.files.edf._file import BDF_MAGIC, EDF_MAGIC, HEADER_PART
+from cortexity.files.edf._reader import open_edf
+from cortexity.files.matlab._file import HDF5_MAGIC, MATLAB_MAGIC
+from cortexity.files.matlab._reader import open_matlab
+from cortexity.files.text._columns import open_columns
+from cortexity.files.text._heading import NoTableError, find_table
+from cortexity.files.text._rows import TooWideError
+from cortexity.files.text._sideways import open_sideways
+
+__all__ = ["is_recording", "naming", "open_recording", "read", "replay", "source_of"]
+
+_BINARY = (".cxr", ".edf", ".bdf", ".rec", ".npy", ".mat")
+_TEXT = (".csv", ".tsv", ".txt", ".dat", ".asc")
+_ARCHIVES = (b"PK\3\4", b"\x1f\x8b")
+_FOR_MNE = (".fif", ".vhdr", ".eeg", ".gdf", ".cnt", ".fdt", ".nxe")
+_NEVER = re.compile(
+    r"(readme|licen[cs]e|copying|notice|changelog|\.|~\$).*"
+    r"|(.*_)?(events|channels|electrodes|scans|sessions|participants)\.tsv",  # of BIDS
+    re.IGNORECASE,
+)
+_LONGEST_SIDECAR = 2**22  # bytes
+_SLOWEST_EEG = 20  # Hz
+
+
+def _head(path: Path) -> bytes:
+    if path.exists() and not path.is_file():
+        raise ValueError("is not a regular file; name one recording")
+    with path.open("rb") as file:
+        return file.read(HEADER_PART)
+
+
+@contextlib.contextmanager
+def naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        if str(error).startswith(f"{path} ") and error.__cause__:
+            raise
+        kind = NoRateError if isinstance(error, NoRateError) else ValueError
+        raise kind(f"{path} {error}") from error
+
+
+def _open(path: Path, rate: float | None, variable: str | None) -> Source:
+    head, ending = _head(path), path.suffix.lower()
+    if not head:
+        raise ValueError("is empty")
+    is_matlab = head.startswith(MATLAB_MAGIC) and head[126:128] in (b"IM", b"MI")
+    if is_matlab or (ending == ".mat" and (b"\0" in head[:4] or head.startswith(HDF5_MAGIC))):
+        return open_matlab(path, rate, variable)
+    if variable is not None:
+        raise ValueError(f"is no .mat file, so it has no variable {variable!r}")
+    if head.startswith(MAGIC):
+        return open_cxr(path)
+    if head.startswith(NPY_MAGIC):
+        return open_npy(path, rate)
+    # A table that is padded with spaces can begin like EDF, but it has line ends.
+    if head.startswith(BDF_MAGIC) or (head.startswith(EDF_MAGIC) and b"\n" not in head):
+        return open_edf(path, rate)
+    if ending in _BINARY:
+        raise ValueError(f"does not begin as a {path.suffix} file must; it may be damaged")
+    if head.startswith(_ARCHIVES):
+        raise ValueError("is a workbook or an archive; unpack it, or save the table as CSV")
+    if ending in _FOR_MNE:
+        raise ValueError("is in a format that MNE reads; give its Raw to cortexity.read")
+    try:
+        return open_columns(path, rate)
+    except TooWideError:
+        return open_sideways(path, rate)
+
+
+def _named(path: Path, source: Source) -> Source:
+    def pieces() -> Iterator[Piece]:
+        with naming(path):
+            yield from source.pieces()
+
+    labels = distinct(source.channels)
+    if renamed := [
+        new for new, old in zip(labels, source.channels, strict=True) if old and new != old
+    ]:
+        source.notices.append(f"repeated labels are numbered: {', '.join(renamed)}")
+    return dataclasses.replace(source, channels=labels, pieces=pieces)
+
+
+def open_recording(
+    path: str | os.PathLike[str] | MneData,
+    rate: float | None = None,
+    *,
+    channels: Choice = None,
+    variable: str | None = None,
+) -> Source:
+    """As `read`, but in flat memory: the samples are read when they are asked for."""
+    if rate is not None:
+        check_range("the rate", rate, 1e-6, 1e9, "Hz")
+    if isinstance(path, MneData):
+        source = open_raw(path)
+    else:
+        with naming(Path(path)):
+            source = _named(Path(path), _open(Path(path), rate, variable))
+            check_range("has a rate that", source.rate, 1e-9, 1e12, "Hz")
+    if rate is not None and rate != source.rate:
+        source.notices.append(f"the file keeps its own rate, {source.rate:g} Hz")
+    return source if channels is None else chosen(source, channels)
+
+
+def read(
+    path: str | os.PathLike[str] | MneData,
+    rate: float | None = None,
+    *,
+    channels: Choice = None,
+    variable: str | None = None,
+) -> Recording:
+    """Reads .cxr, EDF, BDF, text, .npy or .mat, or an MNE Raw. See docs/files.md.
+
+    `rate` is in Hz. A file that states none needs it, and in an EDF of several rates it chooses
+    one. `channels` is a count, or labels or numbers from 1. `variable` chooses within a .mat.
+    What was left out, dropped or assumed is in the recording's `notices`.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "eeg.csv")
+    ...     _ = file.write_text("time (ms),Cz (mV)\\n0,0.01\\n4,0.02\\n12,0.03\\n")
+    ...     recording = read(file)
+    >>> recording.rate, recording.channels, recording.data.tolist()
+    (250.0, ['Cz'], [[10.0, 20.0, nan, 30.0]])
+    """
+    source = open_recording(path, rate, channels=channels, variable=variable)
+    with contextlib.nullcontext() if isinstance(path, MneData) else naming(Path(path)):
+        return whole(source)
+
+
+def _is_sidecar(path: Path) -> bool:
+    """Whether it is named after a recording beside it, as case1-bis.csv, and holds no EEG."""
+    stems = [path.name[: cut.start()] for cut in re.finditer(r"[-_. ]", path.name)]
+    endings = [*_BINARY, *map(str.upper, _BINARY)]
+    owners = (path.with_name(stem + ending) for stem in stems for ending in endings)
+    if path.stat().st_size > _LONGEST_SIDECAR or not any(owner.is_file() for owner in owners):
+        return False
+    try:
+        source = open_columns(path, _SLOWEST_EEG)
+    except ValueError:
+        return True
+    return source.rate < _SLOWEST_EEG or source.samples < 100
+
+
+def is_recording(path: str | os.PathLike[str]) -> bool:
+    """Whether a file that was found in a folder is meant as a recording, though perhaps damaged."""
+    path = Path(path)
+    if not path.is_file() or _NEVER.fullmatch(path.name):
+        return False
+    if path.suffix.lower() not in _TEXT:
+        return path.suffix.lower() in _BINARY
+    try:
+        names = find_table(path, []).head.names
+        # Tables of results and of studies have a column of files.
+        return "file" not in map(str.lower, names) and not _is_sidecar(path)
+    except NoTableError:
+        return path.stat().st_size == 0
+    except (ValueError, OSError):
+        return True
+
+
+def replay(path: Path) -> Replay | None:
+    """None unless the file is a .cxr."""
+    with naming(path):
+        return Replay(path) if _head(path).startswith(MAGIC) else None

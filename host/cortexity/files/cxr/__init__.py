@@ -1,0 +1,1 @@
+"""The .cxr journal, which keeps a device's frames as they came."""

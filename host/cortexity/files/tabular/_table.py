@@ -1,0 +1,206 @@
+"""From a table's rows, whether of text or of an array, to a source of samples."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cortexity.base._formulas import from_text
+from cortexity.files._names import Role, role_of
+from cortexity.files._recording import GAP, MICROVOLT, Annotation
+from cortexity.files._runs import MAX_RUNS, Runs, gap_annotations, mark
+from cortexity.files._source import Block, NoRateError, Piece, Source
+from cortexity.files.tabular._clock import Clock
+from cortexity.files.tabular._interval import Pace
+from cortexity.files.tabular._layout import Head, Layout
+
+_ASK = "give it with --rate HZ, or rate= in Python"
+_SURELY_SECONDS = 0.0201  # a shorter step, in milliseconds, would mean 50 kHz or more
+_SLOWEST_EEG = 20  # Hz
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Consecutive rows. The counter, the times and the markers come only when asked for."""
+
+    signals: Block
+    counts: NDArray[np.float64] | None = None
+    times: NDArray[np.float64] | None = None
+    markers: list[NDArray[Any]] = field(default_factory=list)
+
+
+# Begins at the first row. The argument asks for all columns, and for notices.
+Reader = Callable[[bool], Iterator[Rows]]
+
+
+def _samples_among(rows: Rows, layout: Layout) -> NDArray[np.bool_]:
+    if layout.event_rows:
+        return np.asarray(~np.isnan(rows.signals).all(axis=0))
+    return np.ones(rows.signals.shape[1], np.bool_)
+
+
+class _Survey:
+    """What one pass over the rows shows."""
+
+    def __init__(self, read: Reader, layout: Layout) -> None:
+        self.clock, self.empty, self.length = Clock(layout.packet), Runs(), 0
+        self.markers = [Runs(MAX_RUNS) for _ in layout.markers]
+        self.events: list[tuple[int, str]] = []
+        for rows in read(True):
+            kept = _samples_among(rows, layout)
+            for runs, values in zip(self.markers, rows.markers, strict=True):
+                runs.feed(values[kept])
+                for row in np.flatnonzero(~kept & values.astype(bool)):
+                    self.events.append((self.length + int(kept[:row].sum()), str(values[row])))
+            self.empty.feed(np.asarray(np.isnan(rows.signals).all(axis=0))[kept])
+            self.length += int(kept.sum())
+            if layout.is_timed and kept.any():
+                absent = np.full(len(kept), np.nan)
+                counts, times = (absent if c is None else c for c in (rows.counts, rows.times))
+                self.clock.feed(counts[kept], times[kept])
+        self.losses = self.clock.finish()
+
+
+def _rate_of_times(pace: Pace, layout: Layout, given: float | None, notices: list[str]) -> float:
+    unit = layout.seconds_per_unit or 1.0
+    measured = 1 / (pace.period * unit)
+    if layout.program and measured < _SLOWEST_EEG:
+        remedy = "; set its recording interval to Constant" * (layout.program == "Mind Monitor")
+        raise ValueError(
+            f"has a row every {1 / measured:.3g} s, so {layout.program} saved glimpses of the EEG "
+            f"and not the signal{remedy}"
+        )
+    computed = pace.exact and not layout.program
+    if computed:
+        rate, slack = pace.rate(unit), 2 * pace.doubt
+    else:
+        rate, slack = pace.usual_rate(unit), 0.01
+    if given and (rate is None or abs(given / rate - 1) <= slack):
+        if abs(given / measured - 1) > 0.02 + pace.doubt:
+            notices.append(f"the times show {measured:.4g} Hz, but {given:g} Hz was given")
+        return given
+    # A board has a usual rate, so any other means that it lost samples all along.
+    if not (rate := rate or (None if layout.program else pace.rate(unit))):
+        raise ValueError(
+            f"states no sample rate, and its times show only about {measured:.3g} Hz; {_ASK}"
+        )
+    if not computed or pace.doubt > 0.001:
+        notices.append(f"the rate is taken as {rate:g} Hz, as the times show {measured:.5g} Hz")
+    return rate
+
+
+def _rate(
+    pace: Pace | None, head: Head, layout: Layout, given: float | None, notices: list[str]
+) -> float:
+    if layout.rate:
+        if pace and layout.seconds_per_unit:
+            measured = 1 / (pace.period * layout.seconds_per_unit)
+            if abs(measured / layout.rate - 1) > 0.02 + pace.doubt:
+                notices.append(f"the file states {layout.rate:g} Hz, but its times {measured:.4g}")
+        return layout.rate
+    if pace and layout.seconds_per_unit:
+        return _rate_of_times(pace, layout, given, notices)
+    if given:
+        return given
+    if not pace or layout.time is None:
+        raise NoRateError(f"states no sample rate; {_ASK}")
+    name = head.names[layout.time]
+    if role_of(name) is not Role.TIME or not 1e-5 < pace.period < _SURELY_SECONDS:
+        raise NoRateError(f"states no sample rate, nor the unit of its times; {_ASK}")
+    notices.append(f"{name!r} is taken to be in seconds")
+    return _rate_of_times(pace, layout, None, notices)
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else f"{value:.12g}"
+
+
+def _annotations(
+    survey: _Survey, head: Head, layout: Layout, rate: float, notices: list[str]
+) -> list[Annotation]:
+    losses = survey.losses
+    last = survey.length - 1
+    found = [
+        Annotation(losses.place(min(at, last)) / rate, 0.0, text) for at, text in survey.events
+    ]
+    for column, runs in zip(layout.markers, survey.markers, strict=True):
+        name = head.names[column] or f"column {column + 1}"
+        if runs.too_many:
+            notices.append(f"{name} changes over {MAX_RUNS} times, so it gives no markers")
+        for first, end, value in runs.found:
+            if layout.exported:
+                texts = [text for text in from_text(_text(value)).split("; ") if text != GAP]
+            else:
+                texts = [f"{name}: " * (len(layout.markers) > 1) + _text(value)]
+            span = losses.place(first), losses.place(end - 1) + 1
+            found += [mark(*span, text, rate) for text in texts]
+    empty = [
+        (losses.place(first), losses.place(end - 1) + 1) for first, end, _ in survey.empty.found
+    ]
+    return sorted(found + gap_annotations(empty + losses.spans(), rate))
+
+
+def _places(count: int) -> str:
+    return f"{count} place{'s' * (count != 1)}"
+
+
+def _timing_notices(survey: _Survey, layout: Layout) -> Iterator[str]:
+    clock, losses = survey.clock, survey.losses
+    if losses.total:
+        witnesses = ["counter"] * bool(clock.counter) + ["times"] * bool(clock.pace)
+        yield (
+            f"{losses.total} samples are missing in {_places(len(losses.spans()))}, "
+            f"by the file's {' and '.join(witnesses)}"
+        )
+    if clock.restarts:
+        yield f"the times go back in {_places(clock.restarts)}, but rows are taken as consecutive"
+    if layout.is_timed and survey.length > 2 and not (clock.counter or clock.pace):
+        yield "the counter or the times do not advance evenly, so lost samples cannot be seen"
+    if len(layout.signals) > max(survey.length, 16):
+        yield f"{survey.length} rows are taken for samples, and the columns for channels"
+
+
+def open_table(
+    head: Head, layout: Layout, read: Reader, rate: float | None, notices: list[str]
+) -> Source:
+    if not (rate or layout.rate) and layout.time is None:
+        raise NoRateError(f"states no sample rate; {_ASK}")  # before a long file is gone through
+    survey = _Survey(read, layout)
+    if not survey.length:
+        raise ValueError("holds no samples")
+    pace = survey.clock.pace
+    rate = _rate(pace, head, layout, rate, notices)
+    annotations = _annotations(survey, head, layout, rate, notices)
+    notices += _timing_notices(survey, layout)
+    factors = np.array([[factor or 1.0] for _, factor in layout.signals.values()])
+
+    def blocks() -> Iterator[Block]:
+        left = survey.length  # a file that still grows is taken as it was
+        for rows in read(False):
+            signals = rows.signals
+            if layout.event_rows:
+                signals = signals[:, _samples_among(rows, layout)]
+            yield np.multiply(signals[:, :left], factors, order="C")
+            if (left := left - signals.shape[1]) <= 0:
+                return
+        raise ValueError("became shorter while it was read")
+
+    def pieces() -> Iterator[Piece]:
+        return survey.losses.spread(blocks())
+
+    measured = None
+    if pace and layout.seconds_per_unit and (layout.program or not pace.exact):
+        measured = 1 / (pace.period * layout.seconds_per_unit) if pace.doubt < 0.002 else None
+    return Source(
+        rate=rate,
+        channels=[label for label, _ in layout.signals.values()],
+        units=[MICROVOLT if factor else "" for _, factor in layout.signals.values()],
+        samples=survey.length + survey.losses.total,
+        pieces=pieces,
+        annotations=annotations,
+        notices=notices,
+        measured_rate=measured,
+        synthetic=layout.synthetic,
+    )

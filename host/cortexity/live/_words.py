@@ -1,0 +1,119 @@
+"""The sentences that every view shares."""
+
+import math
+
+from cortexity.base._events import Gap, Marker, Seizure, Trigger, Window
+from cortexity.base._printable import printable as printable
+from cortexity.link._calibration import Calibration, Check
+from cortexity.link._stream import Health, Stream
+from cortexity.proof._follow import Report
+from cortexity.proof._verifier import Proof
+
+TITLES = {
+    "depth": "Depth",
+    "lz": "LZ",
+    "higuchi": "Higuchi",
+    "permutation_entropy": "PE",
+    "suppression": "Suppression",
+    "line_length": "Line length",
+    "variance": "Variance",
+}
+UNITS = {"line_length": "µV", "variance": "µV²"}
+
+
+def value(number: float, measure: str = "") -> str:
+    if math.isnan(number):
+        return "-"
+    if measure == "depth" or abs(number) >= 1000:
+        return f"{number:.0f}"
+    return f"{number:#.4g}" if measure in UNITS else f"{number:.3f}"
+
+
+def against_baseline(stream: Stream, window: Window, measure: str) -> str:
+    number, baseline = (
+        window.values.get(measure, math.nan),
+        stream.baseline(window.channel, measure),
+    )
+    share = f" ({number / baseline:4.0%})" if baseline > 0 and not math.isnan(number) else ""
+    return value(number, measure) + share
+
+
+def calibration(found: Calibration) -> list[str]:
+    def said(name: str, check: Check) -> str:
+        number = "" if check.value is None else f"{check.value:.{7 if name == 'rate_hz' else 4}g}"
+        return f"  {name:17}{number:>10}  {check.verdict.replace('fail', 'FAIL')}"
+
+    lines = [f"{found.device}, serial {found.serial}", said("rate_hz", found.rate)]
+    for label, checks in found.channels.items():
+        lines += [label, *(said(name, check) for name, check in checks.items())]
+    return [printable(line) for line in lines]
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def title(stream: Stream) -> str:
+    signal = "SYNTHETIC EEG, " if stream.synthetic else ""
+    return printable(
+        f"{stream.identity.name} ({stream.identity.kernels} kernels): {signal}"
+        f"{counted(len(stream.channels), 'channel')} at {stream.rate:g} Hz, "
+        f"window {stream.window}, hop {stream.hop}"
+    )
+
+
+def happening(event: Gap | Marker | Trigger | Seizure, rate: float) -> str:
+    if isinstance(event, Gap):
+        return f"gap of {event.length} samples ({event.cause})"
+    if isinstance(event, Marker):
+        return f"marker: {printable(event.text)}"
+    if isinstance(event, Trigger):
+        return f"trigger {'on' if event.level else 'off'}"
+    if event.ongoing:
+        return f"seizure alarm, {(event.index - event.onset) / rate:.0f} s after its onset"
+    return f"seizure over, after {(event.end - event.onset) / rate:.0f} s"
+
+
+def moment(event: Gap | Marker | Trigger | Seizure, rate: float) -> str:
+    return f"{event.index / rate:9.2f} s  {happening(event, rate)}"
+
+
+def link(health: Health | Report) -> str:
+    return (
+        f"Link: {counted(health.samples, 'sample')}, {health.samples_lost} lost; "
+        f"{counted(health.frames_lost, 'frame')} lost, {health.frames_recovered} sent again; "
+        f"{counted(health.bytes_discarded, 'bad byte')}"
+    )
+
+
+def proof(found: Proof | Report, windows: int) -> str:
+    mismatches = f"{found.lz_mismatches} LZ mismatch{'es' * (found.lz_mismatches != 1)}"
+    mismatches += f" and {found.other_mismatches} others" * (found.other_mismatches > 0)
+    if not found.windows_verified:
+        return f"Proof: 0 of {counted(windows, 'window')} verified"
+    error = found.higuchi_max_error
+    within = f", Higuchi within {error:.1e}" if error else ""
+    return f"Proof: {found.windows_verified} of {counted(windows, 'window')}; {mismatches}{within}"
+
+
+def summary(report: Report) -> list[str]:
+    lines = [link(report), proof(report, report.windows)]
+    if report.measured_rate:
+        lines.append(f"Rate: {report.measured_rate:.4f} Hz by this computer's clock")
+    if report.resets:
+        lines.append(f"The device was reset {counted(report.resets, 'time')}")
+    if report.seizures:
+        lines.append(f"The detector raised {counted(len(report.seizures), 'alarm')}")
+    if report.flags:
+        lines.append("Flags: " + ", ".join(f"{n} {flag}" for flag, n in report.flags.items()))
+    lines += [
+        f"Whole chain against float64: {TITLES[name]} differs by a median of "
+        f"{errors['median']:.1e}, at most {errors['max']:.1e}"
+        for name, errors in report.whole_chain.items()
+    ]
+    if report.ended == "cut short":
+        lines.append("The recording was not closed, so its end may be missing")
+    lines += [f"FAILED: {failure}" for failure in report.failures]
+    if report.ok:
+        lines.append("OK: the device agrees with numpy" if report.windows_verified else "Done")
+    return [printable(line) for line in lines]

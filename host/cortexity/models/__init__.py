@@ -1,0 +1,1 @@
+"""Fits and scores the depth index and the seizure detector."""

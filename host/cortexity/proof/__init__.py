@@ -1,0 +1,1 @@
+"""The numpy twin of a stream, and the verdict on it."""

@@ -1,0 +1,262 @@
+"""The report of one recording."""
+
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cortexity import plots
+from cortexity.analysis._analyze import Job
+from cortexity.analysis._inputs import Input, Reading, name_of
+from cortexity.analysis._measuring import try_out
+from cortexity.analysis._recipe import make_recipe
+from cortexity.analysis._run import VERSIONS, Observer
+from cortexity.analysis._table import Table
+from cortexity.base._channels import choose
+from cortexity.base._checks import check_range
+from cortexity.files._read import open_recording, replay
+from cortexity.files._recording import Annotation
+from cortexity.files._source import NoRateError, Source, chosen
+from cortexity.live import _words
+from cortexity.models._detect import detect
+from cortexity.plots._text import plain
+from cortexity.proof._errors import prove
+from cortexity.report import _facts, _layers, _one_window, _over_time, _reading
+from cortexity.report._findings import detection_lines
+from cortexity.report._layers import Probe
+from cortexity.report._parts import Document, Facts, Lines, Part, Plot, Section, lacking, single
+from cortexity.settings._settings import SEIZURE
+
+_MOSTLY_GAPS = 0.2  # the share of samples that are left
+_ALL_UP_TO = 4  # channels that each get their own trends
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`choices` are those of `make_recipe` that the user made."""
+
+    path: Path
+    reading: Reading = field(default_factory=Reading)
+    choices: dict[str, Any] = field(default_factory=dict)
+    workers: int = -1
+    scheduler: str | None = None
+    span: _reading.Span | None = None
+    at: float | None = None
+    focus: str | None = None
+    detect: bool = False
+    proof: bool = True
+    probe: Probe | None = None
+
+
+def _open(request: Request) -> tuple[Source, bool]:
+    """The chosen channels, and whether their rate is known. A CSD can do without."""
+    reading, probe = request.reading, request.probe
+    opener = partial(open_recording, request.path, variable=reading.variable)
+    try:
+        source, timed = opener(reading.rate), True
+    except NoRateError:
+        if not probe or probe.trials:
+            raise
+        source, timed = opener(1), False
+        if source.samples > _layers.WHOLE_UP_TO:
+            raise
+    rows = dict.fromkeys(choose(source.channels, reading.channels))
+    return chosen(source, [source.channels[row] for row in rows]), timed
+
+
+class _Builder:
+    def __init__(self, request: Request, observer: Observer) -> None:
+        self._request, self._observer = request, observer
+        self._feed = feed = replay(request.path)
+        if feed and "preset" not in request.choices:
+            recipe = _reading.recipe_like(feed.stream, request.choices)
+        else:
+            recipe = make_recipe(**request.choices)
+        self._source, self._timed = source, _ = _open(request)
+        self._input = Input(name_of(request.path), lambda: source, request.path)
+        length_s = source.samples / source.rate
+        start, end = request.span or (0.0, length_s)
+        check_range("the start of --span", start, 0.0, length_s, "s")
+        self._span = start, min(end, length_s)
+        self._notices = list(source.notices)
+        self._notes = sorted(source.annotations)
+        self._summary: dict[str, Any] = {"window": None}
+        self._window: _reading.Pick | None = None
+        if request.at is not None:
+            check_range("--at", request.at, *self._span, "s")
+        self._focus = choose(source.channels, [request.focus])[0] if request.focus else None
+        if request.probe:
+            request.probe.check(source, self._notices)
+        if self._timed:
+            recipe = _reading.fitted_recipe(recipe, source, set(request.choices), self._notices)
+        self._recipe = recipe
+
+    def _measure(self) -> Table | str:
+        """The table, or why the file has none."""
+        request, source = self._request, self._source
+        if not self._timed:
+            return "the file states no rate; --rate HZ gives it"
+        try:
+            try_out(self._recipe, source.rate)
+        except ValueError as error:
+            return f"the file is too short ({error})"
+        job = Job(
+            inputs=[self._input],
+            recipe=self._recipe,
+            reading=dataclasses.replace(request.reading, channels=None),
+            workers=request.workers,
+            scheduler=request.scheduler,
+        )
+        table = job.table(self._observer)[0]
+        self._notices += table.parameters["files"][0]["notices"]
+        if not request.span and _reading.present(source) < _MOSTLY_GAPS * source.samples:
+            self._notices.append("the file is mostly gaps; --span FROM,TO shows a part of it")
+        return _reading.within(table, self._span)
+
+    def _detect(self) -> list[str]:
+        if not self._request.detect:
+            return []
+        try:
+            found = detect(self._request.path, **vars(self._request.reading))
+        except ValueError as error:
+            self._notices.append(f"the detector did not run: {error}")
+            return [f"The detector did not run: {error}."]
+        events = {Annotation(event.onset_s, event.duration_s, SEIZURE) for event in found.events}
+        self._notes = sorted([*self._notes, *events.difference(self._notes)])
+        self._notices += [f"the detector: {notice}" for notice in found.notices]
+        return [f"The detector, with its default settings: {detection_lines(found)[-1]}."]
+
+    def _trends(self, table: Table, focus: int) -> Iterator[Part]:
+        source, recipe, count = self._source, self._recipe, len(self._source.channels)
+        rows = list(range(count)) if count <= _ALL_UP_TO else [focus]
+        spectrograms: list[Any] = [None] * len(rows)
+        try:
+            spectrograms = _reading.spectrograms(
+                source, recipe.framing(source.rate), rows, self._span
+            )
+        except ValueError as error:
+            yield lacking("spectrogram", "Spectrogram", str(error))
+        if count > _ALL_UP_TO:
+            yield from _over_time.channel_maps(table, recipe, count)
+        for row, spectrogram in zip(rows, spectrograms, strict=True):
+            own, tag = table.where(channel=source.channels[row]), f"-ch{row + 1}" * (len(rows) > 1)
+            yield from _over_time.trends(
+                own, recipe, self._notes, self._span, spectrogram, source.units[row], tag
+            )
+        own = table.where(channel=source.channels[focus])
+        yield _over_time.moments(own, recipe, self._notes, self._span)
+        yield from _over_time.relations(own, recipe)
+
+    def _one_window(self, table: Table, focus: int) -> Iterator[Part]:
+        source, recipe, channel = self._source, self._recipe, self._source.channels[focus]
+        length_s = recipe.framing(source.rate).window / source.rate
+        try:
+            window = _reading.pick(table.where(channel=channel), recipe, length_s, self._request.at)
+        except ValueError as error:
+            why = f"in {channel}, {error}; see --at and --focus"
+            yield lacking("window", "Portrait, fits and surrogate tests", why)
+            return
+        self._window = window
+        self._summary["window"] = {"channel": channel} | vars(window)
+        yield Facts(
+            {"Window": f"{channel}, {window}: {window.why}. --at and --focus choose another."}
+        )
+        [x] = _reading.samples_of(source, recipe, [focus], window)
+        where = f"{plain(channel)}, {window}"
+        yield from _one_window.figures(
+            x, recipe, source.rate, window.start_s, source.units[focus], where
+        )
+
+    def _laminar(self, probe: Probe, table: Table | str) -> Iterator[Part]:
+        source, window = self._source, self._window
+        is_short = source.samples <= _layers.WHOLE_UP_TO and not (
+            window and self._request.at is not None
+        )
+        if probe.trials or is_short:
+            x, times, what = _layers.evoked(source, probe, self._timed, self._notices)
+            yield from _layers.maps(x, times, what, probe, source.channels)
+        elif window:
+            x = _reading.samples_of(source, self._recipe, range(len(source.channels)), window)
+            times = window.start_s + np.arange(x.shape[1]) / source.rate
+            yield from _layers.maps(x, times, f"From {window}, filtered", probe, source.channels)
+        else:
+            yield lacking("csd", "Current source density", "there is no window to show; see --at")
+        if isinstance(table, Table):
+            depths = probe.depths(len(source.channels))
+            yield from _layers.profiles(table, _over_time.shown_measures(self._recipe), depths)
+
+    def _proof(self) -> Iterator[Part]:
+        path, samples = self._request.path, max(self._source.samples, 1)
+        if not (feed := self._feed):
+            return
+        made = {"Device": _words.title(feed.stream), "Began": f"{feed.began:%Y-%m-%d %H:%M:%S %Z}"}
+        yield Facts(made)
+        if not self._request.proof:
+            yield Lines(["The proof was left out, by --no-proof."])
+            return
+        errors = prove(path, lambda done: self._observer.advance("the proof", done / samples))
+        self._summary["proof"] = dataclasses.asdict(errors.report)
+        yield Lines(_words.summary(errors.report), alarming=not errors.report.ok)
+        yield Plot(
+            "device-error",
+            "Device against numpy",
+            "Every channel's windows, on the same filtered integers; LZ's error is its rounding.",
+            single(partial(plots.device_error, errors)),
+        )
+        yield Plot(
+            "chain-error",
+            "Whole chain against float64",
+            "From the raw counts, so it includes the rounding of the integer filter.",
+            single(partial(plots.chain_error, errors)),
+        )
+
+    def document(self) -> Document:
+        request, probe = self._request, self._request.probe
+        table, remarks = self._measure(), self._detect()
+        if isinstance(table, Table):
+            focus = self._focus
+            focus = _reading.cleanest_channel(table, self._recipe) if focus is None else focus
+            known, digest = table.parameters, table.parameters["files"][0]["sha256"]
+            flags = [_facts.flags(table)]
+            self._summary["flags"] = _facts.flag_counts(table)
+            figures = [
+                Section("Over time", list(self._trends(table, focus))),
+                Section("One window", list(self._one_window(table, focus))),
+                _facts.medians(table, _over_time.shown_measures(self._recipe) or ["variance"]),
+            ]
+        else:
+            known, digest, flags = {"versions": VERSIONS}, self._input.digest(), []
+            figures = [Section("Over time", [lacking("trends", "Trends and fits", table)])]
+        layers = Section("Layers", list(self._laminar(probe, table)) if probe else [])
+        proof = Section("Proof", list(self._proof()))
+        notices = list(dict.fromkeys(self._notices))
+        ok = self._summary.get("proof", {}).get("ok", True)
+        failed = [Lines(["The device and numpy disagree; see Proof."], alarming=True)] * (not ok)
+        title, facts = _facts.recording(self._input.name, digest, self._source, self._timed)
+        more = {"Probe": str(probe)} if probe else {}
+        if request.span:
+            more["Span"] = "windows from {:.10g} to {:.10g} s".format(*self._span)
+        return Document(
+            title=name_of(request.path.name),
+            sections=[
+                Section(title, [*failed, *facts]),
+                _facts.notices(notices),
+                *flags,
+                _facts.parameters(known, more),
+                _facts.events(self._notes, remarks),
+                proof,
+                layers,
+                *figures,
+            ],
+            notices=notices,
+            ok=ok,
+            summary=self._summary | {"events": [note._asdict() for note in self._notes]} | known,
+        )
+
+
+def of_recording(request: Request, observer: Observer) -> Document:
+    return _Builder(request, observer).document()

@@ -1,0 +1,1 @@
+"""Where a device can be reached, by the name of its source."""

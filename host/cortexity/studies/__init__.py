@@ -1,0 +1,1 @@
+"""Groups of recordings, and their statistics."""
