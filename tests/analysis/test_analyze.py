@@ -14,10 +14,10 @@ import cortexity
 from cortexity import Recording, Table, analyze, reference
 from cortexity.analysis import _gaps, _inputs, _registry, _run, _windows
 from cortexity.analysis._analyze import Job
-from cortexity.analysis._recipe import PAPERS, make_recipe
+from cortexity.analysis._recipe import make_recipe
 from cortexity.files._source import Source
 from cortexity.reference._filters import FloatFilter, design
-from cortexity.settings._settings import PRESETS
+from cortexity.settings._papers import PAPERS
 from support.tools import ROOT
 
 MANUAL = (ROOT / "docs" / "analyze.md").read_text(encoding="utf-8")
@@ -64,7 +64,7 @@ def test_every_measure_is_its_public_function(recordings):
         assert_allclose([table[name][1] for name in table.columns[4:]], expected, 1e-9)
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", PAPERS)
 def test_a_preset_runs_its_paper_on_real_eeg(preset, recordings):
     surgery = cortexity.read(recordings / "anaesthesia" / "case01.edf")
     length = 16368 if preset == "fernandez2007" else 2048
@@ -80,7 +80,9 @@ def test_a_preset_runs_its_paper_on_real_eeg(preset, recordings):
     assert some.keys() == PAPERS.keys()
     assert all(np.isfinite(table[name]).all() for name in some[preset])
     [about] = table.parameters["files"]
-    assert about["window"] == (length if preset == "fernandez2007" else PRESETS[preset].window)
+    assert about["window"] == (
+        length if preset == "fernandez2007" else cortexity.preset(preset).window
+    )
     assert table.notices[0].startswith("recording: the rate stays 125 Hz")
 
 

@@ -58,7 +58,7 @@ def test_json_is_all_of_standard_output(cli, command, preset):
         0,
         0,
     )
-    assert report["window"] == PRESETS[preset].window
+    assert report["window"] == cortexity.preset(preset).window
     assert report["windows_verified"] == report["windows"] > 0
     assert report["windows"] == 2 * ((report["samples"] - report["window"]) // report["hop"] + 1)
     assert report["higuchi_max_error"] <= 1e-4

@@ -5,7 +5,7 @@ import json
 import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,51 +16,17 @@ from cortexity.base._checks import samples_in
 from cortexity.reference._arguments import check_whole
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
+from cortexity.settings._papers import PAPERS, Options, Paper
 from cortexity.settings._settings import (
     DEFAULT_PRESET,
     DEPTH_CLIP_TOLERANCE,
     preset as device_preset,
 )
 
-Options = dict[str, dict[str, Any]]
-
 DEFAULT_MEASURES = "lz, higuchi"
 MAX_SMOOTHING = 10**6
 _FRAMING = ("highpass", "lowpass", "notch", "artefact_uv", "clip_tolerance")
 _STEPS = {"clean": options_of(wavelet_clean), "reject": options_of(rejected)}
-
-
-@dataclass(frozen=True)
-class Paper:
-    """What a paper does beyond a device's preset of the same name."""
-
-    measures: str
-    options: Options = field(default_factory=dict)
-    record: int | None = None  # a window and hop that are too long for a device
-    clean: bool = False
-    reject: bool = False
-    smooth: tuple[int, ...] = ()
-
-
-PAPERS = {
-    "shaw1999": Paper("lz, moments", reject=True, smooth=(10, 300)),
-    "spasic2011": Paper(
-        "higuchi, higuchi_surrogate, band_amplitudes", {"higuchi_surrogate": {"method": "stap"}}
-    ),
-    "gao2011": Paper(
-        "lz78, permutation_entropy, lyapunov, d2, k2, sample_entropy, dfa, sdle, band_energies",
-        {
-            "permutation_entropy": {"order": 6, "delay": 3},
-            "d2": {"dim": 4, "delay": 1, "method": "slope"},
-            "dfa": {"integrate": False, "scales": (4, 8, 16, 32, 64)},
-        },
-    ),
-    "wang2006": Paper(
-        "embedding_delay, embedding_dimension, d2, d2_surrogate, spectral_exponent, band_powers",
-        {"d2": {"dim": "auto", "delay": "auto", "method": "histogram"}},
-    ),
-    "fernandez2007": Paper("zipping, relative_zipping", record=16368, clean=True),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,9 +93,9 @@ def plain(name: str, value: Any) -> Any:
 
 
 def _changed(owner: str, options: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    for name in changes.keys() - options.keys():
+    if unknown := [name for name in changes if name not in options]:
         known = f"choose from: {', '.join(options)}" if options else "it has none"
-        raise ValueError(f"{owner} has no option {name!r}; {known}")
+        raise ValueError(f"{owner} has no option {unknown[0]!r}; {known}")
     # On a command line "none" is None, unless the option takes words.
     nones = [name for name, value in changes.items() if isinstance(value, str) and value == "none"]
     changes = dict(changes) | {name: None for name in nones if not isinstance(options[name], str)}
@@ -174,15 +140,15 @@ def make_recipe(
 ) -> Recipe:
     """None stands for the preset's choice. `framing` has fields of `Framing`."""
     settings = device_preset(DEFAULT_PRESET if preset is None else preset)
-    paper = Paper(DEFAULT_MEASURES) if preset is None else PAPERS[preset]
+    paper = Paper(measures=DEFAULT_MEASURES) if preset is None else PAPERS[preset]
     lengths = {"window": paper.record, "hop": paper.record} if paper.record else {}
     names = _names(paper.measures if measures is None else measures)
     chosen: dict[str, Any] = {
         name: getattr(settings, name, None) for name in ("window", "hop", *_FRAMING)
     } | lengths
     chosen["clip_tolerance"] = DEPTH_CLIP_TOLERANCE if "depth" in names else 0.0
-    for name in framing.keys() - chosen.keys():
-        raise TypeError(f"there is no option {name!r}")
+    if unknown := [name for name in framing if name not in chosen]:
+        raise TypeError(f"there is no option {unknown[0]!r}")
     chosen |= {name: plain(name, value) for name, value in framing.items() if value is not None}
 
     of_paper: Options = paper.options | {

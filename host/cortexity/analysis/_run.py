@@ -37,7 +37,7 @@ from cortexity.files._recording import MICROVOLT
 from cortexity.files._source import Source
 from cortexity.reference._arguments import Floats
 from cortexity.reference._trends import moving_average
-from cortexity.settings._settings import PRESETS, clip_notice
+from cortexity.settings._settings import clip_notice, preset
 
 _PIECE_ROWS = 4096
 VERSIONS = {"cortexity": VERSION, "numpy": np.__version__, "python": platform.python_version()}
@@ -94,7 +94,7 @@ def _cause(error: Exception, file: Input) -> str:
 
 
 def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int]) -> Iterator[str]:
-    if recipe.preset and source.rate != (rate := PRESETS[recipe.preset].rate):
+    if recipe.preset and source.rate != (rate := preset(recipe.preset).rate):
         yield (
             f"the rate stays {source.rate:g} Hz, though {recipe.preset} has {rate:g} Hz: nothing "
             f"is resampled, and a window of {framing.window} samples lasts "

@@ -63,7 +63,7 @@ def _curve(name: str, samples: int, noise: float, start: float) -> _Curve:
     return _Curve(name, np.exp((mean[1:] + mean[:-1]) / 2), np.diff(mean) / np.diff(_TIMES))
 
 
-def figure_7() -> Reproduction:
+def fig7() -> Reproduction:
     clean = _curve("5000 points", 5000, 0, 2**-12)
     noisy = _curve("5000 points, noise 0.001", 5000, 0.001, 2**-12)
     short = _curve("500 points", 500, 0, 2**-8)

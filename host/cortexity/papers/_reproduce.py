@@ -1,25 +1,27 @@
 """The published results that need no private data, beside ours. Every draw is seeded."""
 
 from collections.abc import Callable, Sequence
+from importlib import import_module
 from pathlib import Path
 
 from cortexity.base._writing import check_can_write
 from cortexity.papers._attractors import known_attractors
-from cortexity.papers._gao import figure_7
 from cortexity.papers._results import Reproduction
-from cortexity.papers._shaw import figure_1, table_1
-from cortexity.papers._spasic import cubic
 from cortexity.reference._arguments import check_choice
+from cortexity.settings._papers import PAPERS
 
 _IMAGE_ENDINGS = (".png", ".svg", ".pdf")
 
-PARTS: dict[str, Callable[[], Reproduction]] = {
-    "shaw-table1": table_1,
-    "shaw-fig1": figure_1,
-    "gao-fig7": figure_7,
-    "spasic-cubic": cubic,
-    "attractors": known_attractors,
-}
+
+def _check(name: str) -> Callable[[], Reproduction]:
+    module, function = name.split("-")
+    check: Callable[[], Reproduction]
+    check = getattr(import_module(f"cortexity.papers._{module}"), function)
+    return check
+
+
+PARTS = {name: _check(name) for paper in PAPERS.values() for name in paper.checks}
+PARTS["attractors"] = known_attractors
 
 
 def chosen(names: Sequence[str]) -> list[str]:

@@ -37,7 +37,7 @@ def _three_sines(random: np.random.Generator, draws: int, samples: int) -> Float
     return np.asarray(np.sin(2 * np.pi * cycles + phases).sum(axis=1))
 
 
-def table_1() -> Reproduction:
+def table1() -> Reproduction:
     random, shape = np.random.default_rng(0), (_DRAWS, _WINDOW)
     turns = random.uniform(size=(_DRAWS, _WINDOW // 2 + 1))
     signals = {
@@ -89,7 +89,7 @@ def _share_falling(values: Floats, axis: int) -> float:
     return float(np.mean(np.diff(values, axis=axis) < 0))
 
 
-def figure_1() -> Reproduction:
+def fig1() -> Reproduction:
     random, samples = np.random.default_rng(0), _LENGTHS[-1]
     spectra = np.fft.rfft(random.normal(size=(20, samples)))
     passed = [np.fft.irfft(spectra * (np.fft.rfftfreq(samples) <= cutoff)) for cutoff in _CUTOFFS]

@@ -1,6 +1,5 @@
-"""What a user chooses about a stream, and the choices that the five papers made."""
+"""What a user chooses about a stream."""
 
-import dataclasses
 import math
 import os
 from collections.abc import Sequence
@@ -12,12 +11,14 @@ from cortexity.measures._descriptors import CHOICES, MEASURES
 from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
 from cortexity.reference._arguments import check_choice, check_k, check_positive
 from cortexity.reference._suppression import THRESHOLD_UV
+from cortexity.settings._papers import PAPERS
 
 SENDS: dict[str, int] = {
     "both": lib.CX_SEND_SAMPLES | lib.CX_SEND_WINDOWS,
     "samples": lib.CX_SEND_SAMPLES,
     "windows": lib.CX_SEND_WINDOWS,
 }
+PRESETS = tuple(PAPERS)
 DEFAULT_PRESET = "shaw1999"
 DEPTH_CLIP_TOLERANCE = 0.1
 SEIZURE = "seizure"
@@ -153,17 +154,6 @@ class Settings:
             raise ValueError("a rule on seizures needs the detector; add --detect")
 
 
-PRESETS = {
-    DEFAULT_PRESET: Settings(),
-    # The paper's records of 16368 samples are beyond a device; this is its longest window.
-    "fernandez2007": Settings(rate=128, highpass=0.1, lowpass=100, notch=50, window=4096, hop=4096),
-    # The paper names no filter. This high-pass only removes the electrode's offset.
-    "gao2011": Settings(rate=200, highpass=0.1, lowpass=0, window=2048, hop=2048, ties="low"),
-    "wang2006": Settings(rate=250, highpass=0.1, lowpass=0, window=2000, hop=2000),
-    "spasic2011": Settings(rate=100, highpass=0.1, lowpass=50, window=500, hop=500, kmin=2),
-}
-
-
 def preset(name: str = DEFAULT_PRESET, **changes: Any) -> Settings:
     """A paper's settings, with any changes.
 
@@ -171,4 +161,4 @@ def preset(name: str = DEFAULT_PRESET, **changes: Any) -> Settings:
     500
     """
     check_choice("the preset", name, PRESETS)
-    return dataclasses.replace(PRESETS[name], **changes)
+    return Settings(**PAPERS[name].stream | changes)
