@@ -194,7 +194,7 @@ def test_times_that_run_out_of_digits_are_no_gaps(digits):
         times = np.arange(start + 1, start + 50_001) / 256
         unit = 10.0 ** (np.floor(np.log10(times)) + 1 - digits)
         clock.feed(np.full(len(times), np.nan), np.round(times / unit) * unit)
-    assert (clock.finish().total, clock.pace.usual_rate(1)) == (0, 256)
+    assert (clock.finish().total, clock.interval.usual_rate(1)) == (0, 256)
 
 
 def test_too_few_times_give_no_rate(read):

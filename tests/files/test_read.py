@@ -14,7 +14,8 @@ import scipy.io
 
 import cortexity
 from cortexity.cli import main
-from cortexity.files._read import is_recording, open_recording, source_of
+from cortexity.files._read import is_recording, open_recording
+from cortexity.files._source import source_of
 
 TOO_SLOW, TOO_LONG = "muse-monitor-1hz.csv", "test_merged.edf"
 

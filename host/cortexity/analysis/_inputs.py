@@ -11,24 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from cortexity.analysis._correlations import KEYS
-from cortexity.base._channels import Choice
 from cortexity.files._mne import MneData
 from cortexity.files._names import distinct
 from cortexity.files._read import is_recording, open_recording
 from cortexity.files._recording import Recording
-from cortexity.files._source import Source, source_of
+from cortexity.files._source import Reading as Reading, Source, source_of
 
 _STANDARD_OUTPUT = 1
 _HEADING = ",".join(KEYS).encode()
-
-
-@dataclass(frozen=True, kw_only=True)
-class Reading:
-    """The arguments of `read`."""
-
-    rate: float | None = None
-    channels: Choice = None
-    variable: str | None = None
 
 
 @dataclass(frozen=True)
@@ -84,7 +74,7 @@ def _files_in(folder: Path, tell: Callable[[str], None]) -> list[Path]:
     if not found:
         raise ValueError(f"the folder {folder} holds no recording; name its files one by one")
     if others := sorted(set(paths) - set(found)):
-        more = f" and {len(others) - 1} more" * (len(others) > 1)
+        more = f" and {len(others) - 1} more" if others[1:] else ""
         tell(f"passed over as no recording: {others[0]}{more}")
     return found
 

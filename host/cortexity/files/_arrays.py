@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.files._source import Block, Source, block_length
+from cortexity.files._source import Block, Reading, Source, block_length
 from cortexity.files.tabular._layout import Head, find_layout
 from cortexity.files.tabular._table import Rows, open_table
 
-NPY_MAGIC = b"\x93NUMPY"
 _HEAD_ROWS = 500
 _MAX_CHANNELS = 4096
 
@@ -83,7 +82,7 @@ def _npy_header(path: Path) -> tuple[tuple[int, ...], bool, np.dtype[Any], int]:
             raise ValueError(f"has a damaged .npy header: {str(error)[:80]}") from error
 
 
-def open_npy(path: Path, rate: float | None) -> Source:
+def open_file(path: Path, reading: Reading) -> Source:
     notices: list[str] = []
     shape, fortran, dtype, offset = _npy_header(path)
     if dtype.kind not in "iuf":
@@ -115,4 +114,4 @@ def open_npy(path: Path, rate: float | None) -> Source:
         return np.stack([values(row * length + start, end - start) for row in range(channels)])
 
     names = [""] * min(channels, _MAX_CHANNELS + 1)
-    return open_array(names, length, slicer, given_rate=rate, notices=notices)
+    return open_array(names, length, slicer, given_rate=reading.rate, notices=notices)

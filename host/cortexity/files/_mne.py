@@ -6,9 +6,9 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from cortexity.files._names import Role, role_of
-from cortexity.files._recording import MICROVOLT, Annotation, Recording
+from cortexity.files._recording import MICROVOLT, Annotation
 from cortexity.files._runs import MAX_RUNS, Runs, gap_annotations, mark
-from cortexity.files._source import Piece, Source, blank_out, block_length, whole
+from cortexity.files._source import Piece, Source, blank_out, block_length
 from cortexity.files._to_mne import CHANNEL_GAP, SKIP
 
 _IN_VOLTS = {"eeg", "seeg", "ecog", "dbs", "eog", "ecg", "emg", "bio"}
@@ -84,7 +84,3 @@ def open_raw(raw: Any) -> Source:
         annotations=sorted(annotations),
         notices=notices,
     )
-
-
-def from_mne(raw: MneData) -> Recording:
-    return whole(open_raw(raw))

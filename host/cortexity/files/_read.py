@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import importlib
 import os
 import re
 from collections.abc import Iterator
@@ -9,28 +10,15 @@ from pathlib import Path
 
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
-from cortexity.files._arrays import NPY_MAGIC, open_npy
+from cortexity.files._formats import ENDINGS, HEAD, TEXT, format_of
 from cortexity.files._mne import MneData, open_raw
 from cortexity.files._names import distinct
 from cortexity.files._recording import Recording
-from cortexity.files._source import NoRateError, Piece, Source, chosen, source_of, whole
+from cortexity.files._source import NoRateError, Piece, Reading, Source, chosen, whole
 from cortexity.files.cxr._journal import MAGIC, Replay
-from cortexity.files.cxr._reader import open_cxr
-from cortexity.files.edf._file import BDF_MAGIC, EDF_MAGIC, HEADER_PART
-from cortexity.files.edf._reader import open_edf
-from cortexity.files.matlab._file import HDF5_MAGIC, MATLAB_MAGIC
-from cortexity.files.matlab._reader import open_matlab
 from cortexity.files.text._columns import open_columns
 from cortexity.files.text._heading import NoTableError, find_table
-from cortexity.files.text._rows import TooWideError
-from cortexity.files.text._sideways import open_sideways
 
-__all__ = ["is_recording", "naming", "open_recording", "read", "replay", "source_of"]
-
-_BINARY = (".cxr", ".edf", ".bdf", ".rec", ".npy", ".mat")
-_TEXT = (".csv", ".tsv", ".txt", ".dat", ".asc")
-_ARCHIVES = (b"PK\3\4", b"\x1f\x8b")
-_FOR_MNE = (".fif", ".vhdr", ".eeg", ".gdf", ".cnt", ".fdt", ".nxe")
 _NEVER = re.compile(
     r"(readme|licen[cs]e|copying|notice|changelog|\.|~\$).*"
     r"|(.*_)?(events|channels|electrodes|scans|sessions|participants)\.tsv",  # of BIDS
@@ -44,7 +32,7 @@ def _head(path: Path) -> bytes:
     if path.exists() and not path.is_file():
         raise ValueError("is not a regular file; name one recording")
     with path.open("rb") as file:
-        return file.read(HEADER_PART)
+        return file.read(HEAD)
 
 
 @contextlib.contextmanager
@@ -58,32 +46,16 @@ def naming(path: Path) -> Iterator[None]:
         raise kind(f"{path} {error}") from error
 
 
-def _open(path: Path, rate: float | None, variable: str | None) -> Source:
-    head, ending = _head(path), path.suffix.lower()
-    if not head:
+def _open(path: Path, reading: Reading) -> Source:
+    if not (head := _head(path)):
         raise ValueError("is empty")
-    is_matlab = head.startswith(MATLAB_MAGIC) and head[126:128] in (b"IM", b"MI")
-    if is_matlab or (ending == ".mat" and (b"\0" in head[:4] or head.startswith(HDF5_MAGIC))):
-        return open_matlab(path, rate, variable)
-    if variable is not None:
-        raise ValueError(f"is no .mat file, so it has no variable {variable!r}")
-    if head.startswith(MAGIC):
-        return open_cxr(path)
-    if head.startswith(NPY_MAGIC):
-        return open_npy(path, rate)
-    # A table that is padded with spaces can begin like EDF, but it has line ends.
-    if head.startswith(BDF_MAGIC) or (head.startswith(EDF_MAGIC) and b"\n" not in head):
-        return open_edf(path, rate)
-    if ending in _BINARY:
-        raise ValueError(f"does not begin as a {path.suffix} file must; it may be damaged")
-    if head.startswith(_ARCHIVES):
-        raise ValueError("is a workbook or an archive; unpack it, or save the table as CSV")
-    if ending in _FOR_MNE:
-        raise ValueError("is in a format that MNE reads; give its Raw to cortexity.read")
-    try:
-        return open_columns(path, rate)
-    except TooWideError:
-        return open_sideways(path, rate)
+    found = format_of(head, path.suffix.lower())
+    if reading.variable is not None and not found.has_variables:
+        raise ValueError(f"is no .mat file, so it has no variable {reading.variable!r}")
+    source: Source = importlib.import_module(f"{__package__}.{found.module}").open_file(
+        path, reading
+    )
+    return source
 
 
 def _named(path: Path, source: Source) -> Source:
@@ -113,7 +85,7 @@ def open_recording(
         source = open_raw(path)
     else:
         with naming(Path(path)):
-            source = _named(Path(path), _open(Path(path), rate, variable))
+            source = _named(Path(path), _open(Path(path), Reading(rate=rate, variable=variable)))
             check_range("has a rate that", source.rate, 1e-9, 1e12, "Hz")
     if rate is not None and rate != source.rate:
         source.notices.append(f"the file keeps its own rate, {source.rate:g} Hz")
@@ -149,7 +121,7 @@ def read(
 def _is_sidecar(path: Path) -> bool:
     """Whether it is named after a recording beside it, as case1-bis.csv, and holds no EEG."""
     stems = [path.name[: cut.start()] for cut in re.finditer(r"[-_. ]", path.name)]
-    endings = [*_BINARY, *map(str.upper, _BINARY)]
+    endings = [*ENDINGS, *map(str.upper, ENDINGS)]
     owners = (path.with_name(stem + ending) for stem in stems for ending in endings)
     if path.stat().st_size > _LONGEST_SIDECAR or not any(owner.is_file() for owner in owners):
         return False
@@ -165,8 +137,8 @@ def is_recording(path: str | os.PathLike[str]) -> bool:
     path = Path(path)
     if not path.is_file() or _NEVER.fullmatch(path.name):
         return False
-    if path.suffix.lower() not in _TEXT:
-        return path.suffix.lower() in _BINARY
+    if path.suffix.lower() not in TEXT.endings.split():
+        return path.suffix.lower() in ENDINGS
     try:
         names = find_table(path, []).head.names
         # Tables of results and of studies have a column of files.

@@ -114,7 +114,7 @@ class Recording:
                 notices.append(f"{channel.label} dwells at its extreme, which is taken as clipping")
         if rounded:
             which = f"{len(rounded)} channels are" if rounded[1:] else f"{rounded[0].label} is"
-            step = f"{'at most ' * (len(rounded) > 1)}{max(c.scale for c in rounded):.3g}"
+            step = f"{'at most ' if rounded[1:] else ''}{max(c.scale for c in rounded):.3g}"
             notices.append(f"{which} rounded to steps of {step}")
         return Digitised(
             counts=counts,

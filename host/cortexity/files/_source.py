@@ -19,6 +19,15 @@ class NoRateError(ValueError):
     """The file can be read once its rate is given."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The arguments of `read`."""
+
+    rate: float | None = None
+    channels: Choice = None
+    variable: str | None = None
+
+
 def block_length(channels: int) -> int:
     return max(_BLOCK_VALUES // max(channels, 1), 1)
 

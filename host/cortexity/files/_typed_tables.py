@@ -145,10 +145,12 @@ def _from_python(table: Any) -> Rows:
 def _named(rows: Rows, needed: Sequence[str], word: str) -> list[tuple[str, Mapping[str, str]]]:
     (_, headings), *body = rows
     names = list(map(column_name, headings))
-    for name in (name for name in needed if name not in names):
-        raise ValueError(f"has no column {name!r}; its first row must name: {', '.join(needed)}")
-    for name in (name for name in names if name and names.count(name) > 1):
-        raise ValueError(f"has two columns that stand for {name!r}; rename one")
+    if missing := [name for name in needed if name not in names]:
+        raise ValueError(
+            f"has no column {missing[0]!r}; its first row must name: {', '.join(needed)}"
+        )
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise ValueError(f"has two columns that stand for {twice[0]!r}; rename one")
     named: list[tuple[str, Mapping[str, str]]] = []
     for number, cells in body:
         if any(cells[len(names) :]):

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from cortexity.files._recording import MICROVOLT
-from cortexity.files._source import Source
+from cortexity.files._source import Reading, Source
 from cortexity.files.cxr._samples import Survey
 
 
-def open_cxr(path: Path) -> Source:
+def open_file(path: Path, reading: Reading) -> Source:
     survey = Survey(path)
     stream = survey.stream
     return Source(

@@ -12,13 +12,8 @@ from cortexity.files._losses import Losses
 from cortexity.files._names import Role, role_of
 from cortexity.files._recording import GAP, MICROVOLT, Annotation, microvolts_per
 from cortexity.files._runs import MAX_RUNS, Runs, gap_annotations, mark
-from cortexity.files._source import Piece, Source, blank_out
-from cortexity.files.edf._file import (
-    BDF_MAGIC as BDF_MAGIC,
-    EDF_MAGIC as EDF_MAGIC,
-    EdfFile,
-    Signal,
-)
+from cortexity.files._source import Piece, Reading, Source, blank_out
+from cortexity.files.edf._file import EdfFile, Signal
 
 OUR_EQUIPMENT, SYNTHETIC = "Cortexity", "synthetic"  # words of the recording field
 _SECONDS = rb"\d{1,18}(?:\.\d*)?|\.\d+"
@@ -119,10 +114,10 @@ def _triggers(file: EdfFile, rate: float, losses: Losses, notices: list[str]) ->
     return found
 
 
-def open_edf(path: Path, rate: float | None) -> Source:
+def open_file(path: Path, reading: Reading) -> Source:
     notices: list[str] = []
     file = EdfFile(path, notices)
-    signals = _choose_signals(file, rate, notices)
+    signals = _choose_signals(file, reading.rate, notices)
     forms, units = zip(*(_stored_form(signal, notices) for signal in signals), strict=True)
     rate = signals[0].rate
     losses, annotations = _timing(file, signals[0])

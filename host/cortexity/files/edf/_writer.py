@@ -11,7 +11,8 @@ import numpy as np
 from cortexity.base._channels import Channel, Counts
 from cortexity.files._recording import GAP, Annotation
 from cortexity.files.cxr._samples import Survey
-from cortexity.files.edf._reader import BDF_MAGIC, EDF_MAGIC, OUR_EQUIPMENT, SYNTHETIC
+from cortexity.files.edf._file import BDF_MAGIC, EDF_MAGIC
+from cortexity.files.edf._reader import OUR_EQUIPMENT, SYNTHETIC
 
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
 _ENDS_TRIED = 2000
@@ -115,7 +116,7 @@ class EdfWriter:
         most, count = 2 ** (8 * self._size - 1), len(stream.channels) + 1
         fixed = [
             ("X X X X", 80),
-            (f"Startdate {date} X X {OUR_EQUIPMENT} {SYNTHETIC * stream.synthetic}", 80),
+            (f"Startdate {date} X X {OUR_EQUIPMENT} {SYNTHETIC if stream.synthetic else ''}", 80),
             (f"{began:%d.%m.%y%H.%M.%S}", 16),
             (256 * (count + 1), 8),
             (f"{self._kind}+C", 44),
@@ -127,7 +128,7 @@ class EdfWriter:
             (
                 c.label,
                 "",
-                "uV" * c.microvolts,
+                "uV" if c.microvolts else "",
                 s.bottom,
                 s.top,
                 s.low,

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from cortexity.base._extras import require
 
-MATLAB_MAGIC = b"MATLAB "
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 MAX_BYTES = 2**31  # of a file before version 7.3, unpacked
 _HEADER = 128

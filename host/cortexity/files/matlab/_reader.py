@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cortexity.files._arrays import as_floats, open_array
 from cortexity.files._names import Role, role_of
 from cortexity.files._recording import microvolts_per
-from cortexity.files._source import Source
+from cortexity.files._source import Reading, Source
 from cortexity.files.matlab._file import Array, Variables, read_variables
 
 _RATE = r"fs|sf|sr|s?rate|sfreq|fsample|(samp(le|ling)?_?(rate|freq(uency)?))(_?hz)?|fs_?hz"
@@ -114,7 +114,7 @@ def _microvolts_per_unit(variables: Variables, signal: str) -> float | None:
     return 1.0 if _is_eeglab(variables) else None
 
 
-def open_matlab(path: Path, rate: float | None, variable: str | None) -> Source:
+def open_file(path: Path, reading: Reading) -> Source:
     notices: list[str] = []
     variables = read_variables(path)
     arrays = {
@@ -124,7 +124,7 @@ def open_matlab(path: Path, rate: float | None, variable: str | None) -> Source:
     }
     if _is_eeglab(variables) and not any(_is("data", name) for name in arrays):
         raise ValueError("has its samples in a second file; give MNE's Raw of it to cortexity.read")
-    chosen = _choose(arrays, variable, notices)
+    chosen = _choose(arrays, reading.variable, notices)
     first, shape = chosen[0], arrays[chosen[0]].shape
     if len(shape) > 2:
         raise ValueError(
@@ -163,7 +163,7 @@ def open_matlab(path: Path, rate: float | None, variable: str | None) -> Source:
         ["" if _is("trial", name) else name for name in names],
         length,
         slicer,
-        given_rate=rate,
+        given_rate=reading.rate,
         stated_rate=_stated_rate(variables, first, notices),
         microvolts_per_unit=_microvolts_per_unit(variables, first),
         notices=notices,

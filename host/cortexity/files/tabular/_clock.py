@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from cortexity.files._losses import Losses
 from cortexity.files.tabular._counter import SampleCounter, learn_counter
-from cortexity.files.tabular._interval import WINDOW, Floats, Pace, learn_pace
+from cortexity.files.tabular._interval import WINDOW, Floats, Interval, learn_interval
 
 UNIX_S = (3e8, 4.2e9)  # 1979 to 2103
 _BATCH = 2**16  # rows; the first batch shows how the counter and the times behave
@@ -32,7 +32,7 @@ class Clock:
     """Feed it the two columns, with NaN for any that is absent. Samples go in whole `packet`s."""
 
     def __init__(self, packet: int = 1) -> None:
-        self.pace: Pace | None = None
+        self.interval: Interval | None = None
         self.counter: SampleCounter | None = None
         self.restarts = 0
         self._packet = packet
@@ -64,10 +64,10 @@ class Clock:
         timed = np.flatnonzero(~np.isnan(times) & ((times != 0) | ~(times > UNIX_S[0]).any()))
         places = timed + lost.cumsum()[timed].astype(np.float64)
         if not start:
-            self.pace = learn_pace(times[timed], places)
-        if self.pace and self.pace.doubt < _USELESS and len(timed):
-            lags = (times[timed] - times[timed[0]]) / self.pace.period - places
-            self._add_delays(self.pace, lags, timed, lost, range(start, end))
+            self.interval = learn_interval(times[timed], places)
+        if self.interval and self.interval.doubt < _USELESS and len(timed):
+            lags = (times[timed] - times[timed[0]]) / self.interval.period - places
+            self._add_delays(self.interval, lags, timed, lost, range(start, end))
 
         rows = np.flatnonzero(lost[start:end]) + start
         self._found += [(self._first_row + int(row), int(lost[row])) for row in rows]
@@ -76,15 +76,15 @@ class Clock:
         self._first_row += kept
 
     def _add_delays(
-        self, pace: Pace, lags: Floats, timed: NDArray[np.intp], lost: Floats, rows: range
+        self, interval: Interval, lags: Floats, timed: NDArray[np.intp], lost: Floats, rows: range
     ) -> None:
         """Adds to `lost` where the stamps fall behind for good. `lags` are in periods."""
         cycle = self.counter.cycle if self.counter else None
         unit = cycle or self._packet
         jumps = np.diff(lags)
-        if pace.exact and np.count_nonzero((jumps < -0.6) & (jumps > -_RESTART)) > 3:
-            pace = pace.coarsened()
-        threshold = max(pace.threshold, unit / 2)
+        if interval.exact and np.count_nonzero((jumps < -0.6) & (jumps > -_RESTART)) > 3:
+            interval = interval.coarsened()
+        threshold = max(interval.threshold, unit / 2)
         spread = _usual_spread(lags)
         for stray in np.flatnonzero((jumps[:-1] < -_FAR) & (jumps[1:] > _FAR)):
             lags[stray + 1] = lags[stray]
@@ -93,13 +93,13 @@ class Clock:
         self.restarts += int(np.sum(due & (jumps < -max(_RESTART, 4 * threshold))))
         # A counter that seems to have gone nearly all the way round may just be wrong.
         doubted = lost[timed] > (cycle or np.inf) / 2
-        suspect = (jumps > threshold / 2) & (_most_delay(lags, pace.window) > threshold)
+        suspect = (jumps > threshold / 2) & (_most_delay(lags, interval.window) > threshold)
         for at in np.flatnonzero(due & (suspect | doubted) & (timed > timed[0])):
-            reach = pace.window + int(min(max(jumps[at], 0), _AHEAD - pace.window))
-            delay = lags[at : at + reach].min() - lags[max(at - pace.window, 0) : at].min()
+            reach = interval.window + int(min(max(jumps[at], 0), _AHEAD - interval.window))
+            delay = lags[at : at + reach].min() - lags[max(at - interval.window, 0) : at].min()
             # Near an end, or if bursts are long, the rows may include no punctual stamp.
-            surrounded = min(at, len(lags) - at) >= pace.window > 2 * spread
-            provable = pace.exact or surrounded or delay > min(threshold + 4 * spread, 8 * _FAR)
+            surrounded = min(at, len(lags) - at) >= interval.window > 2 * spread
+            provable = interval.exact or surrounded or delay > min(threshold + 4 * spread, 8 * _FAR)
             if (delay > threshold and provable) or (delay < -threshold and doubted[at]):
                 more = max(round(delay / unit) * unit, -lost[timed[at]])
                 lost[timed[at]] += more

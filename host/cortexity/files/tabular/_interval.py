@@ -31,7 +31,7 @@ def _roundest(value: float, doubt: float) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pace:
+class Interval:
     """`period` is in the column's unit, and may be wrong by the fraction `doubt`.
 
     A delay of over `threshold` periods that lasts for `window` rows means lost samples.
@@ -59,12 +59,12 @@ class Pace:
         measured = 1 / (self.period * seconds_per_unit)
         return _roundest(measured, self.doubt) if self.doubt < _TOO_DOUBTFUL else None
 
-    def coarsened(self) -> "Pace":
+    def coarsened(self) -> "Interval":
         """For where computed times have run out of digits, as float32 does within a night."""
         return dataclasses.replace(self, exact=False, threshold=_LEAST_DELAY, window=WINDOW)
 
 
-def _exact(times: Floats, places: Floats) -> Pace | None:
+def _exact(times: Floats, places: Floats) -> Interval | None:
     rows = np.diff(places)
     steps = np.diff(times) / rows
     if (typical := np.quantile(steps, 0.5, method="lower")) <= 0:
@@ -85,7 +85,7 @@ def _exact(times: Floats, places: Floats) -> Pace | None:
     period = span / (multiples * rows)[counted].sum()
     rounding = np.ptp((steps - multiples * period)[counted]) + 2 * np.spacing(np.abs(times).max())
     doubt = max(float(rounding * math.sqrt(1 + np.count_nonzero(~counted)) / span), 1e-12)
-    return Pace(
+    return Interval(
         # Rounded, so that a gap of hours is right to the sample.
         period=1 / _roundest(1 / period, doubt) if doubt < 1e-4 else float(period),
         doubt=doubt,
@@ -95,7 +95,7 @@ def _exact(times: Floats, places: Floats) -> Pace | None:
     )
 
 
-def _by_arrival(times: Floats, places: Floats) -> Pace | None:
+def _by_arrival(times: Floats, places: Floats) -> Interval | None:
     size = min(max(len(times) // 8, 1), WINDOW)
     groups = len(times) // size
     rough = np.median(np.diff(times[::size]) / np.diff(places[::size]))
@@ -108,7 +108,7 @@ def _by_arrival(times: Floats, places: Floats) -> Pace | None:
     if rough <= 0 or (span := float(spans[unbroken].sum())) <= 0:
         return None
     period = span / float(rows[unbroken].sum())
-    return Pace(
+    return Interval(
         period=period,
         doubt=max((6 * jitter + period) / span, 1e-4),
         exact=False,
@@ -117,7 +117,7 @@ def _by_arrival(times: Floats, places: Floats) -> Pace | None:
     )
 
 
-def learn_pace(times: Floats, places: Floats) -> Pace | None:
+def learn_interval(times: Floats, places: Floats) -> Interval | None:
     """`places` are the rows' sample numbers, as far as known. None if the times do not advance."""
     if len(times) < 2:
         return None

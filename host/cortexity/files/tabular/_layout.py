@@ -231,7 +231,7 @@ def find_layout(head: Head, notices: list[str]) -> Layout:
         raise ValueError("has no column that is a signal")
     used = {*layout.signals, *layout.markers, layout.counter, layout.time}
     left_out = [
-        name or f"column {column + 1}" + " (empty at first)" * (column in head.blank)
+        name or f"column {column + 1}{' (empty at first)' if column in head.blank else ''}"
         for column, name in enumerate(head.names)
         if column not in used
     ]

@@ -13,7 +13,7 @@ from cortexity.files._recording import GAP, MICROVOLT, Annotation
 from cortexity.files._runs import MAX_RUNS, Runs, gap_annotations, mark
 from cortexity.files._source import Block, NoRateError, Piece, Source
 from cortexity.files.tabular._clock import Clock
-from cortexity.files.tabular._interval import Pace
+from cortexity.files.tabular._interval import Interval
 from cortexity.files.tabular._layout import Head, Layout
 
 _ASK = "give it with --rate HZ, or rate= in Python"
@@ -41,7 +41,7 @@ def _samples_among(rows: Rows, layout: Layout) -> NDArray[np.bool_]:
     return np.ones(rows.signals.shape[1], np.bool_)
 
 
-class _Survey:
+class _FirstPass:
     """What one pass over the rows shows."""
 
     def __init__(self, read: Reader, layout: Layout) -> None:
@@ -63,54 +63,57 @@ class _Survey:
         self.losses = self.clock.finish()
 
 
-def _rate_of_times(pace: Pace, layout: Layout, given: float | None, notices: list[str]) -> float:
+def _rate_of_times(
+    interval: Interval, layout: Layout, given: float | None, notices: list[str]
+) -> float:
     unit = layout.seconds_per_unit or 1.0
-    measured = 1 / (pace.period * unit)
+    measured = 1 / (interval.period * unit)
     if layout.program and measured < _SLOWEST_EEG:
-        remedy = "; set its recording interval to Constant" * (layout.program == "Mind Monitor")
+        is_mind_monitor = layout.program == "Mind Monitor"
+        remedy = "; set its recording interval to Constant" if is_mind_monitor else ""
         raise ValueError(
             f"has a row every {1 / measured:.3g} s, so {layout.program} saved glimpses of the EEG "
             f"and not the signal{remedy}"
         )
-    computed = pace.exact and not layout.program
+    computed = interval.exact and not layout.program
     if computed:
-        rate, slack = pace.rate(unit), 2 * pace.doubt
+        rate, slack = interval.rate(unit), 2 * interval.doubt
     else:
-        rate, slack = pace.usual_rate(unit), 0.01
+        rate, slack = interval.usual_rate(unit), 0.01
     if given and (rate is None or abs(given / rate - 1) <= slack):
-        if abs(given / measured - 1) > 0.02 + pace.doubt:
+        if abs(given / measured - 1) > 0.02 + interval.doubt:
             notices.append(f"the times show {measured:.4g} Hz, but {given:g} Hz was given")
         return given
     # A board has a usual rate, so any other means that it lost samples all along.
-    if not (rate := rate or (None if layout.program else pace.rate(unit))):
+    if not (rate := rate or (None if layout.program else interval.rate(unit))):
         raise ValueError(
             f"states no sample rate, and its times show only about {measured:.3g} Hz; {_ASK}"
         )
-    if not computed or pace.doubt > 0.001:
+    if not computed or interval.doubt > 0.001:
         notices.append(f"the rate is taken as {rate:g} Hz, as the times show {measured:.5g} Hz")
     return rate
 
 
 def _rate(
-    pace: Pace | None, head: Head, layout: Layout, given: float | None, notices: list[str]
+    interval: Interval | None, head: Head, layout: Layout, given: float | None, notices: list[str]
 ) -> float:
     if layout.rate:
-        if pace and layout.seconds_per_unit:
-            measured = 1 / (pace.period * layout.seconds_per_unit)
-            if abs(measured / layout.rate - 1) > 0.02 + pace.doubt:
+        if interval and layout.seconds_per_unit:
+            measured = 1 / (interval.period * layout.seconds_per_unit)
+            if abs(measured / layout.rate - 1) > 0.02 + interval.doubt:
                 notices.append(f"the file states {layout.rate:g} Hz, but its times {measured:.4g}")
         return layout.rate
-    if pace and layout.seconds_per_unit:
-        return _rate_of_times(pace, layout, given, notices)
+    if interval and layout.seconds_per_unit:
+        return _rate_of_times(interval, layout, given, notices)
     if given:
         return given
-    if not pace or layout.time is None:
+    if not interval or layout.time is None:
         raise NoRateError(f"states no sample rate; {_ASK}")
     name = head.names[layout.time]
-    if role_of(name) is not Role.TIME or not 1e-5 < pace.period < _SURELY_SECONDS:
+    if role_of(name) is not Role.TIME or not 1e-5 < interval.period < _SURELY_SECONDS:
         raise NoRateError(f"states no sample rate, nor the unit of its times; {_ASK}")
     notices.append(f"{name!r} is taken to be in seconds")
-    return _rate_of_times(pace, layout, None, notices)
+    return _rate_of_times(interval, layout, None, notices)
 
 
 def _text(value: Any) -> str:
@@ -118,14 +121,12 @@ def _text(value: Any) -> str:
 
 
 def _annotations(
-    survey: _Survey, head: Head, layout: Layout, rate: float, notices: list[str]
+    seen: _FirstPass, head: Head, layout: Layout, rate: float, notices: list[str]
 ) -> list[Annotation]:
-    losses = survey.losses
-    last = survey.length - 1
-    found = [
-        Annotation(losses.place(min(at, last)) / rate, 0.0, text) for at, text in survey.events
-    ]
-    for column, runs in zip(layout.markers, survey.markers, strict=True):
+    losses = seen.losses
+    last = seen.length - 1
+    found = [Annotation(losses.place(min(at, last)) / rate, 0.0, text) for at, text in seen.events]
+    for column, runs in zip(layout.markers, seen.markers, strict=True):
         name = head.names[column] or f"column {column + 1}"
         if runs.too_many:
             notices.append(f"{name} changes over {MAX_RUNS} times, so it gives no markers")
@@ -133,33 +134,33 @@ def _annotations(
             if layout.exported:
                 texts = [text for text in from_text(_text(value)).split("; ") if text != GAP]
             else:
-                texts = [f"{name}: " * (len(layout.markers) > 1) + _text(value)]
+                texts = [f"{name}: {_text(value)}" if layout.markers[1:] else _text(value)]
             span = losses.place(first), losses.place(end - 1) + 1
             found += [mark(*span, text, rate) for text in texts]
-    empty = [
-        (losses.place(first), losses.place(end - 1) + 1) for first, end, _ in survey.empty.found
-    ]
+    empty = [(losses.place(first), losses.place(end - 1) + 1) for first, end, _ in seen.empty.found]
     return sorted(found + gap_annotations(empty + losses.spans(), rate))
 
 
 def _places(count: int) -> str:
-    return f"{count} place{'s' * (count != 1)}"
+    return f"{count} places" if count != 1 else "1 place"
 
 
-def _timing_notices(survey: _Survey, layout: Layout) -> Iterator[str]:
-    clock, losses = survey.clock, survey.losses
+def _timing_notices(seen: _FirstPass, layout: Layout) -> Iterator[str]:
+    clock, losses = seen.clock, seen.losses
     if losses.total:
-        witnesses = ["counter"] * bool(clock.counter) + ["times"] * bool(clock.pace)
+        witnesses = [
+            n for n, used in (("counter", clock.counter), ("times", clock.interval)) if used
+        ]
         yield (
             f"{losses.total} samples are missing in {_places(len(losses.spans()))}, "
             f"by the file's {' and '.join(witnesses)}"
         )
     if clock.restarts:
         yield f"the times go back in {_places(clock.restarts)}, but rows are taken as consecutive"
-    if layout.is_timed and survey.length > 2 and not (clock.counter or clock.pace):
+    if layout.is_timed and seen.length > 2 and not (clock.counter or clock.interval):
         yield "the counter or the times do not advance evenly, so lost samples cannot be seen"
-    if len(layout.signals) > max(survey.length, 16):
-        yield f"{survey.length} rows are taken for samples, and the columns for channels"
+    if len(layout.signals) > max(seen.length, 16):
+        yield f"{seen.length} rows are taken for samples, and the columns for channels"
 
 
 def open_table(
@@ -167,17 +168,17 @@ def open_table(
 ) -> Source:
     if not (rate or layout.rate) and layout.time is None:
         raise NoRateError(f"states no sample rate; {_ASK}")  # before a long file is gone through
-    survey = _Survey(read, layout)
-    if not survey.length:
+    seen = _FirstPass(read, layout)
+    if not seen.length:
         raise ValueError("holds no samples")
-    pace = survey.clock.pace
-    rate = _rate(pace, head, layout, rate, notices)
-    annotations = _annotations(survey, head, layout, rate, notices)
-    notices += _timing_notices(survey, layout)
+    interval = seen.clock.interval
+    rate = _rate(interval, head, layout, rate, notices)
+    annotations = _annotations(seen, head, layout, rate, notices)
+    notices += _timing_notices(seen, layout)
     factors = np.array([[factor or 1.0] for _, factor in layout.signals.values()])
 
     def blocks() -> Iterator[Block]:
-        left = survey.length  # a file that still grows is taken as it was
+        left = seen.length  # a file that still grows is taken as it was
         for rows in read(False):
             signals = rows.signals
             if layout.event_rows:
@@ -188,16 +189,18 @@ def open_table(
         raise ValueError("became shorter while it was read")
 
     def pieces() -> Iterator[Piece]:
-        return survey.losses.spread(blocks())
+        return seen.losses.spread(blocks())
 
     measured = None
-    if pace and layout.seconds_per_unit and (layout.program or not pace.exact):
-        measured = 1 / (pace.period * layout.seconds_per_unit) if pace.doubt < 0.002 else None
+    if interval and layout.seconds_per_unit and (layout.program or not interval.exact):
+        measured = (
+            1 / (interval.period * layout.seconds_per_unit) if interval.doubt < 0.002 else None
+        )
     return Source(
         rate=rate,
         channels=[label for label, _ in layout.signals.values()],
         units=[MICROVOLT if factor else "" for _, factor in layout.signals.values()],
-        samples=survey.length + survey.losses.total,
+        samples=seen.length + seen.losses.total,
         pieces=pieces,
         annotations=annotations,
         notices=notices,

@@ -14,12 +14,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.files._source import Source
+from cortexity.files._source import Reading, Source
 from cortexity.files.tabular._layout import Layout, find_layout
 from cortexity.files.tabular._table import Rows, open_table
 from cortexity.files.text._cells import ClockTimes, Numbers, is_value, marker
 from cortexity.files.text._heading import TextTable, find_table
-from cortexity.files.text._rows import Line, is_comment, numbered, read_chunks, split
+from cortexity.files.text._rows import Line, TooWideError, is_comment, numbered, read_chunks, split
+from cortexity.files.text._sideways import open_sideways
 
 _Parsed = tuple[NDArray[np.float64], NDArray[Any]]  # numbers and words, each as columns × rows
 _FIXED_FORMAT_ROWS = 10  # as many with the same decimals show that all have them
@@ -233,3 +234,10 @@ def open_columns(path: Path, rate: float | None) -> Source:
             notices.extend(notice for notice in reading.notices if notice not in notices)
 
     return open_table(table.head, layout, read, rate, notices)
+
+
+def open_file(path: Path, reading: Reading) -> Source:
+    try:
+        return open_columns(path, reading.rate)
+    except TooWideError:
+        return open_sideways(path, reading.rate)
