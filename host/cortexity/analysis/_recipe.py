@@ -12,7 +12,7 @@ import numpy as np
 
 from cortexity.analysis._registry import ALL, MEASURES, Column, find, options_of
 from cortexity.analysis._windows import Framing
-from cortexity.base._checks import samples_in
+from cortexity.base._lengths import samples_in
 from cortexity.reference._arguments import check_whole
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean

@@ -3,24 +3,63 @@
 import argparse
 import importlib
 import pkgutil
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from cortexity._version import VERSION
 from cortexity.cli import commands
+from cortexity.cli.commands import Topic
+
+
+class _Layout(argparse.HelpFormatter):
+    def add_usage(self, usage: Any, actions: Any, groups: Any, prefix: Any = None) -> None:
+        """Only what must be typed, since each option is explained below."""
+        needed = [action for action in actions if action.required or not action.option_strings]
+        super().add_usage(usage, [*needed, _ANY_OPTIONS] if actions else [], [], prefix)
+
+
+_ANY_OPTIONS = argparse.Action([], "options", nargs="?")
 
 
 class Parser(argparse.ArgumentParser):
+    """Options that are in no group are the common ones, and help lists them first."""
+
+    def __init__(self, **details: Any) -> None:
+        super().__init__(**{"formatter_class": _Layout} | details)
+        self._positionals.title, self._optionals.title = "arguments", "common options"
+
+    def add_argument_group(self, title: Any = None, *more: Any, **details: Any) -> Any:
+        """Asking for a title again gives the same group."""
+        for group in self._action_groups:
+            if group.title == title:
+                return group
+        return super().add_argument_group(title, *more, **details)
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}; see {self.prog} --help")
+
+
+def _overview(does: dict[Topic, dict[str, str]]) -> str:
+    lines = ["EEG complexity beside the electrode, proved against numpy."]
+    for topic, own in does.items():
+        if own:
+            lines += ["", f"{topic}:", *(f"  {name:14}{text}" for name, text in own.items())]
+    return "\n".join(lines)
 
 
 def build_parser(wanted: str | None = None) -> Parser:
     """Leaves the other commands out if `wanted` is one, so that it starts sooner."""
     parser = Parser(
-        prog="cortexity", description="EEG complexity beside the electrode, proved against numpy."
+        prog="cortexity",
+        usage="%(prog)s COMMAND [options]",
+        epilog="`cortexity COMMAND --help` explains a command. Try `cortexity demo` first.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"cortexity {VERSION}")
-    parsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    parsers = parser.add_subparsers(
+        prog="cortexity", dest="command", metavar="COMMAND", required=True
+    )
+    parser._positionals._group_actions.clear()  # the overview lists them, by topic
+    does: dict[Topic, dict[str, str]] = {topic: {} for topic in Topic}
     names = [module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__)]
     for name in [wanted] if wanted in names else names:
         command = importlib.import_module(f"{commands.__name__}.{name.replace('-', '_')}")
@@ -33,4 +72,6 @@ def build_parser(wanted: str | None = None) -> Parser:
         )
         command.add_arguments(own)
         own.set_defaults(run=command.run)
+        does[getattr(command, "TOPIC", Topic.TOOLS)][name] = command.DOES
+    parser.description = _overview(does)
     return parser

@@ -6,9 +6,9 @@ from cortexity.live._lsl import DEFAULT_NAME, check_outlet
 
 
 def add_lsl(parser: ArgumentParser) -> None:
-    add = parser.add_argument
+    add = parser.add_argument_group("Lab Streaming Layer (LSL)").add_argument
     add("--lsl", action="store_true", help="publish samples, measures and markers on LSL")
-    add("--lsl-name", metavar="NAME", help=f"--lsl under another name than {DEFAULT_NAME}")
+    add("--lsl-name", metavar="NAME", help=f"publish under this name; default: {DEFAULT_NAME}")
 
 
 def lsl_name(args: Namespace) -> str | None:

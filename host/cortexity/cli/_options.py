@@ -1,14 +1,29 @@
-"""Options that several commands have."""
+"""Options that several commands have, each declared once.
+
+A help text reads "what it means; details". What it means is the same in every command.
+"""
 
 import math
-from argparse import ArgumentParser
+from argparse import SUPPRESS, Action, ArgumentParser, ArgumentTypeError, _ActionsContainer
+from pathlib import Path
 
 from cortexity.base._channels import Choice
+from cortexity.base._lengths import seconds_in
+from cortexity.link._transport import DEFAULT_BAUD
+
+Group = _ActionsContainer  # a parser, or a group of its options
 
 SOURCE = (
-    "a serial port, a pyserial URL, sim (synthetic EEG), a file, emulate:TARGET, pi:ADC, "
-    "brainflow:BOARD or lsl:NAME"
+    "where the signal comes from: a serial port, a pyserial URL, sim (synthetic EEG), a file, "
+    "emulate:TARGET, pi:ADC, brainflow:BOARD or lsl:NAME"
 )
+
+
+def seconds(text: str) -> float:
+    try:
+        return seconds_in(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from error
 
 
 def channels(text: str) -> Choice:
@@ -21,24 +36,87 @@ def speed(text: str) -> float:
     return math.inf if text == "max" else float(text)
 
 
-def add_json(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--json", action="store_true", help="print one JSON object; progress goes to stderr"
+def add_time(group: Group, option: str, help: str, default: float | None = None) -> None:
+    """A length of time, typed with a unit and given to the command in seconds."""
+    group.add_argument(option, type=seconds, default=default, metavar="TIME", help=help)
+
+
+def keep_spelling(group: Group, released: str, action: Action) -> None:
+    """An option's earlier name goes on working, but help no longer offers it."""
+    group.add_argument(released, dest=action.dest, type=action.type or str, help=SUPPRESS)
+
+
+def add_duration(group: Group, details: str, default: float | None = None) -> None:
+    add_time(group, "--duration", f"how much signal to use, as in 90s or 8h; {details}", default)
+
+
+def add_json(group: Group) -> None:
+    group.add_argument(
+        "--json", action="store_true", help="print the result as one JSON object, for scripts"
+    )
+
+
+def add_overwrite(group: Group, what: str) -> None:
+    group.add_argument(
+        "--overwrite", action="store_true", help=f"replace what is already there; that is, {what}"
+    )
+
+
+def add_output(group: Group, metavar: str, details: str) -> None:
+    """-o, with --overwrite."""
+    group.add_argument(
+        "-o", "--output", type=Path, metavar=metavar, help=f"where to write the result; {details}"
+    )
+    add_overwrite(group, metavar)
+
+
+def add_channels(group: Group) -> None:
+    group.add_argument(
+        "--channels",
+        type=channels,
+        metavar="CHANNELS",
+        help="which channels to use: the first few (8), or a list of labels (Fp1,O2) or of "
+        "numbers (1,3 or 3,)",
     )
 
 
 def add_signal(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--rate", type=float, metavar="HZ", help="of a file that states none, or of the ADC")
-    add("--channels", type=channels, help="a count (8), or a list (Fp1,O2 or 1,3 or 3,)")
+    add_channels(parser)
+    parser.add_argument(
+        "--rate",
+        type=float,
+        metavar="HZ",
+        help="samples a second, for an ADC or for a file that does not state its rate",
+    )
     add_json(parser)
 
 
 def add_variable(parser: ArgumentParser) -> None:
-    parser.add_argument("--variable", metavar="NAME", help="of a .mat file that has several")
+    parser.add_argument_group("reading a file").add_argument(
+        "--variable", metavar="NAME", help="which variable to read, if a .mat file has several"
+    )
 
 
-def add_speed(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--speed", type=speed, metavar="X", help="of the virtual device: times real time, or max"
+def add_speed(group: Group) -> None:
+    group.add_argument(
+        "--speed",
+        type=speed,
+        metavar="X",
+        help="play the virtual device X times faster than real time, or at max",
+    )
+
+
+def add_baud(group: Group, default: int | None = DEFAULT_BAUD) -> None:
+    group.add_argument(
+        "--baud",
+        type=int,
+        default=default,
+        metavar="RATE",
+        help=f"the serial line's speed, in bits a second; default: {DEFAULT_BAUD}",
+    )
+
+
+def add_tcp(group: Group) -> None:
+    group.add_argument(
+        "--tcp", type=int, metavar="PORT", help="serve on this TCP port; 0 picks a free one"
     )

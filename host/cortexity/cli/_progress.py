@@ -44,7 +44,8 @@ class Progress(Observer):
         try:
             yield
         except KeyboardInterrupt:
-            self.tell("stopped" + "; the same command goes on from here" * journal.exists())
+            resumes = journal.exists()
+            self.tell("stopped; the same command goes on from here" if resumes else "stopped")
             raise
 
     def tell(self, message: str) -> None:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TextIO
 
 from cortexity.base._events import Event
 from cortexity.cli._lsl_options import add_lsl, lsl_name
+from cortexity.cli._measure_options import filters_turned_off
 from cortexity.cli._shared import given_for, tell
 from cortexity.cli._web import add_web, page, stay_up, wants_page
 from cortexity.link._device import Device
@@ -34,7 +35,7 @@ class View(Protocol):
 
 
 def job_for(args: Namespace, **defaults: Any) -> Job:
-    changes = given_for(Settings, args)
+    changes = given_for(Settings, args) | filters_turned_off(args)
     changes.pop("rate", None)  # the job's, since a file may have its own
     if args.detect or args.detector:
         changes = {"detector": Detector(), **DETECTOR_WINDOWS} | changes

@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from cortexity.cli._options import Group
 from cortexity.cli._shared import tell
 from cortexity.link._serve import LOOPBACK
 
@@ -17,13 +18,22 @@ _PORT = 8250
 
 
 def add_web(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("live page").add_argument
-    add("--web", action="store_true", help="serve a page for a browser")
-    add("--web-port", type=int, metavar="PORT", help=f"default: {_PORT}; 0 takes a free one")
-    add(
+    parser.add_argument("--web", action="store_true", help="serve a live page for a browser")
+    add_address(parser.add_argument_group("the live page"))
+
+
+def add_address(group: Group) -> None:
+    group.add_argument(
+        "--web-port",
+        type=int,
+        metavar="PORT",
+        help=f"serve the page on this port; 0 picks a free one; default: {_PORT}",
+    )
+    group.add_argument(
         "--web-host",
         metavar="ADDRESS",
-        help=f"default: {LOOPBACK}; 0.0.0.0 serves other computers too, under a token",
+        help="serve the page on this address; 0.0.0.0 lets other computers in, with a token; "
+        f"default: {LOOPBACK}",
     )
 
 

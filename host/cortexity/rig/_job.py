@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from cortexity.base._channels import Choice
-from cortexity.base._checks import check_rate, samples_in
+from cortexity.base._checks import check_rate
+from cortexity.base._lengths import samples_in
 from cortexity.base._writing import check_can_write
 from cortexity.files._read import read, replay
 from cortexity.files._recording import Recording

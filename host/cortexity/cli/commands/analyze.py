@@ -2,12 +2,14 @@ import io
 import json
 import sys
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 from typing import Any
 
 from cortexity.cli._analysis_options import add_analysis, recipe_choices
+from cortexity.cli._options import add_output
 from cortexity.cli._shared import given_for, tell
+from cortexity.cli.commands import Topic
 
+TOPIC = Topic.RECORDINGS
 DOES = "run measures, or a paper's whole recipe, over files and folders"
 EXAMPLE = "nights/ --preset gao2011 -o nights.csv"
 
@@ -15,8 +17,7 @@ EXAMPLE = "nights/ --preset gao2011 -o nights.csv"
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="a recording, or a folder of them")
-    add("-o", "--output", type=Path, metavar="OUT", help=".csv or .parquet; a stopped run resumes")
-    add("--overwrite", action="store_true", help="replace OUT if it exists")
+    add_output(parser, "OUT", "a .csv or .parquet file, which a stopped run resumes")
     add(
         "--correlations",
         nargs="?",
@@ -86,7 +87,7 @@ def run(args: Namespace) -> int:
         result["rows"] = records(table)
     if args.output:
         result |= {"output": str(args.output), "rows_resumed": done.rows_resumed}
-        resumed = f", {done.rows_resumed} of them from the stopped run" * (done.rows_resumed > 0)
+        resumed = f", {done.rows_resumed} of them from the stopped run" if done.rows_resumed else ""
         tell(f"wrote {done.rows} rows to {args.output}{resumed}")
     if done.failures:
         tell(f"{len(done.failures)} of {len(job.inputs)} files were skipped")

@@ -4,11 +4,14 @@ from argparse import ArgumentParser, Namespace
 
 from cortexity.base._checks import check_range
 from cortexity.base._extras import require
-from cortexity.cli._options import add_signal
+from cortexity.cli._measure_options import add_preset
+from cortexity.cli._options import add_duration, add_signal
 from cortexity.cli._shared import tell
+from cortexity.cli.commands import Topic
 from cortexity.firmware._build import BARE_METAL
-from cortexity.settings._settings import DEFAULT_PRESET, PRESETS, preset
+from cortexity.settings._settings import DEFAULT_PRESET, preset
 
+TOPIC = Topic.TOOLS
 DOES = "time the measures on this computer, or count what a firmware costs"
 EXAMPLE = "--target nrf51 --input night.edf"
 
@@ -19,18 +22,23 @@ _COMMANDS_S = 3600.0
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--target", choices=BARE_METAL, help="count this firmware's instructions in an emulator")
     add(
         "--input",
         nargs="+",
         metavar="FILE",
-        help="a recording, or without --target also several or a folder; default: synthetic EEG",
+        help="measure this recording; on this computer also several, or a folder; "
+        "default: synthetic EEG",
     )
+    add_duration(parser, "it is taken from the start")
     add_signal(parser)
-    add("--duration", type=float, metavar="S", help="use so many seconds of the signal")
-    add("--preset", choices=PRESETS, help=f"with --target; default: {DEFAULT_PRESET}")
-    add("--only", nargs="+", choices=_PARTS, help="without --target: time just these parts")
-    add("--rounds", type=int, metavar="N", help=f"without --target: take the best of N ({_ROUNDS})")
+    group = parser.add_argument_group("on a firmware")
+    group.add_argument(
+        "--target", choices=BARE_METAL, help="count this firmware's instructions in an emulator"
+    )
+    add_preset(group)
+    add = parser.add_argument_group("on this computer").add_argument
+    add("--only", nargs="+", choices=_PARTS, help="time just these parts")
+    add("--rounds", type=int, metavar="N", help=f"take the best of N rounds; default: {_ROUNDS}")
 
 
 def run(args: Namespace) -> int:

@@ -2,15 +2,17 @@ import json
 import math
 from argparse import ArgumentParser, Namespace
 
-from cortexity.cli._options import SOURCE, add_json, channels
+from cortexity.cli._measure_options import add_preset
+from cortexity.cli._options import SOURCE, add_baud, add_channels, add_duration, add_json
 from cortexity.cli._shared import tell
+from cortexity.cli.commands import Topic
 from cortexity.link._calibration import save
-from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.live import _words as words
 from cortexity.rig import _calibrate
-from cortexity.settings._settings import DEFAULT_PRESET, PRESETS, preset
+from cortexity.settings._settings import DEFAULT_PRESET, preset
 from cortexity.sources._connect import connect
 
+TOPIC = Topic.BOARDS
 DOES = "measure and save a device's errors"
 EXAMPLE = "pi:ads1299"
 
@@ -18,15 +20,26 @@ EXAMPLE = "pi:ads1299"
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("source", metavar="SOURCE", help=SOURCE)
-    add("--baud", type=int, default=DEFAULT_BAUD, help="default: %(default)s")
-    add("--preset", choices=PRESETS, default=DEFAULT_PRESET, help="default: %(default)s")
-    add("--channels", type=channels, help="a count or a list")
-    add("--duration", type=float, default=60.0, metavar="S", help="on the inputs; default: 60")
-    add("--series-kohm", type=float, default=0.0, metavar="K", help="each lead's own resistor")
+    add_duration(parser, "default: 60s", 60.0)
+    add_channels(parser)
+    add_preset(parser)
+    add_baud(parser)
     add = parser.add_argument_group("what is on the inputs").add_argument
-    add("--shorted", action="store_true", help="they are shorted")
-    add("--sine-uv", type=float, metavar="PEAK", help="a sine of 1 to 30 Hz with this peak")
-    add("--baseline", action="store_true", help="a subject, whose baseline is wanted")
+    add("--shorted", action="store_true", help="the inputs are shorted, so measure the noise")
+    add(
+        "--sine-uv",
+        type=float,
+        metavar="PEAK",
+        help="a sine of 1 to 30 Hz with this peak in µV is on them, so measure the gain",
+    )
+    add("--baseline", action="store_true", help="a subject is on them, so measure their baseline")
+    add(
+        "--series-kohm",
+        type=float,
+        default=0.0,
+        metavar="K",
+        help="each lead has a resistor of so many kΩ, which is not the electrode's own",
+    )
     add_json(parser)
 
 
@@ -37,7 +50,7 @@ def run(args: Namespace) -> int:
         )
         found = _calibrate.calibrate(
             device,
-            preset(args.preset),
+            preset(args.preset or DEFAULT_PRESET),
             channels=args.channels,
             duration=args.duration,
             shorted=args.shorted,

@@ -1,14 +1,18 @@
 from argparse import ArgumentParser, Namespace
 
 from cortexity.cli._completion import SHELLS, script
+from cortexity.cli.commands import Topic
 
+TOPIC = Topic.TOOLS
 DOES = "print the script that completes this command in a shell"
 EXAMPLE = "bash"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "shell", choices=SHELLS, help='to use it: eval "$(cortexity completion bash)"'
+        "shell",
+        choices=SHELLS,
+        help='which shell it is for; to use it: eval "$(cortexity completion bash)"',
     )
 
 

@@ -3,45 +3,30 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from cortexity.cli._options import add_signal, add_variable
+from cortexity.cli._options import add_output, add_signal, add_variable
+from cortexity.cli._probe_options import add_probe, trials
 from cortexity.cli._shared import tell
+from cortexity.cli.commands import Topic
 
-DOES = "current source density along a laminar probe, and its strongest sink"
+TOPIC = Topic.RECORDINGS
+DOES = "find the current source density along a laminar probe"
 EXAMPLE = "probe.edf --spacing 150 --trials stimulus -o csd.csv"
-
-BEFORE_S, AFTER_S = 0.01, 1.0
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="its channels are the contacts, from the surface down")
-    add("--spacing", type=float, required=True, metavar="UM", help="between contacts, in µm")
-    add("--first-depth", type=float, metavar="UM", help="of the first contact (one spacing)")
-    add("--step", type=int, default=2, metavar="N", help="difference contacts N apart (2)")
-    add(
-        "--trials",
-        nargs="?",
-        const="",
-        metavar="TEXT",
-        help="first average trials at the annotations: all, or those that read TEXT",
-    )
-    add("--before", type=float, metavar="S", help=f"a trial's baseline ({BEFORE_S:g})")
-    add("--after", type=float, metavar="S", help=f"a trial's length after its onset ({AFTER_S:g})")
+    add_output(parser, "OUT.csv", "default: standard output")
+    add_probe(parser.add_argument_group("the probe"), required=True)
+    parser.set_defaults(step=2)
     add_variable(parser)
-    add("-o", "--output", type=Path, metavar="OUT.csv", help="instead of standard output")
-    add("--overwrite", action="store_true", help="replace OUT if it exists")
     add_signal(parser)
 
 
 def run(args: Namespace) -> int:
     from cortexity.analysis import _laminar
 
-    trials = None
-    if args.trials is not None:
-        before = BEFORE_S if args.before is None else args.before
-        trials = _laminar.Trials(args.trials, before, AFTER_S if args.after is None else args.after)
-    elif args.before is not None or args.after is not None:
-        raise ValueError("--before and --after describe trials; add --trials")
+    averaged = trials(args)
     if args.output:
         _laminar.check_output(args.output, Path(args.file), args.overwrite)
     found = _laminar.profile(
@@ -49,7 +34,7 @@ def run(args: Namespace) -> int:
         spacing=args.spacing,
         step=args.step,
         first_depth=args.first_depth,
-        trials=trials,
+        trials=averaged,
         rate=args.rate,
         channels=args.channels,
         variable=args.variable,

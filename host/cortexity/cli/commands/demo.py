@@ -6,9 +6,11 @@ from cortexity.cli._options import add_speed
 from cortexity.cli._stream_options import add_stream
 from cortexity.cli._streams import add_outlets, follow, has_outlets, job_for, watched
 from cortexity.cli._web import wants_page
+from cortexity.cli.commands import Topic
 from cortexity.simulation._synthetic import CYCLE_S
 from cortexity.sources._connect import SIM
 
+TOPIC = Topic.STREAMS
 DOES = "measure and prove a synthetic EEG, with nothing attached"
 EXAMPLE = "--channels 8"
 
@@ -17,8 +19,8 @@ _PAGE_MEASURES = ("depth", "lz", "higuchi")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_speed(parser)
     add_stream(parser)
+    add_speed(parser)
     add_outlets(parser)
 
 

@@ -1,14 +1,16 @@
 import dataclasses
 import json
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 from typing import Any
 
-from cortexity.cli._analysis_options import setting
-from cortexity.cli._options import add_signal, add_variable
-from cortexity.cli._shared import tell
-from cortexity.cli._stream_options import add_detector, add_framing
+from cortexity.cli._analysis_options import add_set
+from cortexity.cli._measure_options import add_framing, add_preset, filters_turned_off
+from cortexity.cli._options import add_output, add_signal, add_variable
+from cortexity.cli._shared import given, tell
+from cortexity.cli._stream_options import add_detector
+from cortexity.cli.commands import Topic
 
+TOPIC = Topic.RECORDINGS
 DOES = "find seizures in a recording, and score them against true ones"
 EXAMPLE = "night.edf -o night_events.tsv --truth marked.tsv"
 
@@ -20,22 +22,33 @@ _PASSED_ON = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE")
-    add("-o", "--output", type=Path, metavar="OUT.tsv", help="write the events for BIDS")
-    add("--overwrite", action="store_true", help="replace OUT.tsv if it exists")
-    add("--truth", metavar="EVENTS", help="a table with the columns onset and duration")
+    add("file", metavar="FILE", help="the recording to search")
+    add_output(parser, "OUT.tsv", "a table of events, as BIDS has them")
+    add(
+        "--truth",
+        metavar="EVENTS",
+        help="score against the true seizures; a table with the columns onset and duration",
+    )
     add_signal(parser)
     add_variable(parser)
-    add("--device", metavar="SOURCE", help="play the file to this one, not to the virtual device")
-    add = parser.add_argument_group(
-        "settings", "by default, windows of 2 s every second"
-    ).add_argument
-    add_detector(add)
-    add_framing(add)
-    add = parser.add_argument_group("on one measure", "on the host, in windows of 8 s").add_argument
-    add("--measure", metavar="NAME", help="any of `analyze --list`, such as lyapunov")
-    add("--deviations", type=float, metavar="SD", help="from the baseline; default: 3")
-    add("--set", type=setting, action="append", metavar="MEASURE.OPTION=VALUE")
+    group = parser.add_argument_group("the detector")
+    add_detector(group)
+    group.add_argument(
+        "--device", metavar="SOURCE", help="run it on this device, and not on the virtual one"
+    )
+    group = parser.add_argument_group("windows and filters", "by default, 2 s every second")
+    add_preset(group)
+    add_framing(group)
+    group = parser.add_argument_group("detecting by one measure", "on the host, in windows of 8 s")
+    add = group.add_argument
+    add("--measure", metavar="NAME", help="the measure to watch; any of `analyze --list`")
+    add(
+        "--deviations",
+        type=float,
+        metavar="SD",
+        help="how many standard deviations from the baseline raise an alarm; default: 3",
+    )
+    add_set(group)
 
 
 def run(args: Namespace) -> int:
@@ -46,10 +59,10 @@ def run(args: Namespace) -> int:
         check_table(args.output, args.overwrite)
         if args.truth and args.output.exists() and args.output.samefile(args.truth):
             raise ValueError(f"{args.truth} is being read, so it cannot be written to")
-    for owner in (owner for owner, _, _ in args.set or [] if owner != args.measure):
-        raise ValueError(f"options were given for {owner}, which is not the --measure")
-    given = {name: getattr(args, name) for name in _PASSED_ON if getattr(args, name) is not None}
-    found = detect(args.file, options={name: value for _, name, value in args.set or []}, **given)
+    if others := [owner for owner, _, _ in args.set or [] if owner != args.measure]:
+        raise ValueError(f"options were given for {others[0]}, which is not the --measure")
+    choices = given(args, _PASSED_ON) | filters_turned_off(args)
+    found = detect(args.file, options={name: value for _, name, value in args.set or []}, **choices)
     score = found.score(args.truth) if args.truth else None
     if args.output:
         found.save(args.output, overwrite=args.overwrite)

@@ -2,15 +2,19 @@ import json
 from argparse import ArgumentParser, Namespace
 
 from cortexity.cli._options import add_json
+from cortexity.cli.commands import Topic
 from cortexity.live import _words as words
 from cortexity.rig._doctor import examine
 
+TOPIC = Topic.BOARDS
 DOES = "check ports, devices and tools"
 EXAMPLE = "/dev/ttyAMA0"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("ports", nargs="*", metavar="PORT", help="default: every USB serial port")
+    parser.add_argument(
+        "ports", nargs="*", metavar="PORT", help="the ports to try; default: every USB serial port"
+    )
     add_json(parser)
 
 

@@ -1,20 +1,24 @@
 import json
 from argparse import ArgumentParser, Namespace
 
-from cortexity.cli._options import add_json
+from cortexity.cli._options import add_json, add_overwrite
 from cortexity.cli._shared import tell
+from cortexity.cli.commands import Topic
 from cortexity.files import _export
 
+TOPIC = Topic.RECORDINGS
 DOES = "write a .cxr as EDF+, BDF+ or CSV"
 EXAMPLE = "night.cxr night.bdf"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("recording", metavar="F.cxr")
+    parser.add_argument("recording", metavar="F.cxr", help="a recording made with --record")
     parser.add_argument(
-        "output", metavar="OUT", help="ends in .edf, .bdf or .csv, or in .tsv for BIDS events"
+        "output",
+        metavar="OUT",
+        help="the file to write: .edf, .bdf or .csv, or .tsv for the events",
     )
-    parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
+    add_overwrite(parser, "OUT")
     add_json(parser)
 
 

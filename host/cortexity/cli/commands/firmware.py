@@ -2,43 +2,83 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from cortexity.cli._options import add_json
+from cortexity.cli._options import add_baud, add_json, add_overwrite, keep_spelling
 from cortexity.cli._shared import given_for
+from cortexity.cli._stream_options import add_adc_signal
+from cortexity.cli.commands import Topic
 from cortexity.firmware._arduino import build_library
 from cortexity.firmware._build import TARGETS, Build
 from cortexity.firmware._flash import build_firmware, flash
 from cortexity.firmware._micropython import COMPILERS
-from cortexity.link._transport import DEFAULT_BAUD
-from cortexity.native import SIGNALS
 from cortexity.native._adc import CHIPS, INTERNAL, Adc
 
+TOPIC = Topic.BOARDS
 DOES = "build or flash a board's firmware"
 EXAMPLE = "flash pico"
 
 
 def _add_firmware(parser: ArgumentParser, targets: list[str]) -> None:
     add = parser.add_argument
-    add("target", choices=targets)
-    add("-o", "--output", type=Path, metavar="FOLDER", help="default: build/TARGET")
-    add("--channels", type=int, metavar="N", help="the most that a stream can have")
-    add("--window", type=int, metavar="N", help="samples of memory a channel; default: 2000")
-    add("--baud", type=int, help=f"of a bare-metal UART; default: {DEFAULT_BAUD}")
-    add("--backlog", type=int, metavar="BYTES", help="of sent frames, kept to be sent again")
-    add("--crystal-mhz", type=int, metavar="MHZ", help="of an STM32; without it, rates are ±1 %%")
-    add("--arch", choices=COMPILERS, help="the processor, for the target micropython")
+    add("target", choices=targets, help="the board or runtime to build for")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FOLDER",
+        help="where to write the result; default: build/TARGET",
+    )
     add_json(parser)
-    add = parser.add_argument_group("the ADC").add_argument
-    add("--adc", dest="chip", choices=(*CHIPS, INTERNAL), help="default: ads1299")
-    add("--inputs", type=int, metavar="N", help="default: 8 for an ADS1299, else 1")
-    add("--gain", type=int, help="of the ADS1299 (24), or of the front end before another (2000)")
+    group = parser.add_argument_group("memory")
+    add = group.add_argument
+    most = add(
+        "--max-channels",
+        dest="channels",
+        type=int,
+        metavar="N",
+        help="the most channels that a stream can have",
+    )
+    keep_spelling(group, "--channels", most)
+    longest = add(
+        "--max-window",
+        dest="window",
+        type=int,
+        metavar="SAMPLES",
+        help="the longest window that fits with that many channels; default: 2000",
+    )
+    keep_spelling(group, "--window", longest)
+    add("--backlog", type=int, metavar="BYTES", help="room for sent frames, to send them again")
+    group = parser.add_argument_group("the board")
+    add_baud(group, default=None)
+    add = group.add_argument
+    add(
+        "--crystal-mhz",
+        type=int,
+        metavar="MHZ",
+        help="the frequency of an STM32's crystal; without one, rates are only within 1 %%",
+    )
+    add("--arch", choices=COMPILERS, help="the processor, for the target micropython")
+    group = parser.add_argument_group("the ADC")
+    add = group.add_argument
+    add("--adc", dest="chip", choices=(*CHIPS, INTERNAL), help="which chip it is; default: ads1299")
+    add("--inputs", type=int, metavar="N", help="how many are wired; default: 1, or an ADS1299's 8")
+    add(
+        "--gain",
+        type=int,
+        help="how much the signal is amplified; default: 24 in an ADS1299, 2000 before another ADC",
+    )
     add("--reference-mv", type=int, metavar="MV", help="the front end's supply; default: 3300")
-    add("--lead-off-na", type=int, metavar="NA", help="0, 6 (the default) or 24")
-    add("--signal", choices=SIGNALS, help="what the ADS1299 measures; default: electrodes")
+    add(
+        "--lead-off-na",
+        type=int,
+        metavar="NA",
+        help="the current that finds loose leads, in nA: 0, 6 or 24; default: 6",
+    )
+    add_adc_signal(group)
     add(
         "--differential",
         action="store_true",
         default=None,
-        help="pairs of electrodes, not a shared reference",
+        help="measure pairs of electrodes, not a shared reference",
     )
 
 
@@ -51,8 +91,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "flash", help="build, and put the files on a board", epilog=f"{example} {EXAMPLE}"
     )
     _add_firmware(flash, list(TARGETS))
-    flash.add_argument("--port", help="the probe's ID, or MicroPython's serial port")
-    flash.add_argument("--overwrite", action="store_true", help="replace the board's own main.py")
+    flash.add_argument("--port", help="the serial port to use; for a debug probe, its ID")
+    add_overwrite(flash, "the board's own main.py")
 
 
 def run(args: Namespace) -> int:

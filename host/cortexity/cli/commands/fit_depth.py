@@ -1,32 +1,35 @@
 import dataclasses
 import json
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
-from cortexity.cli._options import add_signal, add_variable
+from cortexity.cli._measure_options import FRAMING, add_framing, add_preset, filters_turned_off
+from cortexity.cli._options import add_output, add_signal, add_time, add_variable, keep_spelling
 from cortexity.cli._shared import given_for, tell
-from cortexity.cli._stream_options import FRAMING, add_framing
+from cortexity.cli.commands import Topic
 
-DOES = "fit the depth index to your own recordings, and test it on each in turn"
+TOPIC = Topic.MODELS
+DOES = "fit the depth index to your own recordings, and test it"
 EXAMPLE = "surgeries/ -o depth.json"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help="one subject's recording, or a folder of them")
-    add("-o", "--output", type=Path, metavar="MODEL.json", help="write the weights")
-    add("--overwrite", action="store_true", help="replace MODEL.json if it exists")
-    add(
-        "--target",
+    add_output(parser, "MODEL.json", "the weights, for --depth-model")
+    scores = add(
+        "--scores",
+        dest="target",
         default="bis",
-        help="X.edf has its values in X-TARGET.csv, as end_s,TARGET; default: %(default)s",
+        metavar="NAME",
+        help="the scores to fit to; X.edf has them in X-NAME.csv, as end_s,NAME; default: bis",
     )
-    add("--smoothing", type=float, default=30.0, metavar="S", help="time constant; default: 30")
+    keep_spelling(parser, "--target", scores)
+    add_time(parser, "--smoothing", "how slowly the index follows a change; default: 30s", 30.0)
     add_signal(parser)
     add_variable(parser)
-    add_framing(
-        parser.add_argument_group("settings", "those that you will measure with").add_argument
-    )
+    group = parser.add_argument_group("windows and filters", "those that you will measure with")
+    add_preset(group)
+    add_framing(group)
 
 
 def run(args: Namespace) -> int:
@@ -43,7 +46,7 @@ def run(args: Namespace) -> int:
         target=args.target,
         smoothing_s=args.smoothing,
         tell=tell,
-        **{name: getattr(args, name) for name in FRAMING},
+        **{name: getattr(args, name) for name in FRAMING} | filters_turned_off(args),
     )
     if args.output:
         with replacing(args.output) as file:

@@ -1,25 +1,26 @@
 import math
 from argparse import ArgumentParser, Namespace
 
-from cortexity.cli._options import add_speed
+from cortexity.cli._options import add_speed, add_time
 from cortexity.cli._stream_options import add_device, add_stream
 from cortexity.cli._streams import add_outlets, follow, has_outlets, job_for, watched
+from cortexity.cli.commands import Topic
 from cortexity.sources._connect import is_file
 
+TOPIC = Topic.STREAMS
 DOES = "show live values, proved as they arrive"
-EXAMPLE = "sim --record a.cxr"
+EXAMPLE = "sim --record night.cxr --duration 8h"
 
 _RECONNECT_S = 60.0
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_device(parser)
-    add_speed(parser)
     add_stream(parser)
+    add_device(parser)
     add_outlets(parser)
-    parser.add_argument(
-        "--reconnect", type=float, metavar="S", help="look so long for a lost device; default: 60"
-    )
+    group = parser.add_argument_group("the device and its link")
+    add_time(group, "--reconnect", "how long to look for a lost device; default: 60s")
+    add_speed(group)
 
 
 def run(args: Namespace) -> int:

@@ -6,15 +6,20 @@ from typing import TYPE_CHECKING
 
 from cortexity.base._extras import require
 from cortexity.cli._analysis_options import add_analysis, recipe_choices
-from cortexity.cli._shared import given_for, tell
-from cortexity.cli.commands.csd import AFTER_S, BEFORE_S
+from cortexity.cli._design_options import add_design
+from cortexity.cli._options import add_output, add_time, seconds
+from cortexity.cli._probe_options import add_probe, trials
+from cortexity.cli._shared import given, given_for, tell
+from cortexity.cli._stream_options import add_detect
+from cortexity.cli.commands import Topic
 from cortexity.live._words import printable
 
 if TYPE_CHECKING:
     from cortexity.analysis._run import Observer
     from cortexity.report._parts import Document
 
-DOES = "write one self-contained page of figures about a recording or a study"
+TOPIC = Topic.RECORDINGS
+DOES = "write a page of figures about a recording or a study"
 EXAMPLE = "night.edf -o night.html --figures figures --format pdf"
 
 _OF_A_PROBE = ("first_depth", "step", "trials", "before", "after")
@@ -24,7 +29,7 @@ _OF_READING = ("rate", "channels", "variable", "scheduler")
 
 
 def span(text: str) -> tuple[float, float]:
-    start, end = map(float, text.split(","))
+    start, end = map(seconds, text.split(","))
     if not start < end:
         raise ValueError
     return start, end
@@ -33,56 +38,37 @@ def span(text: str) -> tuple[float, float]:
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="a recording, a study's design, or its results")
-    add(
-        "-o", "--output", type=Path, metavar="OUT.html", help="default: FILE's name, in this folder"
-    )
-    add("--figures", type=Path, metavar="DIR", help="also write each figure there")
-    add("--format", choices=("png", "svg", "pdf"), help="of those files; default: png")
-    add("--overwrite", action="store_true", help="replace the page and figures if they exist")
-    add = parser.add_argument_group("of a recording").add_argument
-    add("--span", type=span, metavar="FROM,TO", help="show only the windows within these seconds")
-    add(
-        "--at", type=float, metavar="S", help="show the window there; default: a clean, typical one"
-    )
-    add("--focus", metavar="CHANNEL", help="the one shown in detail; default: the first clean one")
-    add(
-        "--detect", action="store_true", default=None, help="shade the seizures that `detect` finds"
-    )
+    add_output(parser, "OUT.html", "default: FILE's name, in this folder")
+    group = parser.add_argument_group("what is shown of a recording")
+    add_detect(group, "each is shown with its EEG")
+    add = group.add_argument
+    add("--span", type=span, metavar="FROM,TO", help="show only this part, as in 1h,2h30min")
+    add_time(group, "--at", "show the window at this time in detail; default: a clean, typical one")
+    add("--focus", metavar="CHANNEL", help="show this channel in detail; default: a clean one")
     add("--no-proof", action="store_true", default=None, help="leave out the proof of a .cxr")
-    add = parser.add_argument_group("of a laminar probe", "as in `cortexity csd`").add_argument
-    add("--spacing", type=float, metavar="UM", help="adds profiles by depth and the CSD")
-    add("--first-depth", type=float, metavar="UM")
-    add("--step", type=int, metavar="N")
-    add("--trials", nargs="?", const="", metavar="TEXT")
-    for name in ("before", "after"):
-        add(f"--{name}", type=float, metavar="S")
-    add = parser.add_argument_group("of a design", "as in `cortexity study`").add_argument
-    for name, kind in zip(_OF_A_DESIGN, ("MAP", "NAME", "COLUMN", "COLUMNS", "FLAGS"), strict=True):
-        add(f"--{name}", metavar=kind)
+    add = parser.add_argument_group("figures as files").add_argument
+    add("--figures", type=Path, metavar="FOLDER", help="also write each figure into this folder")
+    add("--format", choices=("png", "svg", "pdf"), help="the format of those files; default: png")
+    add_probe(parser.add_argument_group("a laminar probe", "as in `cortexity csd`"), required=False)
+    add_design(parser.add_argument_group("a study's design", "as in `cortexity study`"))
     add_analysis(parser)
 
 
 def _refuse(args: Namespace, names: tuple[str, ...], why: str) -> None:
-    for name in (name for name in names if getattr(args, name) is not None):
-        raise ValueError(f"--{name.replace('_', '-')} {why}")
+    if refused := list(given(args, names)):
+        raise ValueError(f"--{refused[0].replace('_', '-')} {why}")
 
 
 def _of_recording(args: Namespace, observer: "Observer") -> "Document":
     from cortexity.analysis._inputs import Reading
-    from cortexity.analysis._laminar import Trials
     from cortexity.report._layers import Probe
     from cortexity.report._recording import Request, of_recording
 
-    probe = trials = None
-    if args.trials is None:
-        _refuse(args, ("before", "after"), "describes trials; add --trials")
-    else:
-        before = BEFORE_S if args.before is None else args.before
-        trials = Trials(args.trials, before, AFTER_S if args.after is None else args.after)
+    probe, averaged = None, trials(args)
     if args.spacing is None:
         _refuse(args, _OF_A_PROBE, "describes a laminar probe; add --spacing")
     else:
-        probe = replace(Probe(**given_for(Probe, args)), trials=trials)
+        probe = replace(Probe(**given_for(Probe, args)), trials=averaged)
     request = Request(
         path=args.file,
         reading=Reading(**given_for(Reading, args)),

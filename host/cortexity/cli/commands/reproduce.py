@@ -1,12 +1,13 @@
 import json
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 from cortexity.base._extras import MissingExtraError, require
-from cortexity.cli._options import add_json
+from cortexity.cli._options import add_json, add_output
 from cortexity.cli._shared import tell
+from cortexity.cli.commands import Topic
 
-DOES = "the papers' published results beside ours"
+TOPIC = Topic.TOOLS
+DOES = "set the papers' published results beside ours"
 EXAMPLE = "-o figures"
 
 
@@ -18,8 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="PART",
         help="shaw-table1, shaw-fig1, gao-fig7, spasic-cubic or attractors (default: all)",
     )
-    add("-o", "--output", type=Path, metavar="FOLDER", help="draw a PART.png of each into it")
-    add("--overwrite", action="store_true", help="replace figures that exist")
+    add_output(parser, "FOLDER", "a figure of each part, as PART.png")
     add_json(parser)
 
 

@@ -2,25 +2,30 @@ import argparse
 import sys
 from argparse import ArgumentParser, Namespace
 
-from cortexity.cli._options import add_json
+from cortexity.cli._options import add_baud, add_json, add_tcp
 from cortexity.cli._serving import announcer, until_stopped
+from cortexity.cli.commands import Topic
 from cortexity.link._serve import LOOPBACK, serve_descriptor, serve_socket
-from cortexity.link._transport import DEFAULT_BAUD, open_port
+from cortexity.link._transport import open_port
 from cortexity.pi._serve import pi_device
 
+TOPIC = Topic.BOARDS
 DOES = "serve a Raspberry Pi's ADC"
 EXAMPLE = "pi:pieeg --port /dev/ttyGS0"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("source", metavar="SOURCE", help="pi:ads1299, pi:pieeg and so on")
-    add = parser.add_mutually_exclusive_group(required=True).add_argument
-    add("--port", metavar="PATH", help="serve on this serial port")
-    add("--tcp", type=int, metavar="PORT", help="serve on this TCP port; 0 picks one")
-    add("--stdio", action="store_true", help=argparse.SUPPRESS)
-    add = parser.add_argument
-    add("--bind", metavar="ADDRESS", help="listen beyond loopback, with no password or encryption")
-    add("--baud", type=int, default=DEFAULT_BAUD, help="default: %(default)s")
+    parser.add_argument("source", metavar="SOURCE", help="the ADC, such as pi:ads1299 or pi:pieeg")
+    way = parser.add_mutually_exclusive_group(required=True)
+    way.add_argument("--port", metavar="PATH", help="the serial port to use; or give --tcp")
+    add_tcp(way)
+    way.add_argument("--stdio", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument(
+        "--bind",
+        metavar="ADDRESS",
+        help="let other computers connect at this address, with no password or encryption",
+    )
+    add_baud(parser)
     add_json(parser)
 
 

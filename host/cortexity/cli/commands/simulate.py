@@ -1,19 +1,21 @@
 from argparse import ArgumentParser, Namespace
 
-from cortexity.cli._options import add_signal, add_speed, add_variable
+from cortexity.cli._options import add_signal, add_speed, add_tcp, add_variable
 from cortexity.cli._serving import announcer, until_stopped
+from cortexity.cli.commands import Topic
 from cortexity.link._serve import serve_socket, serve_terminal
 from cortexity.simulation._virtual import VirtualDevice
 from cortexity.sources._connect import SIM, virtual_signal
 
+TOPIC = Topic.BOARDS
 DOES = "serve the virtual device on a pseudo-terminal"
 EXAMPLE = "night.edf"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", nargs="?", metavar="FILE", help="default: synthetic EEG")
-    add("--tcp", type=int, metavar="PORT", help="serve on this loopback port instead; 0 picks one")
+    add("file", nargs="?", metavar="FILE", help="the recording to play; default: synthetic EEG")
+    add_tcp(parser)
     add_speed(parser)
     add_signal(parser)
     add_variable(parser)

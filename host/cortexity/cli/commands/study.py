@@ -4,24 +4,27 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from cortexity.cli._analysis_options import add_analysis, recipe_choices
+from cortexity.cli._design_options import add_design
+from cortexity.cli._options import add_output
 from cortexity.cli._shared import tell
+from cortexity.cli.commands import Topic
 from cortexity.live._words import printable
 
-DOES = "compare conditions across subjects: means, ratios to control, and tests"
+TOPIC = Topic.RECORDINGS
+DOES = "compare conditions across subjects, with means and tests"
 EXAMPLE = "rats.csv --regions layers.csv --preset wang2006 -o results"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("design", metavar="DESIGN", help="a table with the columns file, subject and condition")
-    add("--regions", metavar="MAP", help="a table with the columns channel and region")
-    add("--control", metavar="NAME", help="default: the one called control, or else the first")
-    add("--compare", default="condition", metavar="COLUMN", help="default: %(default)s")
-    add("--by", default="", metavar="COLUMNS", help="compare apart for each value, as of week")
-    add("--exclude", default="", metavar="FLAGS", help="any of clipped,artefact,settling")
-    add("--table", type=Path, metavar="FILE", help="take the windows that `analyze` wrote there")
-    add("-o", "--output", type=Path, metavar="FOLDER", help="for CSV files; a stopped run resumes")
-    add("--overwrite", action="store_true", help="replace earlier results in FOLDER")
+    add_output(parser, "FOLDER", "CSV files, which a stopped run resumes")
+    group = parser.add_argument_group("the comparison")
+    add_design(group)
+    group.add_argument(
+        "--table", type=Path, metavar="FILE", help="take the windows that `analyze` wrote there"
+    )
+    parser.set_defaults(compare="condition", by="", exclude="")
     add_analysis(parser)
 
 
