@@ -24,7 +24,8 @@ class Parser(argparse.ArgumentParser):
     """Options that are in no group are the common ones, and help lists them first."""
 
     def __init__(self, **details: Any) -> None:
-        super().__init__(**{"formatter_class": _Layout} | details)
+        details.setdefault("formatter_class", _Layout)
+        super().__init__(**details)
         self._positionals.title, self._optionals.title = "arguments", "common options"
 
     def add_argument_group(self, title: Any = None, *more: Any, **details: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from cortexity.cli._options import Group
 from cortexity.native import THRESHOLDS, TIES
@@ -34,7 +35,7 @@ def add_framing(group: Group) -> None:
     add("--no-filter", action="store_true", help="turn off the preset's filters")
 
 
-def filters_turned_off(args: Namespace) -> dict[str, float]:
+def filters_turned_off(args: Namespace) -> dict[str, Any]:
     """By --no-filter, apart from any that is asked for by name."""
     return {name: 0.0 for name in FILTERS if args.no_filter and getattr(args, name) is None}
 
