@@ -32,3 +32,9 @@ def test_a_package_imports_only_from_those_above_it():
         if LAYERS.index(used) > place
     }
     assert upward == set()
+
+
+def test_among_files_only_cxr_knows_of_streams():
+    for file in (PACKAGE / "files").rglob("*.py"):
+        if file.parent.name != "cxr":
+            assert not {"link", "settings"} & set(packages_used_by(file)), file

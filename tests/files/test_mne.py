@@ -6,7 +6,6 @@ import pytest
 
 import cortexity
 from cortexity import Annotation, Recording
-from cortexity.files._mne import from_mne
 from support.tools import run
 
 
@@ -48,9 +47,8 @@ def test_mnes_filter_does_not_spread_a_gap(recording):
     assert np.isfinite(recording.data[0, :2000]).all()
 
 
-@pytest.mark.parametrize("convert", [from_mne, cortexity.read])
-def test_there_and_back(recording, convert):
-    found = convert(recording.to_mne())
+def test_there_and_back(recording):
+    found = cortexity.read(recording.to_mne())
     np.testing.assert_allclose(found.data, recording.data, rtol=1e-15)
     assert (found.annotations, found.units) == (recording.annotations, ["µV", "µV", "µV", ""])
 

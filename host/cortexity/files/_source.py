@@ -1,8 +1,10 @@
 """A recording of any length, which is read a block at a time."""
 
+import copy
 import dataclasses
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,32 +70,28 @@ class Source:
     @property
     def limits(self) -> list[tuple[float, float] | None]:
         """For each channel, the values at which it clips, if the file tells."""
-        if not self.stored_as:
-            return [None] * len(self.channels)
         ends = [[end * c.scale + c.offset for end in (c.low, c.high)] for c in self.stored_as]
-        return [(min(pair), max(pair)) for pair in ends]
+        return [(min(pair), max(pair)) for pair in ends] or [None] * len(self.channels)
 
     @property
     def steps(self) -> list[float | None]:
         """For each channel, the size of one count, if the file tells."""
-        if not self.stored_as:
-            return [None] * len(self.channels)
-        return [abs(channel.scale) for channel in self.stored_as]
+        return [abs(channel.scale) for channel in self.stored_as] or [None] * len(self.channels)
+
+
+def _facts(signal: Source | Recording) -> dict[str, Any]:
+    """The fields that both kinds have."""
+    names = Source.__dataclass_fields__.keys() & Recording.__dataclass_fields__.keys()
+    return {name: copy.copy(getattr(signal, name)) for name in names}
 
 
 def source_of(recording: Recording) -> Source:
     data, length = recording.data, block_length(len(recording.channels))
     starts = range(0, data.shape[1], length)
     return Source(
-        rate=recording.rate,
-        channels=recording.channels,
-        units=recording.units,
+        **_facts(recording),
         samples=data.shape[1],
         pieces=lambda: ((at, data[:, at : at + length].copy()) for at in starts),
-        annotations=recording.annotations,
-        notices=list(recording.notices),
-        measured_rate=recording.measured_rate,
-        synthetic=recording.synthetic,
         stored_as=recording._stored_as,
     )
 
@@ -115,17 +113,7 @@ def whole(source: Source) -> Recording:
     data = blank(len(source.channels), source.samples, present)
     for start, block in source.pieces():
         data[:, start : start + block.shape[1]] = block
-    return Recording(
-        data=data,
-        rate=source.rate,
-        channels=source.channels,
-        units=source.units,
-        annotations=source.annotations,
-        measured_rate=source.measured_rate,
-        synthetic=source.synthetic,
-        notices=source.notices,
-        _stored_as=source.stored_as,
-    )
+    return Recording(**_facts(source), data=data, _stored_as=source.stored_as)
 
 
 def blank_out(block: Block, start: int, spans: NDArray[np.int64]) -> None:
