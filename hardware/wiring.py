@@ -1,12 +1,13 @@
 """Wiring diagrams: the board on the left, and one straight wire to each pin of each part."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import schemdraw.elements as elm
-from boards import BOARDS, Board, Pins, signals
 from paper import blank, write
 from schemdraw import Drawing
+
+from cortexity.firmware._boards import BOARDS, Board
 
 # A board's signal or rail with the part's pin, or a part's pin with where else it goes
 Links = Sequence[tuple[str, str]]
@@ -106,9 +107,9 @@ def box(drawing: Drawing, left: float, right: float, top: float, bottom: float, 
     write(drawing, (left + right) / 2, top - ROW * 0.7, name, "center", 13)
 
 
-def diagram(board: Board, pins: Pins, parts: Sequence[Part]) -> Drawing:
+def diagram(board: Board, parts: Sequence[Part]) -> Drawing:
     drawing = blank()
-    pin_of = dict(signals(pins)) | {rail: rail for rail in RAIL_COLOURS}
+    pin_of = board.signals | {rail: rail for rail in RAIL_COLOURS}
     top = bottom = 0.0
     for part in parts:
         rows = [top - ROW * (n + 2) for n in range(max(len(part.wires), len(part.others)))]
@@ -126,14 +127,14 @@ def diagram(board: Board, pins: Pins, parts: Sequence[Part]) -> Drawing:
             write(drawing, PART_RIGHT - 0.15, y, pin, "right")
             write(drawing, PART_RIGHT + 0.85, y, destination, "left")
         top = bottom - ROW * 0.7
-    box(drawing, 0, BOARD_RIGHT, 0, bottom, board.name)
+    box(drawing, 0, BOARD_RIGHT, 0, bottom, board.title)
     # Room for a viewer whose font is wider than schemdraw reckons
     drawing.add(elm.Line().at((PART_RIGHT + 6, 0)).to((PART_RIGHT + 6.6, 0)).color("white"))
     return drawing
 
 
-def diagrams(table: Mapping[str, Pins]) -> dict[str, Drawing]:
-    analogue = [name for name, _ in signals(table["stm32f405"]) if name.startswith("analogue")]
+def diagrams() -> dict[str, Drawing]:
+    analogue = [name for name in BOARDS["stm32f405"].signals if name.startswith("analogue")]
     outputs = [(name, f"OUT {n}") for n, name in enumerate(analogue, 1)]
     direct = Part("Front ends, one a channel", [*POWER, *outputs], ELECTRODES)
     indirect = Part("Front ends, one a channel", POWER, [*ELECTRODES, ("OUT", "MCP3208")])
@@ -145,4 +146,4 @@ def diagrams(table: Mapping[str, Pins]) -> dict[str, Drawing]:
         "stm32f405": ("stm32f405", [cell, direct, UART_ISOLATOR]),
         "stm32f405-mcp3208": ("stm32f405", [cell, MCP3208, indirect, UART_ISOLATOR]),
     }
-    return {name: diagram(BOARDS[port], table[port], parts) for name, (port, parts) in rigs.items()}
+    return {name: diagram(BOARDS[port], parts) for name, (port, parts) in rigs.items()}

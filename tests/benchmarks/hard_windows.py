@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 from unicorn import arm_const as arm
 
-from cortexity.bench._board import BUFFER
 from cortexity.bench._hard import WINDOW, hard_bits
+from cortexity.bench._machine import BUFFER
 from cortexity.bench._target import Image
 from cortexity.native import lib
 

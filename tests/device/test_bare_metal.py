@@ -5,6 +5,7 @@ import pytest
 
 import cortexity
 from cortexity import Device, LinkError, Marker, Rule, Trigger, Window, preset
+from cortexity.firmware._boards import BOARDS
 from cortexity.firmware._build import Build
 from cortexity.firmware._cortex_m import build_image
 from cortexity.measures._descriptors import CHOICES
@@ -36,9 +37,9 @@ def built(tmp_path_factory):
 
 def boot(image, target, make_chips):
     pytest.importorskip("unicorn", reason="unicorn is missing; make toolchain adds it")
-    from cortexity.bench._chips import BOARDS
+    from cortexity.bench._machine import boot
 
-    board = BOARDS[target](image.files[1], make_chips)
+    board = boot(BOARDS[target], image.files[1], make_chips)
     board.volts = slow_volts
     return Device(board, target, timeout=60), board
 

@@ -41,7 +41,7 @@ def flashers(monkeypatch):
         ("firmware build nrf51 --channels 33", "1 to 32"),
         ("firmware build nrf51 --adc internal --inputs 3", "1 to 2"),
         ("firmware build arduino --gain 2", "takes no options"),
-        ("verify emulate:z80", "choose emulate:nrf51"),
+        ("verify emulate:z80", "emulate:nrf51"),
         ("serve pi:ads1299", "--port --tcp"),
         ("serve sim --tcp 0", "choose pi:ads1299"),
     ],

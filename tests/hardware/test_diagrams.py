@@ -3,15 +3,15 @@
 import re
 import runpy
 import sys
-import tomllib
 from xml.etree import ElementTree
 
 import pytest
 
+from cortexity.firmware._boards import BOARDS
 from support.tools import ROOT, run
 
 HARDWARE = ROOT / "hardware"
-PINS = tomllib.loads((ROOT / "device/ports/pins.toml").read_text(encoding="utf-8"))
+PINS = {name: board.pins for name, board in BOARDS.items()}
 PARTS = runpy.run_path(HARDWARE / "netlist.py")["read_parts"](HARDWARE / "front-end.cir")
 
 SPI = {"sclk": "SCLK", "mosi": "DIN", "miso": "DOUT", "cs": "/CS"}

@@ -3,9 +3,9 @@
 import os
 import threading
 
-from cortexity.firmware._tree import pins
+from cortexity.firmware._boards import BOARDS
 
-PINS = pins("pico")
+PINS = BOARDS["pico"].pin_numbers
 BEFORE_WRAP_US = 2**30 - 400_000  # ticks_us wraps just after the ADC has started
 
 

@@ -14,7 +14,10 @@ typedef void (*hal_handler)(void);
 /* Clocks, pins, the UART, the bus that the ADC needs, and the watchdog, which is set to 4 s. */
 void hal_init(const cx_adc_driver *driver, uint8_t *serial);
 uint32_t hal_now_us(void *unused);
-bool hal_spi(void *unused, unsigned chip, uint8_t *bytes, size_t n);
+void hal_set_pin(uint32_t pin, bool level);
+
+/* Sends a byte on SPI, and gives the one that came back, or HAL_NO_READING if the bus hangs. */
+uint32_t hal_exchange(uint8_t byte);
 
 /* The chip's own ADC, of hal_adc_bits bits over the supply. Gives HAL_NO_READING if it hangs. */
 extern const unsigned hal_adc_bits;
@@ -25,7 +28,6 @@ void hal_pace(uint32_t rate);
 
 /* Starts the UART on what port_next_byte has. Interrupts are off. */
 void hal_send(void);
-void hal_trigger(bool level);
 bool hal_marker(void *unused);
 void hal_feed_watchdog(void);
 
@@ -39,7 +41,6 @@ extern cx_sampler port_sampler;
 extern volatile bool port_woken; /* timers and the ADC set it, and the next two as needed */
 void port_received(uint8_t byte);
 bool port_next_byte(uint8_t *byte);
-void port_wait_us(void *unused, uint32_t us);
 
 /* Lower is more urgent. The UART must cut into a reading of the ADC, or it would lose bytes. */
 enum { HAL_UART_PRIORITY = 0x40, HAL_SAMPLING_PRIORITY = 0x80 };

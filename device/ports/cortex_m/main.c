@@ -24,6 +24,26 @@ static cx_end read_internal(const cx_adc *adc, int32_t *counts, uint32_t *lead_o
 __attribute__((unused)) static const cx_adc_driver cx_internal = {.describe = describe_internal,
                                                                   .read = read_internal};
 
+static void wait_us(void *unused, uint32_t us) {
+    uint32_t began = hal_now_us(unused);
+    while ((int32_t)(hal_now_us(unused) - began) <= (int32_t)us) {
+    }
+}
+
+static bool spi(void *unused, unsigned chip, uint8_t *bytes, size_t n) {
+    uint32_t select = chip == 0 ? PIN_CS : PIN_CS2;
+    uint32_t answer = 0;
+    hal_set_pin(select, false);
+    for (size_t i = 0; i < n && answer != HAL_NO_READING; i++) {
+        answer = hal_exchange(bytes[i]);
+        bytes[i] = (uint8_t)answer;
+    }
+    wait_us(unused, 3); /* a byte may be reported half a clock before its end */
+    hal_set_pin(select, true);
+    wait_us(unused, 1);
+    return answer != HAL_NO_READING;
+}
+
 static cx_core core;
 static cx_decimator decimators[BUILD_CHANNELS];
 /* The spare words let an nRF51 trade its two channels for one at the longest window. */
@@ -41,14 +61,12 @@ static cx_board board = {.name = BUILD_NAME,
                          .max_channels = BUILD_CHANNELS,
                          .flags = CX_BOARD_TRIGGER};
 
-cx_sampler port_sampler = {.adc = {.driver = &BUILD_DRIVER,
-                                   .bus = {.spi = hal_spi,
-                                           .wait_us = port_wait_us,
-                                           .now_us = hal_now_us,
-                                           .marker = hal_marker},
-                                   .options = BUILD_ADC_OPTIONS},
-                           .core = &core,
-                           .decimators = decimators};
+cx_sampler port_sampler = {
+    .adc = {.driver = &BUILD_DRIVER,
+            .bus = {.spi = spi, .wait_us = wait_us, .now_us = hal_now_us, .marker = hal_marker},
+            .options = BUILD_ADC_OPTIONS},
+    .core = &core,
+    .decimators = decimators};
 volatile bool port_woken;
 
 static volatile uint8_t inbox[INBOX_SIZE];
@@ -71,12 +89,6 @@ bool port_next_byte(uint8_t *byte) {
         port_woken = true;
     }
     return found;
-}
-
-void port_wait_us(void *unused, uint32_t us) {
-    uint32_t began = hal_now_us(unused);
-    while ((int32_t)(hal_now_us(unused) - began) <= (int32_t)us) {
-    }
 }
 
 static void deliver_inbox(void) {
@@ -116,7 +128,7 @@ static void turn(void) {
         bool paced = port_sampler.running && BUILD_DRIVER.own_rate == 0;
         hal_pace(paced ? cx_core_rate(&core) : 0);
     }
-    hal_trigger(cx_core_trigger(&core));
+    hal_set_pin(PIN_TRIGGER, cx_core_trigger(&core));
 
     uint32_t lock = hal_lock();
     hal_send();

@@ -31,12 +31,12 @@ const unsigned hal_adc_bits = 10;
 
 static volatile bool sending, paced;
 
-static void set_pin(uint32_t pin, bool level) {
+void hal_set_pin(uint32_t pin, bool level) {
     REGISTER(GPIO + (level ? GPIO_OUTSET : GPIO_OUTCLR)) = 1U << pin;
 }
 
 static void make_output(uint32_t pin, bool level) {
-    set_pin(pin, level);
+    hal_set_pin(pin, level);
     REGISTER(GPIO + GPIO_PIN_CNF + 4 * pin) = PIN_OUTPUT;
 }
 
@@ -94,20 +94,11 @@ static void on_uart(void) {
     }
 }
 
-bool hal_spi(void *unused, unsigned chip, uint8_t *bytes, size_t n) {
-    uint32_t select = chip == 0 ? PIN_CS : PIN_CS2;
-    bool answered = true;
-    set_pin(select, false);
-    for (size_t i = 0; i < n && answered; i++) {
-        REGISTER(SPI + TXD) = bytes[i];
-        answered = hal_await(SPI + RECEIVED, 1);
-        REGISTER(SPI + RECEIVED) = 0;
-        bytes[i] = (uint8_t)REGISTER(SPI + RXD);
-    }
-    port_wait_us(unused, 2);
-    set_pin(select, true);
-    port_wait_us(unused, 1);
-    return answered;
+uint32_t hal_exchange(uint8_t byte) {
+    REGISTER(SPI + TXD) = byte;
+    bool answered = hal_await(SPI + RECEIVED, 1);
+    REGISTER(SPI + RECEIVED) = 0;
+    return answered ? REGISTER(SPI + RXD) : HAL_NO_READING;
 }
 
 uint32_t hal_convert(size_t input) {
@@ -118,10 +109,6 @@ uint32_t hal_convert(size_t input) {
     REGISTER(ADC + DONE) = 0;
     REGISTER(ADC + START) = 1;
     return hal_await(ADC + DONE, 1) ? REGISTER(ADC + ADC_RESULT) : HAL_NO_READING;
-}
-
-void hal_trigger(bool level) {
-    set_pin(PIN_TRIGGER, level);
 }
 
 bool hal_marker(void *unused) {

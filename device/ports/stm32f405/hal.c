@@ -57,7 +57,7 @@ static void set_field(uint32_t address, uint32_t position, uint32_t width, uint3
     REGISTER(address) = (REGISTER(address) & ~(((1U << width) - 1) << shift)) | value << shift;
 }
 
-static void set_pin(uint32_t pin, bool level) {
+void hal_set_pin(uint32_t pin, bool level) {
     REGISTER(gpio(pin, GPIO_BSRR)) = (level ? 1U : 1U << 16) << (pin % 16);
 }
 
@@ -151,29 +151,15 @@ static void on_usart(void) {
     }
 }
 
-bool hal_spi(void *unused, unsigned chip, uint8_t *bytes, size_t n) {
-    uint32_t select = chip == 0 ? PIN_CS : PIN_CS2;
-    bool answered = true;
-    set_pin(select, false);
-    for (size_t i = 0; i < n && answered; i++) {
-        REGISTER(SPI + SPI_DR) = bytes[i];
-        answered = hal_await(SPI + SPI_SR, 1);
-        bytes[i] = (uint8_t)REGISTER(SPI + SPI_DR);
-    }
-    port_wait_us(unused, 3); /* the byte is reported half a clock before its end */
-    set_pin(select, true);
-    port_wait_us(unused, 1);
-    return answered;
+uint32_t hal_exchange(uint8_t byte) {
+    REGISTER(SPI + SPI_DR) = byte;
+    return hal_await(SPI + SPI_SR, 1) ? REGISTER(SPI + SPI_DR) : HAL_NO_READING;
 }
 
 uint32_t hal_convert(size_t input) {
     REGISTER(ADC + ADC_SQR3) = analogue_pins[input]; /* PA0 to PA7 are inputs 0 to 7 */
     REGISTER(ADC + ADC_CR2) = 1U << 30 | 1U;
     return hal_await(ADC + ADC_SR, 1U << 1) ? REGISTER(ADC + ADC_DR) : HAL_NO_READING;
-}
-
-void hal_trigger(bool level) {
-    set_pin(PIN_TRIGGER, level);
 }
 
 bool hal_marker(void *unused) {
@@ -214,8 +200,8 @@ static void init_spi(const cx_adc_driver *driver) {
         divider++;
     }
     REGISTER(SPI + SPI_CR1) = 0x344 | divider << 3 | driver->spi_mode; /* master, on */
-    set_pin(PIN_CS, true);
-    set_pin(PIN_CS2, true);
+    hal_set_pin(PIN_CS, true);
+    hal_set_pin(PIN_CS2, true);
     set_mode(PIN_CS, PIN_OUTPUT, 0);
     set_mode(PIN_CS2, PIN_OUTPUT, 0);
     set_mode(PIN_SCLK, PIN_ALTERNATE, 5);

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from cortexity.bench._board import BUFFER, BUFFER_SIZE, Board
+from cortexity.bench._machine import BUFFER, BUFFER_SIZE, Machine
 from cortexity.native import lib
 
 KERNELS = ("median", "lz", "higuchi")
@@ -30,7 +30,7 @@ class Stepper:
     `other` counts those of all other work on windows.
     """
 
-    def __init__(self, board: Board, functions: dict[str, int]) -> None:
+    def __init__(self, board: Machine, functions: dict[str, int]) -> None:
         self.windows: list[Counter[str]] = []
         self.other = self.longest_slice = 0
         self._board, self._functions = board, functions

@@ -9,13 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from cortexity.base._channels import Choice
-from cortexity.bench._board import CYCLES_AN_INSTRUCTION, Board
-from cortexity.bench._chips import BOARDS
 from cortexity.bench._hard import WINDOW, hard_windows
+from cortexity.bench._machine import CYCLES_AN_INSTRUCTION, Machine, boot
 from cortexity.bench._stepper import KERNELS, Stepper
 from cortexity.files._read import read
 from cortexity.files._recording import Recording
-from cortexity.firmware._build import TARGETS, Build
+from cortexity.firmware._build import Build
 from cortexity.firmware._cortex_m import build_image, functions
 from cortexity.link._device import Device
 from cortexity.proof._follow import Report, verify
@@ -80,15 +79,16 @@ class Image:
 
     def __init__(self, target: str, window: int, folder: Path) -> None:
         usual = Build(target=target)
-        fitting = round(TARGETS[target].channels * usual.window / window)
+        fitting = round(usual.max_channels * usual.window / window)
         channels = max(min(fitting, usual.max_channels), 1)
         self.build = Build(target=target, window=window, channels=channels)
         self.built = build_image(self.build, folder)
         self.functions = functions(self.built.files[-1])
 
-    def boot(self, microvolts: Callable[[int, int], float] = lambda _, __: 0.0) -> Board:
-        board = BOARDS[self.build.target]
-        return board(self.built.files[1], lambda clock: [Ads1299(clock, microvolts)])
+    def boot(self, microvolts: Callable[[int, int], float] = lambda _, __: 0.0) -> Machine:
+        return boot(
+            self.build.board, self.built.files[1], lambda clock: [Ads1299(clock, microvolts)]
+        )
 
 
 def kernel_cost(

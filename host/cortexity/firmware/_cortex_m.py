@@ -5,10 +5,9 @@ from pathlib import Path
 from cortexity.base._checks import check_range
 from cortexity.firmware._build import Build, Built, write_compile_flags
 from cortexity.firmware._tools import ToolError, program, run
-from cortexity.firmware._tree import LIBRARY, PORTS, library_files, pins
+from cortexity.firmware._tree import LIBRARY, PORTS, library_files
 from cortexity.native._adc import INTERNAL
 
-_PROCESSORS = {"nrf51": "cortex-m0", "stm32f405": "cortex-m4"}
 _SHARED = PORTS / "cortex_m"
 _LANGUAGE = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow"]
 # On a Cortex-M0, -O2 makes these sources a sixth larger and hardly faster.
@@ -17,19 +16,19 @@ _LINKING = ["-nostartfiles", "--specs=nano.specs", "-Wl,--gc-sections"]
 
 
 def build_image(build: Build, folder: Path) -> Built:
-    wiring, chip = pins(build.target), PORTS / build.target
+    board, wiring = build.board, build.board.pin_numbers
     if build.adc.chip == INTERNAL:
         check_range("the number of inputs", build.adc.options["inputs"], 1, len(wiring["analogue"]))
     compiler = program("arm-none-eabi-gcc")
     folder.mkdir(parents=True, exist_ok=True)
     build.write_header(folder, wiring)
-    flags = [f"-mcpu={_PROCESSORS[build.target]}", "-mthumb", "-mfloat-abi=soft", *_LANGUAGE]
+    flags = [f"-mcpu={board.processor}", "-mthumb", "-mfloat-abi=soft", *_LANGUAGE]
     flags += [f"-I{include.resolve()}" for include in (*LIBRARY, _SHARED, folder)]
     write_compile_flags(folder, ["--target=arm-none-eabi", "-ffreestanding", *flags])
 
     image = folder.resolve() / "cortexity.elf"
-    sources = [*library_files("*.c"), *sorted(_SHARED.glob("*.c")), chip / "hal.c"]
-    scripts = ["-T", str(chip / "memory.ld"), "-T", str(_SHARED / "cortex_m.ld")]
+    sources = [*library_files("*.c"), *sorted(_SHARED.glob("*.c")), board.file("hal.c")]
+    scripts = ["-T", str(board.file("memory.ld")), "-T", str(_SHARED / "cortex_m.ld")]
     try:
         run("the build", compiler, *flags, *_CODE, *_LINKING, *scripts, *sources, "-o", image)
     except ToolError as error:

@@ -9,7 +9,6 @@ from cortexity.firmware._cortex_m import build_image
 from cortexity.firmware._micropython import MAIN_MARK, build_modules
 from cortexity.firmware._tools import ToolError, run
 
-_PYOCD_TARGETS = {"nrf51": "nrf51", "stm32f405": "stm32f405rgtx"}
 _HAS_OWN_MAIN = (
     "import os\n"
     f"print('main.py' in os.listdir() and not open('main.py').readline().startswith({MAIN_MARK!r}))"
@@ -20,9 +19,8 @@ def build_firmware(build: Build, folder: Path) -> Built:
     return (build_image if build.target in BARE_METAL else build_modules)(build, folder)
 
 
-def _flash_image(target: str, image: Path, probe: str | None) -> None:
+def _flash_image(chip: str, image: Path, probe: str | None) -> None:
     pyocd = [sys.executable, "-m", "pyocd"]
-    chip = _PYOCD_TARGETS[target]
     chosen = [f"--uid={probe}"] if probe else []
     try:
         run("flashing", *pyocd, "flash", "--no-wait", "--target", chip, *chosen, image)
@@ -48,7 +46,7 @@ def flash(build: Build, folder: Path, port: str | None, overwrite: bool) -> Buil
         raise ValueError("say which processor the board has, with --arch")
     built = build_firmware(build, folder)
     if build.target in BARE_METAL:
-        _flash_image(build.target, built.files[0], port)
+        _flash_image(build.board.pyocd, built.files[0], port)
     else:
         _copy_modules(built.files, port, overwrite)
     return built

@@ -14,7 +14,7 @@ from cortexity.base import _posix
 from cortexity.base._extras import require
 from cortexity.firmware._build import Build, Built, write_compile_flags
 from cortexity.firmware._tools import ToolError, program, run
-from cortexity.firmware._tree import KERNELS, LIBRARY, PORTS, library_files, pins
+from cortexity.firmware._tree import KERNELS, LIBRARY, PORTS, library_files
 
 COMPILERS = {
     "armv6m": "arm-none-eabi-gcc",
@@ -73,7 +73,7 @@ def micropython_sources() -> Path:
 
 
 def _architecture(build: Build) -> str:
-    arch = build.arch or ("armv6m" if build.target == "pico" else "x64")
+    arch = build.arch or build.board.processor
     if arch == "x64" and platform.machine().lower() not in ("x86_64", "amd64"):
         raise ToolError("MicroPython has native modules for x86-64 hosts only; use --arch")
     return arch
@@ -126,6 +126,6 @@ def build_modules(build: Build, folder: Path) -> Built:
 
     for name in _APPLICATION:
         shutil.copy(_PORT / name, folder)
-    (folder / "main.py").write_text(_main(pins("pico")), encoding="utf-8")
+    (folder / "main.py").write_text(_main(build.board.pin_numbers), encoding="utf-8")
     files = [folder / name for name in (*(f"{m}.mpy" for m in modules), *_APPLICATION, "main.py")]
     return Built(files, {file.name: file.stat().st_size for file in files})

@@ -4,7 +4,7 @@ import dataclasses
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
-from cortexity.firmware._tree import pins
+from cortexity.firmware._boards import BOARDS
 from cortexity.native._adc import CHIPS, Adc
 
 SCHEME = "pi:"
@@ -35,7 +35,7 @@ def parse_rig(source: str) -> Rig:
             raise ValueError(f"{key} is {value!r}, but must be a whole number")
         options[key] = value if key == "signal" else int(value)
 
-    wiring = pins(_PIEEG if name == _PIEEG else "pi")
+    wiring = BOARDS[_PIEEG if name == _PIEEG else "pi"].pin_numbers
     drdy, trigger, marker = (options.pop(pin, wiring.get(pin)) for pin in _PINS)
     adc = Adc(chip="ads1299" if name == _PIEEG else name, **options)
     if name == _PIEEG and adc.options["inputs"] != 8:

@@ -4,6 +4,7 @@ import contextlib
 import tempfile
 from pathlib import Path
 
+from cortexity.firmware._boards import BOARDS
 from cortexity.firmware._build import Build
 from cortexity.firmware._cortex_m import build_image
 from cortexity.firmware._micropython import build_modules
@@ -11,7 +12,7 @@ from cortexity.firmware._tools import program
 from cortexity.link._process import ProcessTransport
 
 SCHEME = "emulate:"
-_QEMU_MACHINES = {"nrf51": "microbit", "stm32f405": "netduinoplus2"}
+_QEMU_MACHINES = {name: board.qemu for name, board in BOARDS.items() if board.qemu}
 _TARGETS = (*_QEMU_MACHINES, "micropython")
 
 

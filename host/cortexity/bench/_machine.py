@@ -5,6 +5,7 @@ nest. Each has a stack of its own here, so the depths add up to the worst case o
 """
 
 import math
+import runpy
 import struct
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict, deque
@@ -16,8 +17,10 @@ import unicorn
 from unicorn import arm_const as arm
 
 from cortexity.bench._tally import Tally
-from cortexity.firmware._tree import pins
+from cortexity.firmware._boards import Board
 from cortexity.simulation.chips._faults import Clock
+
+MakeChips = Callable[[Clock], Sequence[Any]]
 
 CYCLES_AN_INSTRUCTION = 1.5  # assumed
 RAM = 0x20000000
@@ -39,10 +42,9 @@ def expect(holds: object, what: str) -> None:
         raise MisuseError(f"the firmware misuses its chip: {what}")
 
 
-class Board(ABC):
+class Machine(ABC):
     """`make_chips` gives the models on the SPI bus. Times are in µs."""
 
-    name: str
     processor: int
     megahertz: int
     flash: int
@@ -50,8 +52,8 @@ class Board(ABC):
     uart_interrupt: int
     peripherals: tuple[tuple[int, int], ...]
 
-    def __init__(self, image: Path, make_chips: Callable[[Clock], Sequence[Any]]) -> None:
-        self.pins = pins(self.name)
+    def __init__(self, board: Board, image: Path, make_chips: MakeChips) -> None:
+        self.board, self.pins = board, board.pin_numbers
         self.now = self.asleep_us = self.fed_at = self.longest_unfed_us = self.heard_until = 0.0
         self.byte_due = self.sent_at = self.bus_us = 0.0
         self.chips = make_chips(lambda: self.now)
@@ -220,3 +222,11 @@ class Board(ABC):
 
     def close(self) -> None:
         self._incoming.clear()
+
+
+def boot(board: Board, image: Path, make_chips: MakeChips) -> Machine:
+    """Runs an image on the class `Model` of the board's own file."""
+    if not board.model:
+        raise ValueError(f"{board.name} has no model of its peripherals, so it cannot run here")
+    model: type[Machine] = runpy.run_path(str(board.file(board.model)))["Model"]
+    return model(board, image, make_chips)
