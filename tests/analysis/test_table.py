@@ -1,5 +1,6 @@
 import csv
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -90,3 +91,41 @@ def test_correlations_from_the_command_line(nights, command):
         ["a.npy", "ch1", "lz", "1.0"],
     )
     assert float(first[4]) == pytest.approx(np.corrcoef(rows["lz"], rows["higuchi"])[0, 1])
+
+
+@pytest.fixture
+def small():
+    return Table({"channel": ["<b>O1", "O2", "Cz"], "lz": [0.5, 0.75, np.nan]}, {"seed": 1})
+
+
+def test_rows_and_columns_can_be_chosen(small):
+    assert small[:2]["channel"].tolist() == small[small["lz"] > 0]["channel"].tolist()
+    assert small[[2, 0]]["channel"].tolist() == ["Cz", "<b>O1"]
+    assert (small[["lz"]].columns, small[-1:].parameters) == (["lz"], {"seed": 1})
+    with pytest.raises(KeyError, match="there is no column 0"):
+        small[0]
+
+
+@pytest.mark.parametrize("rows", [0, 2, 3])
+def test_pandas_takes_a_table_as_it_is(small, rows):
+    frame = pytest.importorskip("pandas").DataFrame(small[:rows])
+    assert (frame.shape, list(frame)) == ((rows, 2), ["channel", "lz"])
+    np.testing.assert_array_equal(frame["lz"], small["lz"][:rows])
+
+
+def test_a_new_column_must_fit(small):
+    small["twice"] = 2 * small["lz"]
+    assert next(small.rows())["twice"] == 1
+    with pytest.raises(ValueError, match="one length"):
+        small["short"] = [1]
+
+
+def test_a_table_is_copied_and_compared_as_any_object(small):
+    twin = pickle.loads(pickle.dumps(small))
+    assert (repr(twin), twin.parameters) == (repr(small), small.parameters)
+    assert twin != small
+    assert len({twin, small, small}) == 2
+
+
+def test_markup_in_a_label_stays_text(small):
+    assert "&lt;b&gt;O1" in small._repr_html_()

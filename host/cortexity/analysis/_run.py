@@ -33,6 +33,7 @@ from cortexity.analysis._table_files import Columns
 from cortexity.analysis._windows import Batch, Framing, batches
 from cortexity.analysis._workers import Workers, WorkersError
 from cortexity.base._channels import choose
+from cortexity.base._telling import progress
 from cortexity.files._recording import MICROVOLT
 from cortexity.files._source import Source
 from cortexity.reference._arguments import Floats
@@ -44,7 +45,7 @@ VERSIONS = {"cortexity": VERSION, "numpy": np.__version__, "python": platform.py
 
 
 class Observer:
-    """Hears how a run is going. This one ignores it all."""
+    """Hears how a run is going. This one only shows progress."""
 
     def tell(self, message: str) -> None:
         pass
@@ -54,6 +55,7 @@ class Observer:
 
     def advance(self, file: str, share: float) -> None:
         """`share` is of the whole run."""
+        progress(share, file)
 
     def pause(self) -> None:
         """Rows are about to be handed on."""

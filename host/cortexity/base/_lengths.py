@@ -49,3 +49,28 @@ def samples_in(name: str, length: str, rate: float) -> int:
     if (seconds := _with_units(length)) is not None:
         return round(seconds * rate)
     raise ValueError(f"{name} is {length!r}, but must be samples, as in 2000, or seconds, as in 8s")
+
+
+def in_words(seconds: float) -> str:
+    """A length for people to read.
+
+    >>> [in_words(seconds) for seconds in (0.25, 23.6, 90, 3600, 30_000)]
+    ['0.25 s', '23.6 s', '1 min 30 s', '1 h', '8 h 20 min']
+    """
+    if seconds < 59.95:
+        return f"{seconds:.3g} s"
+    if round(seconds) < 3600:
+        (large, small), units = divmod(round(seconds), 60), ("min", "s")
+    else:
+        (large, small), units = divmod(round(seconds / 60), 60), ("h", "min")
+    return f"{large} {units[0]} {small} {units[1]}" if small else f"{large} {units[0]}"
+
+
+def on_the_clock(seconds: float) -> str:
+    """A moment, counted from the start.
+
+    >>> on_the_clock(3725.9)
+    '1:02:05'
+    """
+    minutes, whole = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{whole:02}"

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from cortexity.base._extras import MissingExtraError
+from cortexity.base._telling import taking_over
 from cortexity.cli._arguments import build_parser
 
 _BAD_INPUT = 2
@@ -26,7 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     try:
         args = build_parser(arguments[0] if arguments else None).parse_args(arguments)
-        status: int = args.run(args)
+        with taking_over():
+            status: int = args.run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED

@@ -1,18 +1,15 @@
 """Tells on standard error how an analysis is going."""
 
 import contextlib
-import shutil
-import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from cortexity.analysis._run import Observer
+from cortexity.base._telling import Meter
 from cortexity.cli._shared import tell
-from cortexity.live._words import printable
 
-_TERMINAL_EVERY_S = 0.2
 _LOG_EVERY_S = 5.0
 
 
@@ -20,9 +17,8 @@ class Progress(Observer):
     """A terminal gets one line that changes, and a log gets a new one now and then."""
 
     def __init__(self) -> None:
-        self._terminal = sys.stderr.isatty()
-        self._began = self._shown_at = time.monotonic()
-        self._width = 0
+        self._meter = Meter()
+        self._logged_at = time.monotonic()
         self._notices: Counter[str] = Counter()
 
     def __enter__(self) -> "Progress":
@@ -35,9 +31,7 @@ class Progress(Observer):
                 tell(f"in {count} files: {message}")
 
     def pause(self) -> None:
-        if self._width:
-            print(f"\r{'':{self._width}}\r", end="", file=sys.stderr, flush=True)
-            self._width = 0
+        self._meter.clear()
 
     @contextlib.contextmanager
     def telling_if_stopped(self, journal: Path) -> Iterator[None]:
@@ -58,15 +52,8 @@ class Progress(Observer):
             self.tell(f"{file}: {message}")
 
     def advance(self, file: str, share: float) -> None:
-        now = time.monotonic()
-        if now - self._shown_at < (_TERMINAL_EVERY_S if self._terminal else _LOG_EVERY_S):
-            return
-        self._shown_at = now
-        line = f"{share:.0%} after {now - self._began:.0f} s, at {file}"
-        if not self._terminal:
-            tell(line)
-            return
-        self.pause()
-        line = printable(line)[: shutil.get_terminal_size().columns - 1]
-        self._width = len(line)
-        print(line, end="", file=sys.stderr, flush=True)
+        if self._meter.is_seen:
+            self._meter.show(share, file)
+        elif time.monotonic() - self._logged_at >= _LOG_EVERY_S:
+            self._logged_at = time.monotonic()
+            tell(self._meter.words(share, file))

@@ -14,6 +14,9 @@ from cortexity.analysis._analyze import analyze
 from cortexity.analysis._recipe import make_recipe
 from cortexity.base._channels import Choice
 from cortexity.base._events import Flag, Seizure, Window, seizure_spans
+from cortexity.base._lengths import in_words, on_the_clock
+from cortexity.base._summaries import some, summary
+from cortexity.base._telling import telling
 from cortexity.base._writing import check_can_write
 from cortexity.files._bids import write_events
 from cortexity.files._read import read
@@ -41,6 +44,15 @@ class Detection:
     watched_s: float
     channels: list[str]
     notices: list[str]
+
+    def _repr_html_(self) -> str:
+        events = (f"{on_the_clock(e.onset_s)} for {in_words(e.duration_s)}" for e in self.events)
+        facts = {
+            "Seizures": some(events),
+            "Watched": f"{in_words(self.watched_s)} of {in_words(self.duration_s)}",
+            "Channels": some(self.channels),
+        }
+        return summary("Detection", facts, self.notices)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Writes the events as a BIDS table."""
@@ -126,6 +138,7 @@ def _by_one_measure(
     )
 
 
+@telling
 def detect(
     source: Any,
     *,

@@ -1,7 +1,8 @@
 """Figures fit for a paper. See docs/reports.md.
 
-Each function draws on `ax`, or else on a new figure one column wide, and returns the axes. None
-needs a display or changes matplotlib's settings.
+Each function draws on `ax`, or else on a new figure one column wide, and returns the axes. A
+notebook shows the figure, and so does `plt.show()`. None needs a display or changes matplotlib's
+settings.
 """
 
 import lazy_loader

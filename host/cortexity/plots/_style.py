@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -13,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
+from cortexity.base._telling import in_notebook
 from cortexity.reference._arguments import Floats, as_floats, as_windows
 
 COLUMN, PAGE = 3.4, 7.0  # inches
@@ -23,12 +25,26 @@ GREY, PALE = "#707070", "#DDDDDD"
 MARKERS = "os^Dv"
 MANY = 5000  # points or shapes, beyond which a vector file holds them as an image
 _POINTS = 8
+_SCREEN_DPI = 170
 _PLAIN_DECADES = 2.5
 
 
-def stack(heights: Sequence[float], width: float = COLUMN) -> list[Axes]:
-    """A new figure, with axes of these heights in inches above one another on a shared x."""
-    figure = Figure(figsize=(width, sum(heights) + 0.5), layout="constrained")
+def _for_the_user(**options: Any) -> Figure:
+    """pyplot shows only figures that it made. A program that does not use it needs no display."""
+    if not (in_notebook() or "matplotlib.pyplot" in sys.modules):
+        return Figure(**options)
+    from matplotlib import pyplot
+
+    return pyplot.figure(dpi=_SCREEN_DPI, **options)
+
+
+def stack(heights: Sequence[float], width: float | None = None) -> list[Axes]:
+    """A new figure, with axes of these heights in inches above one another on a shared x.
+
+    One with a `width` is for a document. Any other is one column wide, and is the user's to show.
+    """
+    make = _for_the_user if width is None else Figure
+    figure = make(figsize=(width or COLUMN, sum(heights) + 0.5), layout="constrained")
     grid = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)
     for ax in grid.flat:
         ax.spines[["top", "right"]].set_visible(False)

@@ -74,7 +74,7 @@ def within(table: Table, span: Span) -> Table:
     inside = (span[0] - slack < starts) & (starts + length < span[1] + slack)
     if not inside.any():
         raise ValueError(f"no whole window of {length:.4g} s lies within --span; widen it")
-    return table if inside.all() else table._taking(inside)
+    return table if inside.all() else table[inside]
 
 
 def fitted_recipe(recipe: Recipe, source: Source, given: set[str], notices: list[str]) -> Recipe:
