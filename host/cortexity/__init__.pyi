@@ -20,6 +20,7 @@ from .link._device import Device as Device
 from .link._errors import LinkError as LinkError, RefusedError as RefusedError
 from .link._messages import Identity as Identity
 from .link._stream import Health as Health, Stream as Stream
+from .link._transport import Transport as Transport
 from .live._lsl import LslOutlet as LslOutlet
 from .measures._band_model import dimension_model as dimension_model
 from .measures._correlation import (

@@ -12,9 +12,9 @@ import cortexity
 from cortexity import Device, LinkError, preset
 from cortexity.cli import main
 from cortexity.cli._arguments import build_parser
-from cortexity.link._transport import SerialTransport
 from cortexity.pi._rig import parse_rig
 from cortexity.pi._serve import pi_device
+from cortexity.sources._serial import SerialTransport
 from support.bench import Bench, BenchTransport, known_gaps
 from support.tools import ROOT, pi_on_models
 
@@ -69,7 +69,7 @@ def test_another_computer_is_told_so(pi):
 def test_a_missing_bus_reaches_the_user_as_one_line(monkeypatch, capsys):
     """With the real spidev, on a bus that no machine has."""
     program = "import cortexity.pi._hardware as h; h._SPI_BUS = 999; import cortexity.__main__"
-    monkeypatch.setattr("cortexity.pi._serve.COMMAND", [sys.executable, "-c", program])
+    monkeypatch.setattr("cortexity.sources._pi.COMMAND", [sys.executable, "-c", program])
     assert main(["monitor", "pi:ads1299"]) == 2
     [line] = capsys.readouterr().err.splitlines()
     assert "pi:ads1299: cannot open /dev/spidev999.0" in line

@@ -55,7 +55,7 @@ def test_the_pin_follows_with_no_host_attached(random):
     counts = signal_of("CCSSCC", random) * 45
     device, bench = on_bench("pi:ads1299", counts=lambda n, _: counts[n % len(counts)])
     device.start(settings(below=1.2), channels=1)
-    transport = device._line._transport
+    transport = device._line.transport.port
     device.detach()
     changes = {}
     while bench.now < 7e6:

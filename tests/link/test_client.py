@@ -145,13 +145,13 @@ def test_an_echo_is_no_answer():
 def test_a_device_that_dies_or_resets_raises():
     device = meddled(timeout=0.2)
     device.start()
-    device._line._transport.incoming = drop
+    device._line.transport.port.incoming = drop
     with pytest.raises(LinkError, match="stopped answering"):
         list(device)
 
     device = meddled(timeout=0.2)
     device.start()
-    device._line._transport.transport = virtual_transport()
+    device._line.transport.port.transport = virtual_transport()
     with pytest.raises(LinkError, match="was reset"):
         list(device)
 

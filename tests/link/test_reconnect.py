@@ -10,10 +10,11 @@ import pytest
 import cortexity
 from cortexity import Gap, LinkError, preset
 from cortexity.cli import main
-from cortexity.link import _serve, _transport
 from cortexity.proof._follow import Follower
+from cortexity.rig import _serve
 from cortexity.simulation._signals import synthetic_signal
 from cortexity.simulation._virtual import VirtualDevice
+from cortexity.sources import _serial
 
 SHORT = preset(window=100, hop=100)
 
@@ -61,7 +62,7 @@ class Hub:
 @pytest.fixture
 def hub(monkeypatch):
     hub = Hub()
-    monkeypatch.setattr(_transport.list_ports, "comports", hub.comports)
+    monkeypatch.setattr(_serial.list_ports, "comports", hub.comports)
     yield hub
     for name in list(hub.plugs):
         hub.unplug(name)

@@ -45,7 +45,7 @@ def pi_on_models(patch):
     need_modules("gpiod", "smbus2", "spidev")
     command = [sys.executable, "-m", "support.linux"]
     patch.setenv("PYTHONPATH", str(ROOT / "tests"), prepend=os.pathsep)
-    patch.setattr("cortexity.pi._serve.COMMAND", command)
+    patch.setattr("cortexity.sources._pi.COMMAND", command)
     return command
 
 

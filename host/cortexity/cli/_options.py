@@ -13,11 +13,6 @@ from cortexity.link._transport import DEFAULT_BAUD
 
 Group = _ActionsContainer  # a parser, or a group of its options
 
-SOURCE = (
-    "where the signal comes from: a serial port, a pyserial URL, sim (synthetic EEG), a file, "
-    "emulate:TARGET, pi:ADC, brainflow:BOARD or lsl:NAME"
-)
-
 
 def seconds(text: str) -> float:
     try:

@@ -15,7 +15,6 @@ from cortexity.cli._measure_options import (
     add_tuning,
 )
 from cortexity.cli._options import (
-    SOURCE,
     Group,
     add_baud,
     add_duration,
@@ -26,6 +25,7 @@ from cortexity.cli._options import (
 from cortexity.measures._descriptors import CHOICES
 from cortexity.native import SIGNALS
 from cortexity.settings._settings import SENDS, Detector, Rule
+from cortexity.sources._connect import KINDS
 
 T = TypeVar("T", Rule, Detector)
 _NOT_FLOATS = {"channel": str, "channels": int}
@@ -102,8 +102,13 @@ def add_stream(parser: ArgumentParser) -> None:
     group.add_argument("--send", choices=SENDS, help="what the device sends; the proof needs both")
 
 
+def add_source(parser: ArgumentParser) -> None:
+    kinds = ", ".join(kind.usage for kind in KINDS)
+    parser.add_argument("source", metavar="SOURCE", help=f"where the signal comes from: {kinds}")
+
+
 def add_device(parser: ArgumentParser) -> None:
-    parser.add_argument("source", metavar="SOURCE", help=SOURCE)
+    add_source(parser)
     group = parser.add_argument_group("the device and its link")
     add_baud(group)
     group.add_argument(

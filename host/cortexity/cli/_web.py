@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from cortexity.cli._options import Group
 from cortexity.cli._shared import tell
-from cortexity.link._serve import LOOPBACK
+from cortexity.rig._serve import LOOPBACK
 
 if TYPE_CHECKING:
     from cortexity.live.web._server import Server

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from cortexity.base._channels import Channel
+from cortexity.base._writing import replacing
 from cortexity.link._messages import Config, Identity
 
 FORMAT_VERSION = 1
@@ -140,13 +141,12 @@ def save(calibration: Calibration) -> Path | None:
         return None
     earlier = _read(path)
     if earlier:
-        path.with_suffix(".old").write_bytes(path.read_bytes())
+        with replacing(path.with_suffix(".old")) as file:
+            file.write(path.read_bytes())
         calibration = (
             calibration._after(earlier) if earlier.scale == calibration.scale else calibration
         )
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.with_suffix(".new").write_text(
-        json.dumps(calibration._fields(), indent=1), encoding="utf-8"
-    )
-    path.with_suffix(".new").replace(path)
+    with replacing(path) as file:
+        file.write(json.dumps(calibration._fields(), indent=1).encode())
     return path

@@ -19,9 +19,8 @@ from cortexity.link._line import Line, Reply
 from cortexity.link._messages import Config, Description, Identity, unpack_identity, unpack_input
 from cortexity.link._plan import plan
 from cortexity.link._receiver import Receiver
-from cortexity.link._search import Ports
 from cortexity.link._stream import Health, Stream
-from cortexity.link._transport import Transport
+from cortexity.link._transport import PlainTransport, Port, Transport
 from cortexity.native import lib, status_text
 from cortexity.settings._settings import Settings
 
@@ -48,20 +47,21 @@ class Device:
 
     def __init__(
         self,
-        transport: Transport,
+        transport: Port,
         name: str = "the device",
         *,
         timeout: float = DEFAULT_TIMEOUT_S,
         clock: Callable[[], float] = time.monotonic,
+        reconnect: float = 0.0,
     ) -> None:
+        if not isinstance(transport, Transport):
+            transport = PlainTransport(transport)
         self._line = Line(transport, name, timeout, clock)
         self.calibration: Calibration | None = None
-        self._ports: Ports | None = None
-        self._reconnect_s = 0.0
-        self._in_real_time = True
+        self._reconnect_s = reconnect
         self._receiver: Receiver | None = None
         self._events: deque[Event] = deque()
-        self._source_notices: tuple[str, ...] = ()
+        self._source_notices = transport.notices
         self._ours = False
         try:
             self.identity: Identity = self._ask(unpack_identity, lib.CX_COMMAND_HELLO)
@@ -291,8 +291,7 @@ class Device:
             _description=now,
             _first_sequence=first_sequence,
         )
-        self._receiver = Receiver(self._line, stream, signal, self._ports, self._reconnect_s)
-        self._receiver.is_timed &= self._in_real_time
+        self._receiver = Receiver(self._line, stream, signal, self._reconnect_s)
         self._events.clear()
         return stream
 

@@ -3,7 +3,7 @@
 import secrets
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from cortexity.link._errors import LinkError
@@ -52,20 +52,20 @@ class Line:
         self.read_at = 0.0
         self.splitter = Splitter()
         self.last_sequence: int | None = None
-        self._transport = transport
+        self.transport = self._first_transport = transport
         self._frames: deque[Frame] = deque()
         # A random start keeps replies to an earlier host's commands from passing for ours.
         self._sequence = secrets.randbits(16)
 
     def send(self, command: int, payload: bytes = b"") -> int:
         self._sequence = (self._sequence + 1) % SEQUENCES
-        self._transport.write(Frame(command, self._sequence, payload).encode())
+        self.transport.write(Frame(command, self._sequence, payload).encode())
         return self._sequence
 
     def next_frame(self) -> Frame | None:
         if not self._frames:
             began = time.monotonic()
-            self._frames.extend(self.splitter.feed(self._transport.read()))
+            self._frames.extend(self.splitter.feed(self.transport.read()))
             self.read_at = self.clock()
             # Capped, or a laptop's sleep would look like a dead device.
             self.waited_s += min(time.monotonic() - began, self.retry_s)
@@ -98,7 +98,7 @@ class Line:
                 if reply := self._await(sequence, command, passed):
                     return reply
                 # The same number again, so that a late answer to an earlier try is still taken.
-                self._transport.write(Frame(command, sequence, payload).encode())
+                self.transport.write(Frame(command, sequence, payload).encode())
             raise LinkError(self._silence())
         finally:
             self._frames.extendleft(reversed(passed) if keep else ())
@@ -130,8 +130,9 @@ class Line:
             )
         return f"{self.name} does not answer; check its power, its firmware and the baud rate"
 
-    def take_over(self, transport: Transport) -> None:
-        self._transport = transport
+    def reopened(self) -> Iterator[Transport]:
+        """The first transport is asked, as it knows which ports were there from the start."""
+        return self._first_transport.reopen()
 
     def close(self) -> None:
-        self._transport.close()
+        self.transport.close()

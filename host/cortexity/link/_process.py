@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from cortexity.base import _posix
 from cortexity.link._errors import LinkError
 from cortexity.link._frames import Frame
-from cortexity.link._transport import READ_WAIT_S
+from cortexity.link._transport import READ_WAIT_S, Transport
 from cortexity.native import lib
 
 _READ_SIZE = 65536
@@ -20,7 +20,7 @@ _KNOCK_S = 0.25
 _EXIT_S = 2
 
 
-class ProcessTransport:
+class ProcessTransport(Transport):
     """`cleanup` is closed once the process has ended."""
 
     def __init__(
@@ -36,6 +36,7 @@ class ProcessTransport:
             self._process = _posix.spawn(command, theirs, self._errors)
             stack.callback(self._end_process)
             theirs.close()
+            self._socket.settimeout(_START_S)
             self._await_first_answer()
             self._resources = stack.pop_all()
 
@@ -57,11 +58,10 @@ class ProcessTransport:
         return LinkError(f"{self._name}: {cause}")
 
     def _receive(self, wait_s: float) -> bytes:
-        self._socket.settimeout(wait_s)
         try:
+            if not _posix.wait_for([self._socket.fileno()], [], wait_s)[0]:
+                return b""
             data = self._socket.recv(_READ_SIZE)
-        except TimeoutError:
-            return b""
         except OSError as error:
             raise self._ended() from error
         if not data:
@@ -72,7 +72,6 @@ class ProcessTransport:
         return self._receive(READ_WAIT_S)
 
     def write(self, data: bytes) -> None:
-        self._socket.settimeout(_START_S)
         try:
             self._socket.sendall(data)
         except OSError as error:

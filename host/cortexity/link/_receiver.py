@@ -13,7 +13,7 @@ from cortexity.link._frames import Frame
 from cortexity.link._injector import Injector
 from cortexity.link._line import TRIES, Line, Reply, as_reply
 from cortexity.link._recovery import Recovery
-from cortexity.link._search import Ports, find_again, start_again
+from cortexity.link._search import find_again, start_again
 from cortexity.link._stream import PLACE, RESET_RECORD, TIME_RECORD, Decoder, Stream
 from cortexity.native import lib
 
@@ -25,7 +25,7 @@ _TIME_RECORD_S = 10.0
 class Receiver:
     """`played` is the signal to send in place of the ADC. `tap` sees each frame, in order.
 
-    A device that is lost is looked for among `ports`, for `patience_s`.
+    A device that is lost is looked for for `patience_s`.
     """
 
     def __init__(
@@ -33,7 +33,6 @@ class Receiver:
         line: Line,
         stream: Stream,
         played: Digitised | None,
-        ports: Ports | None,
         patience_s: float,
     ) -> None:
         config = stream._config
@@ -46,8 +45,8 @@ class Receiver:
         self._recovery = Recovery(line, config.stream, stream._first_sequence)
         self._injector = Injector(line, stream.identity, played, config) if played else None
         self.clock = SampleClock(stream.rate)
-        self.is_timed = played is None
-        self._ports, self._patience_s = ports, patience_s
+        self.is_timed = played is None and line.transport.in_real_time
+        self._patience_s = patience_s if line.transport.can_reopen and not played else 0.0
         self._searching_until = self._timed_at = 0.0
         self._stopping = False
         self._failure: LinkError | None = None
@@ -107,18 +106,18 @@ class Receiver:
             self._exchange()
         except LinkError as error:
             self._failure = error
-            if self._ports and self._patience_s and not self.played:
+            if self._patience_s:
                 self._searching_until = time.monotonic() + self._patience_s
                 self._line.close()
             else:
                 self._recovery.give_up()  # what came behind a lost frame precedes the bad news
 
     def _search(self, failure: LinkError) -> None:
-        if self._stopping or not self._ports or time.monotonic() > self._searching_until:
+        if self._stopping or time.monotonic() > self._searching_until:
             self._recovery.give_up()
             if not self._recovery.ready:
                 raise failure
-        elif find_again(self._line, self._ports, self.stream.identity):
+        elif find_again(self._line, self.stream.identity):
             try:
                 self._resume()
             except LinkError as error:

@@ -4,29 +4,26 @@ import contextlib
 import dataclasses
 import struct
 import time
-from collections.abc import Callable, Iterator
 
 from cortexity.link._errors import LinkError
 from cortexity.link._line import Line
 from cortexity.link._messages import Config, Description, Identity, unpack_identity
-from cortexity.link._transport import Transport
 from cortexity.native import lib
 
-Ports = Callable[[], Iterator[Transport]]
 _PAUSE_S = 0.25
 _PROBE_S = 1.0
 
 
-def find_again(line: Line, ports: Ports, identity: Identity) -> bool:
+def find_again(line: Line, identity: Identity) -> bool:
     """Tries each port once, after a pause. The line takes over the one with this device."""
     time.sleep(_PAUSE_S)
-    for transport in ports():
+    for transport in line.reopened():
         with contextlib.suppress(LinkError, struct.error):
             found = unpack_identity(
                 Line(transport, line.name, _PROBE_S).ask(lib.CX_COMMAND_HELLO).body
             )
             if (found.name, found.serial) == (identity.name, identity.serial):
-                line.take_over(transport)
+                line.transport = transport
                 return True
         transport.close()
     return False

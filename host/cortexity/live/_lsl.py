@@ -156,7 +156,9 @@ class LslOutlet:
 def _unit(channel: Channel, power: int) -> str:
     if not power:
         return "none"
-    return ("microvolts" + f"^{power}" * (power > 1)) * channel.microvolts
+    if not channel.microvolts:
+        return ""
+    return f"microvolts^{power}" if power > 1 else "microvolts"
 
 
 def _column(channel: Channel, measure: str) -> dict[str, str]:

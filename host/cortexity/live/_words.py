@@ -88,7 +88,8 @@ def link(health: Health | Report) -> str:
 
 def proof(found: Proof | Report, windows: int) -> str:
     mismatches = f"{found.lz_mismatches} LZ mismatch{'es' * (found.lz_mismatches != 1)}"
-    mismatches += f" and {found.other_mismatches} others" * (found.other_mismatches > 0)
+    if found.other_mismatches:
+        mismatches += f" and {found.other_mismatches} others"
     if not found.windows_verified:
         return f"Proof: 0 of {counted(windows, 'window')} verified"
     error = found.higuchi_max_error

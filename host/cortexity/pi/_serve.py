@@ -1,20 +1,17 @@
 """Serves the Pi's ADC: to this machine's own monitor, on a serial port, or over TCP."""
 
 import contextlib
-import sys
 from collections.abc import Iterator
 
 from cortexity.base import _posix
-from cortexity.link._process import ProcessTransport
 from cortexity.pi._device import PiDevice
 from cortexity.pi._hardware import Hardware, serial_number
 from cortexity.pi._rig import Rig, parse_rig
 
-COMMAND = [sys.executable, "-m", "cortexity"]
 _PRIORITY = 20
 
 
-def _rig_here(source: str) -> Rig:
+def rig_here(source: str) -> Rig:
     rig = parse_rig(source)
     _posix.require(source, f"on the Pi, run: cortexity serve {source} --port PATH")
     return rig
@@ -22,12 +19,7 @@ def _rig_here(source: str) -> Rig:
 
 @contextlib.contextmanager
 def pi_device(source: str) -> Iterator[PiDevice]:
-    rig = _rig_here(source)
+    rig = rig_here(source)
     with contextlib.closing(Hardware(rig)) as hardware:
         _posix.run_in_real_time(_PRIORITY)  # without it, a busy Pi just has more gaps
         yield PiDevice(rig, hardware, serial_number())
-
-
-def launch(source: str) -> ProcessTransport:
-    _rig_here(source)
-    return ProcessTransport(source, [*COMMAND, "serve", source, "--stdio"])

@@ -11,8 +11,9 @@ from cortexity.base._extras import MissingExtraError, require
 from cortexity.firmware._tools import ToolError, program
 from cortexity.link._device import Device
 from cortexity.link._errors import LinkError
-from cortexity.link._transport import DEFAULT_BAUD, SerialTransport
+from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.native import BEST_PATH, PATH_NAMES
+from cortexity.sources._serial import SerialTransport
 from cortexity.sources.bridges._libraries import load_brainflow, load_pylsl
 
 USB_SERIAL = Path("/sys/bus/usb-serial/devices")
@@ -54,7 +55,7 @@ def _probe(port: str, was_named: bool) -> Finding:
             causes.append(str(error))
             continue
         text = f"{identity.name}, serial {identity.serial}, {identity.input_count} inputs"
-        return Finding("ok", port, text + f"; use --baud {baud}" * (baud != DEFAULT_BAUD))
+        return Finding("ok", port, text if baud == DEFAULT_BAUD else f"{text}; use --baud {baud}")
     return Finding("problem" if was_named else "note", port, causes[0])
 
 

@@ -19,7 +19,9 @@ from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.settings._settings import DEFAULT_PRESET, Settings, preset
 from cortexity.simulation._signals import synthetic_recording
 from cortexity.simulation._synthetic import CYCLE_S, DEFAULT_CHANNELS
-from cortexity.sources._connect import SIM, connect, is_bridged, is_emulated, is_file, is_virtual
+from cortexity.sources._connect import connect, kind_of
+from cortexity.sources._file import is_file
+from cortexity.sources._sim import SIM
 
 _WINDOWS_TO_VERIFY = 3
 
@@ -49,7 +51,12 @@ class Job:
 
     @property
     def is_synthetic(self) -> bool:
-        return not self.input and (self.source == SIM or is_emulated(self.source))
+        return not self.input and kind_of(self.source).is_synthetic
+
+    @property
+    def narrows_source(self) -> bool:
+        """Whether the device is made with just the chosen channels."""
+        return kind_of(self.source).narrows_to(self.channels)
 
     @property
     def wanted_rate(self) -> float:
@@ -97,7 +104,6 @@ def _long_enough_s(settings: Settings) -> float:
 
 
 def _play_synthetic(job: Job, device: Device, must_prove: bool) -> None:
-    """An emulated board has no ADC."""
     settings = job.settings(job.wanted_rate)
     usual_s = _long_enough_s(settings) if must_prove else CYCLE_S
     duration = usual_s if job.duration is None else job.duration
@@ -113,15 +119,8 @@ def _sample(job: Job, device: Device, must_prove: bool) -> None:
     settings, duration = _adc_settings(job, device), job.duration
     if must_prove and duration is None and not device.identity.finite:
         duration = _long_enough_s(settings)
-    channels = None if _chooses_inputs(job) else job.channels
+    channels = None if job.narrows_source else job.channels
     device.start(settings, channels=channels, duration=duration)
-
-
-def _chooses_inputs(job: Job) -> bool:
-    """Whether the virtual device is made with just the chosen channels."""
-    if job.source == SIM:
-        return isinstance(job.channels, int)
-    return is_file(job.source) or is_bridged(job.source)
 
 
 def _replay_of(job: Job) -> Replay | None:
@@ -137,7 +136,7 @@ def _replay_of(job: Job) -> Replay | None:
 def _check_paths(job: Job) -> None:
     if job.input and is_file(job.source):
         raise ValueError(f"--input needs a device as the source, and {job.source} is a file")
-    if job.input and is_bridged(job.source):
+    if job.input and not kind_of(job.source).takes_recordings:
         raise ValueError(f"{job.source} cannot be sent a recording; use: sim --input {job.input}")
     if job.record:
         check_can_write(job.record, job.overwrite)
@@ -158,8 +157,8 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
     if played:
         recording = read(played, job.rate, channels=job.channels, variable=job.variable)
     with contextlib.ExitStack() as stack:
-        source = SIM if recording and is_virtual(job.source) else job.source
-        inputs = job.channels if _chooses_inputs(job) and not recording else None
+        source = SIM if recording and is_file(job.source) else job.source
+        inputs = job.channels if job.narrows_source and not recording else None
         device = connect(
             source,
             baud=job.baud,
@@ -172,7 +171,7 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
         stack.enter_context(device)
         if recording:
             _play(job, device, recording, must_prove)
-        elif is_emulated(job.source):
+        elif job.is_synthetic and not device.inputs:
             _play_synthetic(job, device, must_prove)
         else:
             _sample(job, device, must_prove)

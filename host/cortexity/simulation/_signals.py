@@ -28,10 +28,10 @@ class SignalLostError(Exception):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Signal:
+class AdcSignal:
     """`pieces(rate)` gives counts as channels × samples, or the length of a gap.
 
-    A live signal gives 0 when it has nothing yet.
+    A `live` signal keeps its own pace, and gives 0 when it has nothing yet.
     """
 
     inputs: tuple[Channel, ...]
@@ -39,16 +39,17 @@ class Signal:
     rates: tuple[float, ...] = ()
     synthetic: bool = False
     finite: bool = False
+    live: bool = False
     notices: tuple[str, ...] = ()
     name: str = "virtual device"
     close: Callable[[], None] = lambda: None
 
 
-def synthetic_signal(channels: int = DEFAULT_CHANNELS, rate: float | None = None) -> Signal:
+def synthetic_signal(channels: int = DEFAULT_CHANNELS, rate: float | None = None) -> AdcSignal:
     if rate is not None:
         check_rate(rate)
     check_range("the number of channels", channels, 1, lib.CX_MAX_CHANNELS)
-    return Signal(
+    return AdcSignal(
         inputs=synthetic_channels(channels),
         pieces=lambda rate: synthetic_counts(channels, rate),
         rates=() if rate is None else (rate,),
@@ -69,9 +70,9 @@ def synthetic_recording(channels: int, rate: float, seconds: float) -> Recording
     )
 
 
-def recorded_signal(signal: Digitised) -> Signal:
+def recorded_signal(signal: Digitised) -> AdcSignal:
     check_rate(signal.rate)
-    return Signal(
+    return AdcSignal(
         inputs=signal.channels,
         pieces=lambda _: (
             end - start if missing else signal.counts[:, start:end]

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from cortexity.base._channels import Counts
 from cortexity.base._checks import check_range
+from cortexity.link._transport import Transport
 from cortexity.native import lib
 from cortexity.native._core import Core
-from cortexity.simulation._signals import Signal, SignalLostError
+from cortexity.simulation._signals import AdcSignal, SignalLostError
 
 _TICK_S = 0.01
 _OUTBOX_BYTES = 2**14
@@ -22,19 +23,25 @@ class VirtualDevice:
     """Bytes go into `inbox` and come out of `outbox`; `run` does the work in between.
 
     Up to speed 1 it is like hardware, which loses data to a host that does not read. At higher
-    speeds, up to infinity, its clock waits for the host.
+    speeds, up to infinity, it always `waits_for_host`.
     """
 
-    def __init__(self, signal: Signal, speed: float = 1.0) -> None:
+    def __init__(
+        self, signal: AdcSignal, speed: float = 1.0, *, waits_for_host: bool = False
+    ) -> None:
         check_range("the speed", speed, 0.001, math.inf)
         flags = lib.CX_BOARD_VIRTUAL
-        flags |= lib.CX_BOARD_SYNTHETIC * signal.synthetic | lib.CX_BOARD_FINITE * signal.finite
+        if signal.synthetic:
+            flags |= lib.CX_BOARD_SYNTHETIC
+        if signal.finite:
+            flags |= lib.CX_BOARD_FINITE
         self.inbox = bytearray()
         self.outbox = bytearray()
         self.wakers: list[int] = []
         self._core = Core(signal.name, signal.inputs, signal.rates, flags)
-        self._signal = signal
-        self._speed = speed
+        self.signal = signal
+        self.speed = speed
+        self.waits_for_host = waits_for_host or speed > 1
         self._pieces: Iterator[Counts | int] | None = None
         self._piece: Counts | int = 0
         self._rows = 0
@@ -46,7 +53,7 @@ class VirtualDevice:
         self._work()
         rows = 0
         while rows < _ROWS_A_TURN:
-            if self._speed > 1 and len(self.outbox) >= _OUTBOX_BYTES:
+            if self.waits_for_host and len(self.outbox) >= _OUTBOX_BYTES:
                 return _TICK_S
             if not (sampled := self._sample()):
                 self._work()
@@ -66,14 +73,14 @@ class VirtualDevice:
             elif step == lib.CX_STEP_STOP_ADC:
                 self._stop()
             elif step == lib.CX_STEP_IDLE:
-                has_room = self._speed > 1 or len(self.outbox) < _OUTBOX_BYTES
+                has_room = self.waits_for_host or len(self.outbox) < _OUTBOX_BYTES
                 if not (has_room and (data := core.transmit())):
                     return
                 self.outbox += data
 
     def close(self) -> None:
         self._stop()
-        self._signal.close()
+        self.signal.close()
 
     def _stop(self) -> None:
         if isinstance(self._pieces, Generator):
@@ -82,14 +89,14 @@ class VirtualDevice:
 
     def _start(self) -> None:
         self._stop()
-        self._pieces, self._piece = self._signal.pieces(self._core.rate), 0
+        self._pieces, self._piece = self.signal.pieces(self._core.rate), 0
         self._rows, self._began_us, self._began = 0, self._now_us, time.monotonic()
 
     def _due(self) -> float:
         """How many rows the stream should have by now."""
-        if self._speed == math.inf:
+        if self.speed == math.inf:
             return math.inf
-        return (time.monotonic() - self._began) * self._speed * self._core.rate
+        return (time.monotonic() - self._began) * self.speed * self._core.rate
 
     def _sample(self) -> int:
         """Gives the core rows that are due, and returns how many."""
@@ -120,11 +127,14 @@ class VirtualDevice:
         return self._began_us + np.round(rows * 1e6 / self._core.rate).astype(np.int64)
 
 
-class VirtualTransport:
+class VirtualTransport(Transport):
     """A virtual device in this process. It runs while it is read."""
 
     def __init__(self, device: VirtualDevice) -> None:
         self._device = device
+        self.in_real_time = device.speed == 1 or device.signal.live
+        self.waits_for_host = device.waits_for_host and not device.signal.live
+        self.notices = device.signal.notices
 
     def read(self) -> bytes:
         rest_s = self._device.run()

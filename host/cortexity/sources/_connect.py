@@ -1,82 +1,29 @@
 """From the name of a source to a connected device."""
 
-import contextlib
 import math
 import os
-from pathlib import Path
 
-from cortexity.base import _posix
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
-from cortexity.files._read import read
 from cortexity.link._calibration import load
 from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
-from cortexity.link._transport import DEFAULT_BAUD, SerialTransport, Transport, same_device_ports
-from cortexity.native import lib
-from cortexity.pi._rig import SCHEME as PI_SCHEME
-from cortexity.pi._serve import launch
-from cortexity.simulation import _emulators
-from cortexity.simulation._signals import Signal, recorded_signal, synthetic_signal
-from cortexity.simulation._synthetic import DEFAULT_CHANNELS
-from cortexity.simulation._virtual import VirtualDevice, VirtualTransport
+from cortexity.link._transport import DEFAULT_BAUD
+from cortexity.sources._emulate import EMULATED
 from cortexity.sources._faults import FaultyTransport, LineFaults
-from cortexity.sources.bridges import _brainflow, _lsl
-from cortexity.sources.bridges._signal import live_signal
+from cortexity.sources._file import FILE, check_variable
+from cortexity.sources._kind import Kind, Request
+from cortexity.sources._pi import PI
+from cortexity.sources._serial import SERIAL
+from cortexity.sources._sim import SIM as SIM, SYNTHETIC
+from cortexity.sources.bridges._brainflow import BRAINFLOW
+from cortexity.sources.bridges._lsl import LSL
 
-SIM = "sim"
-
-
-def is_file(source: str) -> bool:
-    return source != SIM and (Path(source).is_file() or Path(source).is_dir())
-
-
-def is_virtual(source: str) -> bool:
-    return source == SIM or is_file(source)
+# The first that matches is taken, and the last matches any name.
+KINDS = (SYNTHETIC, FILE, EMULATED, PI, BRAINFLOW, LSL, SERIAL)
 
 
-def _check_variable(source: str, variable: str | None) -> None:
-    if variable is not None and not is_file(source):
-        raise ValueError(f"{source} is no .mat file, so it has no variable {variable!r}")
-
-
-def virtual_signal(
-    source: str, rate: float | None, inputs: Choice, variable: str | None = None
-) -> Signal:
-    if source != SIM:
-        recording = read(source, rate, channels=inputs, variable=variable)
-        everything = None if inputs is None else len(recording.channels)
-        return recorded_signal(recording._digitise(everything, lib.CX_MAX_CHANNELS))
-    _check_variable(source, variable)
-    if inputs is None or isinstance(inputs, int):
-        return synthetic_signal(DEFAULT_CHANNELS if inputs is None else inputs, rate)
-    raise ValueError(f"the synthetic EEG takes a number of channels, not {inputs!r}")
-
-
-def is_emulated(source: str) -> bool:
-    return source.startswith(_emulators.SCHEME)
-
-
-def is_bridged(source: str) -> bool:
-    return source.startswith((_brainflow.SCHEME, _lsl.SCHEME))
-
-
-def _bridged_signal(source: str, inputs: Choice, timeout: float, reconnect: float) -> Signal:
-    is_lsl = source.startswith(_lsl.SCHEME)
-    board = _lsl.LslSource(source, timeout) if is_lsl else _brainflow.BrainFlowSource(source)
-    with contextlib.ExitStack() as stack:
-        stack.callback(board.close)
-        signal = live_signal(board, inputs, max(timeout, reconnect))
-        stack.pop_all()
-    return signal
-
-
-def _transport(source: str, baud: int) -> Transport:
-    if is_emulated(source):
-        _posix.require(source)
-        return _emulators.emulate(source)
-    if source.startswith(PI_SCHEME):
-        return launch(source)
-    return SerialTransport(source, baud)
+def kind_of(source: str) -> Kind:
+    return next(kind for kind in KINDS if kind.matches(source))
 
 
 def connect(
@@ -109,19 +56,21 @@ def connect(
     name = os.fspath(source)
     check_range("the timeout", timeout, 0.01, 86400, "s")
     check_range("reconnect", reconnect, 0.0, math.inf, "s")
-    _check_variable(name, variable)
-    in_real_time = speed == 1 or not is_virtual(name)
-    signal = virtual_signal(name, rate, inputs, variable) if is_virtual(name) else None
-    if signal is None and is_bridged(name):
-        signal, speed = _bridged_signal(name, inputs, timeout, reconnect), math.inf  # its own pace
-    transport = VirtualTransport(VirtualDevice(signal, speed)) if signal else _transport(name, baud)
-    device = Device(
-        FaultyTransport(transport, faults) if faults else transport, name, timeout=timeout
+    check_variable(name, variable)
+    request = Request(
+        source=name,
+        baud=baud,
+        timeout=timeout,
+        rate=rate,
+        inputs=inputs,
+        variable=variable,
+        speed=speed,
+        reconnect=reconnect,
     )
-    device._source_notices = signal.notices if signal else ()
-    device._in_real_time = in_real_time
-    if isinstance(transport, SerialTransport):
-        device._ports, device._reconnect_s = same_device_ports(name, baud), reconnect
+    transport = kind_of(name).open(request)
+    if faults:
+        transport = FaultyTransport(transport, faults)
+    device = Device(transport, name, timeout=timeout, reconnect=reconnect)
     try:
         device.calibration = load(device.identity)
     except BaseException:

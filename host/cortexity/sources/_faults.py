@@ -1,5 +1,6 @@
 """A line that damages bytes, for testing what is built on it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,10 +23,16 @@ class LineFaults:
         check_range("the seed", self.seed, 0, 2**63)
 
 
-class FaultyTransport:
+class FaultyTransport(Transport):
     def __init__(self, transport: Transport, faults: LineFaults) -> None:
         self._transport, self._faults = transport, faults
         self._incoming, self._outgoing = np.random.default_rng(faults.seed).spawn(2)
+        self.in_real_time, self.waits_for_host = transport.in_real_time, transport.waits_for_host
+        self.can_reopen, self.bytes_a_second = transport.can_reopen, transport.bytes_a_second
+        self.notices = transport.notices
+
+    def reopen(self) -> Iterator[Transport]:
+        return (FaultyTransport(found, self._faults) for found in self._transport.reopen())
 
     def _damage(self, data: bytes, random: np.random.Generator) -> bytes:
         # The same draws for each byte, however the bytes are cut into reads.

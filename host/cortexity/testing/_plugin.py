@@ -5,7 +5,8 @@ import pytest
 
 from cortexity.link._device import Device
 from cortexity.link._transport import DEFAULT_BAUD
-from cortexity.sources._connect import SIM, connect
+from cortexity.sources._connect import connect
+from cortexity.sources._sim import SIM
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

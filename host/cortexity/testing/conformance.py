@@ -195,7 +195,7 @@ def test_a_refusal_leaves_the_stream_running(device, random, changes, status):
 
 def test_noise_and_unknown_messages_are_skipped(device, random):
     line = device._line
-    line._transport.write(random.bytes(100) + Frame(0xA5, 1, b"later").encode())
+    line.transport.write(random.bytes(100) + Frame(0xA5, 1, b"later").encode())
     assert line.ask(0x7E, b"from the future").status == lib.CX_UNKNOWN_COMMAND
     assert line.ask(lib.CX_COMMAND_INPUT).status == lib.CX_MALFORMED
     assert line.ask(lib.CX_COMMAND_HELLO, b"a longer payload").status == lib.CX_OK

@@ -3,8 +3,9 @@ import math
 from argparse import ArgumentParser, Namespace
 
 from cortexity.cli._measure_options import add_preset
-from cortexity.cli._options import SOURCE, add_baud, add_channels, add_duration, add_json
+from cortexity.cli._options import add_baud, add_channels, add_duration, add_json
 from cortexity.cli._shared import tell
+from cortexity.cli._stream_options import add_source
 from cortexity.cli.commands import Topic
 from cortexity.link._calibration import save
 from cortexity.live import _words as words
@@ -19,7 +20,7 @@ EXAMPLE = "pi:ads1299"
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", metavar="SOURCE", help=SOURCE)
+    add_source(parser)
     add_duration(parser, "default: 60s", 60.0)
     add_channels(parser)
     add_preset(parser)

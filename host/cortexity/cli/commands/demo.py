@@ -8,7 +8,7 @@ from cortexity.cli._streams import add_outlets, follow, has_outlets, job_for, wa
 from cortexity.cli._web import wants_page
 from cortexity.cli.commands import Topic
 from cortexity.simulation._synthetic import CYCLE_S
-from cortexity.sources._connect import SIM
+from cortexity.sources._sim import SIM
 
 TOPIC = Topic.STREAMS
 DOES = "measure and prove a synthetic EEG, with nothing attached"

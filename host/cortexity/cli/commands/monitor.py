@@ -5,7 +5,7 @@ from cortexity.cli._options import add_speed, add_time
 from cortexity.cli._stream_options import add_device, add_stream
 from cortexity.cli._streams import add_outlets, follow, has_outlets, job_for, watched
 from cortexity.cli.commands import Topic
-from cortexity.sources._connect import is_file
+from cortexity.sources._file import is_file
 
 TOPIC = Topic.STREAMS
 DOES = "show live values, proved as they arrive"

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from cortexity.cli._options import add_baud, add_json, add_tcp
 from cortexity.cli._serving import announcer, until_stopped
 from cortexity.cli.commands import Topic
-from cortexity.link._serve import LOOPBACK, serve_descriptor, serve_socket
-from cortexity.link._transport import open_port
 from cortexity.pi._serve import pi_device
+from cortexity.rig._serve import LOOPBACK, serve_descriptor, serve_socket
+from cortexity.sources._serial import open_port
 
 TOPIC = Topic.BOARDS
 DOES = "serve a Raspberry Pi's ADC"

@@ -3,9 +3,10 @@ from argparse import ArgumentParser, Namespace
 from cortexity.cli._options import add_signal, add_speed, add_tcp, add_variable
 from cortexity.cli._serving import announcer, until_stopped
 from cortexity.cli.commands import Topic
-from cortexity.link._serve import serve_socket, serve_terminal
+from cortexity.rig._serve import serve_socket, serve_terminal
 from cortexity.simulation._virtual import VirtualDevice
-from cortexity.sources._connect import SIM, virtual_signal
+from cortexity.sources._file import check_variable, file_signal
+from cortexity.sources._sim import SIM, sim_signal
 
 TOPIC = Topic.BOARDS
 DOES = "serve the virtual device on a pseudo-terminal"
@@ -22,7 +23,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    source = virtual_signal(args.file or SIM, args.rate, args.channels, args.variable)
+    if args.file in (None, SIM):
+        check_variable(SIM, args.variable)
+        source = sim_signal(args.rate, args.channels)
+    else:
+        source = file_signal(args.file, args.rate, args.channels, args.variable)
     device = VirtualDevice(source, 1.0 if args.speed is None else args.speed)
     announce = announcer(args, "SYNTHETIC EEG" if source.synthetic else args.file, source.notices)
     with until_stopped():

@@ -184,7 +184,7 @@ class WebView:
         ]
         mean = {
             "values": [words.value(number, name) for name, number in means.items()],
-            "flags": ["every channel is flagged"] * flagged,
+            "flags": ["every channel is flagged"] if flagged else [],
         }
         return {
             "measures": [

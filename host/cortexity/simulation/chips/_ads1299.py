@@ -203,7 +203,7 @@ class Ads1299:
             microvolts = 0.0
         else:
             half_periods = conversion * self._period / self._tclk / 2 ** (20 - (config2 & 1))
-            peak = _REFERENCE_UV / 2400 * (2 if config2 & 4 else 1) * bool(config2 & 0x10)
+            peak = _REFERENCE_UV / 2400 * (2 if config2 & 4 else 1) if config2 & 0x10 else 0.0
             microvolts = peak if int(half_periods) % 2 and config2 & 3 != 3 else -peak
         errors = self.errors
         microvolts = microvolts * errors.gains[channel] + errors.offsets_uv[channel]

@@ -14,13 +14,13 @@ from cortexity.sources.bridges._libraries import load_brainflow
 from cortexity.sources.bridges._losses import Counter, Floats
 from cortexity.sources.bridges._signal import (
     STEP_UV,
+    bridged,
     check_source_rate,
     input_of,
     parse,
     step_option,
 )
 
-SCHEME = "brainflow:"
 _BUFFER_S = 360
 _OWN_OPTIONS = ("config", "step")
 _REMEDIES = {
@@ -122,7 +122,9 @@ class BrainFlowSource:
             labels = [f"CH{number + 1}" for number in range(len(self._rows))]
         step, bits = step_uv or known.step_uv or STEP_UV, 24 if step_uv else known.bits
         self.inputs = tuple(input_of(label, step, bits=bits) for label in labels)
-        self.notices = [f"samples are rounded to steps of {step:g} µV"] * (step != known.step_uv)
+        self.notices = []
+        if step != known.step_uv:
+            self.notices.append(f"samples are rounded to steps of {step:g} µV")
         if not self.counter:
             self.notices.append("this board's lost samples are judged by time stamps alone")
 
@@ -153,3 +155,6 @@ class BrainFlowSource:
 
     def close(self) -> None:
         self._release()
+
+
+BRAINFLOW = bridged("brainflow:BOARD", lambda request: BrainFlowSource(request.source))

@@ -14,13 +14,13 @@ from cortexity.sources.bridges._libraries import load_pylsl
 from cortexity.sources.bridges._losses import Counter, Floats
 from cortexity.sources.bridges._signal import (
     STEP_UV,
+    bridged,
     check_source_rate,
     input_of,
     parse,
     step_option,
 )
 
-SCHEME = "lsl:"
 _PROPERTIES = ("type", "source_id", "hostname")
 _LOOK_S = 1.0  # long enough for every stream to answer, so that a namesake is noticed
 _ROWS_A_READ = 1024
@@ -36,7 +36,8 @@ class _Column(NamedTuple):
 
 def _microvolts_per(unit: str) -> float | None:
     word = unit.strip().casefold()
-    word += "s" * word.endswith("volt")
+    if word.endswith("volt"):
+        word += "s"
     return microvolts_per(_SYMBOLS.get(word, word))
 
 
@@ -120,7 +121,7 @@ class LslSource:
         if None in factors:
             self.notices.append("the stream states no known unit; if it is volts, add ?unit=V")
         if step or not is_whole:
-            in_uv = " µV" * all(factors)
+            in_uv = " µV" if all(factors) else ""
             self.notices.append(f"samples are rounded to steps of {step or STEP_UV:g}{in_uv}")
 
     def _unreachable(self) -> LinkError:
@@ -147,3 +148,6 @@ class LslSource:
 
     def close(self) -> None:
         self.stop()
+
+
+LSL = bridged("lsl:NAME", lambda request: LslSource(request.source, request.timeout))

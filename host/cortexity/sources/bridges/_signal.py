@@ -1,8 +1,9 @@
 """Makes a live source of floats into the virtual device's ADC."""
 
+import contextlib
 import math
 import time
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from typing import Protocol
 from urllib.parse import parse_qsl, unquote
 
@@ -11,7 +12,9 @@ import numpy as np
 from cortexity.base._channels import Channel, Choice, Counts, choose
 from cortexity.base._checks import check_range
 from cortexity.native import lib
-from cortexity.simulation._signals import Signal, SignalLostError
+from cortexity.simulation._signals import AdcSignal, SignalLostError
+from cortexity.simulation._virtual import VirtualDevice, VirtualTransport
+from cortexity.sources._kind import Kind, Request, scheme
 from cortexity.sources.bridges._losses import Block, Counter, Floats, LossCounter
 
 STEP_UV = 0.1  # 24 bits then span ±839 mV, which holds any electrode's offset
@@ -19,7 +22,7 @@ _REACH_UV = 5000.0
 _FINEST_ADC_UV = 0.02
 
 
-class Source(Protocol):
+class Bridge(Protocol):
     name: str
     rate: float
     inputs: tuple[Channel, ...]
@@ -82,7 +85,24 @@ def check_source_rate(source: str, rate: float) -> None:
     check_range(f"the rate of {source}", rate, *limits, "Hz for the core")
 
 
-def live_signal(source: Source, wanted: Choice, patience_s: float) -> Signal:
+def bridged(usage: str, open_bridge: Callable[[Request], Bridge]) -> Kind:
+    def open_transport(request: Request) -> VirtualTransport:
+        with contextlib.ExitStack() as stack:
+            bridge = stack.enter_context(contextlib.closing(open_bridge(request)))
+            signal = live_signal(bridge, request.inputs, max(request.timeout, request.reconnect))
+            stack.pop_all()
+        return VirtualTransport(VirtualDevice(signal, math.inf))
+
+    return Kind(
+        usage=usage,
+        matches=scheme(usage[: usage.index(":") + 1]),
+        open=open_transport,
+        takes_recordings=False,
+        narrows_to=lambda _: True,
+    )
+
+
+def live_signal(source: Bridge, wanted: Choice, patience_s: float) -> AdcSignal:
     """A source that sends nothing for `patience_s` has stalled."""
     notices = list(source.notices)
     if wanted is None and len(source.inputs) > lib.CX_MAX_CHANNELS:
@@ -92,19 +112,20 @@ def live_signal(source: Source, wanted: Choice, patience_s: float) -> Signal:
     check_range("the number of channels", len(rows), 1, lib.CX_MAX_CHANNELS)
     inputs = tuple(source.inputs[row] for row in rows)
     scales = np.array([[channel.scale] for channel in inputs])
-    return Signal(
+    return AdcSignal(
         name=source.name,
         inputs=inputs,
         pieces=lambda _: _pieces(source, rows, scales, patience_s),
         rates=(source.rate,),
         synthetic=source.synthetic,
+        live=True,
         notices=tuple(notices),
         close=source.close,
     )
 
 
 def _pieces(
-    source: Source, rows: list[int], scales: Floats, patience_s: float
+    source: Bridge, rows: list[int], scales: Floats, patience_s: float
 ) -> Generator[Counts | int, None, None]:
     losses = LossCounter(len(rows), source.rate, source.counter)
     source.start()
@@ -133,7 +154,7 @@ def _digitised(block: Block, scales: Floats) -> Iterator[Counts | int]:
     counts = np.clip(steps, lib.CX_MIN_COUNT, lib.CX_MAX_COUNT).astype(np.int32)
     edges = np.flatnonzero((block.lost > 0) | np.diff(missing, prepend=~missing[:1])).tolist()
     for start, end in zip(edges, [*edges[1:], len(missing)], strict=False):
-        if gap := int(block.lost[start]) + (end - start) * bool(missing[start]):
+        if gap := int(block.lost[start]) + (end - start if missing[start] else 0):
             yield gap
         if not missing[start]:
             yield counts[:, start:end]

@@ -31,11 +31,9 @@ def _turn(
 ) -> bool:
     """Returns False once the other end has closed."""
     rest_s = device.run()
-    readable, writable = _posix.wait_for(
-        [channel] * (len(device.inbox) < _READ_SIZE) + device.wakers,
-        [channel] * bool(device.outbox),
-        rest_s,
-    )
+    reading = [channel] if len(device.inbox) < _READ_SIZE else []
+    writing = [channel] if device.outbox else []
+    readable, writable = _posix.wait_for(reading + device.wakers, writing, rest_s)
     with contextlib.suppress(BlockingIOError):
         if channel in readable:
             if not (data := read(_READ_SIZE)):

@@ -1,0 +1,14 @@
+"""A port's real firmware, in an emulator."""
+
+from cortexity.base import _posix
+from cortexity.link._transport import Transport
+from cortexity.simulation._emulators import SCHEME, emulate
+from cortexity.sources._kind import Kind, Request, scheme
+
+
+def _open(request: Request) -> Transport:
+    _posix.require(request.source)
+    return emulate(request.source)
+
+
+EMULATED = Kind(usage="emulate:TARGET", matches=scheme(SCHEME), open=_open, is_synthetic=True)
