@@ -19,7 +19,8 @@ from cortexity.base._printable import printable
 _FIRST_AFTER_S = 1.0
 _EVERY_S = 0.2
 _MOST_NOTICES = 10
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 def in_notebook() -> bool:
