@@ -19,7 +19,7 @@ PACKAGES += gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 endif
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo install test test-install toolchain packages lint lint-ports format bench clean
+.PHONY: demo install test test-install test-release toolchain packages lint lint-ports format bench clean
 
 demo: install
 	$(BIN)/cortexity demo
@@ -33,6 +33,10 @@ test: $(VENV)/extra-test
 test-install: $(VENV)/extra-test $(VENV)/extra-toolchain
 	$(BIN)/python -m pytest tests/install/check_installation.py
 
+# Checks out the release from git's history, and runs its host and its firmware against today's.
+test-release: $(VENV)/extra-test
+	$(BIN)/python -m pytest tests/release/check_both_ways.py
+
 # Compilers and emulators for every port, on Debian or Ubuntu.
 toolchain: packages
 	$(MAKE) $(VENV)/extra-toolchain
@@ -40,7 +44,7 @@ toolchain: packages
 packages:
 	$(AS_ROOT) apt-get update -qq
 	$(AS_ROOT) env DEBIAN_FRONTEND=noninteractive \
-		apt-get install -y -qq --no-install-recommends $(PACKAGES)
+		apt-get install -y -qq --no-install-recommends $(APT_FLAGS) $(PACKAGES)
 
 lint: $(VENV)/extra-lint
 	$(BIN)/ruff check .

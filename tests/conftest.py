@@ -6,6 +6,8 @@ import pytest
 
 from cortexity.cli import main
 
+pytest_plugins = ["support.ci"]
+
 
 @pytest.fixture(scope="session")
 def recordings():
@@ -55,13 +57,3 @@ def command(capsys):
         return main(list(map(str, arguments))), *capsys.readouterr()
 
     return run
-
-
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
-    """CI installs everything, so there a skip would hide a test that no longer runs."""
-    report = yield
-    if report.skipped and os.environ.get("CORTEXITY_NO_SKIPS"):
-        report.outcome = "failed"
-        report.longrepr = f"CORTEXITY_NO_SKIPS is set: {report.longrepr}"
-    return report
