@@ -33,7 +33,7 @@ def test_only_the_chosen_variable_and_channels_are_read(cli, command, random, mo
     status, out, _ = cli(f"{command} two.mat --variable small --channels 7,2 --json")
     assert (status, json.loads(out)["samples"], json.loads(out)["windows"]) == (0, 2000, 2)
     assert "--channels" in cli(f"{command} two.mat --variable small")[2]
-    assert "sim is no .mat file" in cli("verify sim --variable small")[2]
+    assert "sim is no file" in cli("verify sim --variable small")[2]
 
 
 def test_demo_is_labelled_synthetic_and_passes_through_every_state(cli):

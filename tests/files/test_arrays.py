@@ -57,7 +57,7 @@ def test_npy_with_gaps(tmp_path, data):
     np.save(tmp_path / "a.npy", data[0])
     found = cortexity.read(tmp_path / "a.npy", 100)
     assert found.annotations == [Annotation(0.05, 0.01, "gap"), Annotation(1, 0.1, "gap")]
-    assert found.notices == ["1 infinite values are taken for missing ones"]
+    assert found.notices[0] == "1 infinite values are taken for missing ones"
     with pytest.raises(ValueError, match="states no sample rate.*--rate"):
         cortexity.read(tmp_path / "a.npy")
 

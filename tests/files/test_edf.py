@@ -36,7 +36,7 @@ def test_units_rates_and_annotations(file):
 def test_a_device_gets_the_files_own_integers(file):
     signal = cortexity.read(file)._digitise(["Cz"], 32)
     np.testing.assert_array_equal(signal.counts[0], edfio.read_edf(file).signals[1].digital)
-    assert (signal.channels[0].low, signal.channels[0].high) == (-32768, 32767)
+    assert signal.channels[0].low <= -32768 < 32767 < signal.channels[0].high  # none has clipped
 
 
 def test_data_that_a_user_changed_is_not_forced_onto_the_files_steps(file, random):

@@ -52,8 +52,10 @@ def test_values_times_and_hundreds_of_gaps(tmp_path, random, reader, ending, rat
     present = ~np.isnan(data)
     np.testing.assert_allclose(found[:, :6001][present], data[present], atol=1e-6)
     assert found_rate == pytest.approx(rate, rel=1e-8)
-    assert {text for *_, text in notes} == {"gap"}
-    spans = np.array(sorted(note[:2] for note in notes), float) * rate
+    gaps = sorted(note[:2] for note in notes if note[2] == "gap")
+    assert gaps == sorted(note[:2] for note in notes if note[2] == "BAD_ACQ_SKIP")
+    assert len(notes) == 2 * len(gaps)
+    spans = np.array(gaps, float) * rate
     np.testing.assert_allclose(spans[:500], np.c_[starts, [2] * 500], atol=0.01)
     np.testing.assert_allclose(spans[500:], [[6001, found.shape[1] - 6001]], atol=0.01)
     ours = cortexity.read(tmp_path / f"a.{ending}")

@@ -72,7 +72,9 @@ def test_every_real_file_opens_or_is_refused_by_name(recordings):
 
 def test_the_mouse_file_states_its_rate(recordings):
     found = cortexity.read(recordings / "mouse/misleep-10min.mat")
-    assert (found.rate, found.channels, found.notices) == (305, ["EEG_P", "EMG_DIFF"], [])
+    assert (found.rate, found.channels, found.kinds) == (305, ["EEG_P", "EMG_DIFF"], ["eeg", "emg"])
+    [notice] = found.notices
+    assert "the unit of EEG_P is not stated" in notice
 
 
 def test_annotations_and_limits_are_those_of_pyedflib(recordings):

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from cortexity.analysis import _table_files as _formats
 from cortexity.analysis._inputs import Input, Reading, gather, is_epochs, listed
@@ -19,6 +19,7 @@ from cortexity.analysis._workers import open_workers
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
 from cortexity.base._writing import check_can_write
+from cortexity.files._source import ReadOptions
 
 # Options that fail at a low rate and at a high one are at fault themselves, whatever the file.
 _TRIAL_RATES = (256.0, 1.0, 8192.0)
@@ -110,6 +111,7 @@ def analyze(
     scheduler: str | None = None,
     output: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
+    **read_options: Unpack[ReadOptions],
 ) -> Table:
     """A row for each file, channel and window: file, channel, start_s, flags, and the measures.
 
@@ -153,7 +155,7 @@ def analyze(
         seed=seed,
         **framing,
     )
-    reading = Reading(rate=rate, channels=channels, variable=variable)
+    reading = Reading(rate=rate, channels=channels, variable=variable, **read_options)
     job = Job(
         inputs=gather(things, reading, Observer().tell),
         recipe=recipe,

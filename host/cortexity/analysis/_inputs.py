@@ -1,7 +1,6 @@
 """What can be analysed: files, folders of them, and signals in memory."""
 
 import contextlib
-import dataclasses
 import hashlib
 import os
 from collections.abc import Callable, Iterator
@@ -12,10 +11,9 @@ from typing import Any
 
 from cortexity.analysis._correlations import KEYS
 from cortexity.files._mne import MneData
-from cortexity.files._names import distinct
-from cortexity.files._read import is_recording, open_recording
+from cortexity.files._read import is_recording, open_source
 from cortexity.files._recording import Recording
-from cortexity.files._source import Reading as Reading, Source, source_of
+from cortexity.files._source import Reading as Reading, Source
 
 _STANDARD_OUTPUT = 1
 _HEADING = ",".join(KEYS).encode()
@@ -46,8 +44,7 @@ def name_of(path: str | os.PathLike[str]) -> str:
 
 
 def file_input(path: str | os.PathLike[str], reading: Reading) -> Input:
-    opener = partial(open_recording, path, reading.rate, variable=reading.variable)
-    return Input(name_of(path), opener, Path(path))
+    return Input(name_of(path), partial(open_source, path, reading), Path(path))
 
 
 def _refuse(error: OSError) -> None:
@@ -83,22 +80,19 @@ def is_epochs(thing: object) -> bool:
     return isinstance(thing, MneData) and hasattr(thing, "drop_log")
 
 
-def _open_epoch(epochs: Any, data: Any) -> Source:
+def _open_epoch(epochs: Any, data: Any, reading: Reading) -> Source:
     import mne
 
-    return open_recording(mne.io.RawArray(data, epochs.info, verbose="error"))
+    return open_source(mne.io.RawArray(data, epochs.info, verbose="error"), reading)
 
 
-def _in_memory(thing: Any, name: str) -> Iterator[Input]:
-    if isinstance(thing, Recording):
-        labelled = dataclasses.replace(thing, channels=distinct(list(map(str, thing.channels))))
-        yield Input(name, partial(source_of, labelled))
-    elif is_epochs(thing):
+def _in_memory(thing: Any, name: str, reading: Reading) -> Iterator[Input]:
+    if is_epochs(thing):
         for number, data in enumerate(thing, 1):
-            opener = partial(_open_epoch, thing, data)
+            opener = partial(_open_epoch, thing, data, reading)
             yield Input(f"{name} epoch {number}", opener, start_s=float(thing.tmin))
-    elif isinstance(thing, MneData):
-        yield Input(name, partial(open_recording, thing))
+    elif isinstance(thing, MneData | Recording):
+        yield Input(name, partial(open_source, thing, reading))
     else:
         raise ValueError(
             f"cannot analyse a {type(thing).__name__}; give paths, an MNE Raw or Epochs, or "
@@ -117,7 +111,7 @@ def gather(things: list[Any], reading: Reading, tell: Callable[[str], None]) -> 
     for number, thing in enumerate(things, 1):
         if not isinstance(thing, str | os.PathLike):
             name = f"recording {number}" if len(things) > 1 else "recording"
-            inputs |= {each.name: each for each in _in_memory(thing, name)}
+            inputs |= {each.name: each for each in _in_memory(thing, name, reading)}
         elif not os.fspath(thing):
             raise ValueError("a file's name is empty")
         else:

@@ -13,7 +13,7 @@ from cortexity.cli._measure_options import (
     add_tuning,
     filters_turned_off,
 )
-from cortexity.cli._options import Group, add_signal, add_variable
+from cortexity.cli._options import Group, add_reading, add_signal
 from cortexity.cli._shared import given
 
 _WORDS = {"true": True, "false": False}
@@ -61,7 +61,7 @@ def add_analysis(parser: ArgumentParser) -> None:
     add_preset(parser, "alone, it runs all that the paper does")
     add_measures(parser, "default: the preset's, or else lz,higuchi")
     add_signal(parser)
-    add_variable(parser)
+    add_reading(parser)
     group = parser.add_argument_group("windows and filters")
     add_framing(group)
     add = group.add_argument

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from cortexity.base._channels import Choice
 from cortexity.base._lengths import seconds_in
+from cortexity.files._units import hertz
 from cortexity.link._transport import DEFAULT_BAUD
 
 Group = _ActionsContainer  # a parser, or a group of its options
@@ -25,6 +26,13 @@ def channels(text: str) -> Choice:
     if text.isdecimal():
         return int(text)
     return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def rate(text: str) -> float:
+    try:
+        return hertz(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from error
 
 
 def speed(text: str) -> float:
@@ -86,9 +94,31 @@ def add_signal(parser: ArgumentParser) -> None:
     add_json(parser)
 
 
-def add_variable(parser: ArgumentParser) -> None:
-    parser.add_argument_group("reading a file").add_argument(
-        "--variable", metavar="NAME", help="which variable to read, if a .mat file has several"
+def add_variable(parser: ArgumentParser) -> Group:
+    group = parser.add_argument_group("reading a file")
+    group.add_argument(
+        "--variable",
+        metavar="NAME",
+        help="which signal to read, if a file has several variables, streams or sheets",
+    )
+    return group
+
+
+def add_reading(parser: ArgumentParser) -> None:
+    """With --rate and --channels, these are the fields of `Reading`."""
+    add = add_variable(parser).add_argument
+    add(
+        "--kinds",
+        metavar="LABEL=KIND,...",
+        help="what channels record, where their labels do not tell: eeg, emg, ecg, eog or other, "
+        "as in Neck=emg; one kind alone is for all",
+    )
+    add("--unit", help="the unit of a file that states none, as in mV, or a count's, as in 0.195uV")
+    add(
+        "--resample",
+        type=rate,
+        metavar="HZ",
+        help="bring a fast file down to this rate, through an anti-alias filter",
     )
 
 

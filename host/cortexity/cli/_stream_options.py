@@ -19,8 +19,8 @@ from cortexity.cli._options import (
     add_baud,
     add_duration,
     add_overwrite,
+    add_reading,
     add_signal,
-    add_variable,
 )
 from cortexity.measures._descriptors import CHOICES
 from cortexity.native import SIGNALS
@@ -114,4 +114,4 @@ def add_device(parser: ArgumentParser) -> None:
     group.add_argument(
         "--input", metavar="FILE", help="measure this recording; it takes the place of the ADC"
     )
-    add_variable(parser)
+    add_reading(parser)

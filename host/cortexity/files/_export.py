@@ -16,7 +16,7 @@ from cortexity.base._formulas import as_text
 from cortexity.base._writing import check_can_write, replacing
 from cortexity.files._bids import write_events
 from cortexity.files._read import naming, replay
-from cortexity.files.cxr._samples import Survey
+from cortexity.files.cxr._samples import Contents
 from cortexity.files.edf._writer import EdfWriter
 
 _ENDINGS = (".edf", ".bdf", ".csv", ".tsv")
@@ -24,12 +24,12 @@ _MAX_SAMPLES = 2**31  # a channel, gaps included: 99 days at 250 Hz
 _CSV_ROWS = 1000
 
 
-def _pieces(survey: Survey, size: int) -> Iterator[tuple[Counts, NDArray[np.bool_]]]:
+def _pieces(contents: Contents, size: int) -> Iterator[tuple[Counts, NDArray[np.bool_]]]:
     """Counts, and which are present, in equal pieces. A gap holds the last value."""
-    blocks = survey.samples()
+    blocks = contents.samples()
     start, block = next(blocks, (0, None))
-    held = block.counts[:, :1] if block else np.zeros((len(survey.stream.channels), 1), np.int32)
-    for first in range(0, survey.length, size):
+    held = block.counts[:, :1] if block else np.zeros((len(contents.stream.channels), 1), np.int32)
+    for first in range(0, contents.length, size):
         counts, present = np.repeat(held, size, axis=1), np.zeros(size, np.bool_)
         while block and start < first + size:
             part = block.counts[:, max(first - start, 0) : first + size - start]
@@ -43,15 +43,15 @@ def _pieces(survey: Survey, size: int) -> Iterator[tuple[Counts, NDArray[np.bool
         yield counts, present
 
 
-def _write_csv(file: BinaryIO, survey: Survey) -> None:
-    stream, annotations = survey.stream, deque(survey.annotations)
+def _write_csv(file: BinaryIO, contents: Contents) -> None:
+    stream, annotations = contents.stream, deque(contents.annotations)
     with io.TextIOWrapper(file, "utf-8", newline="") as text:
         table = csv.writer(text)
         names = [as_text(c.label) + " (uV)" * c.microvolts for c in stream.channels]
         table.writerow(["time (s)", *names, "annotation" + " (synthetic EEG)" * stream.synthetic])
-        for number, (counts, present) in enumerate(_pieces(survey, _CSV_ROWS)):
+        for number, (counts, present) in enumerate(_pieces(contents, _CSV_ROWS)):
             rows = to_values(counts, stream.channels).T.tolist()
-            indices = range(number * _CSV_ROWS, survey.length)
+            indices = range(number * _CSV_ROWS, contents.length)
             for index, values, is_present in zip(indices, rows, present, strict=False):
                 notes = []
                 while annotations and round(annotations[0].onset_s * stream.rate) <= index:
@@ -60,16 +60,18 @@ def _write_csv(file: BinaryIO, survey: Survey) -> None:
                 table.writerow([f"{index / stream.rate:.6f}", *cells, as_text("; ".join(notes))])
 
 
-def _survey(source: Path) -> Survey:
+def _contents(source: Path) -> Contents:
     if replay(source) is None:
         raise ValueError(f"{source} is not a .cxr recording")
     with naming(source):
-        survey = Survey(source)
-        if not survey.present:
+        contents = Contents(source)
+        if not contents.present:
             raise ValueError("holds no samples")
-        if survey.length > _MAX_SAMPLES:
-            raise ValueError(f"spans {survey.length} samples; at most {_MAX_SAMPLES} are exported")
-    return survey
+        if contents.length > _MAX_SAMPLES:
+            raise ValueError(
+                f"spans {contents.length} samples; at most {_MAX_SAMPLES} are exported"
+            )
+    return contents
 
 
 def export(
@@ -83,15 +85,15 @@ def export(
     if (ending := target.suffix.lower()) not in _ENDINGS:
         raise ValueError(f"{target} must end in one of: {', '.join(_ENDINGS)}")
     check_can_write(target, overwrite)
-    survey = _survey(source)
+    contents = _contents(source)
     if ending == ".tsv":
-        write_events(target, survey.annotations)
-        return survey.notices
+        write_events(target, contents.annotations)
+        return contents.notices
     with naming(source):
-        writer = None if ending == ".csv" else EdfWriter(survey, bdf=ending == ".bdf")
+        writer = None if ending == ".csv" else EdfWriter(contents, bdf=ending == ".bdf")
     with replacing(target) as file:
         if writer:
-            writer.write(file, (counts for counts, _ in _pieces(survey, writer.samples_a_record)))
+            writer.write(file, (counts for counts, _ in _pieces(contents, writer.samples_a_record)))
         else:
-            _write_csv(file, survey)
-    return survey.notices + (writer.notices if writer else [])
+            _write_csv(file, contents)
+    return contents.notices + (writer.notices if writer else [])

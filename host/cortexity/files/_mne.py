@@ -5,11 +5,14 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from cortexity.files._kinds import OTHER, kind_of
+from cortexity.files._moments import moment
 from cortexity.files._names import Role, role_of
-from cortexity.files._recording import MICROVOLT, Annotation
+from cortexity.files._recording import Annotation
 from cortexity.files._runs import MAX_RUNS, Runs, gap_annotations, mark
 from cortexity.files._source import Piece, Source, blank_out, block_length
 from cortexity.files._to_mne import CHANNEL_GAP, SKIP
+from cortexity.files._units import MICROVOLT
 
 _IN_VOLTS = {"eeg", "seeg", "ecog", "dbs", "eog", "ecg", "emg", "bio"}
 
@@ -32,6 +35,13 @@ def _annotations(raw: Any, rate: float) -> tuple[list[Annotation], list[tuple[in
         elif text != CHANNEL_GAP:
             kept.append(Annotation(onset, duration, text))
     return kept, skips
+
+
+def _kind(label: str, stated: str) -> str:
+    """Readers in MNE call every channel EEG that they know nothing of, so labels count too."""
+    if stated in ("eog", "ecg", "emg"):
+        return stated
+    return OTHER if stated == "bio" else kind_of(label)
 
 
 def open_raw(raw: Any) -> Source:
@@ -79,6 +89,8 @@ def open_raw(raw: Any) -> Source:
         rate=rate,
         channels=[labels[row] for row in rows],
         units=[MICROVOLT if kinds[row] in _IN_VOLTS else "" for row in rows],
+        kinds=[_kind(labels[row], kinds[row]) for row in rows],
+        start=moment(raw.info["meas_date"], raw.first_time),
         samples=samples,
         pieces=pieces,
         annotations=sorted(annotations),

@@ -3,6 +3,8 @@
 import enum
 import re
 
+from cortexity.files._units import TIME_UNIT
+
 
 class Role(enum.Enum):
     SIGNAL = enum.auto()
@@ -12,19 +14,11 @@ class Role(enum.Enum):
     OTHER = enum.auto()
 
 
-_SECONDS_PER = {
-    r"s|secs?|seconds?": 1.0,
-    r"ms|msecs?|millis|milliseconds?": 1e-3,
-    r"[uμ]s|[uμ]secs?|micros|microseconds?": 1e-6,
-    r"ns|nanoseconds?": 1e-9,
-    r"min|minutes?": 60.0,
-}
-_TIME_UNIT = "|".join(_SECONDS_PER)
 _PATTERNS = {
     Role.COUNTER: r"(sample|packet|package|frame|row) ?(index|idx|number|num|no|id|count(er)?)"
     r"|index|idx|counter|sample|packet|frame|seq(uence)?|unnamed 0",
     Role.TIME: r"(\w+ )?(date ?)?time ?(stamp)?s?( .*)?|ts?|date|elapsed|seconds|millis|micros"
-    rf"|(t|start|end|onset|elapsed) ({_TIME_UNIT})",
+    rf"|(t|start|end|onset|elapsed) ({TIME_UNIT})",
     Role.MARKER: r"(event )?(markers?|triggers?|trig|events?|stim(ulus)?|sti|annotations?|labels?"
     r"|notes?|comments?|elements|class|stage)( ?\d+| (channel|id|code|value|synthetic eeg))?",
     Role.OTHER: r"(accel\w*|gyro\w*|magnetometer|(acc|gyr|mag) ?[xyz])( .*)?"
@@ -41,12 +35,6 @@ def _words(name: str) -> str:
 def role_of(name: str) -> Role:
     words = _words(name).removeprefix("eeg ")
     return next((r for r, form in _PATTERNS.items() if re.fullmatch(form, words)), Role.SIGNAL)
-
-
-def seconds_per(name: str) -> float | None:
-    """The unit that ends a name such as "time (ms)"."""
-    last = _words(name).rpartition(" ")[2]
-    return next((size for form, size in _SECONDS_PER.items() if re.fullmatch(form, last)), None)
 
 
 def distinct(labels: list[str]) -> list[str]:

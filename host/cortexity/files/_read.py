@@ -3,22 +3,38 @@
 import contextlib
 import dataclasses
 import importlib
+import math
 import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Unpack
 
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
 from cortexity.files._formats import ENDINGS, HEAD, TEXT, format_of
+from cortexity.files._kinds import OTHER, KindChoice, settled_kinds
 from cortexity.files._mne import MneData, open_raw
 from cortexity.files._names import distinct
 from cortexity.files._recording import Recording
-from cortexity.files._source import NoRateError, Piece, Reading, Source, chosen, whole
+from cortexity.files._resample import resampled
+from cortexity.files._source import (
+    NoRateError,
+    Piece,
+    Reading,
+    ReadOptions,
+    Source,
+    chosen,
+    in_microvolts,
+    source_of,
+    whole,
+)
+from cortexity.files._units import microvolts_per, unit_notices
 from cortexity.files.cxr._journal import MAGIC, Replay
 from cortexity.files.text._columns import open_columns
 from cortexity.files.text._heading import NoTableError, find_table
 
+Readable = str | os.PathLike[str] | MneData | Recording
 _NEVER = re.compile(
     r"(readme|licen[cs]e|copying|notice|changelog|\.|~\$).*"
     r"|(.*_)?(events|channels|electrodes|scans|sessions|participants)\.tsv",  # of BIDS
@@ -46,6 +62,10 @@ def naming(path: Path) -> Iterator[None]:
         raise kind(f"{path} {error}") from error
 
 
+def _naming_any(thing: Readable) -> contextlib.AbstractContextManager[None]:
+    return naming(Path(thing) if isinstance(thing, str | os.PathLike) else Path("the recording"))
+
+
 def _open(path: Path, reading: Reading) -> Source:
     if not (head := _head(path)):
         raise ValueError("is empty")
@@ -55,7 +75,7 @@ def _open(path: Path, reading: Reading) -> Source:
     source: Source = importlib.import_module(f"{__package__}.{found.module}").open_file(
         path, reading
     )
-    return source
+    return dataclasses.replace(source, format=source.format or found.name)
 
 
 def _named(path: Path, source: Source) -> Source:
@@ -71,40 +91,95 @@ def _named(path: Path, source: Source) -> Source:
     return dataclasses.replace(source, channels=labels, pieces=pieces)
 
 
+def _with_unit(source: Source, unit: str) -> Source:
+    """For the channels whose own is no known voltage."""
+    if not microvolts_per(unit):
+        raise ValueError(f"the unit is {unit!r}, but must be a voltage, as in uV, mV or 0.195uV")
+    if all(map(microvolts_per, source.units)):
+        source.notices.append("the file keeps its own unit")
+    pairs = zip(source.units, source.kinds, strict=True)
+    units = [own if microvolts_per(own) or kind == OTHER else unit for own, kind in pairs]
+    return dataclasses.replace(source, units=units)
+
+
+def open_source(thing: Readable, reading: Reading) -> Source:
+    """With all its channels of one rate. Those in `reading` only tell which rate that is."""
+    rate = reading.rate
+    if rate is not None:
+        check_range("the rate", rate, 1e-6, 1e9, "Hz")
+    if isinstance(thing, Recording):
+        source = dataclasses.replace(
+            source_of(thing), channels=distinct(list(map(str, thing.channels)))
+        )
+    elif isinstance(thing, MneData):
+        source = open_raw(thing)
+    else:
+        with naming(Path(thing)):
+            source = _named(Path(thing), _open(Path(thing), reading))
+            check_range("has a rate that", source.rate, 1e-9, 1e12, "Hz")
+    if rate is not None and not math.isclose(rate, source.rate, rel_tol=1e-5):
+        source.notices.append(f"the file keeps its own rate, {source.rate:g} Hz")
+    kinds = settled_kinds(source.channels, source.units, reading.kinds, source.kinds)
+    source = dataclasses.replace(source, kinds=kinds)
+    source = in_microvolts(source if reading.unit is None else _with_unit(source, reading.unit))
+    if source.format:
+        source.notices.extend(unit_notices(source.channels, source.units, kinds, unstated=True))
+    if reading.resample is None:
+        return source
+    with _naming_any(thing):
+        return resampled(source, reading.resample)
+
+
 def open_recording(
-    path: str | os.PathLike[str] | MneData,
+    path: Readable,
     rate: float | None = None,
     *,
     channels: Choice = None,
     variable: str | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Source:
     """As `read`, but in flat memory: the samples are read when they are asked for."""
-    if rate is not None:
-        check_range("the rate", rate, 1e-6, 1e9, "Hz")
-    if isinstance(path, MneData):
-        source = open_raw(path)
-    else:
-        with naming(Path(path)):
-            source = _named(Path(path), _open(Path(path), Reading(rate=rate, variable=variable)))
-            check_range("has a rate that", source.rate, 1e-9, 1e12, "Hz")
-    if rate is not None and rate != source.rate:
-        source.notices.append(f"the file keeps its own rate, {source.rate:g} Hz")
+    source = open_source(path, Reading(rate=rate, channels=channels, variable=variable, **options))
     return source if channels is None else chosen(source, channels)
 
 
 def read(
-    path: str | os.PathLike[str] | MneData,
+    path: Readable,
     rate: float | None = None,
     *,
     channels: Choice = None,
     variable: str | None = None,
+    kinds: KindChoice = None,
+    unit: str | None = None,
+    resample: float | None = None,
 ) -> Recording:
-    """Reads .cxr, EDF, BDF, text, .npy or .mat, or an MNE Raw. See docs/files.md.
+    """Reads a recording in any format of docs/files.md.
 
-    `rate` is in Hz. A file that states none needs it, and in an EDF of several rates it chooses
-    one. `channels` is a count, or labels or numbers from 1. `variable` chooses within a .mat.
-    What was left out, dropped or assumed is in the recording's `notices`.
+    Parameters
+    ----------
+    path : path, mne.io.Raw or Recording
+        What to read.
+    rate : float, optional
+        In Hz. A file that states none needs it, and in a file of several rates it chooses one.
+    channels : int or list, optional
+        How many channels to take, or their labels, or their numbers from 1.
+    variable : str, optional
+        Which signal to read, if the file has several: a variable, stream, series or sheet.
+    kinds : str, list or dict, optional
+        "eeg", "emg", "ecg", "eog" or "other": one for all of the file's channels, one for each,
+        or some by label, as in ``{"Neck": "emg"}``.
+    unit : str, optional
+        Of a file that states none, as in "mV", or the size of a count, as in "0.195 uV".
+    resample : float, optional
+        A slower rate in Hz, to which the signal is brought through an anti-alias filter.
 
+    Returns
+    -------
+    Recording
+        In µV where the unit is known. Its `notices` tell what was left out or assumed.
+
+    Examples
+    --------
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     file = pathlib.Path(folder, "eeg.csv")
@@ -113,8 +188,10 @@ def read(
     >>> recording.rate, recording.channels, recording.data.tolist()
     (250.0, ['Cz'], [[10.0, 20.0, nan, 30.0]])
     """
-    source = open_recording(path, rate, channels=channels, variable=variable)
-    with contextlib.nullcontext() if isinstance(path, MneData) else naming(Path(path)):
+    source = open_recording(
+        path, rate, channels=channels, variable=variable, kinds=kinds, unit=unit, resample=resample
+    )
+    with _naming_any(path):
         return whole(source)
 
 

@@ -3,27 +3,29 @@
 import dataclasses
 import math
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.base._channels import Channel, Choice, Digitised, choose
+from cortexity.files._kinds import OTHER, settled_kinds
 from cortexity.files._to_mne import raw_array
+from cortexity.files._units import (
+    MICROVOLT as MICROVOLT,
+    NO_CHECKS,
+    hertz,
+    microvolts_per,
+    unit_notices,
+)
 from cortexity.native import lib
 
-MICROVOLT = "µV"
 GAP = "gap"
 MAX_VALUES = 2**29  # 4 GiB of float64
-_IN_MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
-_IN_MICROVOLTS |= {"nanovolt": 1e-3, "microvolt": 1.0, "millivolt": 1e3, "volt": 1e6}
 _REACH_UV = 5000.0
 _REACH_STEPS = 512
 _DWELLING = 0.15  # of a second
-
-
-def microvolts_per(unit: str) -> float | None:
-    return _IN_MICROVOLTS.get(unit.strip().casefold().replace("volts", "volt"))
 
 
 def blank(channels: int, samples: int, present: int) -> NDArray[np.float64]:
@@ -45,16 +47,39 @@ class Annotation(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Recording:
-    """`data` is channels × samples, with NaN in gaps. `units` has "µV" wherever that is known.
+    """A signal in memory, and what is known of it.
 
-    `notices` tells what the reader left out or had to assume. `measured_rate` is the ADC's true
-    rate by the host's clock, where a .cxr has it.
+    Attributes
+    ----------
+    data : ndarray
+        Channels × samples, with NaN in gaps. Voltages are converted to µV.
+    rate : float
+        In Hz.
+    channels : list of str
+        The labels.
+    units : list of str
+        "µV" for each channel that is a voltage, which is the default. It may be given as "mV",
+        "uV", "volts" and so on. Any other unit turns off the checks that are in µV.
+    kinds : list of str
+        For each channel "eeg", "emg", "ecg", "eog" or "other"; by default, as its label says.
+    start : datetime or None
+        When the first sample was taken. Without a time zone, it is the local time there.
+    annotations : list of Annotation
+        Windows that meet one whose text begins with BAD are flagged as artefacts by `analyze`.
+    measured_rate : float or None
+        The ADC's true rate in Hz by a computer's clock, where the file has it.
+    synthetic : bool
+        Whether the signal was made up.
+    notices : list of str
+        What the reader left out or had to assume.
     """
 
     data: NDArray[np.float64]
     rate: float
     channels: list[str]
     units: list[str] = field(default_factory=list)
+    kinds: list[str] = field(default_factory=list)
+    start: datetime | None = None
     annotations: list[Annotation] = field(default_factory=list)
     measured_rate: float | None = None
     synthetic: bool = False
@@ -62,15 +87,30 @@ class Recording:
     _stored_as: tuple[Channel, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "data", np.asarray(self.data, np.float64))
-        object.__setattr__(self, "units", self.units or [MICROVOLT] * len(self.channels))
-        if self.data.ndim != 2 or not len(self.data) == len(self.channels) == len(self.units):
+        data = np.asarray(self.data, np.float64)
+        units = [self.units] * len(self.channels) if isinstance(self.units, str) else self.units
+        units = units or [MICROVOLT] * len(self.channels)
+        if data.ndim != 2 or not len(data) == len(self.channels) == len(units):
             raise ValueError(
-                f"data of shape {self.data.shape} must be channels × samples, for "
-                f"{len(self.channels)} channels with {len(self.units)} units"
+                f"data of shape {data.shape} must be channels × samples, for "
+                f"{len(self.channels)} channels with {len(units)} units"
             )
-        if not 0 < self.rate < math.inf:
-            raise ValueError(f"the rate is {self.rate}, but must be a number of Hz above 0")
+        rate = hertz(self.rate) if isinstance(self.rate, str) else self.rate
+        if not 0 < rate < math.inf:
+            raise ValueError(f"the rate is {rate}, but must be a number of Hz above 0")
+        if not isinstance(self.start, datetime | None):
+            raise ValueError(f"the start is {self.start!r}, but must be a datetime or None")
+        factors = [microvolts_per(unit or "") for unit in units]
+        if set(factors) - {None, 1.0}:
+            data = data * np.array([[factor or 1.0] for factor in factors])
+        units = [MICROVOLT if f else unit or "" for f, unit in zip(factors, units, strict=True)]
+        kinds = settled_kinds(self.channels, units, self.kinds)
+        unknown = unit_notices(self.channels, units, kinds)
+        told = any(NO_CHECKS in notice for notice in self.notices)
+        notices = self.notices if told or not unknown else [*self.notices, *unknown]
+        settled = {"data": data, "rate": rate, "units": units, "kinds": kinds, "notices": notices}
+        for name, value in settled.items():
+            object.__setattr__(self, name, value)
 
     def to_mne(self) -> Any:
         """A copy as an `mne.io.RawArray`, in volts. Gaps stay NaN, and are annotated as bad.
@@ -82,7 +122,11 @@ class Recording:
             self.data,
             self.rate,
             self.channels,
+            kinds=[
+                k if u == MICROVOLT else OTHER for k, u in zip(self.kinds, self.units, strict=True)
+            ],
             in_microvolts=[unit == MICROVOLT for unit in self.units],
+            start=self.start,
             annotations=[note for note in self.annotations if note.text != GAP or not note[1]],
         )
 

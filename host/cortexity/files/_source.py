@@ -2,15 +2,18 @@
 
 import copy
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import datetime
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.base._channels import Channel, Choice, choose
+from cortexity.files._kinds import KindChoice, kind_of
 from cortexity.files._recording import GAP, Annotation, Recording, blank
+from cortexity.files._units import MICROVOLT, microvolts_per
 
 Block = NDArray[np.float64]
 Piece = tuple[int, Block]
@@ -21,6 +24,17 @@ class NoRateError(ValueError):
     """The file can be read once its rate is given."""
 
 
+class ReadOptions(TypedDict, total=False):
+    """Those arguments of `read` that every function which opens a file passes on."""
+
+    kinds: KindChoice
+    unit: str | None
+    resample: float | None
+
+
+FILE_OPTIONS = ("variable", *ReadOptions.__annotations__)  # they mean nothing to a device
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     """The arguments of `read`."""
@@ -28,6 +42,15 @@ class Reading:
     rate: float | None = None
     channels: Choice = None
     variable: str | None = None
+    kinds: KindChoice = None
+    unit: str | None = None
+    resample: float | None = None
+
+    @property
+    def labels(self) -> list[str]:
+        """Those among the chosen channels."""
+        chosen = self.channels.split(",") if isinstance(self.channels, str) else self.channels
+        return [str(name).strip() for name in chosen] if isinstance(chosen, Collection) else []
 
 
 def block_length(channels: int) -> int:
@@ -47,11 +70,19 @@ class Source:
     units: list[str]
     samples: int
     pieces: Callable[[], Iterator[Piece]] = field(repr=False)
+    kinds: list[str] = field(default_factory=list)
+    start: datetime | None = None
+    format: str = ""
+    prefilters: list[str] = field(default_factory=list)  # for each channel, if the file tells
     annotations: list[Annotation] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     measured_rate: float | None = None
     synthetic: bool = False
     stored_as: tuple[Channel, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        kinds = self.kinds or map(kind_of, self.channels, self.units)
+        object.__setattr__(self, "kinds", list(kinds))
 
     def blocks(self) -> Iterator[Block]:
         """Consecutive arrays of channels × n from the start, with NaN in gaps. Each is new."""
@@ -102,9 +133,30 @@ def chosen(source: Source, channels: Choice) -> Source:
         source,
         channels=[source.channels[row] for row in rows],
         units=[source.units[row] for row in rows],
+        kinds=[source.kinds[row] for row in rows],
+        prefilters=[source.prefilters[row] for row in rows if source.prefilters],
         stored_as=tuple(source.stored_as[row] for row in rows if source.stored_as),
         pieces=lambda: ((start, block[rows]) for start, block in source.pieces()),
     )
+
+
+def in_microvolts(source: Source) -> Source:
+    """Wherever the unit is a voltage."""
+    factors = list(map(microvolts_per, source.units))
+    units = [MICROVOLT if f else unit for f, unit in zip(factors, source.units, strict=True)]
+    forms = tuple(
+        dataclasses.replace(form, scale=form.scale * f, offset=form.offset * f, microvolts=True)
+        if f
+        else form
+        for form, f in zip(source.stored_as, factors, strict=False)
+    )
+    column = np.array([[factor or 1.0] for factor in factors])
+
+    def scaled() -> Iterator[Piece]:
+        return ((start, block * column) for start, block in source.pieces())
+
+    pieces = source.pieces if (column == 1).all() else scaled
+    return dataclasses.replace(source, units=units, stored_as=forms, pieces=pieces)
 
 
 def whole(source: Source) -> Recording:

@@ -1,7 +1,7 @@
 """Hands a signal to MNE."""
 
-import re
 from collections.abc import Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,17 @@ from numpy.typing import NDArray
 
 from cortexity.base._channels import stretches
 from cortexity.base._extras import require
+from cortexity.files._kinds import OTHER
 from cortexity.files._names import distinct
 
 SKIP = "BAD_ACQ_SKIP"  # MNE's filters work round this one
 CHANNEL_GAP = "BAD_gap"
 
 
-def _kind(label: str, in_microvolts: bool) -> str:
-    named = re.match("eog|ecg|emg", label.lower().replace("ekg", "ecg"))
-    return (named[0] if named else "eeg") if in_microvolts else "misc"
+def _type(kind: str, in_microvolts: bool) -> str:
+    if kind == OTHER:
+        return "bio" if in_microvolts else "misc"
+    return kind
 
 
 def _spans(marks: NDArray[np.bool_], rate: float) -> list[tuple[float, float]]:
@@ -29,16 +31,20 @@ def raw_array(
     rate: float,
     labels: list[str],
     *,
+    kinds: list[str],
     in_microvolts: list[bool],
+    start: datetime | None,
     annotations: Sequence[tuple[float, float, str]],
 ) -> Any:
     require("mne")
     import mne
 
     names = distinct(labels)
-    info = mne.create_info(names, rate, list(map(_kind, names, in_microvolts)), verbose=False)
+    info = mne.create_info(names, rate, list(map(_type, kinds, in_microvolts)), verbose=False)
     volts = data / np.where(in_microvolts, 1e6, 1.0)[:, None]
     raw = mne.io.RawArray(volts, info, verbose=False)
+    if start:  # MNE wants UTC, and takes a local time without a zone for that
+        raw.set_meas_date(start.astimezone(UTC) if start.tzinfo else start.replace(tzinfo=UTC))
 
     missing = np.isnan(data)
     everywhere = np.asarray(missing.all(axis=0))

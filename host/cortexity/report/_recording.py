@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from cortexity.analysis._run import VERSIONS, Observer
 from cortexity.analysis._table import Table
 from cortexity.base._channels import choose
 from cortexity.base._checks import check_range
-from cortexity.files._read import open_recording, replay
+from cortexity.files._read import open_source, replay
 from cortexity.files._recording import Annotation
 from cortexity.files._source import NoRateError, Source, chosen
 from cortexity.live import _words
@@ -55,13 +55,12 @@ class Request:
 def _open(request: Request) -> tuple[Source, bool]:
     """The chosen channels, and whether their rate is known. A CSD can do without."""
     reading, probe = request.reading, request.probe
-    opener = partial(open_recording, request.path, variable=reading.variable)
     try:
-        source, timed = opener(reading.rate), True
+        source, timed = open_source(request.path, reading), True
     except NoRateError:
         if not probe or probe.trials:
             raise
-        source, timed = opener(1), False
+        source, timed = open_source(request.path, replace(reading, rate=1)), False
         if source.samples > _layers.WHOLE_UP_TO:
             raise
     rows = dict.fromkeys(choose(source.channels, reading.channels))

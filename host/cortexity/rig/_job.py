@@ -13,6 +13,7 @@ from cortexity.base._lengths import samples_in
 from cortexity.base._writing import check_can_write
 from cortexity.files._read import read, replay
 from cortexity.files._recording import Recording
+from cortexity.files._source import FILE_OPTIONS
 from cortexity.files.cxr._journal import Replay, record
 from cortexity.link._device import Device
 from cortexity.link._transport import DEFAULT_BAUD
@@ -37,6 +38,9 @@ class Job:
     rate: float | None = None
     channels: Choice = None
     variable: str | None = None
+    kinds: str | None = None
+    unit: str | None = None
+    resample: float | None = None
     duration: float | None = None
     speed: float = math.inf
     baud: int = DEFAULT_BAUD
@@ -46,8 +50,12 @@ class Job:
 
     @property
     def asks_nothing(self) -> bool:
-        asked = (self.input, self.preset, self.rate, self.channels, self.variable, self.duration)
-        return not self.changes and all(choice is None for choice in asked)
+        asked = (self.input, self.preset, self.rate, self.channels, self.duration)
+        return not (self.changes or self.file_options) and all(choice is None for choice in asked)
+
+    @property
+    def file_options(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in FILE_OPTIONS if vars(self)[name] is not None}
 
     @property
     def is_synthetic(self) -> bool:
@@ -155,7 +163,7 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
     played = job.input or (job.source if must_prove and is_file(job.source) else None)
     recording = None
     if played:
-        recording = read(played, job.rate, channels=job.channels, variable=job.variable)
+        recording = read(played, job.rate, channels=job.channels, **job.file_options)
     with contextlib.ExitStack() as stack:
         source = SIM if recording and is_file(job.source) else job.source
         inputs = job.channels if job.narrows_source and not recording else None
@@ -164,9 +172,9 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
             baud=job.baud,
             rate=job.rate,
             inputs=inputs,
-            variable=None if recording else job.variable,
             speed=job.speed,
             reconnect=job.reconnect,
+            **({} if recording else job.file_options),
         )
         stack.enter_context(device)
         if recording:

@@ -2,15 +2,17 @@
 
 import math
 import os
+from typing import Unpack
 
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
+from cortexity.files._source import Reading, ReadOptions
 from cortexity.link._calibration import load
 from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
 from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.sources._emulate import EMULATED
 from cortexity.sources._faults import FaultyTransport, LineFaults
-from cortexity.sources._file import FILE, check_variable
+from cortexity.sources._file import FILE, check_for_file
 from cortexity.sources._kind import Kind, Request
 from cortexity.sources._pi import PI
 from cortexity.sources._serial import SERIAL
@@ -37,14 +39,16 @@ def connect(
     speed: float = 1.0,
     faults: LineFaults | None = None,
     reconnect: float = 0.0,
+    **read_options: Unpack[ReadOptions],
 ) -> Device:
     """Connects to a serial port, a pyserial URL, "emulate:TARGET", "pi:ADC", "brainflow:BOARD",
     "lsl:NAME", "sim" or a file.
 
     The last two run the virtual device, at `speed` times real time; math.inf is as fast as it can.
     `inputs` says how many channels "sim" has, or which of those of a file, BrainFlow or LSL are
-    used, and `variable` which matrix of a .mat. `rate` is for a file that states none, or fixes
-    that of "sim". A device that is silent for `timeout` seconds raises LinkError. One that is
+    used. A file also takes `variable`, `kinds`, `unit` and `resample`, as in `read`.
+    `rate` is for a file that states none, or fixes that of "sim".
+    A device that is silent for `timeout` seconds raises LinkError. One that is
     unplugged, reset or out of reach in mid-stream is looked for during `reconnect` seconds.
     `faults` damage the line on purpose.
 
@@ -56,14 +60,15 @@ def connect(
     name = os.fspath(source)
     check_range("the timeout", timeout, 0.01, 86400, "s")
     check_range("reconnect", reconnect, 0.0, math.inf, "s")
-    check_variable(name, variable)
+    reading = Reading(rate=rate, channels=inputs, variable=variable, **read_options)
+    check_for_file(name, reading)
     request = Request(
         source=name,
         baud=baud,
         timeout=timeout,
         rate=rate,
         inputs=inputs,
-        variable=variable,
+        reading=reading,
         speed=speed,
         reconnect=reconnect,
     )

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from cortexity.base._channels import Choice
 from cortexity.files._read import read
+from cortexity.files._source import FILE_OPTIONS, Reading
 from cortexity.native import lib
 from cortexity.simulation._signals import AdcSignal, recorded_signal
 from cortexity.simulation._virtual import VirtualDevice, VirtualTransport
@@ -15,19 +15,20 @@ def is_file(source: str) -> bool:
     return source != SIM and (Path(source).is_file() or Path(source).is_dir())
 
 
-def check_variable(source: str, variable: str | None) -> None:
-    if variable is not None and not is_file(source):
-        raise ValueError(f"{source} is no .mat file, so it has no variable {variable!r}")
+def check_for_file(source: str, reading: Reading) -> None:
+    given = [name for name in FILE_OPTIONS if getattr(reading, name) is not None]
+    if given and not is_file(source):
+        raise ValueError(f"{source} is no file, so it takes no {given[0]}")
 
 
-def file_signal(path: str, rate: float | None, inputs: Choice, variable: str | None) -> AdcSignal:
-    recording = read(path, rate, channels=inputs, variable=variable)
-    everything = None if inputs is None else len(recording.channels)
+def file_signal(path: str, reading: Reading) -> AdcSignal:
+    recording = read(path, **vars(reading))
+    everything = None if reading.channels is None else len(recording.channels)
     return recorded_signal(recording._digitise(everything, lib.CX_MAX_CHANNELS))
 
 
 def _open(request: Request) -> VirtualTransport:
-    signal = file_signal(request.source, request.rate, request.inputs, request.variable)
+    signal = file_signal(request.source, request.reading)
     return VirtualTransport(VirtualDevice(signal, request.speed, waits_for_host=True))
 
 

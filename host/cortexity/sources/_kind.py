@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from cortexity.base._channels import Choice
+from cortexity.files._source import Reading
 from cortexity.link._transport import Transport
 
 
@@ -16,7 +17,7 @@ class Request:
     timeout: float
     rate: float | None
     inputs: Choice
-    variable: str | None
+    reading: Reading
     speed: float
     reconnect: float
 

@@ -3,7 +3,7 @@ import json
 from argparse import ArgumentParser, Namespace
 
 from cortexity.cli._measure_options import FRAMING, add_framing, add_preset, filters_turned_off
-from cortexity.cli._options import add_output, add_signal, add_time, add_variable, keep_spelling
+from cortexity.cli._options import add_output, add_reading, add_signal, add_time, keep_spelling
 from cortexity.cli._shared import given_for, tell
 from cortexity.cli.commands import Topic
 
@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     keep_spelling(parser, "--target", scores)
     add_time(parser, "--smoothing", "how slowly the index follows a change; default: 30s", 30.0)
     add_signal(parser)
-    add_variable(parser)
+    add_reading(parser)
     group = parser.add_argument_group("windows and filters", "those that you will measure with")
     add_preset(group)
     add_framing(group)

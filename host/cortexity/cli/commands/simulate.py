@@ -1,11 +1,13 @@
 from argparse import ArgumentParser, Namespace
 
-from cortexity.cli._options import add_signal, add_speed, add_tcp, add_variable
+from cortexity.cli._options import add_reading, add_signal, add_speed, add_tcp
 from cortexity.cli._serving import announcer, until_stopped
+from cortexity.cli._shared import given_for
 from cortexity.cli.commands import Topic
+from cortexity.files._source import Reading
 from cortexity.rig._serve import serve_socket, serve_terminal
 from cortexity.simulation._virtual import VirtualDevice
-from cortexity.sources._file import check_variable, file_signal
+from cortexity.sources._file import check_for_file, file_signal
 from cortexity.sources._sim import SIM, sim_signal
 
 TOPIC = Topic.BOARDS
@@ -19,15 +21,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_tcp(parser)
     add_speed(parser)
     add_signal(parser)
-    add_variable(parser)
+    add_reading(parser)
 
 
 def run(args: Namespace) -> int:
+    reading = Reading(**given_for(Reading, args))
     if args.file in (None, SIM):
-        check_variable(SIM, args.variable)
+        check_for_file(SIM, reading)
         source = sim_signal(args.rate, args.channels)
     else:
-        source = file_signal(args.file, args.rate, args.channels, args.variable)
+        source = file_signal(args.file, reading)
     device = VirtualDevice(source, 1.0 if args.speed is None else args.speed)
     announce = announcer(args, "SYNTHETIC EEG" if source.synthetic else args.file, source.notices)
     with until_stopped():

@@ -2,23 +2,25 @@
 
 from pathlib import Path
 
-from cortexity.files._recording import MICROVOLT
+from cortexity.files._moments import local
 from cortexity.files._source import Reading, Source
-from cortexity.files.cxr._samples import Survey
+from cortexity.files._units import MICROVOLT
+from cortexity.files.cxr._samples import Contents
 
 
 def open_file(path: Path, reading: Reading) -> Source:
-    survey = Survey(path)
-    stream = survey.stream
+    contents = Contents(path)
+    stream = contents.stream
     return Source(
         rate=stream.rate,
         channels=[channel.label for channel in stream.channels],
         units=[MICROVOLT if channel.microvolts else "" for channel in stream.channels],
-        samples=survey.length,
-        pieces=lambda: ((start, block.data) for start, block in survey.samples()),
-        annotations=survey.annotations,
-        notices=survey.notices,
-        measured_rate=survey.measured_rate,
+        start=local(contents.began),
+        samples=contents.length,
+        pieces=lambda: ((start, block.data) for start, block in contents.samples()),
+        annotations=contents.annotations,
+        notices=contents.notices,
+        measured_rate=contents.measured_rate,
         synthetic=stream.synthetic,
         stored_as=stream.channels,
     )

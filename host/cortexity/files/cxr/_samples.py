@@ -29,7 +29,7 @@ def _events_of(replay: Replay) -> Iterator[Event | Checkpoint]:
     yield from replay.late_markers()
 
 
-class Survey:
+class Contents:
     """What one pass over a recording shows. One that still grows is taken up to `length`."""
 
     def __init__(self, path: Path) -> None:

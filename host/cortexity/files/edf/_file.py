@@ -4,14 +4,18 @@ edfio holds a BDF file in memory whole, and does not give the times of the data 
 """
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
+
+from cortexity.files._units import decoded
 
 EDF_MAGIC = b"0       "
 BDF_MAGIC = b"\xffBIOSEMI"
@@ -21,13 +25,15 @@ _BATCH_BYTES = 2**19
 
 
 @dataclass(frozen=True, kw_only=True)
-class Signal:
+class EdfSignal:
     """`length` samples of it lie in each data record, after `offset` bytes."""
 
     label: str
+    transducer: str
     unit: str
     physical: tuple[float, float]
     digital: tuple[float, float]
+    prefilter: str
     length: int
     offset: int
     rate: float
@@ -39,10 +45,7 @@ class Signal:
 
 def _text(field: bytes) -> str:
     """Headers should be ASCII, but writers put µ there in both UTF-8 and Latin-1."""
-    try:
-        return field.decode().strip(" \0")
-    except UnicodeError:
-        return field.decode("latin-1").strip(" \0")
+    return decoded(field).strip(" \0")
 
 
 def _number(field: bytes, name: str) -> float:
@@ -58,6 +61,26 @@ def _count(field: bytes, name: str, least: int) -> int:
     if (value := _number(field, name)) < least or value % 1:
         raise ValueError(f"has {value:g} for {name} in its header, which is damaged")
     return int(value)
+
+
+def _start(field: str, words: list[str]) -> datetime | None:
+    """None for 1 January 1985 at midnight, which writers put for a start that is not known."""
+    parts = re.fullmatch(
+        r"([ \d]\d).([ \d]\d).([ \d]\d|yy)([ \d]\d).([ \d]\d).([ \d]\d)", field.rjust(16)
+    )
+    if not parts:
+        return None
+    day, month, year, hour, minute, second = (
+        int(part.replace("yy", "85")) for part in parts.groups()
+    )
+    year += 1900 if year >= 85 else 2000
+    if in_full := re.match(r"Startdate \d\d-\w{3}-(\d{4})", " ".join(words)):
+        year = int(in_full[1])
+    try:
+        start = datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
+    return None if start == datetime(1985, 1, 1) else start
 
 
 def _read(file: BinaryIO, position: int, size: int) -> NDArray[np.uint8]:
@@ -80,6 +103,7 @@ class EdfFile:
             described = file.read(HEADER_PART * count)
         self.sample_size = 3 if fixed.startswith(BDF_MAGIC) else 2
         self.recording_words = _text(fixed[88:168]).split()
+        self.start = _start(_text(fixed[168:184]), self.recording_words)
         self.continuous = fixed[195:197] != b"+D"
         self.signals = list(self._signals(described, count, fixed[244:252]))
         self._record_size = sum(signal.length for signal in self.signals) * self.sample_size
@@ -97,13 +121,13 @@ class EdfFile:
         elif claimed != self.records:
             notices.append(f"the header has {claimed} data records, but the file {self.records}")
 
-    def _signals(self, described: bytes, count: int, duration: bytes) -> Iterator[Signal]:
+    def _signals(self, described: bytes, count: int, duration: bytes) -> Iterator[EdfSignal]:
         seconds = Fraction(str(_number(duration, "the duration of a data record")))
         if not 1e-9 < seconds < 1e9:
             raise ValueError(f"holds no signal, as its data records last {float(seconds):g} s")
         offset, starts = 0, np.cumsum([0, *_SIGNAL_FIELDS[:-1]]) * count
         for number in range(count):
-            label, _, unit, *ranges, _, length, _ = (
+            label, transducer, unit, *ranges, prefilter, length, _ = (
                 described[start + number * width : start + (number + 1) * width]
                 for start, width in zip(starts, _SIGNAL_FIELDS, strict=True)
             )
@@ -111,18 +135,20 @@ class EdfFile:
                 _number(end, f"the range of {_text(label)}") for end in ranges
             )
             samples = _count(length, f"the samples of {_text(label)}", 0)
-            yield Signal(
+            yield EdfSignal(
                 label=_text(label),
+                transducer=_text(transducer),
                 unit=_text(unit),
                 physical=(bottom, top),
                 digital=(low, high),
+                prefilter=_text(prefilter),
                 length=samples,
                 offset=offset,
                 rate=float(samples / seconds),
             )
             offset += samples * self.sample_size
 
-    def fields(self, signals: list[Signal]) -> Iterator[list[NDArray[np.uint8]]]:
+    def fields(self, signals: list[EdfSignal]) -> Iterator[list[NDArray[np.uint8]]]:
         """The bytes of each signal as records × bytes, for a few records at a time."""
         batch, size = _BATCH_BYTES // self._record_size, self._record_size
         spans = [(s.offset, s.offset + s.length * self.sample_size) for s in signals]
@@ -135,7 +161,7 @@ class EdfFile:
                 else:
                     yield [_read(file, at + start, end - start)[None] for start, end in spans]
 
-    def counts(self, signals: list[Signal]) -> Iterator[NDArray[np.int32]]:
+    def counts(self, signals: list[EdfSignal]) -> Iterator[NDArray[np.int32]]:
         """Consecutive blocks of signals × n. The signals have one rate."""
         if self._record_size <= _BATCH_BYTES:
             for fields in self.fields(signals):

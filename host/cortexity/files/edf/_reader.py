@@ -1,7 +1,6 @@
 """EDF, EDF+, BDF and BDF+ as a source of samples."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,11 +8,16 @@ import numpy as np
 
 from cortexity.base._channels import Channel, to_values
 from cortexity.files._losses import Losses
+from cortexity.files._moments import moment
 from cortexity.files._names import Role, role_of
-from cortexity.files._recording import GAP, MICROVOLT, Annotation, microvolts_per
+from cortexity.files._rates import Offered, at_one_rate
+from cortexity.files._recording import GAP, Annotation
 from cortexity.files._runs import MAX_RUNS, Runs, gap_annotations, mark
 from cortexity.files._source import Piece, Reading, Source, blank_out
-from cortexity.files.edf._file import EdfFile, Signal
+from cortexity.files._to_mne import SKIP
+from cortexity.files._units import MICROVOLT, decoded, microvolts_per
+from cortexity.files.edf._file import EdfFile, EdfSignal
+from cortexity.files.edf._rails import with_true_rails
 
 OUR_EQUIPMENT, SYNTHETIC = "Cortexity", "synthetic"  # words of the recording field
 _SECONDS = rb"\d{1,18}(?:\.\d*)?|\.\d+"
@@ -22,24 +26,19 @@ _TRIGGERS = re.compile(r"status|trig(ger)?s?|sti ?\d+", re.IGNORECASE)
 _TRIGGER_BITS = 0xFFFF  # BioSemi keeps the amplifier's state above them
 
 
-def _choose_signals(file: EdfFile, rate: float | None, notices: list[str]) -> list[Signal]:
+def _offered(signal: EdfSignal) -> Offered:
+    return Offered(signal.label, signal.unit, signal.rate, signal.transducer)
+
+
+def _choose_signals(file: EdfFile, reading: Reading, notices: list[str]) -> list[EdfSignal]:
     stored = [signal for signal in file.signals if signal.length and not signal.holds_annotations]
-    if not stored:
-        raise ValueError("holds no signal")
     signals = [signal for signal in stored if role_of(signal.label) is Role.SIGNAL] or stored
     if others := [signal.label for signal in stored if signal not in signals]:
         notices.append(f"left out, as not EEG: {', '.join(others)}")
-    if rate not in {signal.rate for signal in signals}:
-        voltages = [signal for signal in signals if microvolts_per(signal.unit)] or signals
-        votes = Counter(signal.rate for signal in voltages)
-        rate = max(votes, key=lambda candidate: (votes[candidate], candidate))
-    if others := [f"{s.label} ({s.rate:g} Hz)" for s in signals if s.rate != rate]:
-        names = ", ".join(others)
-        notices.append(f"left out, as not at {rate:g} Hz: {names}; --rate chooses among them")
-    return [signal for signal in signals if signal.rate == rate]
+    return [signals[row] for row in at_one_rate(list(map(_offered, signals)), reading, notices)]
 
 
-def _stored_form(signal: Signal, notices: list[str]) -> tuple[Channel, str]:
+def _stored_form(signal: EdfSignal, notices: list[str]) -> tuple[Channel, str]:
     """What the counts mean, and the unit of that."""
     (low, high), (bottom, top) = map(round, signal.digital), signal.physical
     factor = microvolts_per(signal.unit)
@@ -66,8 +65,8 @@ def _annotation_fields(file: EdfFile) -> Iterator[bytes]:
                 yield b"\0".join(field.tobytes() for field in record)
 
 
-def _timing(file: EdfFile, signal: Signal) -> tuple[Losses, list[Annotation]]:
-    """The breaks between data records, and the annotations, from the first record's start."""
+def _timing(file: EdfFile, signal: EdfSignal) -> tuple[Losses, list[Annotation], float]:
+    """The breaks and the annotations from the first record's start, and that from the header's."""
     losses, annotations = [], []
     origin, position, timed = 0.0, 0, 0
     for record, field in enumerate(_annotation_fields(file)):
@@ -75,7 +74,7 @@ def _timing(file: EdfFile, signal: Signal) -> tuple[Losses, list[Annotation]]:
         if lists and record == 0:
             origin = float(lists[0][0])
         annotations += [
-            Annotation(float(onset) - origin, float(duration or 0), text.decode(errors="replace"))
+            Annotation(float(onset) - origin, float(duration or 0), decoded(text))
             for onset, duration, texts in lists
             for text in texts.split(b"\x14")
             if text
@@ -89,7 +88,7 @@ def _timing(file: EdfFile, signal: Signal) -> tuple[Losses, list[Annotation]]:
             position, timed = position + lost + signal.length, timed + 1
     if not file.continuous and timed < file.records:
         raise ValueError("is discontinuous, but lacks the times of some data records")
-    return Losses(losses), annotations
+    return Losses(losses), annotations, origin
 
 
 def _triggers(file: EdfFile, rate: float, losses: Losses, notices: list[str]) -> list[Annotation]:
@@ -117,18 +116,19 @@ def _triggers(file: EdfFile, rate: float, losses: Losses, notices: list[str]) ->
 def open_file(path: Path, reading: Reading) -> Source:
     notices: list[str] = []
     file = EdfFile(path, notices)
-    signals = _choose_signals(file, reading.rate, notices)
+    signals = _choose_signals(file, reading, notices)
     forms, units = zip(*(_stored_form(signal, notices) for signal in signals), strict=True)
     rate = signals[0].rate
-    losses, annotations = _timing(file, signals[0])
+    losses, annotations, origin = _timing(file, signals[0])
     samples = file.records * signals[0].length + losses.total
 
-    words, filled = file.recording_words[4:], []
-    if OUR_EQUIPMENT in words:  # Our own exports fill their gaps, and mark them.
-        ends = [(at, at + length) for at, length, text in annotations if text == GAP and length]
-        filled = [(max(round(a * rate), 0), min(round(b * rate), samples)) for a, b in ends]
-        filled = [(first, end) for first, end in filled if first < end]
-        annotations = [note for note in annotations if not (note.text == GAP and note.duration_s)]
+    # Our own exports and MNE's fill their gaps, and mark them.
+    words = file.recording_words[4:]
+    marks = {SKIP, GAP} if OUR_EQUIPMENT in words else {SKIP}
+    fillings = {note for note in annotations if note.text in marks and note.duration_s}
+    ends = [(round(at * rate), round((at + length) * rate)) for at, length, _ in fillings]
+    filled = [(max(first, 0), min(end, samples)) for first, end in ends if end > 0]
+    annotations = [note for note in annotations if note not in fillings]
     annotations += gap_annotations([*filled, *losses.spans()], rate)
     annotations += _triggers(file, rate, losses, notices)
     spans = np.array(filled, np.int64).reshape(-1, 2)
@@ -143,10 +143,15 @@ def open_file(path: Path, reading: Reading) -> Source:
         rate=rate,
         channels=[form.label for form in forms],
         units=list(units),
+        kinds=[_offered(signal).kind for signal in signals],
+        start=moment(file.start, origin),
+        prefilters=[signal.prefilter for signal in signals],
         samples=samples,
         pieces=pieces,
         annotations=sorted(annotations),
         notices=notices,
         synthetic=SYNTHETIC in words,
-        stored_as=forms,
+        stored_as=forms
+        if OUR_EQUIPMENT in words
+        else tuple(with_true_rails(file, signals, list(forms))),
     )

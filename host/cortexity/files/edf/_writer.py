@@ -9,12 +9,15 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from cortexity.base._channels import Channel, Counts
+from cortexity.files._moments import local
 from cortexity.files._recording import GAP, Annotation
-from cortexity.files.cxr._samples import Survey
+from cortexity.files._to_mne import SKIP
+from cortexity.files.cxr._samples import Contents
 from cortexity.files.edf._file import BDF_MAGIC, EDF_MAGIC
 from cortexity.files.edf._reader import OUR_EQUIPMENT, SYNTHETIC
 
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
+_LABEL_WIDTH = 16
 _ENDS_TRIED = 2000
 _TIMEKEEPING_BYTES = 24
 
@@ -28,10 +31,26 @@ def _number(value: float) -> str:
     raise ValueError(f"has a value of {value:g}, which an EDF header cannot hold; export to CSV")
 
 
+def _ascii(text: str) -> str:
+    plain = unicodedata.normalize("NFKD", text.replace("µ", "u"))
+    return "".join(c if " " <= c <= "~" else "_" for c in plain if not unicodedata.combining(c))
+
+
 def _field(text: object, width: int) -> bytes:
-    plain = unicodedata.normalize("NFKD", str(text).replace("µ", "u"))
-    kept = (c if " " <= c <= "~" else "_" for c in plain if not unicodedata.combining(c))
-    return "".join(kept)[:width].ljust(width).encode()
+    return _ascii(str(text))[:width].ljust(width).encode()
+
+
+def _labels(channels: tuple[Channel, ...]) -> list[str]:
+    """In 16 characters of ASCII. Any that would then be alike end in their channel's number."""
+    plain = [_ascii(channel.label)[:_LABEL_WIDTH].strip() for channel in channels]
+    labels: list[str] = []
+    for number, (channel, label) in enumerate(zip(channels, plain, strict=True), 1):
+        is_clashing = plain.count(label) > 1 and label != channel.label
+        while is_clashing or label in labels or label[1:] == "DF Annotations":
+            label = f"{label[: _LABEL_WIDTH - 1 - len(str(number))]}#{number}"
+            is_clashing, number = label in plain, number + len(channels)
+        labels.append(label)
+    return labels
 
 
 def record_shape(rate: float) -> tuple[int, str]:
@@ -84,16 +103,16 @@ def _timed(annotation: Annotation) -> bytes:
 
 
 class EdfWriter:
-    def __init__(self, survey: Survey, *, bdf: bool) -> None:
-        stream = survey.stream
-        self._survey, self._kind = survey, "BDF" if bdf else "EDF"
+    def __init__(self, contents: Contents, *, bdf: bool) -> None:
+        stream = contents.stream
+        self._contents, self._kind = contents, "BDF" if bdf else "EDF"
         self._size = 3 if bdf else 2
         self.samples_a_record, self._duration = record_shape(stream.rate)
-        self._records = -(-survey.length // self.samples_a_record)
+        self._records = -(-contents.length // self.samples_a_record)
         self._scalings = [
             _scaling(channel, int(least), int(greatest), 8 * self._size)
             for channel, least, greatest in zip(
-                stream.channels, survey.least, survey.greatest, strict=True
+                stream.channels, contents.least, contents.greatest, strict=True
             )
         ]
         self.notices = [
@@ -101,9 +120,21 @@ class EdfWriter:
             for channel, scaling in zip(stream.channels, self._scalings, strict=True)
             if scaling.step > 1
         ]
-        annotations = survey.annotations
-        if padding := self._records * self.samples_a_record - survey.length:
-            annotations.append(Annotation(survey.length / stream.rate, padding / stream.rate, GAP))
+        self._labels = _labels(stream.channels)
+        pairs = zip(stream.channels, self._labels, strict=True)
+        if changed := [f"{c.label!r} as {label!r}" for c, label in pairs if label != c.label]:
+            self.notices.append(
+                f"EDF holds 16 characters of ASCII, so labels are written: {', '.join(changed)}"
+            )
+        annotations = contents.annotations
+        if padding := self._records * self.samples_a_record - contents.length:
+            annotations.append(
+                Annotation(contents.length / stream.rate, padding / stream.rate, GAP)
+            )
+        # MNE skips only what begins with BAD.
+        annotations += [
+            n._replace(text=SKIP) for n in annotations if n.text == GAP and n.duration_s
+        ]
         # An annotation may lie in any record, so all records take an equal share.
         self._annotations = deque(map(_timed, annotations))
         sizes = list(map(len, self._annotations))
@@ -111,7 +142,7 @@ class EdfWriter:
         self._annotation_samples = -(-room // self._size)
 
     def _header(self) -> bytes:
-        stream, began = self._survey.stream, self._survey.began
+        stream, began = self._contents.stream, local(self._contents.began)
         date = f"{began:%d}-{_MONTHS.split()[began.month - 1]}-{began:%Y}"
         most, count = 2 ** (8 * self._size - 1), len(stream.channels) + 1
         fixed = [
@@ -126,7 +157,7 @@ class EdfWriter:
         ]
         signals: list[tuple[object, ...]] = [
             (
-                c.label,
+                label,
                 "",
                 "uV" if c.microvolts else "",
                 s.bottom,
@@ -137,7 +168,7 @@ class EdfWriter:
                 self.samples_a_record,
                 "",
             )
-            for c, s in zip(stream.channels, self._scalings, strict=True)
+            for label, c, s in zip(self._labels, stream.channels, self._scalings, strict=True)
         ]
         name = f"{self._kind} Annotations"
         signals.append((name, "", "", -1, 1, -most, most - 1, "", self._annotation_samples, ""))

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from cortexity.files._arrays import as_floats, open_array
 from cortexity.files._names import Role, role_of
-from cortexity.files._recording import microvolts_per
 from cortexity.files._source import Reading, Source
+from cortexity.files._units import microvolts_per
 from cortexity.files.matlab._file import Array, Variables, read_variables
 
 _RATE = r"fs|sf|sr|s?rate|sfreq|fsample|(samp(le|ling)?_?(rate|freq(uency)?))(_?hz)?|fs_?hz"

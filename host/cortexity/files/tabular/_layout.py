@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.base._formulas import from_text
-from cortexity.files._names import Role, role_of, seconds_per
-from cortexity.files._recording import microvolts_per
+from cortexity.files._names import Role, role_of
+from cortexity.files._units import RATE_UNIT, hertz, microvolts_per, seconds_per
 from cortexity.files.tabular._clock import UNIX_S
 from cortexity.files.tabular._counter import learn_counter
 
 _UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*(\w+)\s*[)\]]|[ _]([nuµμm]V))", re.IGNORECASE)
 _STATED_RATE = re.compile(
-    r"(?:\bsampl\w*[ _]?(?:rate|freq\w*)|\b(?:fs|sfreq|srate)|^\W*rate)(?:[ _(\[]+(k?hz)[)\]]?)?"
+    r"(?:\bsampl\w*[ _]?(?:rate|freq\w*)|\b(?:fs|sfreq|srate)|^\W*rate)"
+    rf"(?:[ _(\[]+({RATE_UNIT})[)\]]?)?"
     r"[\s:=,;|\"]+(?![1-9]\d{0,2},\d{3}\b)"
-    r"(\d+(?:[.,]\d+)?(?:e\+?\d\d?)?)(?![\d.]|[ ']\d{3})\s*(k?hz)?",
+    rf"(\d+(?:[.,]\d+)?(?:e\+?\d\d?)?)(?![\d.]|[ ']\d{{3}})\s*({RATE_UNIT})?",
     re.IGNORECASE | re.MULTILINE,
 )
 _ENOUGH_ROWS = 20  # to tell a column of times from a signal that happens to rise
@@ -159,8 +160,7 @@ def _general(head: Head) -> Layout:
         layout.time = min(units, key=lambda c: (units[c] is None, c in head.clocks))
         layout.seconds_per_unit = units[layout.time]
     if stated := _STATED_RATE.search(head.title):
-        thousands = (stated[1] or stated[3] or "").lower() == "khz"
-        layout.rate = float(stated[2].replace(",", ".")) * (1000 if thousands else 1) or None
+        layout.rate = hertz(stated[2] + (stated[1] or stated[3] or "")) or None
     return layout
 
 

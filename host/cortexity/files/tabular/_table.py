@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from cortexity.base._formulas import from_text
 from cortexity.files._names import Role, role_of
-from cortexity.files._recording import GAP, MICROVOLT, Annotation
+from cortexity.files._recording import GAP, Annotation
 from cortexity.files._runs import MAX_RUNS, Runs, gap_annotations, mark
 from cortexity.files._source import Block, NoRateError, Piece, Source
+from cortexity.files._units import MICROVOLT
 from cortexity.files.tabular._clock import Clock
 from cortexity.files.tabular._interval import Interval
 from cortexity.files.tabular._layout import Head, Layout

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from cortexity.files._names import Role, role_of, seconds_per
-from cortexity.files._recording import microvolts_per
+from cortexity.files._names import Role, role_of
+from cortexity.files._units import microvolts_per, seconds_per
 from cortexity.files.tabular._layout import Head
 from cortexity.files.text._cells import CLOCK, is_spoilt, is_value, number_or_nan
 from cortexity.files.text._rows import (
