@@ -161,7 +161,7 @@ def test_a_truth_with_no_seizures(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("start,end\n1,2", "has no column 'onset'"),
+        ("first,last\n1,2", "has no column 'onset'"),
         ("onset,duration\n1,n/a", "line 2 has the duration 'n/a'"),
         ("onset,duration\n9000,5", "the recording runs from 0 to 3600 s"),
     ],

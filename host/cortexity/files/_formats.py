@@ -17,9 +17,18 @@ class Format(NamedTuple):
     signature: bytes | None = None
     hint: bytes | None = None
     has_variables: bool = False
+    is_table: bool = False  # so that it may hold other things than a signal
 
 
-TEXT = Format("text", "text._columns", ".csv .tsv .txt .dat .asc")
+TEXT = Format("text", "text._columns", ".csv .tsv .txt .dat .asc", is_table=True)
+WORKBOOK = Format(
+    "workbook",
+    "_workbook",
+    ".xlsx .xlsm .xls .ods",
+    hint=rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    has_variables=True,
+    is_table=True,
+)
 FORMATS = (
     Format("Cortexity", "cxr._reader", ".cxr", rb"\x89CXR\r\n\x1a\n"),
     # A table that is padded with spaces can begin like EDF, but it has line ends.

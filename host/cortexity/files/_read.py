@@ -12,7 +12,7 @@ from typing import Unpack
 
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
-from cortexity.files._formats import ENDINGS, HEAD, TEXT, format_of
+from cortexity.files._formats import ENDINGS, HEAD, TEXT, Format, format_of
 from cortexity.files._kinds import OTHER, KindChoice, settled_kinds
 from cortexity.files._mne import MneData, open_raw
 from cortexity.files._names import distinct
@@ -66,10 +66,15 @@ def _naming_any(thing: Readable) -> contextlib.AbstractContextManager[None]:
     return naming(Path(thing) if isinstance(thing, str | os.PathLike) else Path("the recording"))
 
 
+def format_at(path: Path) -> Format:
+    with naming(path):
+        if not (head := _head(path)):
+            raise ValueError("is empty")
+        return format_of(head, path.suffix.lower())
+
+
 def _open(path: Path, reading: Reading) -> Source:
-    if not (head := _head(path)):
-        raise ValueError("is empty")
-    found = format_of(head, path.suffix.lower())
+    found = format_at(path)
     if reading.variable is not None and not found.has_variables:
         raise ValueError(f"is no .mat file, so it has no variable {reading.variable!r}")
     source: Source = importlib.import_module(f"{__package__}.{found.module}").open_file(

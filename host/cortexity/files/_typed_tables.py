@@ -5,17 +5,19 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from cortexity.base._formulas import from_text
+from cortexity.files._formats import WORKBOOK
 from cortexity.files._read import naming
+from cortexity.files._workbook import sheet_as_text
 from cortexity.files.text._rows import Line, is_comment, numbered, read_chunks
 
 MAX_BYTES = 2**26
-_SEPARATORS = "\t;,| "
+_SEPARATORS = "\t;,|"
 TITLE_LINES = 100
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _SYNONYMS = {
@@ -28,6 +30,7 @@ _SYNONYMS = {
 }
 
 Rows = list[tuple[int, list[str]]]
+Namer = Callable[[str], str]
 
 
 def column_name(heading: str) -> str:
@@ -55,6 +58,7 @@ class Sheet:
     name: str
     folder: Path  # from which its paths lead
     columns: list[str]
+    headings: dict[str, str]  # of each column, as they were typed
     rows: list[tuple[str, dict[str, str]]]  # each after its place, as in "design.csv line 3"
 
     def check_filled(self, column: str) -> None:
@@ -100,21 +104,28 @@ def _split(lines: list[Line], separator: str) -> Iterator[tuple[int, list[str]]]
         raise ValueError(f"line {lines[begins][0]} cannot be split: {error}") from error
 
 
-def _from_file(path: Path, needed: Sequence[str], notices: list[str]) -> Rows:
+def _missing(needed: Sequence[str], names: list[str]) -> list[str]:
+    return [need for need in needed if not set(need.split("|")) & set(names)]
+
+
+def _from_file(path: Path, needed: Sequence[str], name_of: Namer, notices: list[str]) -> Rows:
     """The separator is the one that parts the needed headings. A title may stand above them."""
     if path.exists() and not path.is_file():
         raise ValueError("is not a regular file; name a table")
-    if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
-        raise ValueError("is a workbook; save it as CSV")
     if (size := path.stat().st_size) > MAX_BYTES:
         raise ValueError(f"has {size} bytes, but such a table may have {MAX_BYTES}")
-    lines = [line for chunk in read_chunks(path, notices) for line in numbered(*chunk)]
-    best: set[str] = set()
+    if path.suffix.lower() in WORKBOOK.endings.split():
+        lines = numbered(1, sheet_as_text(path, None, notices))
+    else:
+        lines = [line for chunk in read_chunks(path, notices) for line in numbered(*chunk)]
+    best: list[str] = []
     for place, line in enumerate(lines[:TITLE_LINES]):
-        for separator in _SEPARATORS if not is_comment(line[1]) else "":
+        if is_comment(line[1]):
+            continue
+        for separator in [mark for mark in _SEPARATORS if mark in line[1]] or [" "]:
             [heading] = _split([line], separator)
-            found = set(needed) & set(map(column_name, heading[1]))
-            if len(found) == len(set(needed)):
+            missing = _missing(needed, list(map(name_of, heading[1])))
+            if not missing:
                 below = lines[place + 1 :]
                 notices += [
                     f"line {number} is taken as a comment"
@@ -122,8 +133,8 @@ def _from_file(path: Path, needed: Sequence[str], notices: list[str]) -> Rows:
                     if is_comment(text) and text.count(separator) >= len(heading[1]) - 1
                 ]
                 return [heading, *_split([x for x in below if not is_comment(x[1])], separator)]
-            best = max(best, found, key=len)
-    return [(1, sorted(best))]
+            best = max(best, [n.split("|")[0] for n in needed if n not in missing], key=len)
+    return [(1, best)]
 
 
 def _from_python(table: Any) -> Rows:
@@ -142,13 +153,14 @@ def _from_python(table: Any) -> Rows:
     return [(number, list(map(_tidy, row))) for number, row in enumerate([names, *rows])]
 
 
-def _named(rows: Rows, needed: Sequence[str], word: str) -> list[tuple[str, Mapping[str, str]]]:
+def _named(
+    rows: Rows, needed: Sequence[str], name_of: Namer, word: str
+) -> list[tuple[str, Mapping[str, str]]]:
     (_, headings), *body = rows
-    names = list(map(column_name, headings))
-    if missing := [name for name in needed if name not in names]:
-        raise ValueError(
-            f"has no column {missing[0]!r}; its first row must name: {', '.join(needed)}"
-        )
+    names = list(map(name_of, headings))
+    if missing := _missing(needed, names):
+        lacking, all_needed = missing[0].split("|")[0], ", ".join(needed).replace("|", " or ")
+        raise ValueError(f"has no column {lacking!r}; its first row must name: {all_needed}")
     if twice := [name for name in names if name and names.count(name) > 1]:
         raise ValueError(f"has two columns that stand for {twice[0]!r}; rename one")
     named: list[tuple[str, Mapping[str, str]]] = []
@@ -165,21 +177,33 @@ def _named(rows: Rows, needed: Sequence[str], word: str) -> list[tuple[str, Mapp
 
 
 def read_sheet(
-    source: Any, what: str, needed: Sequence[str], notices: list[str], may_be_empty: bool = False
+    source: Any,
+    what: str,
+    needed: Sequence[str],
+    notices: list[str],
+    may_be_empty: bool = False,
+    rename: Namer = str,
 ) -> Sheet:
+    """A needed column may be one of several, as in "duration|end". `rename` knows synonyms."""
+
+    def name_of(heading: str) -> str:
+        return rename(column_name(heading))
+
     is_file = isinstance(source, str | os.PathLike)
     name = os.fspath(source) if is_file else what
     own: list[str] = []
     with naming(Path(name)):
-        rows = _from_file(Path(source), needed, own) if is_file else _from_python(source)
-        named = _named(rows, needed, "line" if is_file else "row")
+        rows = _from_file(Path(source), needed, name_of, own) if is_file else _from_python(source)
+        named = _named(rows, needed, name_of, "line" if is_file else "row")
         if not (named or may_be_empty):
             raise ValueError("has no rows below its headings")
     notices += [f"{name}: {notice}" for notice in own]
+    headings = {name_of(heading): heading for heading in rows[0][1] if heading}
     folder = Path(source).parent if is_file else Path()
     return Sheet(
         name,
         folder,
-        list(named[0][1] if named else needed),
+        list(headings),
+        headings,
         [(f"{name} {at}", dict(row)) for at, row in named],
     )

@@ -2,19 +2,18 @@
 
 import math
 import os
-import re
 import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from cortexity.base._extras import require
-from cortexity.files._typed_tables import read_sheet, same_spelling
+from cortexity.files._events import read_events, seizures_among
+from cortexity.files._recording import Recording
 
-Truth = str | os.PathLike[str] | Iterable[Sequence[float]]
+Truth = str | os.PathLike[str] | Recording | Iterable[Sequence[Any]]
 
-_KIND_COLUMNS = ("trial_type", "eventtype")
-_SEIZURE = re.compile(r"^sz|^ictal|(?<!no )(?<!non-)(?<!non)seizure")
 _RATE_HZ = 10  # at which the library works
 
 
@@ -41,30 +40,12 @@ class Score:
     notices: list[str]
 
 
-def _from_file(path: str | os.PathLike[str], notices: list[str]) -> list[tuple[str, float, float]]:
-    sheet = read_sheet(path, "the truth", ("onset", "duration"), notices, may_be_empty=True)
-    kind = next((name for name in _KIND_COLUMNS if name in sheet.columns), None)
-    events, others = [], set()
-    for place, row in sheet.rows:
-        if kind and not _SEIZURE.search(same_spelling(row[kind])):
-            others.add(repr(row[kind]))
-        else:
-            events.append(
-                (place, *(sheet.number(place, row, name) for name in ("onset", "duration")))
-            )
-    if others:
-        notices.append(f"{sheet.name}: not taken as seizures: {', '.join(sorted(others))}")
-    return events  # type: ignore[return-value]
-
-
-def true_spans(truth: Truth, length_s: float, notices: list[str]) -> list[tuple[float, float]]:
+def true_spans(
+    truth: Truth, length_s: float, notices: list[str], start: datetime | None = None
+) -> list[tuple[float, float]]:
     """In order, with those that overlap made one."""
-    if isinstance(truth, str | os.PathLike):
-        events = _from_file(truth, notices)
-    else:
-        events = [(f"event {n}", float(e[0]), float(e[1])) for n, e in enumerate(truth, 1)]
     spans: list[tuple[float, float]] = []
-    for place, onset, duration in sorted(events, key=lambda event: event[1]):
+    for onset, duration, _, place in seizures_among(read_events(truth, notices, start), notices):
         if not (0 <= onset < length_s and 0 <= duration < math.inf):
             raise ValueError(
                 f"{place} has the onset {onset:g} s and the duration {duration:g} s, but the "
@@ -77,14 +58,16 @@ def true_spans(truth: Truth, length_s: float, notices: list[str]) -> list[tuple[
     return spans
 
 
-def score(events: list[Found], truth: Truth, length_s: float) -> Score:
+def score(
+    events: list[Found], truth: Truth, length_s: float, start: datetime | None = None
+) -> Score:
     require("timescoring")
     from timescoring.annotations import Annotation
     from timescoring.scoring import EventScoring
 
     notices: list[str] = []
     length = max(round(length_s * _RATE_HZ), 1)
-    true = Annotation(true_spans(truth, length_s, notices), _RATE_HZ, length)
+    true = Annotation(true_spans(truth, length_s, notices, start), _RATE_HZ, length)
     found = Annotation([(e.onset_s, e.onset_s + e.duration_s) for e in events], _RATE_HZ, length)
     # By default the library would count a long seizure as several.
     rules = EventScoring.Parameters(maxEventDuration=math.inf)

@@ -123,6 +123,9 @@ class EdfFile:
 
     def _signals(self, described: bytes, count: int, duration: bytes) -> Iterator[EdfSignal]:
         seconds = Fraction(str(_number(duration, "the duration of a data record")))
+        labels = {described[at : at + 16].strip()[1:] for at in range(0, 16 * count, 16)}
+        if labels == {b"DF Annotations"}:
+            seconds = Fraction(1)  # such records may last no time
         if not 1e-9 < seconds < 1e9:
             raise ValueError(f"holds no signal, as its data records last {float(seconds):g} s")
         offset, starts = 0, np.cumsum([0, *_SIGNAL_FIELDS[:-1]]) * count

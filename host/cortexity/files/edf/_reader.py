@@ -65,6 +65,23 @@ def _annotation_fields(file: EdfFile) -> Iterator[bytes]:
                 yield b"\0".join(field.tobytes() for field in record)
 
 
+def _annotations(lists: list[tuple[bytes, bytes, bytes]], origin: float) -> list[Annotation]:
+    return [
+        Annotation(float(onset) - origin, float(duration or 0), decoded(text))
+        for onset, duration, texts in lists
+        for text in texts.split(b"\x14")
+        if text
+    ]
+
+
+def annotations_in(path: Path) -> list[Annotation]:
+    """Also of a file that holds nothing else, as a hypnogram does."""
+    fields = _annotation_fields(EdfFile(path, []))
+    lists = [timed for field in fields for timed in _TIMED_LIST.findall(field)]
+    origin = float(lists[0][0]) if lists and not lists[0][2].partition(b"\x14")[0] else 0.0
+    return _annotations(lists, origin)
+
+
 def _timing(file: EdfFile, signal: EdfSignal) -> tuple[Losses, list[Annotation], float]:
     """The breaks and the annotations from the first record's start, and that from the header's."""
     losses, annotations = [], []
@@ -73,12 +90,7 @@ def _timing(file: EdfFile, signal: EdfSignal) -> tuple[Losses, list[Annotation],
         lists = _TIMED_LIST.findall(field)
         if lists and record == 0:
             origin = float(lists[0][0])
-        annotations += [
-            Annotation(float(onset) - origin, float(duration or 0), decoded(text))
-            for onset, duration, texts in lists
-            for text in texts.split(b"\x14")
-            if text
-        ]
+        annotations += _annotations(lists, origin)
         if lists and not file.continuous:
             late = (float(lists[0][0]) - origin) * signal.rate - position
             if late <= -1:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cortexity.base._channels import Channel
-from cortexity.files._recording import microvolts_per
+from cortexity.files._units import microvolts_per
 from cortexity.link._errors import LinkError
 from cortexity.native import lib
 from cortexity.simulation._signals import SignalLostError
