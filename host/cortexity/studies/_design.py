@@ -3,21 +3,22 @@
 import itertools
 import math
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cortexity.files._typed_tables import Sheet, column_name, read_sheet, same_spelling
+from cortexity.studies._spans import span, time_columns
 
 ANY_CHANNEL = "*"
-_SPAN = {"start_s": -math.inf, "end_s": math.inf}
 
 
 class Entry(NamedTuple):
     place: str
     path: Path
-    subject: str
+    subject: str  # as it was typed
+    individual: str  # the same, but with its group where names repeat from group to group
     level: str  # in the column that is compared
     stratum: tuple[str, ...]  # in the columns that are kept apart
     start_s: float
@@ -32,15 +33,9 @@ def _path(folder: Path, text: str) -> Path:
     return next((path for path in paths if path.exists()), paths[1])
 
 
-def _seconds(place: str, row: dict[str, str], name: str) -> float:
-    return Sheet.number(place, row, name) if row.get(name) else _SPAN[name]
-
-
 def _check_apart(entries: list[Entry]) -> None:
     """No stretch of signal may count twice."""
     ordered = sorted((entry.path.resolve(), entry.start_s, entry) for entry in entries)
-    for entry in (entry for entry in entries if entry.end_s <= entry.start_s):
-        raise ValueError(f"{entry.place} has an end_s that is not after its start_s")
     for (one, _, early), (other, _, late) in itertools.pairwise(ordered):
         if one == other and late.start_s < early.end_s:
             raise ValueError(
@@ -62,41 +57,147 @@ def _control(wanted: object, levels: list[str], compare: str) -> str:
 
 @dataclass(frozen=True)
 class Design:
+    """`groups` is empty, or else the last of `by`: a column whose values are compared too."""
+
     entries: list[Entry]
     compare: str
     by: list[str]
+    groups: str
     levels: list[str]
     control: str
+    unused: list[str]  # columns
+
+    def group_of(self, entry: Entry) -> str:
+        return entry.stratum[-1] if self.groups else ""
+
+    def family_of(self, entry: Entry) -> tuple[str, ...]:
+        """Entries are compared only with those of their own family."""
+        return entry.stratum[:-1] if self.groups else entry.stratum
+
+    def members(self) -> dict[tuple[str, ...], dict[str, list[str]]]:
+        """The individuals of each stratum and level."""
+        found: dict[tuple[str, ...], dict[str, dict[str, None]]] = {}
+        for entry in self.entries:
+            levels = found.setdefault(entry.stratum, {level: {} for level in self.levels})
+            levels[entry.level][entry.individual] = None
+        return {
+            stratum: {level: list(names) for level, names in levels.items() if names}
+            for stratum, levels in found.items()
+        }
+
+
+def _told_apart(entries: list[Entry], group_of: Callable[[Entry], str]) -> list[Entry]:
+    """Where one name stands in several groups, it is that of several individuals."""
+    names = {entry.individual for entry in entries}
+    if len({(entry.individual, group_of(entry)) for entry in entries}) == len(names):
+        return entries
+    return [e._replace(individual=f"{e.individual} ({group_of(e)})") for e in entries]
+
+
+def _check_pairs(design: Design, paired: bool | None) -> None:
+    """Groups that share a few names may be pairs with many losses, or numbered independently."""
+    any_shared = False
+    for levels in design.members().values():
+        for (first, ours), (second, theirs) in itertools.combinations(levels.items(), 2):
+            shared, everyone = {*ours} & {*theirs}, {*ours, *theirs}
+            any_shared |= bool(shared)
+            if paired is None and 0 < len(shared) < len(everyone) / 2:
+                raise ValueError(
+                    f"{first} and {second} share only {len(shared)} of {len(everyone)} subjects. "
+                    "If those are different subjects with the same names, add --unpaired "
+                    "(paired=False). To compare only those who are in both, add --paired"
+                )
+    if paired and not any_shared:
+        raise ValueError(
+            f"no subject has more than one {design.compare}, so there are no pairs; give each "
+            "subject one name throughout, or leave out --paired"
+        )
 
 
 def read_design(
-    source: Any, compare: str, by: str | Sequence[str], control: object, notices: list[str]
+    source: Any,
+    notices: list[str],
+    *,
+    compare: str,
+    by: str | Sequence[str],
+    groups: str | None,
+    control: object,
+    paired: bool | None,
 ) -> Design:
-    compare = column_name(compare)
-    by = list(filter(None, map(column_name, by.split(",") if isinstance(by, str) else by)))
+    compare, groups = column_name(compare), column_name(groups or "")
+    names = by.split(",") if isinstance(by, str) else by
+    by = list(filter(None, [*map(column_name, names), groups]))
     needed = ["file", "subject", compare, *by]
-    for name in (name for name in needed if needed.count(name) > 1):
-        raise ValueError(f"the column {name!r} has two roles; compare and group by others")
+    if twice := [name for name in needed if needed.count(name) > 1]:
+        raise ValueError(f"the column {twice[0]!r} has two roles; compare and group by others")
     sheet = read_sheet(source, "the design", needed, notices)
     sheet.check_filled("file")
     _, levels, *_ = [sheet.levels(name) for name in needed[1:]]
+    times = time_columns(sheet, [name for name in sheet.columns if name not in needed])
     entries = [
         Entry(
             place,
             _path(sheet.folder, row["file"]),
             row["subject"],
+            row["subject"],
             row[compare],
             tuple(row[name] for name in by),
-            *(_seconds(place, row, name) for name in _SPAN),
+            *span(place, row, times),
         )
         for place, row in sheet.rows
     ]
     _check_apart(entries)
-    for name in (name for name in sheet.columns if name not in (*needed, *_SPAN)):
+    if groups:
+        entries = _told_apart(entries, lambda entry: entry.stratum[-1])
+    if paired is not None and not paired:
+        entries = _told_apart(entries, lambda entry: entry.level)
+    used = [*needed, *(column.name for column in times.values())]
+    unused = [name for name in sheet.columns if name not in used]
+    for name in unused:
         seen = {(*(row[key] for key in needed[1:]), row[name]) for _, row in sheet.rows}
         if len(seen) > len({values[:-1] for values in seen}):
             notices.append(f"a subject's files are averaged over {name!r}; --by keeps them apart")
-    return Design(entries, compare, by, levels, _control(control, levels, compare))
+    design = Design(
+        entries, compare, by, groups, levels, _control(control, levels, compare), unused
+    )
+    _check_pairs(design, paired)
+    return design
+
+
+def _subjects(count: int) -> str:
+    return "1 subject" if count == 1 else f"{count} subjects"
+
+
+def _comparison(level: str, control: str, members: dict[str, list[str]]) -> str:
+    ours, theirs = {*members.get(level, ())}, {*members.get(control, ())}
+    if not ours & theirs:
+        sizes = f"{_subjects(len(ours))} against {len(theirs)} others"
+        return f"{level} vs {control}: unpaired, {sizes}"
+    said = f"{level} vs {control}: paired, {_subjects(len(ours & theirs))} in both"
+    if alone := sorted(ours ^ theirs):
+        said += f"; left out for want of a partner: {', '.join(alone)}"
+    return said
+
+
+def understood(design: Design) -> list[str]:
+    """The design in words, so that a misreading shows."""
+    entries = design.entries
+    lines = [
+        f"{_subjects(len({entry.individual for entry in entries}))} in "
+        f"{len({entry.path for entry in entries})} files, compared by {design.compare}; "
+        f"the control is {design.control}"
+    ]
+    for stratum, members in design.members().items():
+        where = "".join(f"{name} {value}, " for name, value in zip(design.by, stratum, strict=True))
+        others = [level for level in members if level != design.control]
+        lines += [where + _comparison(level, design.control, members) for level in others]
+    if design.groups:
+        lines.append(f"each {design.groups} has subjects of its own, and these groups are compared")
+    if timed := sum(math.isfinite(e.start_s) or math.isfinite(e.end_s) for e in entries):
+        lines.append(f"{timed} of the {len(entries)} rows use only a stretch of their file")
+    if design.unused:
+        lines.append(f"not used: {', '.join(design.unused)}; see --groups and --by")
+    return lines
 
 
 class Regions:

@@ -19,7 +19,7 @@ from cortexity.base._extras import require
 from cortexity.base._writing import check_can_write
 from cortexity.reference._arguments import check_choice
 from cortexity.studies import _statistics
-from cortexity.studies._design import Design, Regions, read_design
+from cortexity.studies._design import Design, Regions, read_design, understood
 from cortexity.studies._statistics import Group, Test
 from cortexity.studies._subjects import EXCLUDABLE, Averages, Cell, average
 
@@ -37,6 +37,11 @@ class Study:
     subjects: Table
     windows: Table
     notices: list[str]
+
+    @property
+    def design(self) -> list[str]:
+        """The design as it was understood, in words."""
+        return list(self.means.parameters["study"]["understood"])
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """As means.csv and so on, in a folder that is made if need be."""
@@ -56,12 +61,13 @@ def prepare_folder(
 
 
 Cells = dict[str, dict[str, Group]]  # by region, then level
+Placed = tuple[str, str, list[Test]]  # after the region and the level that they are confined to
 
 
-def _cells(design: Design, averages: Averages, stratum: tuple[str, ...], column: int) -> Cells:
+def _cells(
+    members: dict[str, list[str]], averages: Averages, stratum: tuple[str, ...], column: int
+) -> Cells:
     """Who belongs to a group is the design's to say, whether or not they have a value."""
-    entries = [entry for entry in design.entries if entry.stratum == stratum]
-    members = {level: [e.subject for e in entries if e.level == level] for level in design.levels}
 
     def value(cell: Cell) -> float:
         return float(averages.values[cell][column]) if cell in averages.values else math.nan
@@ -70,7 +76,6 @@ def _cells(design: Design, averages: Averages, stratum: tuple[str, ...], column:
         region: {
             level: {subject: value(Cell(stratum, region, level, subject)) for subject in subjects}
             for level, subjects in members.items()
-            if subjects
         }
         for region in averages.regions
     }
@@ -84,30 +89,60 @@ def _means(cells: Cells, control: str) -> Iterator[tuple[Any, ...]]:
             yield region, level, len(values), *_statistics.mean_and_sem(values), *ratio
 
 
-def _tests(cells: Cells, design: Design, is_profile: bool) -> Iterator[tuple[Any, ...]]:
-    """Each after the region and the level that it is confined to, if any."""
+def _tests(cells: Cells, design: Design, is_profile: bool) -> Iterator[Placed]:
     control, levels = design.control, list(next(iter(cells.values())))
     for region, groups in cells.items():
         for level in (level for level in levels if level != control):
             pair = f"{level} vs {control}", groups[level], groups.get(control, {})
-            yield from ((region, "", *test) for test in _statistics.two_groups(*pair))
-        yield from ((region, "", *t) for t in _statistics.several_groups(design.compare, groups))
+            yield region, "", _statistics.two_groups(*pair)
+        yield region, "", _statistics.several_groups(design.compare, groups)
     if is_profile and len(cells) > 1:
         for level in levels:
             profile = {region: groups[level] for region, groups in cells.items()}
-            yield from (("", level, *t) for t in _statistics.several_groups("region", profile))
+            yield "", level, _statistics.several_groups("region", profile)
         if len(levels) > 1:
             grid = [[groups[level] for groups in cells.values()] for level in levels]
-            yield from (
-                ("", "", *t) for t in _statistics.two_factors([design.compare, "region"], grid)
-            )
+            yield "", "", _statistics.two_factors(design.compare, "region", grid)
 
 
-def _against_surrogates(cells: Cells, surrogates: Cells) -> Iterator[tuple[Any, ...]]:
+def _against_surrogates(cells: Cells, surrogates: Cells) -> Iterator[Placed]:
     for region, groups in cells.items():
         for level, group in groups.items():
-            tests = _statistics.two_groups("signal vs surrogate", group, surrogates[region][level])
-            yield from ((region, level, *test) for test in tests)
+            twin = surrogates[region][level]
+            yield region, level, _statistics.two_groups("signal vs surrogate", group, twin)
+
+
+def _between_groups(groups: dict[str, Cells], design: Design) -> Iterator[Placed]:
+    """In each region, the mixed design; then each group against the first, at each level."""
+    first, *others = groups
+    for region in groups[first] if others else ():
+        grid = [
+            [cells[region].get(level, {}) for level in design.levels] for cells in groups.values()
+        ]
+        yield region, "", _statistics.mixed(design.groups, design.compare, grid)
+        for other, row in zip(others, grid[1:], strict=True):
+            for level, ours, theirs in zip(design.levels, row, grid[0], strict=True):
+                yield region, level, _statistics.two_groups(f"{other} vs {first}", ours, theirs)
+
+
+def _all_tests(
+    design: Design, averages: Averages, column: int, is_profile: bool
+) -> Iterator[tuple[tuple[str, ...], Placed]]:
+    """Those of one measure, each after its stratum."""
+    measure = averages.measures[column]
+    twin = measure.removesuffix(TRIMMED) + SURROGATE
+    families: dict[tuple[str, ...], dict[str, Cells]] = {}
+    for stratum, members in design.members().items():
+        cells = _cells(members, averages, stratum, column)
+        found = list(_tests(cells, design, is_profile))
+        if measure.endswith(TRIMMED) and twin in averages.measures:
+            surrogates = _cells(members, averages, stratum, averages.measures.index(twin))
+            found += _against_surrogates(cells, surrogates)
+        yield from ((stratum, placed) for placed in found)
+        if design.groups:
+            families.setdefault(stratum[:-1], {})[stratum[-1]] = cells
+    for family, groups in families.items():
+        yield from (((*family, ""), placed) for placed in _between_groups(groups, design))
 
 
 class Plan:
@@ -121,20 +156,31 @@ class Plan:
         compare: str,
         by: str | Sequence[str],
         exclude: str | Sequence[str],
+        groups: str | None = None,
+        paired: bool | None = None,
     ) -> None:
         for library in ("scipy", "statsmodels"):
             require(library)
         self._notices: list[str] = []
-        self._design = read_design(design, compare, by, control, self._notices)
+        self._design = read_design(
+            design,
+            self._notices,
+            compare=compare,
+            by=by,
+            groups=groups,
+            control=control,
+            paired=paired,
+        )
+        self.understood = understood(self._design)
         self._regions = None if regions is None else Regions(regions, self._notices)
         self._exclude = list(
             filter(None, exclude.split(",") if isinstance(exclude, str) else exclude)
         )
         for flag in self._exclude:
             check_choice("a flag to exclude", flag, EXCLUDABLE)
-        for name in {self._design.compare, *self._design.by} & {*_OWN_COLUMNS}:
+        if taken := {self._design.compare, *self._design.by} & {*_OWN_COLUMNS}:
             raise ValueError(
-                f"the results have a column {name!r} of their own; rename the design's"
+                f"the results have a column {min(taken)!r} of their own; rename the design's"
             )
 
     def job(
@@ -148,10 +194,11 @@ class Plan:
         **recipe: Any,
     ) -> Job:
         """The arguments are those of `analyze`."""
-        for entry in (entry for entry in self._design.entries if not entry.path.exists()):
-            raise FileNotFoundError(
-                f"{entry.place}: there is no file {entry.path}; paths lead from the table's folder"
-            )
+        for place, path, *_ in self._design.entries:
+            if not path.exists():
+                raise FileNotFoundError(
+                    f"{place}: there is no file {path}; paths lead from the table's folder"
+                )
         recipe["smooth"] = ()
         paths = {entry.path.resolve(): entry.path for entry in self._design.entries}
         reading = Reading(rate=rate, channels=channels, variable=variable)
@@ -168,21 +215,20 @@ class Plan:
         averages = average(windows, design, self._regions, self._exclude, notices)
         if not averages.regions:
             raise ValueError("none of the design's files has a window")
-        means, tests, subjects = [], [], []
+        means, places, tests, subjects = [], [], [], []
         for column, measure in enumerate(averages.measures):
-            for stratum in dict.fromkeys(entry.stratum for entry in design.entries):
-                cells = _cells(design, averages, stratum, column)
-                found = list(_tests(cells, design, self._regions is not None))
-                other = measure.removesuffix(TRIMMED) + SURROGATE
-                if measure.endswith(TRIMMED) and other in averages.measures:
-                    twin = averages.measures.index(other)
-                    found += _against_surrogates(cells, _cells(design, averages, stratum, twin))
+            for stratum, members in design.members().items():
+                cells = _cells(members, averages, stratum, column)
                 means += [(measure, *stratum, *row) for row in _means(cells, design.control)]
-                tests += [(measure, *stratum, *row) for row in found]
+            for stratum, placed in _all_tests(design, averages, column, self._regions is not None):
+                region, level, own = placed
+                places += [(measure, *stratum, region, level)] * len(own)
+                tests += own
             subjects += [
                 (measure, *cell.stratum, *cell[1:], values[column], averages.windows[cell][column])
                 for cell, values in averages.values.items()
             ]
+        corrected = zip(places, _statistics.corrected(tests), strict=True)
         parameters = windows.parameters | {"study": self._as_dict(notices)}
 
         def table(rows: list[tuple[Any, ...]], *names: str) -> Table:
@@ -191,7 +237,7 @@ class Plan:
 
         return Study(
             table(means, *_MEANS),
-            table(tests, *Test._fields),
+            table([(*place, *test) for place, test in corrected], *Test._fields),
             table(subjects, "subject", "value", "windows"),
             windows,
             notices,
@@ -205,9 +251,11 @@ class Plan:
             "compare": design.compare,
             "control": design.control,
             "by": design.by,
+            "groups": design.groups or None,
+            "understood": self.understood,
             "exclude": self._exclude,
             "design": [
-                {"file": str(entry.path), "subject": entry.subject, design.compare: entry.level}
+                {"file": str(entry.path), "subject": entry.individual, design.compare: entry.level}
                 | dict(zip(design.by, entry.stratum, strict=True))
                 | {n: s for n in ("start_s", "end_s") if math.isfinite(s := getattr(entry, n))}
                 for entry in design.entries
@@ -225,19 +273,52 @@ def study(
     control: str | int | None = None,
     compare: str = "condition",
     by: str | Sequence[str] = (),
+    groups: str | None = None,
+    paired: bool | None = None,
     exclude: str | Sequence[str] = (),
     table: Table | str | os.PathLike[str] | None = None,
     **choices: Any,
 ) -> Study:
-    """Means ± SEM, ratios to control and tests, with the subject as the unit.
+    """Compares conditions across subjects: means ± SEM, ratios to control, and tests.
 
-    `design` has the columns file, subject and condition, and `regions` has channel and region.
-    Each is a path, a Table, a DataFrame, a dict of columns or a list of dicts; `regions` may also
-    be {channel: region}. Without it each channel stands alone. The values of the column `compare`
-    are compared, apart for each value of those in `by`. `control` is "control", or else the first.
+    Parameters
+    ----------
+    design : path, Table, DataFrame, dict of columns or list of dicts
+        A row for each file, with the columns file, subject and condition. The columns start_s and
+        end_s choose a stretch of the file, in seconds.
+    regions : table or dict, optional
+        The columns channel and region, or {channel: region}. Without it each channel stands alone.
+    control : str or int, optional
+        The condition that others are compared with: by default "control", or else the first.
+    compare : str
+        The column whose values are compared.
+    by : str or sequence of str
+        Columns for each of whose values the comparison is made apart.
+    groups : str, optional
+        A column that sorts subjects into groups, such as genotypes, each of which goes through all
+        the conditions. It adds the mixed ANOVA.
+    paired : bool, optional
+        Whether one name in two conditions is one subject. By default it is, but a design in which
+        most subjects would have no partner is refused.
+    exclude : str or sequence of str
+        Flags whose windows are left out: any of "clipped", "artefact" and "settling".
+    table : Table or path, optional
+        Windows that `analyze` has already measured.
+    **choices
+        The arguments of `analyze`, with which the files are measured unless `table` is given.
 
-    The files are analysed with `choices`, which are those of `analyze`, unless `table` is given.
+    Returns
+    -------
+    Study
+        Judge a test by its `p_corrected`, which allows for all the study's tests.
 
+    Raises
+    ------
+    ValueError
+        If the design is ambiguous, or its groups differ in sample rate, filters or window.
+
+    Examples
+    --------
     >>> files = {"file": ["a", "b", "c", "d"]}
     >>> windows = files | {"channel": ["Cz"] * 4, "start_s": [0] * 4, "flags": [""] * 4}
     >>> design = files | {"subject": [1, 1, 2, 2], "condition": ["awake", "asleep"] * 2}
@@ -246,7 +327,7 @@ def study(
     lz       Cz      awake      2   0.7   0.1      1          0
     lz       Cz      asleep     2  0.45  0.15  0.625      0.125
     """
-    plan = Plan(design, regions, control, compare, by, exclude)
+    plan = Plan(design, regions, control, compare, by, exclude, groups, paired)
     if table is None:
         table, run = plan.job(**choices).table(Observer())
         warn_of_failures(run.failures)

@@ -13,6 +13,7 @@ from cortexity.analysis._inputs import name_of
 from cortexity.analysis._table import Table
 from cortexity.reference._arguments import Floats
 from cortexity.studies._design import Design, Entry, Regions
+from cortexity.studies._footing import check_footing
 
 EXCLUDABLE = ("clipped", "artefact", "settling")
 _ROUNDING_S = 1e-6
@@ -48,7 +49,7 @@ class _Files:
         self._channels: dict[str, dict[str, list[int]]] = {}
         for (file, channel), rows in rows_by(table["file"], table["channel"]).items():
             self._channels.setdefault(file, {})[channel] = rows
-        self._about = {about["file"]: about for about in table.parameters.get("files", [])}
+        self.about = {about["file"]: about for about in table.parameters.get("files", [])}
         failed = [failure["file"] for failure in table.parameters.get("failures", [])]
         self._names = {Path(name).resolve(): name for name in [*self._channels, *failed]}
 
@@ -65,13 +66,13 @@ class _Files:
 
     def numbers(self, name: str) -> dict[str, int]:
         """Each channel's place in its file, from 1."""
-        if about := self._about.get(name):
+        if about := self.about.get(name):
             return dict(zip(about["channels"], about["channel_numbers"], strict=True))
         return {label: number for number, label in enumerate(self._channels.get(name, ()), 1)}
 
     def rows(self, entry: Entry, name: str) -> Iterator[tuple[str, NDArray[Any]]]:
         """Of each channel, the windows that lie wholly within the entry's stretch."""
-        about = self._about.get(name)
+        about = self.about.get(name)
         if not about and name in self._channels and np.isfinite(entry.end_s):
             raise ValueError("end_s needs the windows' length; put the table's .json beside it")
         last = entry.end_s - (about["window"] / about["rate"] if about else 0)
@@ -104,13 +105,17 @@ def average(
         channels: dict[Cell, list[Floats]] = {}
         for label, rows in files.rows(entry, name):
             if region := (label if placed is None else placed.get(label)):
-                cell = Cell(entry.stratum, region, entry.level, entry.subject)
+                cell = Cell(entry.stratum, region, entry.level, entry.individual)
                 channels.setdefault(cell, []).append(_mean(values[rows]))
                 windows[cell] = windows.get(cell, 0) + np.isfinite(values[rows]).sum(axis=0)
         for cell, own in channels.items():
             means.setdefault(cell, []).append(_mean(own))
         if not np.isfinite([_mean(own) for own in channels.values()]).any():
             notices.append(f"{entry.place} has no window with a value")
+    known = {e: files.about[name] for e in design.entries if (name := files.name(e)) in files.about}
+    titles = table.parameters.get("titles", {})
+    units_matter = any("{unit}" in titles[name]["unit"] for name in measures if name in titles)
+    notices += check_footing(design, known, units_matter)
     notices += regions.misfits() if regions else []
     found = list(dict.fromkeys(cell.region for cell in means))
     names = [name for name in regions.names if name in found] if regions else found

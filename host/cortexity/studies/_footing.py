@@ -1,0 +1,59 @@
+"""Whether the files that are compared were measured alike. If not, that alone can be an effect."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from cortexity.studies._design import Design, Entry
+
+About = Mapping[str, Any]  # what a table's parameters say of one file
+
+_RATE_DIGITS = 4  # a rate that is worked out from a file's clock differs beyond these
+
+
+def _facts(about: About, units_matter: bool) -> Iterator[tuple[str, str, str]]:
+    """What must be alike: its name, its value in this file, and how to make it alike."""
+    rate = float(f"{about['rate']:.{_RATE_DIGITS}g}")
+    yield "sample rate", f"{rate:g} Hz", "bring all to the lowest rate with --resample HZ"
+    yield "window", f"{about['window']} samples", "analyse all with one --window"
+    for name in ("highpass", "lowpass", "notch"):
+        value = f"{about[name]:g} Hz" if about.get(name) else "none"
+        yield f"{name} filter", value, f"analyse all with one --{name} that fits every rate"
+    if units_matter:
+        units = "/".join(sorted({unit or "no unit" for unit in about["units"]}))
+        yield "unit", units, "convert the files to one unit, or choose measures that have none"
+
+
+def _shares(values: list[str]) -> frozenset[tuple[str, Fraction]]:
+    return frozenset((value, Fraction(n, len(values))) for value, n in Counter(values).items())
+
+
+def check_footing(design: Design, files: Mapping[Entry, About], units_matter: bool) -> list[str]:
+    """Refuses groups that differ. Files may, if every group has the same mix: that is a notice."""
+    found: dict[tuple[str, str], dict[tuple[str, ...], dict[str, list[str]]]] = {}
+    for entry, about in files.items():
+        group, family = design.group_of(entry), design.family_of(entry)
+        for name, value, remedy in _facts(about, units_matter):
+            groups = found.setdefault((name, remedy), {}).setdefault(family, {})
+            groups.setdefault(f"{group} {entry.level}".strip(), []).append(value)
+    notices = []
+    for (name, remedy), families in found.items():
+        for groups in families.values():
+            if len({_shares(values) for values in groups.values()}) > 1:
+                listed = "; ".join(f"{group}: {_counted(own)}" for group, own in groups.items())
+                raise ValueError(
+                    f"the groups differ in their {name} ({listed}), and that alone would change "
+                    f"the measures; {remedy}"
+                )
+        values = [v for groups in families.values() for own in groups.values() for v in own]
+        if len(set(values)) > 1:
+            notices.append(
+                f"the files differ in their {name} ({_counted(values)}), though groups that are "
+                f"compared have the same mix; to be safe, {remedy}"
+            )
+    return notices
+
+
+def _counted(values: list[str]) -> str:
+    return ", ".join(f"{count} with {value}" for value, count in Counter(values).items())
