@@ -19,7 +19,7 @@ PACKAGES += gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 endif
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo install test test-install test-release toolchain packages lint lint-ports format bench clean
+.PHONY: demo install test test-install test-release toolchain packages lint lint-ports format bench null-studies clean
 
 demo: install
 	$(BIN)/cortexity demo
@@ -78,6 +78,10 @@ format: $(VENV)/extra-lint
 
 bench: $(VENV)/extra-bench
 	$(BIN)/cortexity bench $(if $(CORTEXITY_RECORDINGS),--input "$(CORTEXITY_RECORDINGS)/bonn" --rate 173.61)
+
+# How often a study with no effect reports one. It takes about five minutes.
+null-studies: $(VENV)/extra-test
+	$(BIN)/python tests/benchmarks/null_studies.py
 
 clean:
 	rm -rf $(VENV) build host/*.egg-info host/cortexity/native/*.so

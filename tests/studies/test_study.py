@@ -8,6 +8,7 @@ from pytest import approx  # noqa: PT013
 
 import cortexity
 from cortexity import Table, study
+from support.studies import one, windows
 
 
 def made(values, *, paired, **choices):
@@ -20,17 +21,7 @@ def made(values, *, paired, **choices):
                 {"file": file, "subject": number if paired else file, "condition": condition}
             )
             rows += [(file, f"C{c}", 0, "", v) for c, v in enumerate(np.ravel(channels), 1)]
-    return study(design, table=windows(rows), **choices)
-
-
-def windows(rows):
-    names = "file", "channel", "start_s", "flags", "x"
-    return Table(dict(zip(names, zip(*rows, strict=True), strict=True)))
-
-
-def one(table, **values):
-    [row] = table.where(**values).rows()
-    return row
+    return study(design, table=windows(rows), paired=len(values) > 1 and paired, **choices)
 
 
 def two_sided_p_of_t2(t):

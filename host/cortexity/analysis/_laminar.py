@@ -28,6 +28,7 @@ class Trials(NamedTuple):
     text: str
     before_s: float
     after_s: float
+    within_s: tuple[float, float] = (-math.inf, math.inf)
 
 
 class Sink(NamedTuple):
@@ -55,16 +56,18 @@ class Profile:
     times: Floats | None
     trials: int | None
     notices: list[str]
+    rate: float = math.nan
 
-    def strongest_sink(self) -> Sink | None:
-        """After the stimulus, where there is one."""
+    def strongest_sink(self, row: int | None = None) -> Sink | None:
+        """Of one row, or of all. It is sought after the stimulus, where there is one."""
         first = 0 if self.times is None else int(np.searchsorted(self.times, 0))
-        searched = self.density[:, first:]
+        searched = self.density[slice(None) if row is None else [row], first:]
         if not (searched < 0).any():
             return None
-        row, column = divmod(int(np.nanargmin(searched)), searched.shape[1])
+        place, column = divmod(int(np.nanargmin(searched)), searched.shape[1])
+        row = place if row is None else row
         time = None if self.times is None else float(self.times[first + column])
-        depth, value = float(self.depths[row]), float(searched[row, column])
+        depth, value = float(self.depths[row]), float(searched[place, column])
         return Sink(self.channels[row], depth, first + column, time, value)
 
     def write(self, file: TextIO) -> None:
@@ -107,7 +110,10 @@ def _onsets(recording: Recording, text: str) -> list[float]:
 
 
 def trial_average(recording: Recording, trials: Trials, notices: list[str]) -> Evoked:
-    onsets = _onsets(recording, trials.text)
+    start, end = trials.within_s
+    onsets = [s for s in _onsets(recording, trials.text) if start <= s <= end - trials.after_s]
+    if not onsets:
+        raise ValueError(f"no whole trial lies between {start:g} and {end:g} s")
     evoked = average_trials(
         recording.data,
         rate=recording.rate,
@@ -169,6 +175,7 @@ def profile(
         channels=recording.channels[step:-step],
         depths=depths,
         times=times if timed else None,
+        rate=recording.rate,
         trials=count,
         notices=notices,
     )

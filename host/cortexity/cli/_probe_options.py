@@ -4,11 +4,10 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from cortexity.cli._options import Group, add_time
+from cortexity.reference._laminar import AFTER_S, BEFORE_S
 
 if TYPE_CHECKING:
     from cortexity.analysis._laminar import Trials
-
-_BEFORE_S, _AFTER_S = 0.01, 1.0
 
 
 def add_probe(group: Group, *, required: bool) -> None:
@@ -34,16 +33,16 @@ def add_probe(group: Group, *, required: bool) -> None:
         metavar="TEXT",
         help="first average the trials that start at annotations: all, or those that read TEXT",
     )
-    add_time(group, "--before", f"a trial's baseline before its onset; default: {_BEFORE_S:g}s")
-    add_time(group, "--after", f"a trial's length after its onset; default: {_AFTER_S:g}s")
+    add_time(group, "--before", f"a trial's baseline before its onset; default: {BEFORE_S:g}s")
+    add_time(group, "--after", f"a trial's length after its onset; default: {AFTER_S:g}s")
 
 
 def trials(args: Namespace) -> "Trials | None":
     from cortexity.analysis._laminar import Trials
 
     if args.trials is not None:
-        before = _BEFORE_S if args.before is None else args.before
-        return Trials(args.trials, before, _AFTER_S if args.after is None else args.after)
+        before = BEFORE_S if args.before is None else args.before
+        return Trials(args.trials, before, AFTER_S if args.after is None else args.after)
     if args.before is not None or args.after is not None:
         raise ValueError("--before and --after describe trials; add --trials")
     return None

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import cast
 
 from cortexity.base._writing import check_can_write
 from cortexity.papers._attractors import known_attractors
@@ -15,9 +16,8 @@ _IMAGE_ENDINGS = (".png", ".svg", ".pdf")
 
 def _check(name: str) -> Callable[[], Reproduction]:
     module, function = name.split("-")
-    check: Callable[[], Reproduction]
     check = getattr(import_module(f"cortexity.papers._{module}"), function)
-    return check
+    return cast(Callable[[], Reproduction], check)
 
 
 PARTS = {name: _check(name) for paper in PAPERS.values() for name in paper.checks}

@@ -16,6 +16,7 @@ from cortexity.reference._arguments import (
     check_whole,
 )
 
+BEFORE_S, AFTER_S = 0.01, 1.0
 _MV_PER_MM2 = 1e3  # in one µV/µm²
 
 
@@ -54,8 +55,8 @@ def average_trials(
     *,
     rate: float,
     onsets: ArrayLike | None = None,
-    before: float = 0.01,
-    after: float = 1.0,
+    before: float = BEFORE_S,
+    after: float = AFTER_S,
 ) -> Evoked:
     """The mean of the trials, less its own mean over the `before` seconds before the stimulus.
 

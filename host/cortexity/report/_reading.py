@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cortexity.analysis._analyze import check_recipe
 from cortexity.analysis._gaps import LONG_GAP, Leaps, shortened, window_numbers
-from cortexity.analysis._recipe import Options, Recipe, make_recipe
+from cortexity.analysis._recipe import Recipe, make_recipe
 from cortexity.analysis._registry import ALL
 from cortexity.analysis._table import Table
 from cortexity.analysis._windows import Batch, Framing, batches
@@ -25,6 +25,7 @@ from cortexity.plots._trends import is_flagged
 from cortexity.reference._arguments import Floats
 from cortexity.reference._spectra import Spectrogram, spectrogram
 from cortexity.reference._wavelets import wavelet_clean
+from cortexity.settings._papers import Options
 
 Span = tuple[float, float]  # seconds
 

@@ -18,7 +18,7 @@ from cortexity.base._channels import Choice
 from cortexity.base._extras import require
 from cortexity.base._writing import check_can_write
 from cortexity.reference._arguments import check_choice
-from cortexity.studies import _statistics
+from cortexity.studies import _evoked, _statistics
 from cortexity.studies._design import Design, Regions, read_design, understood
 from cortexity.studies._statistics import Group, Test
 from cortexity.studies._subjects import EXCLUDABLE, Averages, Cell, average
@@ -183,6 +183,17 @@ class Plan:
                 f"the results have a column {min(taken)!r} of their own; rename the design's"
             )
 
+    def _check_files(self) -> None:
+        for place, path, *_ in self._design.entries:
+            if not path.exists():
+                raise FileNotFoundError(
+                    f"{place}: there is no file {path}; paths lead from the table's folder"
+                )
+
+    def sinks(self, **probe: Any) -> Table:
+        self._check_files()
+        return _evoked.sinks(self._design, **probe)
+
     def job(
         self,
         *,
@@ -194,11 +205,7 @@ class Plan:
         **recipe: Any,
     ) -> Job:
         """The arguments are those of `analyze`."""
-        for place, path, *_ in self._design.entries:
-            if not path.exists():
-                raise FileNotFoundError(
-                    f"{place}: there is no file {path}; paths lead from the table's folder"
-                )
+        self._check_files()
         recipe["smooth"] = ()
         paths = {entry.path.resolve(): entry.path for entry in self._design.entries}
         reading = Reading(rate=rate, channels=channels, variable=variable)
@@ -306,6 +313,9 @@ def study(
         Windows that `analyze` has already measured.
     **choices
         The arguments of `analyze`, with which the files are measured unless `table` is given.
+        With `spacing`, in µm, the files are of a laminar probe, and each layer's evoked sink is
+        measured instead. `step` is then as for `csd`, and `before` and `after` as for
+        `average_trials`. `trials` is the text of the stimuli's annotations, or "" for all.
 
     Returns
     -------
@@ -328,7 +338,9 @@ def study(
     lz       Cz      asleep     2  0.45  0.15  0.625      0.125
     """
     plan = Plan(design, regions, control, compare, by, exclude, groups, paired)
-    if table is None:
+    if table is None and "spacing" in choices:
+        table = plan.sinks(**choices)
+    elif table is None:
         table, run = plan.job(**choices).table(Observer())
         warn_of_failures(run.failures)
     elif choices:

@@ -13,6 +13,7 @@ from cortexity.analysis._inputs import name_of
 from cortexity.analysis._table import Table
 from cortexity.reference._arguments import Floats
 from cortexity.studies._design import Design, Entry, Regions
+from cortexity.studies._evoked import SINK_AMPLITUDE
 from cortexity.studies._footing import check_footing
 
 EXCLUDABLE = ("clipped", "artefact", "settling")
@@ -39,6 +40,14 @@ def _mean(values: Floats | list[Floats]) -> Floats:
     counts = known.sum(axis=0)
     means: Floats = np.where(known, values, 0).sum(axis=0) / np.where(counts, counts, np.nan)
     return means
+
+
+def _of_region(channels: list[Floats], measures: list[str]) -> Floats:
+    """A layer's sink is its strongest contact's: the others' latencies may be those of noise."""
+    if SINK_AMPLITUDE not in measures:
+        return _mean(channels)
+    column = measures.index(SINK_AMPLITUDE)
+    return min(channels, key=lambda values: np.nan_to_num(values[column]))
 
 
 class _Files:
@@ -109,7 +118,7 @@ def average(
                 channels.setdefault(cell, []).append(_mean(values[rows]))
                 windows[cell] = windows.get(cell, 0) + np.isfinite(values[rows]).sum(axis=0)
         for cell, own in channels.items():
-            means.setdefault(cell, []).append(_mean(own))
+            means.setdefault(cell, []).append(_of_region(own, measures))
         if not np.isfinite([_mean(own) for own in channels.values()]).any():
             notices.append(f"{entry.place} has no window with a value")
     known = {e: files.about[name] for e in design.entries if (name := files.name(e)) in files.about}

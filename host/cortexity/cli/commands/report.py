@@ -24,7 +24,7 @@ EXAMPLE = "night.edf -o night.html --figures figures --format pdf"
 
 _OF_A_PROBE = ("first_depth", "step", "trials", "before", "after")
 _OF_A_RECORDING = ("span", "at", "focus", "detect", "no_proof", "spacing", *_OF_A_PROBE)
-_OF_A_DESIGN = ("regions", "control", "compare", "by", "exclude")
+_OF_A_DESIGN = ("regions", "control", "compare", "by", "exclude", "groups", "paired")
 _OF_READING = ("rate", "channels", "variable", "scheduler")
 
 
@@ -95,7 +95,9 @@ def _document(args: Namespace, observer: "Observer") -> "Document":
             raise ValueError("a recipe cannot change saved results; name the study's design")
         return _study.of_saved(folder)
     compare, by, exclude = args.compare or "condition", args.by or "", args.exclude or ""
-    plan = Plan(args.file, args.regions, args.control, compare, by, exclude)
+    plan = Plan(
+        args.file, args.regions, args.control, compare, by, exclude, args.groups, args.paired
+    )
     job = plan.job(**choices, **{name: getattr(args, name) for name in (*_OF_READING, "workers")})
     windows, done = job.table(observer)
     found = plan.conclude(windows)
