@@ -12,6 +12,7 @@ from support.studies import one, windows
 
 ABOUT = {"rate": 250.0, "window": 500, "highpass": 0.3, "lowpass": 70.0, "notch": 0.0}
 ABOUT |= {"units": ["µV"], "channels": ["C"], "channel_numbers": [1], "notices": []}
+ABOUT["prefilters"] = ["HP:0.1Hz LP:200Hz"]
 
 
 def compared(*changes):
@@ -29,6 +30,10 @@ def compared(*changes):
         ({"window": 1000}, "window.*--window"),
         ({"lowpass": 0.0}, "lowpass filter"),
         ({"notch": 50.0}, "notch filter"),
+        (
+            {"prefilters": ["HP: 0.1 Hz LP:30Hz"]},
+            "recorder's filters .a: 2 with none; b: 2 with LP 30",
+        ),
         ({"units": [""]}, "unit"),
     ],
 )
@@ -43,6 +48,19 @@ def test_groups_must_be_measured_alike(change, words):
 
 def test_rates_that_differ_by_a_clocks_rounding_are_alike():
     assert compared({}, {}, {"rate": 250.001}, {"rate": 249.998}).notices == []
+
+
+def test_resampling_and_a_narrower_band_give_a_common_footing(folder, random):
+    edfio = pytest.importorskip("edfio")
+    for name, rate, corner in [("slow", 250, 100), ("fast", 500, 200)]:
+        x, prefilter = random.normal(0, 20, 30 * rate), f"HP:0.1Hz LP:{corner}Hz"
+        edfio.Edf([edfio.EdfSignal(x, rate, prefiltering=prefilter)]).write(f"{name}.edf")
+    design = {"file": ["slow.edf", "fast.edf"], "subject": [1, 2], "condition": "ab"}
+    with pytest.raises(ValueError, match="sample rate"):
+        study(design)
+    with pytest.raises(ValueError, match="recorder's filters"):
+        study(design, resample=250)
+    assert study(design, resample=250, lowpass=45).notices == []
 
 
 def timed(headings, *cells):

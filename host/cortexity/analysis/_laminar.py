@@ -4,11 +4,10 @@ import csv
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 
-from cortexity.base._channels import Choice
 from cortexity.base._formulas import as_text
 from cortexity.base._writing import check_can_write, replacing, utf8
 from cortexity.files._read import read
@@ -136,17 +135,16 @@ def profile(
     first_depth: float | None = None,
     trials: Trials | None = None,
     rate: float | None = None,
-    channels: Choice = None,
-    variable: str | None = None,
+    **reading: Any,
 ) -> Profile:
-    """The CSD of a file as it stands, or of the mean of its `trials`."""
+    """The CSD of a file as it stands, or of the mean of its `trials`. The rest is for `read`."""
     try:
-        recording, timed = read(path, rate, channels=channels, variable=variable), True
+        recording, timed = read(path, rate, **reading), True
     except NoRateError:
         if trials:
             raise
         # A derivative in depth needs no rate, so times are left out and the 1 is never used.
-        recording, timed = read(path, 1, channels=channels, variable=variable), False
+        recording, timed = read(path, 1, **reading), False
 
     notices = list(recording.notices)
     if not timed:

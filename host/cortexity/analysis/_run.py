@@ -236,6 +236,7 @@ class Run:
             "channels": [source.channels[row] for row in rows],
             "channel_numbers": [row + 1 for row in rows],
             "units": [source.units[row] for row in rows],
+            "prefilters": [source.prefilters[row] for row in rows if source.prefilters],
             "window": framing.window,
             "hop": framing.hop,
             "windows": framing.count(int(source.samples)),

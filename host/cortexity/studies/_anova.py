@@ -4,7 +4,6 @@ Each effect within subjects is a set of orthonormal contrasts of a subject's val
 regressed on the groups. Groups count alike whatever their sizes (sums of squares of type III).
 """
 
-import functools
 import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -36,7 +35,10 @@ def _contrasts(levels: Sequence[int], varied: Sequence[int]) -> Floats:
 
     bases = [helmert(count, full=True) for count in levels]
     parts = [basis[1:] if factor in varied else basis[:1] for factor, basis in enumerate(bases)]
-    return np.asarray(functools.reduce(np.kron, parts, np.ones((1, 1))))
+    contrasts: Floats = np.ones((1, 1))
+    for part in parts:
+        contrasts = np.kron(contrasts, part)
+    return contrasts
 
 
 def _residuals(scores: Floats, predictors: Floats) -> Floats:

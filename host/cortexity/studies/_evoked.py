@@ -8,9 +8,11 @@ from cortexity.analysis._inputs import name_of
 from cortexity.analysis._laminar import Profile, Trials, profile
 from cortexity.analysis._run import VERSIONS
 from cortexity.analysis._table import Table
+from cortexity.files._source import FILE_OPTIONS
 from cortexity.reference._laminar import AFTER_S, BEFORE_S
 from cortexity.studies._design import Design, Entry
 
+READING = ("rate", "channels", *FILE_OPTIONS)
 SINK_AMPLITUDE = "sink_amplitude"
 _TITLES = {
     SINK_AMPLITUDE: {"title": "Sink amplitude", "unit": "mV/mm²"},
@@ -43,7 +45,7 @@ def sinks(
     **reading: Any,
 ) -> Table:
     """A row for each entry and contact, with the peak of that contact's sink."""
-    if others := sorted(reading.keys() - {"rate", "channels", "variable"}):
+    if others := sorted(reading.keys() - {*READING}):
         raise ValueError(f"--spacing compares evoked sinks, to which {others[0]} does not apply")
     cut = None if trials is None else Trials(trials, before, after)
     rows, files = [], {}

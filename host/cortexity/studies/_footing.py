@@ -1,5 +1,6 @@
 """Whether the files that are compared were measured alike. If not, that alone can be an effect."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -10,6 +11,22 @@ from cortexity.studies._design import Design, Entry
 About = Mapping[str, Any]  # what a table's parameters say of one file
 
 _RATE_DIGITS = 4  # a rate that is worked out from a file's clock differs beyond these
+_PREFILTER = re.compile(r"\b(HP|LP|N)\w*\s*:?\s*(\d+(?:[.,]\d+)?|\.\d+)\s*(k?)", re.IGNORECASE)
+
+
+def _still_showing(prefilters: list[str], about: About) -> str:
+    """The recorder's filters, unless they are hidden by ours, which lie an octave within."""
+    lowest, highest = about["highpass"] / 2, 2 * about["lowpass"] or about["rate"] / 2
+    found = {
+        (kind.upper(), float(number.replace(",", ".")) * (1000 if kilo else 1))
+        for kind, number, kilo in _PREFILTER.findall(" ".join(prefilters))
+    }
+    showing = [
+        f"{kind} {hertz:g} Hz"
+        for kind, hertz in sorted(found - {("N", about["notch"])})
+        if lowest < hertz < min(highest, about["rate"] / 2)
+    ]
+    return " and ".join(showing) or "none"
 
 
 def _facts(about: About, units_matter: bool) -> Iterator[tuple[str, str, str]]:
@@ -20,6 +37,11 @@ def _facts(about: About, units_matter: bool) -> Iterator[tuple[str, str, str]]:
     for name in ("highpass", "lowpass", "notch"):
         value = f"{about[name]:g} Hz" if about.get(name) else "none"
         yield f"{name} filter", value, f"analyse all with one --{name} that fits every rate"
+    if any(prefilters := about.get("prefilters", [])):
+        remedy = (
+            "filter all with a --highpass and --lowpass an octave within those, or that --notch"
+        )
+        yield "recorder's filters", _still_showing(prefilters, about), remedy
     if units_matter:
         units = "/".join(sorted({unit or "no unit" for unit in about["units"]}))
         yield "unit", units, "convert the files to one unit, or choose measures that have none"

@@ -14,12 +14,12 @@ from cortexity.analysis._recipe import make_recipe
 from cortexity.analysis._registry import SURROGATE, TRIMMED
 from cortexity.analysis._run import Observer
 from cortexity.analysis._table import Table
-from cortexity.base._channels import Choice
 from cortexity.base._extras import require
 from cortexity.base._writing import check_can_write
 from cortexity.reference._arguments import check_choice
 from cortexity.studies import _evoked, _statistics
 from cortexity.studies._design import Design, Regions, read_design, understood
+from cortexity.studies._evoked import READING
 from cortexity.studies._statistics import Group, Test
 from cortexity.studies._subjects import EXCLUDABLE, Averages, Cell, average
 
@@ -194,21 +194,12 @@ class Plan:
         self._check_files()
         return _evoked.sinks(self._design, **probe)
 
-    def job(
-        self,
-        *,
-        rate: float | None = None,
-        channels: Choice = None,
-        variable: str | None = None,
-        workers: int = -1,
-        scheduler: str | None = None,
-        **recipe: Any,
-    ) -> Job:
+    def job(self, *, workers: int = -1, scheduler: str | None = None, **recipe: Any) -> Job:
         """The arguments are those of `analyze`."""
+        reading = Reading(**{name: recipe.pop(name) for name in READING if name in recipe})
         self._check_files()
         recipe["smooth"] = ()
         paths = {entry.path.resolve(): entry.path for entry in self._design.entries}
-        reading = Reading(rate=rate, channels=channels, variable=variable)
         return Job(
             inputs=[file_input(path, reading) for path in paths.values()],
             recipe=make_recipe(**recipe),

@@ -3,10 +3,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from cortexity.cli._options import add_output, add_signal, add_variable
+from cortexity.cli._options import add_output, add_reading, add_signal
 from cortexity.cli._probe_options import add_probe, trials
-from cortexity.cli._shared import tell
+from cortexity.cli._shared import given, tell
 from cortexity.cli.commands import Topic
+from cortexity.files._source import FILE_OPTIONS
 
 TOPIC = Topic.RECORDINGS
 DOES = "find the current source density along a laminar probe"
@@ -19,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_output(parser, "OUT.csv", "default: standard output")
     add_probe(parser.add_argument_group("the probe"), required=True)
     parser.set_defaults(step=2)
-    add_variable(parser)
+    add_reading(parser)
     add_signal(parser)
 
 
@@ -37,7 +38,7 @@ def run(args: Namespace) -> int:
         trials=averaged,
         rate=args.rate,
         channels=args.channels,
-        variable=args.variable,
+        **given(args, FILE_OPTIONS),
     )
     if args.output:
         found.save(args.output)

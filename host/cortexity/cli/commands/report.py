@@ -12,6 +12,7 @@ from cortexity.cli._probe_options import add_probe, trials
 from cortexity.cli._shared import given, given_for, tell
 from cortexity.cli._stream_options import add_detect
 from cortexity.cli.commands import Topic
+from cortexity.files._source import FILE_OPTIONS
 from cortexity.live._words import printable
 
 if TYPE_CHECKING:
@@ -98,7 +99,7 @@ def _document(args: Namespace, observer: "Observer") -> "Document":
     plan = Plan(
         args.file, args.regions, args.control, compare, by, exclude, args.groups, args.paired
     )
-    job = plan.job(**choices, **{name: getattr(args, name) for name in (*_OF_READING, "workers")})
+    job = plan.job(**choices, **given(args, (*_OF_READING, *FILE_OPTIONS, "workers")))
     windows, done = job.table(observer)
     found = plan.conclude(windows)
     return _study.of_study(args.file, found.subjects, found.means, found.tests, not done.failures)

@@ -9,6 +9,7 @@ from cortexity.cli._options import add_output
 from cortexity.cli._probe_options import add_probe
 from cortexity.cli._shared import given, tell
 from cortexity.cli.commands import Topic
+from cortexity.files._source import FILE_OPTIONS
 from cortexity.live._words import printable
 
 TOPIC = Topic.RECORDINGS
@@ -46,7 +47,7 @@ def run(args: Namespace) -> int:
     probe = given(args, ("spacing", "step", "trials", "before", "after"))
     if probe and args.spacing is None:
         raise ValueError(f"--{next(iter(probe))} is for evoked sinks; add the probe's --spacing")
-    choices = recipe_choices(args) | given(args, ("rate", "channels", "variable", "scheduler"))
+    choices = recipe_choices(args) | given(args, ("rate", "channels", *FILE_OPTIONS, "scheduler"))
     if args.table and (choices or probe):
         raise ValueError("--table is already analysed; give the recipe to `cortexity analyze`")
     job = None if args.table or probe else plan.job(**choices, workers=args.workers)
