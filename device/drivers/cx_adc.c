@@ -14,8 +14,8 @@ const char *cx_adc_describe_front_end(const cx_adc_options *options, unsigned bi
         return "the reference must be 1000 to 5500 mV";
     }
     if (options->lead_off_na != 0 || options->signal != CX_SIGNAL_ELECTRODES ||
-        options->differential != 0) {
-        return "only the ADS1299 has lead-off, test and shorted signals, and differential inputs";
+        (options->differential | options->srb2 | options->fixed_bias) != 0) {
+        return "only the ADS1299 has lead-off, test signals, and options for reference and bias";
     }
     int64_t gain = options->gain;
     int64_t supply = cx_divide(options->reference_mv, span_mv, bits);

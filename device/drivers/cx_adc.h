@@ -30,6 +30,8 @@ typedef struct {
     void (*wait_us)(void *context, uint32_t us);
     uint32_t (*now_us)(void *context); /* the low 32 bits of the core's clock */
     bool (*marker)(void *context);     /* the level of the marker pin; NULL if there is none */
+    /* Sets SPI's clock to at most this. With NULL, keep it at 500 kHz for an ADS1299. */
+    void (*set_spi_hz)(void *context, uint32_t hz);
 } cx_bus;
 
 typedef struct {
@@ -38,8 +40,16 @@ typedef struct {
     uint32_t reference_mv; /* not ADS1299: the supply, at half of which the front end rests */
     uint32_t lead_off_na;  /* ADS1299: 0, 6 or 24 */
     uint32_t signal;       /* ADS1299: a cx_adc_signal */
-    uint32_t differential; /* ADS1299: 1 for a pair of electrodes an input, 0 for SRB1 */
+    uint32_t differential; /* ADS1299: 1 for a pair of electrodes an input, 0 for one reference */
+    uint32_t srb2;         /* ADS1299: 1 if that reference is on SRB2, and the electrodes on INxN */
+    uint32_t fixed_bias;   /* ADS1299: 1 holds the bias electrode at mid-supply, with no loop */
 } cx_adc_options;
+
+/* What `start` finds out about the chips. */
+typedef struct {
+    uint8_t ids[2]; /* as each last gave it */
+    bool repeats;   /* a frame can be read twice at the fastest clock */
+} cx_adc_findings;
 
 typedef struct cx_adc_driver cx_adc_driver;
 
@@ -47,8 +57,9 @@ typedef struct {
     const cx_adc_driver *driver;
     cx_bus bus;
     cx_adc_options options;
-    uint8_t signal; /* of this stream: a cx_adc_signal */
-    uint32_t used;  /* bit i is input i */
+    uint8_t signal;            /* of this stream: a cx_adc_signal */
+    uint32_t used;             /* bit i is input i */
+    cx_adc_findings *findings; /* may be NULL, and an ADS1299 is then read slowly */
 } cx_adc;
 
 struct cx_adc_driver {
@@ -56,8 +67,8 @@ struct cx_adc_driver {
      * says why it refuses the options.
      */
     const char *(*describe)(const cx_adc_options *options, cx_board *board, cx_input *input);
-    /* These return CX_END_NONE or a fault. `start` may block for half a second. It and `stop` may
-     * be NULL.
+    /* These return CX_END_NONE or a fault. `start` may block for half a second, or for two if a
+     * chip is slow to answer. It and `stop` may be NULL.
      */
     cx_end (*start)(const cx_adc *adc);
     cx_end (*read)(const cx_adc *adc, int32_t *counts, uint32_t *lead_off);
@@ -67,7 +78,7 @@ struct cx_adc_driver {
     uint32_t spi_mode;
 };
 
-/* 8 inputs, or 16 from two chips on one clock. START is tied low and DAISY_IN to ground. */
+/* 4, 6 or 8 inputs, as the chip has, or 16 from two chips on one clock. */
 extern const cx_adc_driver cx_ads1299;
 
 /* 1 to 4 inputs against ground, at address 0x48 on a bus of 400 kHz. */

@@ -4,15 +4,17 @@
 #include "cx_fixed.h"
 
 #define CHIP_INPUTS 8U
-#define FRAME_SIZE ((size_t)27)
 #define RATE (250U * CX_MICROHERTZ)
+#define FRAME_HZ 4000000U
+#define REGISTER_HZ 500000U /* owners have found commands unreliable from 2 MHz */
 
 /* The waits allow for a clock that is 2.5 % slow. */
 #define POWER_UP_US 135000
 #define RESET_US 10
 #define REFERENCE_US 150000
+#define FIRST_FRAME_US 17000
 #define MOST_SKEW_US 1000
-#define START_TRIES 5
+#define TRIES 5
 
 enum { RESET = 0x06, START = 0x08, STOP = 0x0A, RDATAC = 0x10, SDATAC = 0x11 };
 enum { RREG = 0x20, WREG = 0x40 };
@@ -33,8 +35,12 @@ static unsigned gain_code(uint32_t gain) {
 
 static const char *describe(const cx_adc_options *options, cx_board *board, cx_input *input) {
     unsigned code = gain_code(options->gain);
-    if (options->inputs != CHIP_INPUTS && options->inputs != 2 * CHIP_INPUTS) {
-        return "an ADS1299 rig has 8 or 16 inputs";
+    uint32_t inputs = options->inputs;
+    if (inputs != 4 && inputs != 6 && inputs != CHIP_INPUTS && inputs != 2 * CHIP_INPUTS) {
+        return "an ADS1299 rig has 4, 6, 8 or 16 inputs";
+    }
+    if (options->differential && options->srb2) {
+        return "differential inputs have no reference on SRB2";
     }
     if (code == sizeof gains) {
         return "the ADS1299's gain is 1, 2, 4, 6, 8, 12 or 24";
@@ -61,11 +67,33 @@ static const char *describe(const cx_adc_options *options, cx_board *board, cx_i
 }
 
 static unsigned chips(const cx_adc *adc) {
-    return adc->options.inputs / CHIP_INPUTS;
+    return adc->options.inputs > CHIP_INPUTS ? 2 : 1;
+}
+
+static unsigned chip_inputs(const cx_adc *adc) {
+    return adc->options.inputs > CHIP_INPUTS ? CHIP_INPUTS : adc->options.inputs;
+}
+
+static size_t frame_size(const cx_adc *adc) {
+    return 3 + 3 * (size_t)chip_inputs(adc);
+}
+
+static bool exchange(const cx_adc *adc, unsigned chip, uint8_t *bytes, size_t n) {
+    return adc->bus.spi(adc->bus.context, chip, bytes, n);
 }
 
 static bool command(const cx_adc *adc, unsigned chip, uint8_t opcode) {
-    return adc->bus.spi(adc->bus.context, chip, &opcode, 1);
+    return exchange(adc, chip, &opcode, 1);
+}
+
+static void wait_us(const cx_adc *adc, uint32_t us) {
+    adc->bus.wait_us(adc->bus.context, us);
+}
+
+static void set_clock(const cx_adc *adc, uint32_t hz) {
+    if (adc->bus.set_spi_hz != NULL) {
+        adc->bus.set_spi_hz(adc->bus.context, hz);
+    }
 }
 
 static bool senses_lead_off(const cx_adc *adc) {
@@ -83,18 +111,22 @@ static uint8_t lead_off_setting(const cx_adc *adc) {
     return adc->options.lead_off_na == 24 ? 0x04 : 0x00;
 }
 
+static bool uses_srb2(const cx_adc *adc) {
+    return adc->options.srb2 && reads_electrodes(adc);
+}
+
 static uint8_t channel_setting(const cx_adc *adc, bool used) {
     static const uint8_t input_codes[] = {0, 5, 1, 0}; /* by cx_adc_signal */
     const uint8_t powered_down = 0x81;
-    return used ? (uint8_t)(gain_code(adc->options.gain) << 4 | input_codes[adc->signal])
+    unsigned srb2 = uses_srb2(adc) ? 0x08 : 0x00;
+    return used ? (uint8_t)(gain_code(adc->options.gain) << 4 | srb2 | input_codes[adc->signal])
                 : powered_down;
 }
 
 static uint8_t register_value(const cx_adc *adc, unsigned chip, unsigned address) {
     const cx_adc_options *options = &adc->options;
     uint8_t used = (uint8_t)(adc->used >> (CHIP_INPUTS * chip));
-    uint8_t positive = reads_electrodes(adc) ? used : 0;
-    uint8_t negative = options->differential ? positive : 0;
+    bool excites = senses_lead_off(adc) || adc->signal == CX_SIGNAL_IMPEDANCE;
     switch (address) {
     case CONFIG1: /* repeated read-back; the first of two chips clocks the second */
         return chip + 1 < chips(adc) ? 0xF6 : 0xD6;
@@ -104,16 +136,16 @@ static uint8_t register_value(const cx_adc *adc, unsigned chip, unsigned address
         return chip == 0 ? 0xEC : 0xE8;
     case LOFF:
         return lead_off_setting(adc);
-    case BIAS_SENSP:
-        return chip == 0 ? positive : 0;
-    case BIAS_SENSN:
-        return chip == 0 ? negative : 0;
-    case LOFF_SENSP:
-        return senses_lead_off(adc) || adc->signal == CX_SIGNAL_IMPEDANCE ? positive : 0;
+    case BIAS_SENSP: /* An open lead drives its amplifier's outputs to opposite rails. */
+    case BIAS_SENSN: /* They cancel only if both are sensed. */
+        return chip == 0 && reads_electrodes(adc) && !options->fixed_bias ? used : 0;
+    case LOFF_SENSP: /* Currents and comparators are at the pins, so they cannot reach SRB1 or 2. */
+        return excites && !options->srb2 ? used : 0;
     case LOFF_SENSN:
-        return senses_lead_off(adc) ? negative : 0;
+        return (excites && options->srb2) || (senses_lead_off(adc) && options->differential) ? used
+                                                                                             : 0;
     case MISC1:
-        return options->differential || !reads_electrodes(adc) ? 0x00 : 0x20;
+        return options->differential || options->srb2 || !reads_electrodes(adc) ? 0x00 : 0x20;
     case CONFIG4:
         return senses_lead_off(adc) ? 0x02 : 0x00;
     case LOFF_FLIP:
@@ -124,31 +156,43 @@ static uint8_t register_value(const cx_adc *adc, unsigned chip, unsigned address
     }
 }
 
+static bool holds(const cx_adc *adc, unsigned chip, unsigned address, uint8_t found) {
+    uint8_t read_only = address == CONFIG3 ? 0x01 : 0x00;
+    return (found & ~read_only) == register_value(adc, chip, address);
+}
+
 static cx_end set_register(const cx_adc *adc, unsigned chip, unsigned address) {
-    uint8_t value = register_value(adc, chip, address);
-    uint8_t write[] = {(uint8_t)(WREG + address), 0, value};
+    uint8_t write[] = {(uint8_t)(WREG + address), 0, register_value(adc, chip, address)};
     uint8_t read[] = {(uint8_t)(RREG + address), 0, 0};
-    if (!adc->bus.spi(adc->bus.context, chip, write, sizeof write) ||
-        !adc->bus.spi(adc->bus.context, chip, read, sizeof read)) {
+    if (!exchange(adc, chip, write, sizeof write) || !exchange(adc, chip, read, sizeof read)) {
         return CX_END_NO_BUS;
     }
-    uint8_t read_only = address == CONFIG3 ? 0x01 : 0x00;
-    return (read[2] & ~read_only) == value ? CX_END_NONE : CX_END_NOT_SET;
+    return holds(adc, chip, address, read[2]) ? CX_END_NONE : CX_END_NOT_SET;
+}
+
+/* The second chip's clock, and so its power-up, begins only when the first is set up. */
+static cx_end identify(const cx_adc *adc, unsigned chip) {
+    wait_us(adc, POWER_UP_US);
+    bool sent = command(adc, chip, SDATAC) && command(adc, chip, RESET);
+    wait_us(adc, RESET_US);
+    uint8_t id[] = {RREG + ID, 0, 0};
+    if (!sent || !command(adc, chip, SDATAC) || !exchange(adc, chip, id, sizeof id)) {
+        return CX_END_NO_BUS;
+    }
+    if (adc->findings != NULL) {
+        adc->findings->ids[chip] = id[2];
+    }
+    return (id[2] & 0x1FU) == 0x1A + chip_inputs(adc) / 2 ? CX_END_NONE : CX_END_WRONG_ID;
 }
 
 static cx_end set_up(const cx_adc *adc, unsigned chip) {
-    /* The second chip's clock, and so its power-up, begins only when the first is set up. */
-    adc->bus.wait_us(adc->bus.context, POWER_UP_US);
-    bool sent = command(adc, chip, SDATAC) && command(adc, chip, RESET);
-    adc->bus.wait_us(adc->bus.context, RESET_US);
-    uint8_t id[] = {RREG + ID, 0, 0};
-    if (!sent || !command(adc, chip, SDATAC) ||
-        !adc->bus.spi(adc->bus.context, chip, id, sizeof id)) {
-        return CX_END_NO_BUS;
+    cx_end fault = CX_END_WRONG_ID;
+    for (unsigned tries = 0; tries < TRIES && fault == CX_END_WRONG_ID; tries++) {
+        fault = identify(adc, chip);
     }
-    cx_end fault = (id[2] & 0x1F) == 0x1E ? CX_END_NONE : CX_END_WRONG_ID;
     for (unsigned address = CONFIG1; address < REGISTERS && fault == CX_END_NONE; address++) {
-        if (address <= LOFF_FLIP || address >= MISC1) {
+        if (address < CH1SET + chip_inputs(adc) ||
+            (address >= BIAS_SENSP && address <= LOFF_FLIP) || address >= MISC1) {
             fault = set_register(adc, chip, address);
         }
     }
@@ -156,6 +200,7 @@ static cx_end set_up(const cx_adc *adc, unsigned chip) {
 }
 
 static void stop(const cx_adc *adc) {
+    set_clock(adc, REGISTER_HZ);
     for (unsigned chip = 0; chip < chips(adc); chip++) {
         (void)(command(adc, chip, SDATAC) && command(adc, chip, STOP));
     }
@@ -163,7 +208,7 @@ static void stop(const cx_adc *adc) {
 
 /* The chip that signals data-ready starts last, so the other's sample is always there. */
 static cx_end start_together(const cx_adc *adc) {
-    for (unsigned tries = 0; tries < START_TRIES; tries++) {
+    for (unsigned tries = 0; tries < TRIES; tries++) {
         uint32_t began = adc->bus.now_us(adc->bus.context);
         for (unsigned chip = chips(adc); chip-- > 0;) {
             if (!command(adc, chip, START) || !command(adc, chip, RDATAC)) {
@@ -178,29 +223,19 @@ static cx_end start_together(const cx_adc *adc) {
     return CX_END_NOT_SET;
 }
 
-static cx_end start(const cx_adc *adc) {
-    for (unsigned chip = 0; chip < chips(adc); chip++) {
-        cx_end fault = set_up(adc, chip);
-        if (fault != CX_END_NONE) {
-            return fault;
-        }
-    }
-    adc->bus.wait_us(adc->bus.context, REFERENCE_US);
-    return start_together(adc);
-}
-
 /* A frame has no checksum, so it is read twice over. A slipped bit makes the copies differ. A chip
  * that was reset no longer repeats itself, and shifts in DAISY_IN's zeros instead.
  */
-static cx_end check_copies(const uint8_t *frames) {
+static cx_end read_twice(const cx_adc *adc, unsigned chip, uint8_t *bytes) {
+    size_t size = frame_size(adc);
+    if (!exchange(adc, chip, bytes, 2 * size)) {
+        return CX_END_NO_BUS;
+    }
     unsigned differences = 0;
     unsigned second = 0;
-    for (size_t i = 0; i < FRAME_SIZE; i++) {
-        differences |= (unsigned)(frames[i] ^ frames[FRAME_SIZE + i]);
-        second |= frames[FRAME_SIZE + i];
-    }
-    if (frames[0] >> 4 != 0xC) {
-        return CX_END_GARBLED;
+    for (size_t i = 0; i < size; i++) {
+        differences |= (unsigned)(bytes[i] ^ bytes[size + i]);
+        second |= bytes[size + i];
     }
     if (second == 0) {
         return CX_END_RESET;
@@ -208,23 +243,41 @@ static cx_end check_copies(const uint8_t *frames) {
     return differences == 0 ? CX_END_NONE : CX_END_GARBLED;
 }
 
+/* For a chip that does not repeat its frame, a register is read after it instead. After a slipped
+ * bit the commands are not understood, and after a reset the register has changed.
+ */
+static cx_end read_once(const cx_adc *adc, unsigned chip, uint8_t *bytes) {
+    const uint8_t after_reset = 0x96;
+    uint8_t *check = bytes + frame_size(adc);
+    check[0] = SDATAC;
+    check[1] = RREG + CONFIG1;
+    if (!exchange(adc, chip, bytes, frame_size(adc) + 4) || !command(adc, chip, RDATAC)) {
+        return CX_END_NO_BUS;
+    }
+    if (check[3] == after_reset) {
+        return CX_END_RESET;
+    }
+    return holds(adc, chip, CONFIG1, check[3]) ? CX_END_NONE : CX_END_GARBLED;
+}
+
 static uint32_t word_at(const uint8_t *bytes) {
     return (uint32_t)bytes[0] << 16 | (uint32_t)bytes[1] << 8 | bytes[2];
 }
 
 static cx_end read_chip(const cx_adc *adc, unsigned chip, int32_t *counts, uint32_t *lead_off) {
-    uint8_t frames[2 * FRAME_SIZE] = {0};
-    if (!adc->bus.spi(adc->bus.context, chip, frames, sizeof frames)) {
-        return CX_END_NO_BUS;
-    }
-    uint32_t status = word_at(frames);
+    uint8_t bytes[CX_ADC_MAX_TRANSFER] = {0};
+    bool repeats = adc->findings != NULL && adc->findings->repeats;
+    cx_end fault = repeats ? read_twice(adc, chip, bytes) : read_once(adc, chip, bytes);
+    uint32_t status = word_at(bytes);
     uint32_t off = (status >> 12 & register_value(adc, chip, LOFF_SENSP)) |
                    (status >> 4 & register_value(adc, chip, LOFF_SENSN));
     *lead_off |= senses_lead_off(adc) ? off << (CHIP_INPUTS * chip) : 0;
-    for (size_t i = 0; i < CHIP_INPUTS; i++) {
-        counts[i] = (int32_t)(word_at(frames + 3 + 3 * i) ^ 0x800000) - 0x800000;
+    /* On SRB2 the chip gives reference minus electrode. Inverting the bits keeps the two limits. */
+    uint32_t flipped = uses_srb2(adc) ? 0x7FFFFF : 0x800000;
+    for (size_t i = 0, n = chip_inputs(adc); i < n; i++) {
+        counts[i] = (int32_t)(word_at(bytes + 3 + 3 * i) ^ flipped) - 0x800000;
     }
-    return check_copies(frames);
+    return fault != CX_END_NO_BUS && status >> 20 != 0xC ? CX_END_GARBLED : fault;
 }
 
 /* The chip that started first is the first to need its register again. */
@@ -236,4 +289,39 @@ static cx_end read(const cx_adc *adc, int32_t *counts, uint32_t *lead_off) {
     return fault;
 }
 
-const cx_adc_driver cx_ads1299 = {describe, start, read, stop, RATE, 4000000, 1};
+/* A trial run, to see whether these chips, over these wires, repeat their frames at speed. */
+static void try_repeating(const cx_adc *adc) {
+    int32_t counts[CX_ADC_MAX_INPUTS];
+    uint32_t lead_off = 0;
+    cx_end fault = CX_END_GARBLED;
+    adc->findings->repeats = true;
+    (void)start_together(adc);
+    wait_us(adc, FIRST_FRAME_US);
+    set_clock(adc, FRAME_HZ);
+    for (unsigned tries = 0; tries < TRIES && fault != CX_END_NONE; tries++) {
+        fault = read(adc, counts, &lead_off);
+    }
+    adc->findings->repeats = fault == CX_END_NONE;
+    stop(adc);
+}
+
+static cx_end start(const cx_adc *adc) {
+    set_clock(adc, REGISTER_HZ);
+    for (unsigned chip = 0; chip < chips(adc); chip++) {
+        cx_end fault = set_up(adc, chip);
+        if (fault != CX_END_NONE) {
+            return fault;
+        }
+    }
+    wait_us(adc, REFERENCE_US);
+    if (adc->findings != NULL) {
+        try_repeating(adc);
+    }
+    cx_end fault = start_together(adc);
+    if (adc->findings != NULL && adc->findings->repeats) {
+        set_clock(adc, FRAME_HZ);
+    }
+    return fault;
+}
+
+const cx_adc_driver cx_ads1299 = {describe, start, read, stop, RATE, FRAME_HZ, 1};

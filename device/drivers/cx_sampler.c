@@ -4,7 +4,8 @@
 #define PERIOD_BITS 16
 
 const char *cx_sampler_describe(cx_sampler *sampler, cx_board *board) {
-    const cx_adc *adc = &sampler->adc;
+    cx_adc *adc = &sampler->adc;
+    adc->findings = &sampler->findings;
     board->inputs = &sampler->input;
     board->inputs_alike = true;
     board->input_count = (uint8_t)adc->options.inputs;

@@ -17,6 +17,7 @@ typedef struct {
     cx_core *core;            /* and this */
     cx_decimator *decimators; /* and this: max_channels of them, for a driver with its own rate */
     volatile bool running;    /* the port may read this; the rest is private */
+    cx_adc_findings findings;
     cx_input input;
     uint32_t period; /* Q16 microseconds between readings */
     uint32_t tick_us, tick_fraction;

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Flag, LinkError, Samples, preset
+from cortexity import Flag, LinkError, Samples, Window, preset
+from cortexity.simulation.chips._body import Body
 from cortexity.simulation.chips._faults import Faults
-from support.bench import known_gaps, on_bench
+from support.bench import MICROVOLTS_A_COUNT, known_gaps, on_bench
 
 SHORT = preset(window=100, hop=100)
 HALVED = preset(window=100, hop=100, rate=125)
@@ -16,7 +17,7 @@ def counts_of(device):
     return np.hstack([block.counts for block in device.samples()])
 
 
-@pytest.mark.parametrize("inputs", [8, 16])
+@pytest.mark.parametrize("inputs", [4, 6, 8, 16])
 @pytest.mark.parametrize("clock_hz", [2.048e6 * 0.975, 2.048e6 * 1.025])
 def test_every_sample_of_every_input(inputs, clock_hz):
     device, bench = on_bench(f"pi:ads1299?inputs={inputs}", clock_hz=clock_hz)
@@ -33,7 +34,7 @@ def test_unused_inputs_are_powered_down():
     device, bench = on_bench("pi:ads1299?inputs=16")
     device.start(SHORT, channels=["CH11", "CH2"], duration=0.1)
     assert known_gaps(device, [10, 1]) == []
-    assert bench.chips[0].registers[5:15].hex(" ") == "81 60 81 81 81 81 81 81 02 00"
+    assert bench.chips[0].registers[5:15].hex(" ") == "81 60 81 81 81 81 81 81 02 02"
 
 
 def test_the_extreme_codes():
@@ -59,7 +60,8 @@ def test_the_test_signal_is_1875_microvolts_at_any_gain(gain):
         ("lead_off_na=6000", "unsafe"),
         ("lead_off_na=24000", "unsafe"),
         ("gain=3", "1, 2, 4, 6, 8, 12 or 24"),
-        ("inputs=12", "8 or 16"),
+        ("inputs=12", "4, 6, 8 or 16"),
+        ("srb2=1&differential=1", "no reference on SRB2"),
     ],
 )
 def test_options_are_refused(options, words):
@@ -70,7 +72,7 @@ def test_options_are_refused(options, words):
 @pytest.mark.parametrize(("current", "register"), [(6, 0x00), (24, 0x04), (0, 0x00)])
 def test_lead_off(current, register):
     device, bench = on_bench(f"pi:ads1299?inputs=16&lead_off_na={current}")
-    bench.chips[1].loose = lambda conversion: [2] * (130 <= conversion < 140)
+    bench.chips[1].body.open_leads = lambda conversion: [2] if 130 <= conversion < 140 else []
     device.start(SHORT, duration=1.2)
     hit = [(w.label, w.index) for w in device.windows() if Flag.LEAD_OFF in w.flags]
     assert hit == [("CH11", 100)] * bool(current)
@@ -81,6 +83,8 @@ def test_lead_off(current, register):
     ("options", "words", "samples"),
     [
         ({"faults": Faults(wrong_id=True)}, "wrong ID", 0),
+        ({"faults": Faults(blank_ids=5)}, "wrong ID", 0),
+        ({"faults": Faults(reset_at=60, never_repeats=True), "start_pin": True}, "was reset", 60),
         ({"faults": Faults(absent=True)}, "wrong ID", 0),
         ({"faults": Faults(silent_from=0)}, "no data-ready", 0),
         ({"faults": Faults(silent_from=60)}, "no data-ready", 60),
@@ -95,6 +99,62 @@ def test_a_lasting_fault_is_named(options, words, samples):
     with pytest.raises(LinkError, match=words):
         known_gaps(device, range(8))
     assert device.health.samples == samples
+
+
+@pytest.mark.parametrize("inputs", [4, 8, 16])
+@pytest.mark.parametrize(
+    "faults",
+    [
+        Faults(blank_ids=4),
+        Faults(most_command_hz=500e3),
+        Faults(most_command_hz=500e3, never_repeats=True),
+    ],
+)
+def test_a_chip_as_owners_have_found_it(inputs, faults):
+    device, bench = on_bench(f"pi:ads1299?inputs={inputs}", faults=faults)
+    for _ in range(2):
+        device.start(SHORT, duration=0.2)
+        assert (known_gaps(device, range(inputs)), device.health.samples) == ([], 50)
+    assert bench.violations == []
+
+
+def test_a_slip_is_a_gap_on_a_chip_that_does_not_repeat():
+    slips = {2 * bit + 1: bit for bit in range(216)}
+    device, _ = on_bench("pi:ads1299", faults=Faults(slips=slips, never_repeats=True))
+    device.start(SHORT, duration=1.8)
+    assert known_gaps(device, range(8)) == [(n, 1) for n in slips]
+
+
+@pytest.mark.parametrize(
+    ("options", "reference_on"),
+    [("", "srb1"), ("fixed_bias=1", "srb1"), ("srb2=1", "srb2"), ("differential=1", "pairs")],
+)
+@pytest.mark.parametrize("count", range(1, 8))
+def test_open_leads_are_flagged_and_spoil_no_other(options, reference_on, count, random):
+    """On top of the 50 µV is an offset of 100 mV, as unlike electrodes give."""
+    wave = 100_000 + 50 * np.sin(np.arange(100))
+    device, bench = on_bench(
+        f"pi:ads1299?{options}", counts=lambda n, _: wave[n % 100] / MICROVOLTS_A_COUNT
+    )
+    is_open = random.permutation(8) < count
+    bench.chips[0].body = Body(
+        reference_on=reference_on, open_leads=lambda _: np.flatnonzero(is_open).tolist()
+    )
+    device.start(SHORT, duration=0.4)
+    events = list(device)
+    data = np.hstack([event.data for event in events if isinstance(event, Samples)])
+    assert np.abs(data[~is_open] - wave).max() < 0.05
+    assert [Flag.LEAD_OFF in e.flags for e in events if isinstance(e, Window)] == is_open.tolist()
+
+
+@pytest.mark.parametrize(("count", "range_mv"), [(1, 163), (3, 74), (4, 0)])
+def test_the_model_shows_what_sensing_one_side_would_do(count, range_mv):
+    device, bench = on_bench("pi:ads1299", counts=lambda *_: 2**23)
+    device.start(SHORT, duration=0.4)
+    next(device.samples())
+    bench.chips[0].body.open_leads = lambda _: range(count)
+    bench.chips[0].registers[0x0E] = 0
+    assert list(device.samples())[-1].data[7, -1] / 1000 == pytest.approx(range_mv, abs=3)
 
 
 def test_a_slip_at_any_bit_is_a_gap_or_harmless():
@@ -165,7 +225,7 @@ def test_no_decimated_sample_is_made_from_a_missing_one(missed):
 
 def test_decimation_keeps_clipping_and_lead_off_in_their_place():
     device, bench = on_bench("pi:ads1299", counts=lambda n, i: 10**8 * (n == 97 and i == 0) + n % 7)
-    bench.chips[0].loose = lambda conversion: [1] * (conversion == 56)
+    bench.chips[0].body.open_leads = lambda conversion: [1] if conversion == 56 else []
     device.start(HALVED, channels=2, duration=0.8)
     blocks = [event for event in device if isinstance(event, Samples)]
     assert [(b.index, b.end) for b in blocks if b.lead_off[1]] == [(20, 21)]

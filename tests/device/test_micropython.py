@@ -69,7 +69,7 @@ def test_sixteen_channels_with_the_heap_locked(tmp_path):
         device.trigger(True)
         device.trigger(True)
         assert pico.bench.trigger
-    assert pico.bus == (4_000_000, 1, [0, PINS["sclk"], PINS["mosi"], PINS["miso"]])
+    assert pico.bus == (500_000, 1, [0, PINS["sclk"], PINS["mosi"], PINS["miso"]])
     assert (pico.bench.violations, device.identity.serial[:4]) == ([], "e660")
 
 

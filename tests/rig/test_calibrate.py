@@ -10,13 +10,13 @@ from cortexity import preset
 from cortexity.cli import main
 from cortexity.link import _calibration
 from cortexity.simulation.chips._ads1299 import Errors
+from cortexity.simulation.chips._body import Body
 from support.bench import MICROVOLTS_A_COUNT, on_bench
 
 TRUE_RATE = 250 * 1.0031
 HIDDEN = {
     "gains": [1.004, 0.991, 1.2, *[1] * 5],
     "offsets_uv": [61.0, -140.0, 900.0, *[0] * 5],
-    "impedances_kohm": [115.0, 150.0, 400.0, *[0] * 5],
     "noise_uv": 0.3,
 }
 
@@ -27,6 +27,7 @@ def flawed(microvolts, source="pi:ads1299"):
 
     device, bench = on_bench(source, b"\7", counts=counts, clock_hz=TRUE_RATE * 2**13)
     bench.chips[0].errors = Errors(**HIDDEN)
+    bench.chips[0].body = Body(leads_kohm=[115.0, 150.0, 400.0, *[0] * 5])
     return device, bench
 
 
@@ -52,10 +53,53 @@ def test_hidden_errors_are_recovered(random):
     assert values(found, "noise_uv") == pytest.approx([0.3] * 3, rel=0.05)
     assert values(found, "mains_uv")[:2] == pytest.approx([4 / 2**0.5, 30 / 2**0.5], rel=0.1)
     assert min(values(found, "noise_lz")[:2]) > 0.8  # like a waking brain, only more so
-    for name in ("gain", "offset_uv", "impedance_kohm"):
+    for name in ("gain", "offset_uv"):
         assert verdicts(found, name) == ["pass", "pass", "fail"]
+    assert verdicts(found, "impedance_kohm") == ["pass", "unsure", "fail"]
     assert (verdicts(found, "mains_uv"), found.ok) == (["pass", "fail", "pass"], False)
     assert bench.violations == []
+
+
+def pieeg(electrodes_kohm, current, resistor=1.0, **body):
+    """With 110 kΩ added to its own 5."""
+    device, bench = on_bench("pi:pieeg", counts=lambda n, _: n % 7)
+    *leads, reference = (115 * resistor + kohm for kohm in electrodes_kohm)
+    bench.chips[0].errors = Errors(currents=[current] * 8)
+    bench.chips[0].body = Body(leads_kohm=leads, reference_kohm=reference, input_nf=4.7, **body)
+    return device
+
+
+def quickly(device, **options):
+    return cortexity.calibrate(device, preset(window=100), duration=12, series_kohm=115, **options)
+
+
+@pytest.mark.parametrize("kohm", [51, 85, 1000])
+@pytest.mark.parametrize("reference_kohm", [0, 50, None], ids=["good", "fair", "as bad"])
+def test_a_bad_electrode_never_passes(kohm, reference_kohm):
+    electrodes = [kohm] * 8 + [kohm if reference_kohm is None else reference_kohm]
+    found = quickly(pieeg(electrodes, current=0.8, resistor=0.99), channels=1)
+    assert verdicts(found, "impedance_kohm") in (["unsure"], ["fail"])
+    assert not found.ok
+
+
+@pytest.mark.parametrize("current", [0.8, 1.2])
+def test_joined_leads_give_the_current_and_then_sharp_impedances(current):
+    joined = quickly(pieeg([0] * 9, current), channels=4, shorted=True)
+    assert values(joined, "excitation_na") == pytest.approx([6 * current] * 4, rel=0.06)
+    device = pieeg([5, 30, 51, 85, 20, 20, 20, 20, 20], current)
+    device.calibration = joined
+    found = quickly(device, channels=4)
+    assert verdicts(found, "impedance_kohm") == ["pass", "pass", "unsure", "fail"]
+    assert values(found, "impedance_kohm") == pytest.approx([5, 30, 51, 85], rel=0.1, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("body", "failing"),
+    [({"open_leads": lambda _: [1]}, [False, True]), ({"bias_is_open": True}, [True, True])],
+)
+def test_a_lead_that_is_off_has_no_impedance(body, failing):
+    found = quickly(pieeg([5] * 9, 1.0, **body), channels=2)
+    assert [c["impedance_kohm"] == (None, "fail") for c in found.channels.values()] == failing
 
 
 def test_a_calibration_reaches_samples_recordings_and_exports(tmp_path):
@@ -80,8 +124,10 @@ def test_a_calibration_reaches_samples_recordings_and_exports(tmp_path):
 
 
 def test_a_baseline_joins_what_was_saved_and_is_shown(random, monkeypatch, capsys):
+    noise = random.normal(0, 5, 5000)
+
     def subject():
-        return flawed(lambda t, i: sine(3, 20)(t, i) + random.normal(0, 5))[0]
+        return flawed(lambda t, i: sine(3, 20)(t, i) + noise[round(t * TRUE_RATE)])[0]
 
     monkeypatch.setattr("cortexity.cli.commands.calibrate.connect", lambda *_, **__: subject())
     arguments = [

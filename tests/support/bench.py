@@ -26,8 +26,8 @@ def ads1299_chips(clock, inputs=8, counts=known_count, faults=None, **options):
             clock, lambda n, i: counts(n, first + i) * MICROVOLTS_A_COUNT, **options | more
         )
 
-    chips = [chip(0, faults=faults)]
-    return chips + [chip(8, clocked_by=chips[0])] * (inputs == 16)
+    first = chip(0, faults=faults, inputs=min(inputs, 8))
+    return [first, chip(8, clocked_by=first)] if inputs == 16 else [first]
 
 
 def slow_volts(time_us, number):
@@ -41,6 +41,7 @@ class Bench:
         self.now, self.heard_until, self.stalls = 0.0, 0.0, {}
         self.marker_at = lambda _: False
         self.wakers, self.trigger, self.driver = [], False, rig.adc.driver
+        self.hertz = self.driver.spi_hz
         if rig.adc.chip == "ads1299":
             self.chips = ads1299_chips(
                 self.clock, rig.adc.options["inputs"], faults=faults, **options
@@ -61,7 +62,7 @@ class Bench:
         return int(self.clock())
 
     def spi(self, chip, data, mode=None, hertz=None, hold_us=3):
-        model, hertz, answer = self.chips[chip], hertz or self.driver.spi_hz, []
+        model, hertz, answer = self.chips[chip], hertz or self.hertz, []
         model.check_bus(self.driver.spi_mode if mode is None else mode, hertz)
         model.select()
         for byte in data:
@@ -70,6 +71,9 @@ class Bench:
         self.wait_us(hold_us)
         model.deselect()
         return bytes(answer)
+
+    def set_spi_hz(self, hertz):
+        self.hertz = hertz
 
     def i2c_write(self, address, data):
         self.wait_us(25 * (len(data) + 1))

@@ -15,6 +15,7 @@ typedef void (*hal_handler)(void);
 void hal_init(const cx_adc_driver *driver, uint8_t *serial);
 uint32_t hal_now_us(void *unused);
 void hal_set_pin(uint32_t pin, bool level);
+void hal_set_spi_hz(void *unused, uint32_t hz);
 
 /* Sends a byte on SPI, and gives the one that came back, or HAL_NO_READING if the bus hangs. */
 uint32_t hal_exchange(uint8_t byte);

@@ -38,7 +38,7 @@ static bool spi(void *unused, unsigned chip, uint8_t *bytes, size_t n) {
         answer = hal_exchange(bytes[i]);
         bytes[i] = (uint8_t)answer;
     }
-    wait_us(unused, 3); /* a byte may be reported half a clock before its end */
+    wait_us(unused, 4); /* a byte may be reported half a clock before its end */
     hal_set_pin(select, true);
     wait_us(unused, 1);
     return answer != HAL_NO_READING;
@@ -61,12 +61,15 @@ static cx_board board = {.name = BUILD_NAME,
                          .max_channels = BUILD_CHANNELS,
                          .flags = CX_BOARD_TRIGGER};
 
-cx_sampler port_sampler = {
-    .adc = {.driver = &BUILD_DRIVER,
-            .bus = {.spi = spi, .wait_us = wait_us, .now_us = hal_now_us, .marker = hal_marker},
-            .options = BUILD_ADC_OPTIONS},
-    .core = &core,
-    .decimators = decimators};
+cx_sampler port_sampler = {.adc = {.driver = &BUILD_DRIVER,
+                                   .bus = {.spi = spi,
+                                           .wait_us = wait_us,
+                                           .now_us = hal_now_us,
+                                           .marker = hal_marker,
+                                           .set_spi_hz = hal_set_spi_hz},
+                                   .options = BUILD_ADC_OPTIONS},
+                           .core = &core,
+                           .decimators = decimators};
 volatile bool port_woken;
 
 static volatile uint8_t inbox[INBOX_SIZE];

@@ -74,7 +74,9 @@ def serve(wiring: "Wiring | None" = None) -> None:
     link = Link()
     clock = time.ticks_us, time.sleep_us
     if wiring:
-        cx_native.set_up(wiring.serial, *clock, wiring.transfer, wiring.marker.value)
+        cx_native.set_up(
+            wiring.serial, *clock, wiring.transfer, wiring.marker.value, wiring.set_spi_hz
+        )
         wiring.listen()
     else:
         cx_native.set_up(b"", *clock, None, None)

@@ -13,7 +13,7 @@ struct {
     cx_sampler sampler;
     cx_decimator decimators[BUILD_CHANNELS];
     uint64_t clock_us;
-    mp_obj_t transfer, marker, sleep_us, ticks_us;
+    mp_obj_t transfer, marker, set_spi_hz, sleep_us, ticks_us;
     uint8_t bytes[CX_ADC_MAX_TRANSFER];
 } port;
 
@@ -53,9 +53,14 @@ static bool marker(void *unused) {
     return mp_obj_is_true(mp_call_function_n_kw(port.marker, 0, 0, NULL));
 }
 
+static void set_spi_hz(void *unused, uint32_t hz) {
+    mp_obj_t argument = MP_OBJ_NEW_SMALL_INT(hz);
+    (void)mp_call_function_n_kw(port.set_spi_hz, 1, 0, &argument);
+}
+
 static void attach_adc(void) {
     port.sampler.adc = (cx_adc){.driver = &BUILD_DRIVER,
-                                .bus = {NULL, spi, transfer, wait_us, now_us, marker},
+                                .bus = {NULL, spi, transfer, wait_us, now_us, marker, set_spi_hz},
                                 .options = BUILD_ADC_OPTIONS};
     const char *refusal = cx_sampler_describe(&port.sampler, &port.board);
     if (refusal != NULL) {
@@ -70,6 +75,7 @@ static mp_obj_t set_up(size_t count, const mp_obj_t *args) {
     port.sleep_us = args[2];
     port.transfer = args[3];
     port.marker = args[4];
+    port.set_spi_hz = args[count - 1]; /* given if there is an ADC */
     port.sampler = (cx_sampler){.core = &port.core, .decimators = port.decimators};
     port.board = (cx_board){.name = BUILD_NAME,
                             .receive_window = 256,
@@ -91,7 +97,7 @@ static mp_obj_t set_up(size_t count, const mp_obj_t *args) {
     }
     return mp_const_none;
 }
-static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(set_up_object, 5, 5, set_up);
+static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(set_up_object, 5, 6, set_up);
 
 static mp_obj_t step(void) {
     bool paced = port.sampler.running && BUILD_DRIVER.own_rate == 0;

@@ -13,6 +13,7 @@ def set_up(
     sleep_us: Callable[[int], None],
     transfer: Callable[[int, bool, int], bool] | None,
     marker: Callable[[], int] | None,
+    set_spi_hz: Callable[[int], None] = ...,
     /,
 ) -> None:
     """transfer(chip or address, reads, n) works on the first n of BUS_BYTES. None is no ADC."""

@@ -47,6 +47,9 @@ class Wiring:
         except OSError:
             return False
 
+    def set_spi_hz(self, hertz: int) -> None:
+        self._spi.init(baudrate=hertz, polarity=0, phase=cx_native.SPI_MODE)
+
     def listen(self) -> None:
         if cx_native.HAS_DATA_READY:
             self._data_ready.irq(_on_data_ready, Pin.IRQ_FALLING, hard=True)

@@ -94,6 +94,15 @@ static void on_uart(void) {
     }
 }
 
+void hal_set_spi_hz(void *unused, uint32_t hz) {
+    (void)unused;
+    uint32_t halvings = 0;
+    while (8000000U >> halvings > hz) {
+        halvings++;
+    }
+    REGISTER(SPI + SPEED) = 0x80000000U >> halvings;
+}
+
 uint32_t hal_exchange(uint8_t byte) {
     REGISTER(SPI + TXD) = byte;
     bool answered = hal_await(SPI + RECEIVED, 1);
@@ -145,7 +154,7 @@ static void init_spi(const cx_adc_driver *driver) {
     REGISTER(SPI + SPI_PSELSCK) = PIN_SCLK;
     REGISTER(SPI + SPI_PSELMOSI) = PIN_MOSI;
     REGISTER(SPI + SPI_PSELMISO) = PIN_MISO;
-    REGISTER(SPI + SPEED) = driver->spi_hz >= 4000000 ? 0x40000000 : 0x10000000; /* or 1 MHz */
+    hal_set_spi_hz(NULL, driver->spi_hz);
     REGISTER(SPI + SPI_CONFIG) = driver->spi_mode << 1;
     REGISTER(SPI + ENABLE) = 1;
 }

@@ -151,6 +151,15 @@ static void on_usart(void) {
     }
 }
 
+void hal_set_spi_hz(void *unused, uint32_t hz) {
+    (void)unused;
+    uint32_t divider = 0;
+    while (APB2_HZ >> (divider + 1) > hz) {
+        divider++;
+    }
+    set_field(SPI + SPI_CR1, 1, 3, divider);
+}
+
 uint32_t hal_exchange(uint8_t byte) {
     REGISTER(SPI + SPI_DR) = byte;
     return hal_await(SPI + SPI_SR, 1) ? REGISTER(SPI + SPI_DR) : HAL_NO_READING;
@@ -195,11 +204,8 @@ static bool init_clocks(void) {
 }
 
 static void init_spi(const cx_adc_driver *driver) {
-    uint32_t divider = 0;
-    while (APB2_HZ >> (divider + 1) > driver->spi_hz) {
-        divider++;
-    }
-    REGISTER(SPI + SPI_CR1) = 0x344 | divider << 3 | driver->spi_mode; /* master, on */
+    REGISTER(SPI + SPI_CR1) = 0x344 | driver->spi_mode; /* master, on */
+    hal_set_spi_hz(NULL, driver->spi_hz);
     hal_set_pin(PIN_CS, true);
     hal_set_pin(PIN_CS2, true);
     set_mode(PIN_CS, PIN_OUTPUT, 0);

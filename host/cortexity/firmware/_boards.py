@@ -26,6 +26,8 @@ class Board:
     places: Mapping[str, str] = field(default_factory=dict)  # what is printed beside each pin
     header: str = ""  # or else the names of all its pins, in the order of their numbers
 
+    input_nf: float = 0.0  # a capacitor of its own, from each input to the reference
+
     processor: str = ""  # gcc's -mcpu on bare metal, and MicroPython's ARCH there
     adcs: Sequence[str] = CHIPS
     channels: int = 8
@@ -83,3 +85,9 @@ def _read(name: str) -> Board:
 
 
 BOARDS = {name: _read(name) for name in sorted(p.parent.name for p in PORTS.glob("*/board.toml"))}
+
+
+def board_of(device_name: str) -> Board | None:
+    """The board whose firmware gives itself that name."""
+    words = device_name.replace("Raspberry Pi", "pi").split()
+    return next((BOARDS[word] for word in reversed(words) if word in BOARDS), None)

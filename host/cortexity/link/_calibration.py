@@ -14,11 +14,13 @@ from cortexity.base._writing import replacing
 from cortexity.link._messages import Config, Identity
 
 FORMAT_VERSION = 1
-PASS, FAIL, UNSUPPORTED, NOTED = "pass", "fail", "unsupported", "noted"
+PASS, FAIL, UNSURE, UNSUPPORTED, NOTED = "pass", "fail", "unsure", "unsupported", "noted"
 
 
 class Check(NamedTuple):
-    """`verdict` is "pass", "fail", "noted" if there is no limit, or "unsupported"."""
+    """`verdict` is "pass", "fail", "unsure" if the measurement's error spans the limit, "noted" if
+    there is no limit, or "unsupported".
+    """
 
     value: float | None
     verdict: str
@@ -42,7 +44,7 @@ class Calibration:
     @property
     def ok(self) -> bool:
         checks = [self.rate, *(c for checks in self.channels.values() for c in checks.values())]
-        return all(check.verdict != FAIL for check in checks)
+        return all(check.verdict not in (FAIL, UNSURE) for check in checks)
 
     def _trusted(self, label: str, name: str, otherwise: float) -> float:
         value, verdict = self.channels.get(label, {}).get(name, (None, UNSUPPORTED))
@@ -66,7 +68,7 @@ class Calibration:
                     del checks[name]
         for label, checks in self.channels.items():
             known = merged.setdefault(label, {})
-            known |= {n: c for n, c in checks.items() if c.value is not None or n not in known}
+            known |= {n: c for n, c in checks.items() if c.verdict != UNSUPPORTED or n not in known}
         return dataclasses.replace(
             self,
             channels=merged,

@@ -24,6 +24,8 @@ class Adc:
     lead_off_na: int | None = None
     signal: str = "electrodes"
     differential: bool = False
+    srb2: bool = False
+    fixed_bias: bool = False
 
     def __post_init__(self) -> None:
         if self.signal not in SIGNALS:
@@ -51,6 +53,8 @@ class Adc:
             "lead_off_na": choose(self.lead_off_na, 6, 0),
             "signal": SIGNALS[self.signal],
             "differential": int(self.differential),
+            "srb2": int(self.srb2),
+            "fixed_bias": int(self.fixed_bias),
         }
 
     @property
@@ -64,6 +68,8 @@ class Bus(Protocol):
     """A transfer that fails raises OSError."""
 
     def spi(self, chip: int, data: bytes) -> bytes: ...
+
+    def set_spi_hz(self, hertz: int) -> None: ...
 
     def i2c_write(self, address: int, data: bytes) -> None: ...
 
@@ -109,6 +115,10 @@ def _wait_us(context: Any, us: int) -> None:
     _guarded(context, lambda bus: bus.wait_us(us))
 
 
+def _set_spi_hz(context: Any, hertz: int) -> None:
+    _guarded(context, lambda bus: bus.set_spi_hz(hertz))
+
+
 def _now_us(context: Any) -> int:
     return int(ffi.from_handle(context).bus.now_us() % 2**32)
 
@@ -118,7 +128,7 @@ def _marker(context: Any) -> bool:
     return _guarded(context, lambda bus: levels.append(bus.marker())) and levels[0]
 
 
-for _function in (_spi, _i2c, _wait_us, _now_us, _marker):
+for _function in (_spi, _i2c, _wait_us, _now_us, _marker, _set_spi_hz):
     ffi.def_extern(name=f"python{_function.__name__}")(_function)
 
 
@@ -137,6 +147,7 @@ class SampledCore(Core):
             lib.python_wait_us,
             lib.python_now_us,
             lib.python_marker,
+            lib.python_set_spi_hz,
         )
         fields = {"driver": adc.driver, "bus": (self._handle, *calls), "options": adc.options}
         self._sampler = ffi.new(

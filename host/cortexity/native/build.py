@@ -43,6 +43,7 @@ builder.cdef("""
         void python_wait_us(void *, uint32_t);
         uint32_t python_now_us(void *);
         bool python_marker(void *);
+        void python_set_spi_hz(void *, uint32_t);
     }
 """)
 builder.set_source(

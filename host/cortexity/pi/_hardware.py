@@ -50,6 +50,7 @@ class Hardware:
         self._driver = rig.adc.driver
         self._lines: Any = None
         self._level = False
+        self.set_spi_hz(self._driver.spi_hz)
         self.wakers: list[int] = []
         with contextlib.ExitStack() as stack:
             if self._driver.spi_hz:
@@ -106,8 +107,10 @@ class Hardware:
         self.wakers = [self._lines.fd] if self._driver.own_rate else []
 
     def spi(self, chip: int, data: bytes) -> bytes:
-        hertz = min(self._driver.spi_hz, _SPI_HZ)
-        return bytes(self._spi[chip].xfer2(list(data), hertz, _CS_HOLD_US))
+        return bytes(self._spi[chip].xfer2(list(data), self._hertz, _CS_HOLD_US))
+
+    def set_spi_hz(self, hertz: int) -> None:
+        self._hertz = min(hertz, _SPI_HZ)
 
     def i2c_write(self, address: int, data: bytes) -> None:
         self._i2c.i2c_rdwr(self._message.write(address, data))

@@ -61,7 +61,11 @@ class Pin:
 
 class SPI:
     def __init__(self, bus, *, baudrate, polarity, phase, sck, mosi, miso):
-        _ask(4, baudrate, 2 * polarity + phase, bytes([bus, sck.number, mosi.number, miso.number]))
+        self._wires = bytes([bus, sck.number, mosi.number, miso.number])
+        self.init(baudrate=baudrate, polarity=polarity, phase=phase)
+
+    def init(self, *, baudrate, polarity, phase):
+        _ask(4, baudrate, 2 * polarity + phase, self._wires)
 
     def write_readinto(self, out, into):
         _ask(5, 0, 0, out)

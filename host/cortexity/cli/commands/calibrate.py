@@ -41,14 +41,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="K",
         help="each lead has a resistor of so many kΩ, which is not the electrode's own",
     )
+    add(
+        "--input-nf",
+        type=float,
+        metavar="NF",
+        help="each input has a capacitor of so many nF to the reference; default: the board's own",
+    )
     add_json(parser)
 
 
 def run(args: Namespace) -> int:
     with connect(args.source, baud=args.baud, speed=math.inf) as device:
-        tell(
-            f"calibrating {device.identity.name}; this takes {args.duration:g} s and a little more"
-        )
+        tell(f"calibrating {device.identity.name}; this takes up to {args.duration + 90:g} s")
         found = _calibrate.calibrate(
             device,
             preset(args.preset or DEFAULT_PRESET),
@@ -58,6 +62,7 @@ def run(args: Namespace) -> int:
             sine_uv=args.sine_uv,
             baseline=args.baseline,
             series_kohm=args.series_kohm,
+            input_nf=args.input_nf,
         )
     print(
         json.dumps({"ok": found.ok} | found._fields())

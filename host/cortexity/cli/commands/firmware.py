@@ -80,6 +80,18 @@ def _add_firmware(parser: ArgumentParser, targets: list[str]) -> None:
         default=None,
         help="measure pairs of electrodes, not a shared reference",
     )
+    add(
+        "--srb2",
+        action="store_true",
+        default=None,
+        help="the reference is on SRB2 and the electrodes on the negative inputs, as on a Cyton",
+    )
+    add(
+        "--fixed-bias",
+        action="store_true",
+        default=None,
+        help="hold the bias electrode at half the supply, and do not drive it against the hum",
+    )
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -1,3 +1,4 @@
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
@@ -10,6 +11,9 @@ class Faults:
 
     absent: bool = False
     wrong_id: bool = False
+    blank_ids: int = 0  # so many readings of the ID give 0, as while the supplies settle
+    most_command_hz: float = math.inf  # commands at a faster clock are lost
+    never_repeats: bool = False  # zeros follow the frame, whatever was set
     silent_from: int | None = None  # no conversion ends from this one on
     missed: Collection[int] = ()  # their data-ready does not reach the processor
     slips: Mapping[int, int] = field(default_factory=dict)  # a clock too many, at this bit
