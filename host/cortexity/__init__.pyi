@@ -69,6 +69,7 @@ from .reference._surrogates import surrogates as surrogates
 from .reference._trends import moving_average as moving_average
 from .reference._wavelets import wavelet_clean as wavelet_clean
 from .reference._zipping import relative_zipping as relative_zipping, zipping as zipping
+from .reviews._review import Review as Review, review as review
 from .rig._calibrate import calibrate as calibrate
 from .settings._settings import (
     Detector as Detector,

@@ -17,7 +17,7 @@ from cortexity.live.web._server import serving
 from cortexity.live.web._view import EVENTS_KEPT, WebView
 from cortexity.proof._follow import Follower
 from cortexity.simulation._signals import synthetic_signal
-from support.browser import chromium, screen, served, texts, until
+from support.browser import chromium, complaints, says, screen, served, texts, until
 from support.links import meddled
 
 MARKUP = "<img src=x>"
@@ -51,13 +51,7 @@ def browser(driver):
     screen(driver, 1000, 700)
     yield driver
     driver.get("about:blank")
-    said = [entry["message"] for entry in driver.get_log("browser")]
-    expected = ("net::ERR_", "Failed to fetch", "willReadFrequently")
-    assert [line for line in said if not any(part in line for part in expected)] == []
-
-
-def says(browser, selector, text):
-    return until(lambda: any(text in found for found in texts(browser, selector)))
+    assert complaints(driver) == []
 
 
 @contextlib.contextmanager

@@ -1,7 +1,6 @@
 """The page's server, on loopback only. The rules for other addresses are tested without binding."""
 
 import contextlib
-import http.client
 import importlib.metadata
 import json
 import os
@@ -20,21 +19,12 @@ from cortexity.live.web._access import Access
 from cortexity.live.web._server import MOST_BODY_BYTES, MOST_CONNECTIONS, serving
 from cortexity.live.web._view import WebView
 from cortexity.proof._follow import Follower
-from support.browser import served, until
+from support.browser import AS_CHANGE, fetch, served, until
 from support.links import meddled
 from support.tools import simulator
 
 TOKEN = "a-token-for-the-tests"
-AS_MARKER = {"Content-Type": "application/octet-stream"}
 ASK_STATE = b"GET /state HTTP/1.1\r\nHost: localhost\r\n\r\n"
-
-
-def fetch(url, path=None, body=None, **headers):
-    parts = urlsplit(url)
-    with contextlib.closing(http.client.HTTPConnection(parts.netloc, timeout=60)) as connection:
-        connection.request("GET" if body is None else "POST", path or parts.path, body, headers)
-        response = connection.getresponse()
-        return response.status, response.read().decode(), response.headers
 
 
 def state(url):
@@ -97,7 +87,7 @@ def test_nothing_else_is_served(url):
 )
 def test_foreign_hosts_and_origins_are_refused(url, marks, headers):
     assert [fetch(url, path, **headers)[0] for path in ("/", "/state")] == [403, 403]
-    assert fetch(url + "marker", body=b"x", **AS_MARKER, **headers)[0] == 403
+    assert fetch(url + "marker", body=b"x", **AS_CHANGE, **headers)[0] == 403
     assert not marks
 
 
@@ -109,7 +99,7 @@ def test_a_tunnel_may_change_the_port(url):
 def test_a_token_guards_every_route(url, marks):
     for path in ("/", "/state", "/page.js", f"/{TOKEN[:-1]}/state", f"/{TOKEN}x/", "/%FF/"):
         assert fetch(url, path)[0] == 403
-    assert fetch(url, "/marker", b"x", **AS_MARKER)[0] == 403
+    assert fetch(url, "/marker", b"x", **AS_CHANGE)[0] == 403
     assert (state(url)["about"]["labels"], marks) == (["SIM1", "SIM2"], Marks())
     assert fetch(url.rstrip("/"))[2]["Location"] == f"/{TOKEN}/"
 
@@ -142,7 +132,7 @@ def test_bad_questions_are_refused(url):
 
 def test_markers_are_checked_and_few_can_wait(url, marks):
     def post(body, **headers):
-        return fetch(url + "marker", body=body, **AS_MARKER | headers)[0]
+        return fetch(url + "marker", body=body, **AS_CHANGE | headers)[0]
 
     assert [post(b""), post(b"x" * 501), post(b"\xff")] == [400] * 3
     assert post(b"x", **{"Content-Type": "text/plain"}) == 400
@@ -186,7 +176,7 @@ def test_browsers_that_are_mute_or_deaf_or_gone_cost_no_sample(tmp_path):
             if number % 3 == 2:
                 client.close()
         began = state(url)["time_s"]
-        assert fetch(url + "marker", body=b"still here", **AS_MARKER)[0] == 200
+        assert fetch(url + "marker", body=b"still here", **AS_CHANGE)[0] == 200
         until(lambda: state(url)["time_s"] > began + 2)
         monitor.send_signal(signal.SIGINT)
         assert (monitor.wait(60), monitor.stderr.read()) == (0, "")

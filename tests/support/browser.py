@@ -1,13 +1,16 @@
 """The live page, its server's process, and a headless Chromium to look at it."""
 
 import contextlib
+import http.client
 import os
 import shutil
 import subprocess
 import time
+from urllib.parse import urlsplit
 
 from support.tools import need, need_modules, process
 
+AS_CHANGE = {"Content-Type": "application/octet-stream"}
 _FLAGS = [
     "--headless",
     "--disable-gpu",
@@ -56,6 +59,25 @@ def until(condition, patience_s=120):
 def texts(driver, selector):
     script = "return [...document.querySelectorAll(arguments[0])].map((node) => node.textContent)"
     return driver.execute_script(script, selector)
+
+
+def says(driver, selector, text):
+    return until(lambda: any(text in found for found in texts(driver, selector)))
+
+
+def complaints(driver):
+    """What the browser has logged, apart from a server's having gone."""
+    said = [entry["message"] for entry in driver.get_log("browser")]
+    expected = ("net::ERR_", "Failed to fetch", "willReadFrequently")
+    return [line for line in said if not any(part in line for part in expected)]
+
+
+def fetch(url, path=None, body=None, **headers):
+    parts = urlsplit(url)
+    with contextlib.closing(http.client.HTTPConnection(parts.netloc, timeout=60)) as connection:
+        connection.request("GET" if body is None else "POST", path or parts.path, body, headers)
+        response = connection.getresponse()
+        return response.status, response.read().decode(), response.headers
 
 
 @contextlib.contextmanager

@@ -18,6 +18,7 @@ from cortexity.analysis._table import Table
 from cortexity.analysis._workers import open_workers
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
+from cortexity.base._telling import telling
 from cortexity.base._writing import check_can_write
 from cortexity.files._source import ReadOptions
 
@@ -87,6 +88,7 @@ def warn_of_failures(failures: list[dict[str, str]]) -> None:
         warnings.warn(f"skipped {failure['error']}", stacklevel=3)
 
 
+@telling
 def analyze(
     sources: Any,
     *,

@@ -206,6 +206,14 @@ class Table(dict[str, NDArray[Any]]):
         return cls(*_formats.read(Path(path)))
 
 
+def is_flagged(flags: NDArray[np.object_]) -> NDArray[np.bool_]:
+    """Whether each window has trouble of its own, beyond a measure's being undefined."""
+    found = {
+        text: any(not word.startswith("undefined:") for word in text.split()) for text in set(flags)
+    }
+    return np.array([found[text] for text in flags], bool)
+
+
 def _texts(column: NDArray[Any]) -> list[str]:
     values = _formats.cells(column)
     return [f"{v:.5g}" if isinstance(v, float) else "-" if v is None else str(v) for v in values]

@@ -74,9 +74,9 @@ _meter: ContextVar[Meter | None] = ContextVar("meter", default=None)
 
 
 @contextlib.contextmanager
-def taking_over() -> Iterator[None]:
+def taking_over(meter: Meter | None = None) -> Iterator[None]:
     """Within it, calls tell no notices, since whoever makes them will."""
-    meter = Meter()
+    meter = meter or Meter()
     earlier = _meter.set(meter)
     try:
         yield

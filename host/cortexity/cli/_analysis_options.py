@@ -57,7 +57,7 @@ def add_set(group: Group) -> None:
     )
 
 
-def add_analysis(parser: ArgumentParser) -> None:
+def add_recipe(parser: ArgumentParser) -> None:
     add_preset(parser, "alone, it runs all that the paper does")
     add_measures(parser, "default: the preset's, or else lz,higuchi")
     add_signal(parser)
@@ -81,6 +81,10 @@ def add_analysis(parser: ArgumentParser) -> None:
     add_set(group)
     add_tuning(group)
     group.add_argument("--seed", type=int, help="start the surrogates' random numbers; default: 0")
+
+
+def add_analysis(parser: ArgumentParser) -> None:
+    add_recipe(parser)
     add = parser.add_argument_group("where it runs").add_argument
     add("--workers", type=int, default=-1, metavar="N", help="use N threads; default: one a core")
     add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster, as in tcp://127.0.0.1:8786")

@@ -19,15 +19,15 @@ _PORT = 8250
 
 def add_web(parser: ArgumentParser) -> None:
     parser.add_argument("--web", action="store_true", help="serve a live page for a browser")
-    add_address(parser.add_argument_group("the live page"))
+    add_address(parser.add_argument_group("the live page"), _PORT)
 
 
-def add_address(group: Group) -> None:
+def add_address(group: Group, port: int) -> None:
     group.add_argument(
         "--web-port",
         type=int,
         metavar="PORT",
-        help=f"serve the page on this port; 0 picks a free one; default: {_PORT}",
+        help=f"serve the page on this port; 0 picks a free one; default: {port}",
     )
     group.add_argument(
         "--web-host",
@@ -35,6 +35,10 @@ def add_address(group: Group) -> None:
         help="serve the page on this address; 0.0.0.0 lets other computers in, with a token; "
         f"default: {LOOPBACK}",
     )
+
+
+def address(args: Namespace, usual_port: int) -> tuple[str, int]:
+    return args.web_host or LOOPBACK, usual_port if args.web_port is None else args.web_port
 
 
 def wants_page(args: Namespace) -> bool:
@@ -49,8 +53,7 @@ def page(args: Namespace) -> Iterator["Server | None"]:
     from cortexity.live.web._access import TOKEN_VARIABLE
     from cortexity.live.web._server import serving
 
-    port = _PORT if args.web_port is None else args.web_port
-    with serving(args.web_host or LOOPBACK, port, os.environ.get(TOKEN_VARIABLE)) as server:
+    with serving(*address(args, _PORT), os.environ.get(TOKEN_VARIABLE)) as server:
         yield server
 
 

@@ -12,6 +12,7 @@ from typing import Unpack
 
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
+from cortexity.base._telling import telling
 from cortexity.files._formats import ENDINGS, HEAD, TEXT, Format, format_of
 from cortexity.files._kinds import OTHER, KindChoice, settled_kinds
 from cortexity.files._mne import MneData, open_raw
@@ -148,6 +149,7 @@ def open_recording(
     return source if channels is None else chosen(source, channels)
 
 
+@telling
 def read(
     path: Readable,
     rate: float | None = None,

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -10,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.base._channels import Channel, Choice, Digitised, choose
+from cortexity.base._lengths import in_words
+from cortexity.base._summaries import some, summary
 from cortexity.files._kinds import OTHER, settled_kinds
 from cortexity.files._to_mne import raw_array
 from cortexity.files._units import (
@@ -111,6 +114,20 @@ class Recording:
         settled = {"data": data, "rate": rate, "units": units, "kinds": kinds, "notices": notices}
         for name, value in settled.items():
             object.__setattr__(self, name, value)
+
+    def _repr_html_(self) -> str:
+        described = zip(self.channels, self.kinds, self.units, strict=True)
+        facts = {
+            "Length": f"{in_words(self.data.shape[1] / self.rate)} at {self.rate:g} Hz",
+            "Start": self.start,
+            "Channels": some(f"{c} ({kind}, {unit or 'no unit'})" for c, kind, unit in described),
+            "Annotations": some(
+                f"{text} ×{n}" for text, n in Counter(a.text for a in self.annotations).items()
+            ),
+        }
+        return summary(
+            "Synthetic recording" if self.synthetic else "Recording", facts, self.notices
+        )
 
     def to_mne(self) -> Any:
         """A copy as an `mne.io.RawArray`, in volts. Gaps stay NaN, and are annotated as bad.

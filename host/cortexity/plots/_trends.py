@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from cortexity.analysis._correlations import rows_by
-from cortexity.analysis._table import Table
+from cortexity.analysis._table import Table, is_flagged
 from cortexity.base._channels import stretches
 from cortexity.measures._descriptors import FIXED_RANGES
 from cortexity.plots import _style, _tables, _text
@@ -22,14 +22,6 @@ from cortexity.reference._moments import Moments
 _DOTTED = 60  # windows, up to which each has a dot
 _MOST_COLUMNS = 1000
 _AVERAGES = (_style.BLUE, _style.BLACK, _style.GREEN, _style.PINK)
-
-
-def is_flagged(flags: NDArray[np.object_]) -> NDArray[np.bool_]:
-    """Whether each window has trouble of its own, beyond a measure's being undefined."""
-    found = {
-        text: any(not word.startswith("undefined:") for word in text.split()) for text in set(flags)
-    }
-    return np.array([found[text] for text in flags], bool)
 
 
 def _runs(chosen: NDArray[np.bool_], times: Floats, hop: float) -> Spans:

@@ -13,7 +13,7 @@ from cortexity.analysis._analyze import check_recipe
 from cortexity.analysis._gaps import LONG_GAP, Leaps, shortened, window_numbers
 from cortexity.analysis._recipe import Recipe, make_recipe
 from cortexity.analysis._registry import ALL
-from cortexity.analysis._table import Table
+from cortexity.analysis._table import Table, is_flagged
 from cortexity.analysis._windows import Batch, Framing, batches
 from cortexity.base._events import NO_SIGNAL
 from cortexity.files._recording import GAP
@@ -21,7 +21,6 @@ from cortexity.files._source import Source
 from cortexity.link._stream import Stream
 from cortexity.measures._descriptors import CHOICES
 from cortexity.native import THRESHOLDS, TIES, lib
-from cortexity.plots._trends import is_flagged
 from cortexity.reference._arguments import Floats
 from cortexity.reference._spectra import Spectrogram, spectrogram
 from cortexity.reference._wavelets import wavelet_clean

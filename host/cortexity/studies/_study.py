@@ -13,8 +13,10 @@ from cortexity.analysis._inputs import Reading, file_input
 from cortexity.analysis._recipe import make_recipe
 from cortexity.analysis._registry import SURROGATE, TRIMMED
 from cortexity.analysis._run import Observer
-from cortexity.analysis._table import Table
+from cortexity.analysis._table import Table, as_html
 from cortexity.base._extras import require
+from cortexity.base._summaries import paragraph, summary
+from cortexity.base._telling import telling
 from cortexity.base._writing import check_can_write
 from cortexity.reference._arguments import check_choice
 from cortexity.studies import _evoked, _statistics
@@ -26,6 +28,8 @@ from cortexity.studies._subjects import EXCLUDABLE, Averages, Cell, average
 TABLES = ("means", "tests", "subjects", "windows")
 _MEANS = ("n", "mean", "sem", "ratio", "ratio_sem")
 _OWN_COLUMNS = ("measure", "region", "value", "windows", *_MEANS, *Test._fields)
+
+_SHOWN_ROWS = 40
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,12 @@ class Study:
     def design(self) -> list[str]:
         """The design as it was understood, in words."""
         return list(self.means.parameters["study"]["understood"])
+
+    def _repr_html_(self) -> str:
+        parts = [summary("Study", {"Design": "; ".join(self.design)}, self.notices)]
+        for title, table in {"Means": self.means, "Tests": self.tests}.items():
+            parts += [paragraph(title, "strong"), as_html(table, _SHOWN_ROWS)]
+        return "".join(parts)
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """As means.csv and so on, in a folder that is made if need be."""
@@ -264,6 +274,7 @@ class Plan:
         }
 
 
+@telling
 def study(
     design: Any,
     *,

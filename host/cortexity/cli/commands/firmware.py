@@ -19,7 +19,12 @@ EXAMPLE = "flash pico"
 
 def _add_firmware(parser: ArgumentParser, targets: list[str]) -> None:
     add = parser.add_argument
-    add("target", choices=targets, help="the board or runtime to build for")
+    add(
+        "target",
+        choices=targets,
+        metavar="BOARD",
+        help=f"the board or runtime to build for: {', '.join(targets)}",
+    )
     add(
         "-o",
         "--output",

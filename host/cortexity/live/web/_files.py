@@ -27,11 +27,12 @@ def _plotting_files() -> dict[str, bytes]:
     return {name: (folder / name).read_bytes() for name in ("uPlot.iife.js", "uPlot.min.css")}
 
 
-def page_files() -> dict[str, tuple[str, bytes]]:
-    """By route, the media type and the content."""
+def page_files(page: str) -> dict[str, tuple[str, bytes]]:
+    """By route, the media type and the content. `page` is the file that is served as "/"."""
     own = importlib.resources.files(__package__).joinpath("static").iterdir()
     files = {file.name: file.read_bytes() for file in own if PurePath(file.name).suffix in _TYPES}
     return {
-        f"/{name.removesuffix('index.html')}": (_TYPES[PurePath(name).suffix], content)
+        "/" if name == page else f"/{name}": (_TYPES[PurePath(name).suffix], content)
         for name, content in (files | _plotting_files()).items()
+        if name == page or not name.endswith(".html")
     }

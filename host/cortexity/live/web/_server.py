@@ -16,8 +16,8 @@ from urllib.parse import parse_qsl
 
 from cortexity.base._checks import check_range
 from cortexity.live.web._access import Access
+from cortexity.live.web._answers import Json, Served
 from cortexity.live.web._files import page_files
-from cortexity.live.web._view import Json, WebView
 
 MOST_CONNECTIONS = 32
 MOST_REQUEST_BYTES = 32 << 10  # other programs on localhost may leave large cookies
@@ -80,14 +80,16 @@ class _Handler(BaseHTTPRequestHandler):
         """The terminal belongs to the stream, and a path may hold the token."""
 
     def send_error(self, code: int, message: str | None = None, explain: str | None = None) -> None:
-        self._send(code, "text/plain", f"{message or HTTPStatus(code).phrase}\n".encode())
+        self._send(
+            code, "text/plain", f"{message or HTTPStatus(code).phrase}\n".encode(errors="replace")
+        )
 
     def do_GET(self) -> None:
         try:
             self._answer()
         except _RefusedError as error:
             self.send_error(error.status, str(error))
-        except ValueError as error:
+        except (ValueError, RecursionError) as error:
             self.send_error(HTTPStatus.BAD_REQUEST, str(error))
 
     do_POST = do_GET
@@ -102,7 +104,10 @@ class _Handler(BaseHTTPRequestHandler):
             self._send(HTTPStatus.OK, *self.server.files[route])
         else:
             with self.server.turn:
-                answer = self._ask(route, dict(parse_qsl(query)), body)
+                try:
+                    answer = self._ask(route, dict(parse_qsl(query)), body)
+                except OSError as error:  # of a file, and not of the connection
+                    raise _RefusedError(HTTPStatus.CONFLICT, str(error)) from error
                 encoded = json.dumps(answer, allow_nan=False).encode()
             self._send(HTTPStatus.OK, "application/json", encoded)
 
@@ -128,23 +133,14 @@ class _Handler(BaseHTTPRequestHandler):
     def _ask(self, route: str, query: dict[str, str], body: bytes) -> Json:
         if not (view := self.server.view):
             raise _RefusedError(HTTPStatus.SERVICE_UNAVAILABLE, "the stream has not started")
-        match self.command, route:
-            case "GET", "/state":
-                self.server.asked_at = time.monotonic()
-                known = {name: int(query.get(name, -1)) for name in ("sample", "event", "window")}
-                return view.state(run=query.get("run", ""), **known)
-            case "GET", "/trends":
-                return view.trends(
-                    channel=int(query.get("channel", -1)),
-                    mapped=query.get("mapped", ""),
-                    span_s=float(query.get("span_s", "inf")),
-                )
-            case "POST", "/marker":
-                # No form can send this type, nor another site's script without asking first.
-                if self.headers.get_content_type() != "application/octet-stream":
-                    raise ValueError("a marker is UTF-8, sent as application/octet-stream")
-                view.mark(body.decode())
-                return {}
+        self.server.asked_at = time.monotonic()
+        if self.command == "GET" and route in view.routes.reading:
+            return view.routes.reading[route](query)
+        if self.command == "POST" and route in view.routes.changing:
+            # No form can send this type, nor another site's script without asking first.
+            if self.headers.get_content_type() != "application/octet-stream":
+                raise ValueError("a request's body is UTF-8, sent as application/octet-stream")
+            return view.routes.changing[route](body.decode())
         raise _RefusedError(HTTPStatus.NOT_FOUND, "there is no such page")
 
     def _send(self, status: int, media_type: str, content: bytes, **more: str) -> None:
@@ -159,16 +155,16 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class Server(socketserver.ThreadingTCPServer):
-    """Give it its `view` once the stream has started."""
+    """Give it its `view` once there is something to show."""
 
     daemon_threads = True
     allow_reuse_address = sys.platform != "win32"  # there it would let two servers share a port
     request_queue_size = MOST_CONNECTIONS
 
-    def __init__(self, host: str, port: int, token: str | None) -> None:
+    def __init__(self, host: str, port: int, token: str | None, page: str) -> None:
         check_range("the page's port", port, 0, 65535)
-        self.files = page_files()
-        self.view: WebView | None = None
+        self.files = page_files(page)
+        self.view: Served | None = None
         self.asked_at: float | None = None
         self.turn = threading.Lock()  # so that only one thread vies with the stream's for Python
         self._places = threading.BoundedSemaphore(MOST_CONNECTIONS)
@@ -204,8 +200,10 @@ class Server(socketserver.ThreadingTCPServer):
 
 
 @contextlib.contextmanager
-def serving(host: str, port: int, token: str | None = None) -> Iterator[Server]:
-    with Server(host, port, token) as server:
+def serving(
+    host: str, port: int, token: str | None = None, page: str = "live.html"
+) -> Iterator[Server]:
+    with Server(host, port, token, page) as server:
         threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
         try:
             yield server

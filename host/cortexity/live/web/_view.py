@@ -1,22 +1,20 @@
 """What the page knows of a stream. The stream's thread writes it, and the server's read it."""
 
-import base64
 import itertools
 import math
 import secrets
 import threading
 import time
 from collections import defaultdict, deque
+from collections.abc import Mapping
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from cortexity.base._events import Event, Flag, Gap, Samples, Window
 from cortexity.link._device import LONGEST_MARKER
 from cortexity.live import _words as words
 from cortexity.live._keyboard import Marks
 from cortexity.live._plain import Caption
+from cortexity.live.web._answers import Json, Routes, packed
 from cortexity.live.web._traces import KEPT_S, Traces
 from cortexity.live.web._trends import AVERAGES, Trends, picture
 from cortexity.measures._descriptors import FIXED_RANGES
@@ -25,12 +23,6 @@ from cortexity.proof._follow import Follower
 EVENTS_KEPT = 300  # of each kind, so that a night of gaps cannot push a seizure out
 _MOST_WAITING_MARKERS = 32
 _SILENCE_S = 3.0
-
-Json = dict[str, Any]
-
-
-def _packed(values: NDArray[np.floating]) -> str:
-    return base64.b64encode(values.astype("<f4").tobytes()).decode()
 
 
 class WebView:
@@ -48,6 +40,10 @@ class WebView:
         self._event_count = self._window_count = 0
         self._position, self._moved_at = self._stream._description.index, time.monotonic()
         self._status: Json = {}
+        self.routes = Routes(
+            reading={"/state": self._asked_state, "/trends": self._asked_trends},
+            changing={"/marker": self.mark},
+        )
         self.show([])
 
     def show(self, events: list[Event]) -> None:
@@ -142,6 +138,17 @@ class WebView:
         ]
         return ", ".join(said) or "unfiltered"
 
+    def _asked_state(self, query: Mapping[str, str]) -> Json:
+        known = {name: int(query.get(name, -1)) for name in ("sample", "event", "window")}
+        return self.state(run=query.get("run", ""), **known)
+
+    def _asked_trends(self, query: Mapping[str, str]) -> Json:
+        return self.trends(
+            channel=int(query.get("channel", -1)),
+            mapped=query.get("mapped", ""),
+            span_s=float(query.get("span_s", "inf")),
+        )
+
     def state(self, *, run: str, sample: int, event: int, window: int) -> Json:
         """What is new to a browser that has got so far. One of another run gets everything."""
         if run != self._run:
@@ -164,7 +171,7 @@ class WebView:
         return state | {
             "run": self._run,
             "about": self._about() if run != self._run else None,
-            "samples": _packed(samples),
+            "samples": packed(samples),
             "events": sorted(events, key=lambda entry: entry["number"]),
             "caption": self._caption(state["time_s"]) if self._caption else None,
             "silent_s": silent_s if silent_s > _SILENCE_S + due_s else None,
@@ -211,12 +218,12 @@ class WebView:
         return {
             "times_s": (drawn.ends / rate).tolist(),
             "step_s": drawn.step / rate,
-            "curves": _packed(drawn.curves),
-            "mapped": _packed(drawn.mapped),
-            "mapped_flagged": _packed(drawn.mapped_flagged),
+            "curves": packed(drawn.curves),
+            "mapped": packed(drawn.mapped),
+            "mapped_flagged": packed(drawn.mapped_flagged),
         }
 
-    def mark(self, text: str) -> None:
+    def mark(self, text: str) -> Json:
         """Stamps the marker now. The stream's own thread gives it to the device."""
         if not 0 < len(text) <= LONGEST_MARKER:
             raise ValueError(f"a marker has 1 to {LONGEST_MARKER} characters, not {len(text)}")
@@ -225,3 +232,4 @@ class WebView:
         if len(self._marks) >= _MOST_WAITING_MARKERS:
             raise ValueError("too many markers are waiting; try again in a moment")
         self._marks.append((text, time.monotonic()))
+        return {}

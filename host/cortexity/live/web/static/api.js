@@ -12,9 +12,9 @@ async function request(path, options) {
 
 export const ask = (route, query) => request(`${route}?${new URLSearchParams(query)}`);
 
-export function mark(text) {
+export function send(route, text) {
   const headers = { "Content-Type": "application/octet-stream" };
-  return request("marker", { method: "POST", headers, body: text });
+  return request(route, { method: "POST", headers, body: text });
 }
 
 // Base64 of float32, to so many rows of equal length.

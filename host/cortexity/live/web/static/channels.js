@@ -2,11 +2,8 @@
 
 import { unpack } from "./api.js";
 import { byId, element, say } from "./dom.js";
-import { channelAxis, clip, colour, plotIn, timeAxis } from "./plots.js";
+import { channelAxis, clip, colour, plotIn, shade, timeAxis } from "./plots.js";
 import { extent } from "./trends.js";
-
-// Lightness rises all the way, so it reads in grey too; no shade of it is like a flag's orange.
-const shade = (share) => `hsl(${250 - 90 * share} 60% ${18 + 66 * share}%)`;
 
 export class Table {
   #rows;

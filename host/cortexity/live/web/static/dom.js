@@ -15,6 +15,8 @@ export function say(node, text, className = node.className) {
   if (node.className !== className) node.className = className;
 }
 
+export const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+
 export function clock(seconds) {
   const whole = Math.floor(seconds);
   const two = (number) => String(number % 60).padStart(2, "0");

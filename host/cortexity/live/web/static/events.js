@@ -1,12 +1,10 @@
 // Markers, gaps, triggers, seizures, and any other kind that the server words.
 
-import { byId, clock, element, say, timeOfDay } from "./dom.js";
-import { colour, pixels, tag } from "./plots.js";
+import { byId, clock, element, say, shortened, timeOfDay } from "./dom.js";
+import { colour } from "./plots.js";
+import { LONGEST_TAG } from "./spans.js";
 
 const TONES = { gap: "warn", seizure: "bad", marker: "marker", trigger: "trigger" };
-const LONGEST_TAG = 36;
-
-const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
 export class Events {
   #kinds = new Map();
@@ -42,33 +40,11 @@ export class Events {
     byId("states").replaceChildren(...standing.map(badge));
   }
 
-  // A line where each begins, and a shade for as long as it lasts.
-  shade(plot) {
-    const { ctx, bbox } = plot;
-    for (const { event, left, right, ink } of this.#within(plot)) {
-      Object.assign(ctx, { fillStyle: ink, globalAlpha: 0.12 });
-      ctx.fillRect(left, bbox.top, right - left, bbox.height);
-      ctx.globalAlpha = 0.8;
-      if (event.from_s >= plot.scales.x.min) ctx.fillRect(Math.round(left), bbox.top, pixels(1), bbox.height);
-    }
-    ctx.globalAlpha = 1;
-  }
-
-  label(plot) {
-    const { ctx, bbox } = plot;
-    for (const { event, left, ink } of this.#within(plot)) {
-      tag(ctx, shortened(event.text, LONGEST_TAG), left, bbox.top - pixels(8), ink);
-    }
-  }
-
-  *#within(plot) {
-    const { min, max } = plot.scales.x;
-    const place = (time) => plot.valToPos(Math.min(Math.max(time, min), max), "x", true);
+  *spans() {
     for (const [kind, kept] of this.#kinds) {
-      const ink = colour(TONES[kind] ?? "quiet");
-      for (const event of kept) {
-        if (event.on === false || event.until_s < min || event.from_s > max) continue;
-        yield { event, ink, left: place(event.from_s), right: place(Math.min(event.until_s, Math.max(this.#now, event.from_s))) };
+      for (const { on, from_s, until_s, text } of kept) {
+        const until = Math.min(until_s, Math.max(this.#now, from_s));
+        if (on !== false) yield { from: from_s, until, text, ink: () => colour(TONES[kind] ?? "quiet") };
       }
     }
   }

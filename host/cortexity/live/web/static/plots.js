@@ -2,8 +2,8 @@
 
 import { clock } from "./dom.js";
 
-const FONT = "11px system-ui, sans-serif";
-const TIME_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400, 604800];
+export const FONT = "11px system-ui, sans-serif";
+export const TIME_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400, 604800];
 const LONGEST_LABEL = 12;
 const rootStyle = getComputedStyle(document.documentElement);
 
@@ -11,6 +11,9 @@ export const colour = (name) => rootStyle.getPropertyValue(`--${name}`).trim();
 export const pixels = (css) => css * devicePixelRatio;
 export const withGaps = (numbers) => Array.from(numbers, (n) => (Number.isNaN(n) ? null : n));
 export const line = (name, more) => ({ stroke: () => colour(name), points: { show: false }, ...more });
+
+// Lightness rises all the way, so it reads in grey too; no shade of it is like a flag's orange.
+export const shade = (share) => `hsl(${250 - 90 * share} 60% ${18 + 66 * share}%)`;
 
 export function axis(more) {
   const grid = { stroke: () => colour("line"), width: 1 };
@@ -51,7 +54,9 @@ export function plotIn(box, { times, range, under, draw, ...options }) {
     hooks: { drawAxes: [painter(under)], draw: [painter(draw)], ...options.hooks },
   };
   const plot = new uPlot(all, all.series.map(() => []), box);
-  new ResizeObserver(() => plot.setSize(size())).observe(box);
+  const watcher = new ResizeObserver(() => plot.setSize(size()));
+  watcher.observe(box);
+  plot.hooks.destroy = [() => watcher.disconnect()];
   return plot;
 }
 

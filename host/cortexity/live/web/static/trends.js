@@ -3,11 +3,12 @@
 import { unpack } from "./api.js";
 import { byId, clock, element, say } from "./dom.js";
 import { axis, colour, line, pixels, plotIn, timeAxis, withGaps } from "./plots.js";
+import { shadeSpans } from "./spans.js";
 
 const CURVES = 6; // least and greatest, the same two of flagged windows, and the two averages
 const LEAST_SPAN = 0.2; // of the values' size; any narrower, and chance would look like a change
 
-const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format;
+export const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format;
 
 const space = (_plot, _axis, _low, _high, height) => Math.max(14, height / 8);
 
@@ -50,7 +51,7 @@ class Trend {
       cursor: { y: false, points: { show: false }, drag: { x: false }, sync: { key: "trends" } },
       hooks: { setCursor: [(plot) => onCursor(plot.cursor.left >= 0 ? plot.cursor.idx : null)] },
       under: (plot) => {
-        events.shade(plot);
+        shadeSpans(plot, events.spans());
         this.#drawWindows(plot);
       },
     });

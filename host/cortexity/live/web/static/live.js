@@ -1,11 +1,12 @@
 // Asks the server what is new, one request at a time, and hands it to the parts of the page.
 
-import { ask, mark, Refusal } from "./api.js";
+import { ask, Refusal, send } from "./api.js";
 import { byId, clock, element, say } from "./dom.js";
 import { Eeg } from "./eeg.js";
 import { Events } from "./events.js";
 import { Measures } from "./measures.js";
 import { showLoss, showStatus } from "./status.js";
+import { followTheme } from "./theme.js";
 
 const POLL_MS = 200;
 const RETRY_MS = 1000;
@@ -76,7 +77,7 @@ function sayMarked(text) {
 byId("marking").onsubmit = async (submission) => {
   submission.preventDefault();
   try {
-    await mark(byId("marker").value.trim() || "mark");
+    await send("marker", byId("marker").value.trim() || "mark");
     byId("marker").value = "";
   } catch (error) {
     clearTimeout(markedTimer);
@@ -84,15 +85,8 @@ byId("marking").onsubmit = async (submission) => {
   }
 };
 
-const prefersDark = matchMedia("(prefers-color-scheme: dark)");
-
-function paint() {
-  const theme = byId("theme").value;
-  document.documentElement.classList.toggle("dark", theme ? theme === "dark" : prefersDark.matches);
+followTheme(() => {
   eeg?.redraw();
   measures?.redraw();
-}
-
-byId("theme").onchange = prefersDark.onchange = document.onvisibilitychange = paint;
-paint();
+});
 poll();
