@@ -1,12 +1,12 @@
 #include "cx_depth.h"
 
 #include "cx_amplitude.h"
+#include "cx_product.h"
 #include "cx_resample.h"
 
 #define ONE (INT32_C(1) << CX_Q16_BITS)
 #define MICROHERTZ UINT32_C(1000000)
 #define RESAMPLED_A_STEP 32
-#define PARSE_BUDGET 1024
 #define KMAX 4
 
 typedef enum { RESAMPLE, PERMUTATION, HIGUCHI, SPLIT, PARSE, DIFFERENCE } stage;
@@ -31,11 +31,10 @@ cx_status cx_depth_check(size_t n, uint32_t rate) {
 void cx_depth_begin(cx_depth *depth, const int16_t *x, size_t n, uint32_t rate) {
     uint32_t spacing = spacing_of(rate);
     uint32_t before = (uint32_t)reach(n, spacing);
-    for (depth->n = 1; depth->n < CX_DEPTH_SAMPLES && before >= spacing; depth->n++) {
-        before -= spacing;
-    }
+    uint32_t steps = before / spacing < CX_DEPTH_SAMPLES ? before / spacing : CX_DEPTH_SAMPLES - 1;
+    depth->n = (uint16_t)(steps + 1);
     depth->x = x;
-    depth->position = before + 2 * spacing;
+    depth->position = before - steps * spacing + 2 * spacing;
     depth->spacing = spacing;
     depth->done = 0;
     depth->stage = RESAMPLE;
@@ -69,9 +68,20 @@ static void add_scale(cx_path path, cx_depth *depth) {
 static void split(cx_path path, cx_depth *depth) {
     int32_t cut = 0;
     (void)cx_threshold_cut(path, depth->samples, depth->n, CX_THRESHOLD_MEDIAN, CX_TIES_HIGH, &cut);
-    cx_binarise(path, depth->samples, depth->n, cut, depth->bits);
-    cx_lz_begin(&depth->kernel.parser, depth->bits, depth->n, 1);
+    cx_lz_split(path, &depth->kernel.counter, depth->samples, depth->n, cut, depth->workspace,
+                CX_DEPTH_WORDS);
     depth->stage = PARSE;
+}
+
+/* Returns true once the last term is known. */
+static bool parse(cx_path path, cx_depth *depth) {
+    uint32_t phrases = cx_lz_step(path, &depth->kernel.counter);
+    if (phrases == 0) {
+        return false;
+    }
+    (void)cx_lz_normalise(phrases, depth->n, 2, &depth->terms[depth->done]);
+    depth->stage = DIFFERENCE;
+    return depth->done == CX_DEPTH_SLOPE_LZ;
 }
 
 /* Replaces the samples by their differences. */
@@ -80,9 +90,8 @@ static void difference(cx_depth *depth) {
     cx_q16 line_length = 0;
     cx_q16 variance = 0;
     (void)cx_log_line_length(x, depth->n--, &line_length);
-    for (size_t i = 0; i < depth->n; i++) {
-        int32_t step = x[i + 1] - x[i];
-        x[i] = (int16_t)(step > INT16_MAX ? INT16_MAX : step < INT16_MIN ? INT16_MIN : step);
+    for (int16_t *at = x, *end = x + depth->n; at != end; at++) {
+        *at = cx_limit16(at[1] - at[0]);
     }
     depth->undefined |= cx_log_variance(x, depth->n, &variance) != CX_OK;
     depth->terms[CX_DEPTH_SPIKINESS] = variance / 2 - line_length;
@@ -109,13 +118,7 @@ bool cx_depth_step(cx_path path, cx_depth *depth) {
         split(path, depth);
         break;
     case PARSE:
-        if (cx_lz_parse(path, &depth->kernel.parser, PARSE_BUDGET)) {
-            cx_q16 *term = &depth->terms[depth->done];
-            (void)cx_lz_normalise(depth->kernel.parser.phrases, depth->n, 2, term);
-            depth->stage = DIFFERENCE;
-            return depth->done == CX_DEPTH_SLOPE_LZ;
-        }
-        break;
+        return parse(path, depth);
     case DIFFERENCE:
         difference(depth);
         break;

@@ -25,6 +25,7 @@ extern "C" {
 #define CX_DEPTH_MIN_RATE_HZ 100
 #define CX_DEPTH_SAMPLES 1000
 #define CX_DEPTH_MIN_SAMPLES 240
+#define CX_DEPTH_WORDS 76 /* CX_LZ_FAST_WORDS of those samples */
 #define CX_DEPTH_MAX_WINDOW 8192
 #define CX_DEPTH_MAX_WEIGHT 4096
 #define CX_DEPTH_MIN_PULL 32768
@@ -44,10 +45,10 @@ typedef struct {
     union {
         cx_permutation permutation; /* all private */
         cx_higuchi_fit fit;
-        cx_lz_parser parser;
+        cx_lz_counter counter;
     } kernel;
     cx_q16 terms[CX_DEPTH_TERMS];
-    uint32_t bits[(CX_DEPTH_SAMPLES + 31) / 32 + CX_LZ_SPARE_WORDS];
+    uint32_t workspace[CX_DEPTH_WORDS];
     const int16_t *x;
     uint32_t position, spacing;
     uint16_t n, done;

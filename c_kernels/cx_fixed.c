@@ -4,6 +4,15 @@
 
 #define TOP_BIT (UINT32_C(1) << 31)
 
+int64_t cx_product_of_halves(int32_t a, int32_t b) {
+    int32_t a_low = a & 0xFFFF;
+    int32_t b_low = b & 0xFFFF;
+    int32_t first = (a >> 16) * b_low + (int32_t)((uint32_t)a_low * (uint32_t)b_low >> 16);
+    int32_t second = (b >> 16) * a_low + (first & 0xFFFF);
+    int32_t high = (a >> 16) * (b >> 16) + (first >> 16) + (second >> 16);
+    return (int64_t)((uint64_t)(uint32_t)high << 32 | (uint32_t)((uint32_t)a * (uint32_t)b));
+}
+
 int64_t cx_log2_q30(uint64_t value) {
     int32_t whole = 63;
     for (; whole > 7 && value >> 56 == 0; whole -= 8) {
@@ -15,17 +24,21 @@ int64_t cx_log2_q30(uint64_t value) {
 
     /* Squaring a number in [1, 2) doubles its logarithm, which brings the next bit to the top. */
     uint32_t mantissa = (uint32_t)(value >> 32);
-    uint32_t fraction = 0;
-    for (uint32_t bit = mantissa == TOP_BIT ? 0 : TOP_BIT / 2; bit != 0; bit >>= 1) {
-        uint32_t top = cx_square_top(mantissa);
-        if (top >= TOP_BIT) {
-            fraction |= bit;
-            mantissa = top;
-        } else {
-            mantissa = top << 1 | mantissa * mantissa >> 31;
-        }
+    if (mantissa == TOP_BIT) {
+        return (int64_t)whole << 30;
     }
-    return ((int64_t)whole << 30) + (fraction + 1) / 2;
+    uint32_t fraction = 1; /* a mark that reaches the top after 31 bits */
+    do {
+        uint32_t top = cx_square_top(mantissa);
+        fraction <<= 1;
+        if (top >= TOP_BIT) {
+            fraction++;
+        } else {
+            top = top << 1 | mantissa * mantissa >> 31;
+        }
+        mantissa = top;
+    } while (fraction < TOP_BIT);
+    return ((int64_t)whole << 30) + (fraction - TOP_BIT + 1) / 2;
 }
 
 int64_t cx_divide(int64_t numerator, int64_t denominator, unsigned bits) {

@@ -4,7 +4,8 @@
 #include "cx_vector.h"
 
 CX_WITHIN uint32_t add_rise(uint32_t rises, int32_t from, int32_t to) {
-    return to > from ? rises + (uint32_t)(to - from) : rises;
+    int32_t rise = to - from;
+    return rise < 0 ? rises : rises + (uint32_t)rise;
 }
 
 /* Over every k-th sample from `at` to `last`, which must be a multiple of four steps away. */
@@ -23,66 +24,113 @@ CX_APART uint32_t sum_of_rises(const int16_t *at, const int16_t *last, size_t k)
     return rises;
 }
 
-/* The falls are the rises less the height gained, so only the rises need adding up. */
-static uint32_t sum_of_steps(const int16_t *x, size_t steps, size_t k) {
-    size_t most = steps - steps % 4;
-    uint32_t rises = sum_of_rises(x, x + most * k, k);
-    for (size_t i = most; i < steps; i++) {
-        rises = add_rise(rises, x[i * k], x[(i + 1) * k]);
+/* Adds up increments for two windows at once, which number their sub-series differently. */
+typedef struct {
+    size_t k, longer_series;
+    size_t series[2]; /* of the increment at hand */
+    cx_increments sums[2];
+} tally;
+
+enum { THIS_WINDOW, NEXT_WINDOW };
+
+/* Adds to the sub-series at hand, and moves on to the next. */
+static void credit(tally *t, uint32_t sum) {
+    for (size_t window = THIS_WINDOW; window <= NEXT_WINDOW; window++) {
+        size_t series = t->series[window];
+        *(series < t->longer_series ? &t->sums[window].longer : &t->sums[window].shorter) += sum;
+        t->series[window] = series + 1 < t->k ? series + 1 : 0;
     }
-    return 2 * rises - (uint32_t)(x[steps * k] - x[0]);
 }
 
-/* Adds the increments that begin at `first`, a multiple of k, or later. */
-static void add_increments(cx_increments *sums, const int16_t *x, size_t n, size_t k,
-                           size_t longer_series, size_t first) {
-    size_t shorter_length = (n - first) / k;
-    for (size_t series = 0; series < k; series++) {
-        bool longer = series < longer_series;
-        if (shorter_length + longer > 1) {
-            uint32_t sum = sum_of_steps(x + first + series, shorter_length + longer - 1, k);
-            *(longer ? &sums->longer : &sums->shorter) += sum;
-        }
+/* Completes the sub-series that begins at x, whose rises are known as far as `at`. The falls are
+ * the rises less the height gained.
+ */
+static void add_series(tally *t, const int16_t *x, const int16_t *at, const int16_t *end,
+                       uint32_t rises) {
+    for (; at < end; at += t->k) {
+        rises = add_rise(rises, at[0], at[t->k]);
     }
+    credit(t, 2 * rises - (uint32_t)(*at - *x));
 }
 
 #ifdef CX_HAVE_VECTOR
-/* Folded into rows whose length is a multiple of k, the window has one sub-series in each column.
+/* Folded into rows whose length is a multiple of k, the samples have one sub-series in each column.
  * Adds the rows that whole vectors can read, and returns how many increments that was.
  */
-static size_t add_rows(cx_increments *sums, const int16_t *x, size_t n, size_t k,
-                       size_t longer_series) {
+static size_t add_rows(tally *t, const int16_t *x, size_t increments) {
+    size_t k = t->k;
     size_t stride = k < CX_VECTOR_SAMPLES ? CX_VECTOR_SAMPLES / k * k : k;
-    size_t reach = k + (stride + CX_VECTOR_SAMPLES - 1) / CX_VECTOR_SAMPLES * CX_VECTOR_SAMPLES;
-    if (n < reach) {
+    size_t reach = (stride + CX_VECTOR_SAMPLES - 1) / CX_VECTOR_SAMPLES * CX_VECTOR_SAMPLES;
+    if (increments < reach) {
         return 0;
     }
-    size_t rows = (n - reach) / stride + 1;
-    size_t series = 0;
+    size_t rows = (increments - reach) / stride + 1;
     for (size_t left = 0; left < stride; left += CX_VECTOR_SAMPLES) {
         uint32_t columns[CX_VECTOR_SAMPLES];
         cx_vector_column_sums(x + left, k, stride, rows, columns);
         for (size_t c = 0; c < CX_VECTOR_SAMPLES && left + c < stride; c++) {
-            *(series < longer_series ? &sums->longer : &sums->shorter) += columns[c];
-            series = series + 1 < k ? series + 1 : 0;
+            credit(t, columns[c]);
         }
     }
     return rows * stride;
 }
 #endif
 
-cx_increments cx_higuchi_increments(cx_path path, const int16_t *x, size_t n, size_t k) {
-    cx_increments sums = {0, 0};
-    size_t longer_series = n % k;
-    size_t done = 0;
+/* Adds the increments that begin at `from` or later, and before `to`. */
+static void add_increments(cx_path path, tally *t, const int16_t *x, size_t from, size_t to) {
+    size_t k = t->k;
+    t->series[THIS_WINDOW] = from % k;
 #ifdef CX_HAVE_VECTOR
     if (path != CX_PATH_PLAIN) {
-        done = add_rows(&sums, x, n, k, longer_series);
+        from += add_rows(t, x + from, to - from);
     }
 #endif
     (void)path;
-    add_increments(&sums, x, n, k, longer_series, done);
-    return sums;
+    size_t most = (to - from) / (4 * k) * 4 * k;
+    const int16_t *first = x + from;
+    const int16_t *after = first + k;
+#ifdef CX_HAVE_SIMD32
+    for (; most > 0 && after - first >= 2; first += 2) {
+        uint32_t rises[2];
+        cx_simd32_rises(first, first + most, k, rises);
+        add_series(t, first, first + most, x + to, rises[0]);
+        add_series(t, first + 1, first + 1 + most, x + to, rises[1]);
+    }
+#endif
+    for (; first != after; first++) {
+        add_series(t, first, first + most, x + to, sum_of_rises(first, first + most, k));
+    }
+}
+
+/* The increments of the last `shared` samples are kept, and are a hop earlier in the next window.
+ */
+static cx_increments increments(cx_path path, const int16_t *x, size_t n, size_t k,
+                                const cx_overlap *overlap) {
+    tally t = {.k = k, .longer_series = n % k};
+    size_t hop = overlap->hop;
+    if (hop <= k || hop + k >= n) {
+        add_increments(path, &t, x, 0, n - k);
+        return t.sums[THIS_WINDOW];
+    }
+    size_t shared = hop < n - hop ? hop : n - hop;
+    size_t done = 0;
+    if (overlap->follows) {
+        t.sums[THIS_WINDOW] = *overlap->kept;
+        if (n - shared > hop) {
+            add_increments(path, &t, x, 0, n - shared - hop);
+        }
+        done = n - hop - k;
+    }
+    add_increments(path, &t, x, done, n - shared);
+    t.series[NEXT_WINDOW] = (n - shared - hop) % k;
+    t.sums[NEXT_WINDOW] = (cx_increments){0, 0};
+    add_increments(path, &t, x, n - shared, n - k);
+    *overlap->kept = t.sums[NEXT_WINDOW];
+    return t.sums[THIS_WINDOW];
+}
+
+cx_increments cx_higuchi_increments(cx_path path, const int16_t *x, size_t n, size_t k) {
+    return increments(path, x, n, k, &(cx_overlap){0});
 }
 
 /* a * b / 2^20, for factors whose full product would not fit. */
@@ -93,16 +141,17 @@ static int64_t scaled_product(int64_t a, int64_t b) {
 /* L(k) = (n - 1) / k^3 * S(k), where S(k) adds up each sub-series' mean increment. The dimension is
  * therefore 3 less the slope of y = log S(k) on x = log k.
  */
-void cx_higuchi_add(cx_path path, cx_higuchi_fit *fit, const int16_t *x, size_t n, unsigned k) {
-    cx_increments sums = cx_higuchi_increments(path, x, n, k);
-    uint64_t steps = n / k - 1; /* in a shorter sub-series */
-    uint64_t weighted = sums.longer * steps + sums.shorter * (steps + 1);
+void cx_higuchi_add_overlapping(cx_path path, cx_higuchi_fit *fit, const int16_t *x, size_t n,
+                                unsigned k, const cx_overlap *overlap) {
+    cx_increments sums = increments(path, x, n, k, overlap);
+    uint32_t steps = (uint32_t)(n / k - 1); /* in a shorter sub-series */
+    uint64_t weighted = (uint64_t)(sums.longer + sums.shorter) * steps + sums.shorter;
     if (weighted == 0) {
         fit->undefined = true;
         return;
     }
     int64_t log_k = cx_log2_q30(k);
-    int64_t log_s = cx_log2_q30(weighted) - cx_log2_q30(steps * (steps + 1));
+    int64_t log_s = cx_log2_q30(weighted) - cx_log2_q30((uint32_t)(steps * (steps + 1)));
     if (fit->points++ == 0) {
         fit->first_x = log_k;
         fit->first_y = log_s;
@@ -115,6 +164,10 @@ void cx_higuchi_add(cx_path path, cx_higuchi_fit *fit, const int16_t *x, size_t 
     fit->sum_y += dy;
     fit->sum_xx += scaled_product(dx, dx);
     fit->sum_xy += scaled_product(dx, dy);
+}
+
+void cx_higuchi_add(cx_path path, cx_higuchi_fit *fit, const int16_t *x, size_t n, unsigned k) {
+    cx_higuchi_add_overlapping(path, fit, x, n, k, &(cx_overlap){0});
 }
 
 cx_status cx_higuchi_result(const cx_higuchi_fit *fit, cx_q16 *dimension) {

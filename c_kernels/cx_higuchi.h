@@ -51,6 +51,20 @@ typedef struct {
 } cx_higuchi_fit;
 
 void cx_higuchi_add(cx_path path, cx_higuchi_fit *fit, const int16_t *x, size_t n, unsigned k);
+
+/* What a window leaves to the next, for one k of one channel. */
+typedef struct {
+    size_t hop;          /* from each window's start to the next one's */
+    bool follows;        /* the last call with `kept` was for the window one hop before this */
+    cx_increments *kept; /* needs no initial value */
+} cx_overlap;
+
+/* cx_higuchi_add for windows that overlap. It saves the work on a hop's samples, or on the overlap
+ * if that is shorter: half of it all at a hop of n / 2.
+ */
+void cx_higuchi_add_overlapping(cx_path path, cx_higuchi_fit *fit, const int16_t *x, size_t n,
+                                unsigned k, const cx_overlap *overlap);
+
 cx_status cx_higuchi_result(const cx_higuchi_fit *fit, cx_q16 *dimension);
 
 #ifdef __cplusplus

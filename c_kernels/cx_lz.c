@@ -3,6 +3,9 @@
 #include "cx_hints.h"
 #include "cx_vector.h"
 
+#define RUNS_A_STEP 3072
+#define WORDS_A_STEP 1024
+
 /* Each bit of *alive is a place in `word` whose copy has matched so far, so one operation advances
  * all 32. Returns for how many of the 32 bits of `wanted` any of them goes on matching.
  */
@@ -139,14 +142,6 @@ static unsigned symbol_width(unsigned alphabet) {
     return width;
 }
 
-static uint32_t count_packed(cx_path path, const uint32_t *bits, size_t n, unsigned width) {
-    cx_lz_parser parser;
-    cx_lz_begin(&parser, bits, n, width);
-    while (!cx_lz_parse(path, &parser, UINT32_MAX)) {
-    }
-    return parser.phrases;
-}
-
 static void clear_words(uint32_t *words, size_t first, size_t end) {
     for (size_t i = first; i < end; i++) {
         words[i] = 0;
@@ -155,6 +150,26 @@ static void clear_words(uint32_t *words, size_t first, size_t end) {
 
 size_t cx_lz_words(size_t n, unsigned alphabet) {
     return CX_LZ_WORDS(n * symbol_width(alphabet));
+}
+
+void cx_lz_split(cx_path path, cx_lz_counter *counter, const int16_t *x, size_t n, int32_t cut,
+                 uint32_t *workspace, size_t words) {
+    counter->by_runs = cx_runs_split(&counter->parser.runs, x, n, cut, (uint8_t *)workspace,
+                                     words * sizeof *workspace);
+    if (!counter->by_runs) {
+        clear_words(workspace, n / 32, CX_LZ_WORDS(n));
+        cx_binarise(path, x, n, cut, workspace);
+        cx_lz_begin(&counter->parser.words, workspace, n, 1);
+    }
+}
+
+uint32_t cx_lz_step(cx_path path, cx_lz_counter *counter) {
+    if (counter->by_runs) {
+        cx_runs_parser *runs = &counter->parser.runs;
+        return cx_runs_parse(runs, RUNS_A_STEP) ? runs->phrases : 0;
+    }
+    cx_lz_parser *words = &counter->parser.words;
+    return cx_lz_parse(path, words, WORDS_A_STEP) ? words->phrases : 0;
 }
 
 cx_status cx_lz_count(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
@@ -167,9 +182,11 @@ cx_status cx_lz_count(cx_path path, const int16_t *x, size_t n, cx_threshold thr
     if (words < CX_LZ_WORDS(n)) {
         return CX_NO_MEMORY;
     }
-    clear_words(workspace, n / 32, CX_LZ_WORDS(n));
-    cx_binarise(path, x, n, cut, workspace);
-    *phrases = count_packed(path, workspace, n, 1);
+    cx_lz_counter counter;
+    cx_lz_split(path, &counter, x, n, cut, workspace, words);
+    do {
+        *phrases = cx_lz_step(path, &counter);
+    } while (*phrases == 0);
     return CX_OK;
 }
 
@@ -192,7 +209,11 @@ cx_status cx_lz_count_symbols(cx_path path, const uint8_t *symbols, size_t n, un
         }
         workspace[i * width / 32] |= (uint32_t)symbols[i] << (i * width % 32);
     }
-    *phrases = count_packed(path, workspace, n, width);
+    cx_lz_parser parser;
+    cx_lz_begin(&parser, workspace, n, width);
+    while (!cx_lz_parse(path, &parser, UINT32_MAX)) {
+    }
+    *phrases = parser.phrases;
     return CX_OK;
 }
 

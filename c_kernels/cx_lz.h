@@ -15,6 +15,7 @@
 
 #include "cx_fixed.h"
 #include "cx_path.h"
+#include "cx_runs.h"
 #include "cx_status.h"
 #include "cx_threshold.h"
 
@@ -27,6 +28,11 @@ extern "C" {
 
 /* Words of workspace for a window of n samples, as a constant for static arrays. */
 #define CX_LZ_WORDS(n) (((n) + 31) / 32 + CX_LZ_SPARE_WORDS)
+
+/* With this many, the fast parser takes all the windows that it can. With CX_LZ_WORDS, it takes
+ * only windows that cross the threshold less than about once in 7 samples.
+ */
+#define CX_LZ_FAST_WORDS(n) ((n) < 400 ? CX_LZ_WORDS(n) : CX_RUNS_SPACE(n) / 4 + 1)
 
 /* Words of workspace for n symbols of an alphabet. With 2, it equals CX_LZ_WORDS(n). */
 size_t cx_lz_words(size_t n, unsigned alphabet);
@@ -77,6 +83,26 @@ void cx_lz_begin(cx_lz_parser *parser, const uint32_t *bits, size_t n, unsigned 
  * Every call makes progress. Returns true when the parse is complete.
  */
 bool cx_lz_parse(cx_path path, cx_lz_parser *parser, uint32_t budget);
+
+/* cx_lz_count in bounded steps. It parses runs if they fit the workspace, and else words. */
+typedef struct {
+    union {
+        cx_runs_parser runs; /* all private */
+        cx_lz_parser words;
+    } parser;
+    bool by_runs;
+} cx_lz_counter;
+
+/* Splits 1 <= n <= CX_MAX_SAMPLES samples at a cut from cx_threshold_cut, in at most two passes.
+ * They are not needed again. The workspace has at least CX_LZ_WORDS(n) words.
+ */
+void cx_lz_split(cx_path path, cx_lz_counter *counter, const int16_t *x, size_t n, int32_t cut,
+                 uint32_t *workspace, size_t words);
+
+/* Does about as much work as four passes over 2000 samples. Returns the number of phrases once the
+ * parse is complete, and 0 until then.
+ */
+uint32_t cx_lz_step(cx_path path, cx_lz_counter *counter);
 
 #ifdef __cplusplus
 }

@@ -1,5 +1,7 @@
 #include "cx_permutation.h"
 
+#include "cx_hints.h"
+
 #define PATTERNS_A_STEP 128
 #define LOGARITHMS_A_STEP 8
 
@@ -42,11 +44,38 @@ static size_t pattern_at(const int16_t *x, size_t order, size_t delay) {
     return code;
 }
 
+/* The same for the usual order and a delay of 1, where neighbours share a comparison. */
+CX_APART void count_triples(const int16_t *x, const int16_t *end, uint16_t *counts) {
+    int32_t first = x[0];
+    int32_t second = x[1];
+    uint32_t falls = (uint32_t)(second - first) >> 31;
+    do {
+        int32_t third = x[2];
+        uint32_t code = 2 * (falls + ((uint32_t)(third - first) >> 31));
+        falls = (uint32_t)(third - second) >> 31;
+        counts[code + falls]++;
+        first = second;
+        second = third;
+    } while (++x != end);
+}
+
+static void count_patterns(cx_permutation *state) {
+    size_t left = (size_t)state->vectors - state->counted;
+    const int16_t *x = state->x + state->counted;
+    const int16_t *end = x + (left < PATTERNS_A_STEP ? left : PATTERNS_A_STEP);
+    state->counted = (uint16_t)(end - state->x);
+    if (state->order == 3 && state->delay == 1) {
+        count_triples(x, end, state->counts);
+        return;
+    }
+    for (; x != end; x++) {
+        state->counts[pattern_at(x, state->order, state->delay)]++;
+    }
+}
+
 bool cx_permutation_step(cx_permutation *state, cx_q16 *entropy) {
     if (state->counted < state->vectors) {
-        for (unsigned i = 0; i < PATTERNS_A_STEP && state->counted < state->vectors; i++) {
-            state->counts[pattern_at(state->x + state->counted++, state->order, state->delay)]++;
-        }
+        count_patterns(state);
         return false;
     }
     uint16_t patterns = (uint16_t)cx_permutation_patterns(state->order);

@@ -1,21 +1,16 @@
-/* Private: 64-bit products of 32-bit numbers.
+/* Private: arithmetic that a small processor lacks.
  *
- * A Cortex-M0 has no instruction for them, and the compiler's routine does the work of a 64 by
- * 64 bit product. There they are put together from 16-bit halves.
+ * A Cortex-M0 has no instruction for the 64-bit product of 32-bit numbers, and the compiler's
+ * routine does the work of a 64 by 64 bit product. There they are put together from 16-bit halves.
  */
 #ifndef CX_PRODUCT_H
 #define CX_PRODUCT_H
 
 #include <stdint.h>
 
-static inline int64_t cx_product_of_halves(int32_t a, int32_t b) {
-    int32_t a_low = a & 0xFFFF;
-    int32_t b_low = b & 0xFFFF;
-    int32_t first = (a >> 16) * b_low + (int32_t)((uint32_t)a_low * (uint32_t)b_low >> 16);
-    int32_t second = (b >> 16) * a_low + (first & 0xFFFF);
-    int32_t high = (a >> 16) * (b >> 16) + (first >> 16) + (second >> 16);
-    return (int64_t)((uint64_t)(uint32_t)high << 32 | (uint32_t)((uint32_t)a * (uint32_t)b));
-}
+#include "cx_hints.h"
+
+int64_t cx_product_of_halves(int32_t a, int32_t b);
 
 static inline uint32_t cx_square_top_of_halves(uint32_t a) {
     uint32_t high = a >> 16;
@@ -29,8 +24,12 @@ static inline uint32_t cx_square_top_of_halves(uint32_t a) {
 #define CX_HAVE_LONG_MULTIPLY 1
 #endif
 
-static inline int64_t cx_product(int32_t a, int32_t b) {
+CX_WITHIN int64_t cx_product(int32_t a, int32_t b) {
     return CX_HAVE_LONG_MULTIPLY ? (int64_t)a * b : cx_product_of_halves(a, b);
+}
+
+CX_WITHIN int16_t cx_limit16(int32_t value) {
+    return (int16_t)(value == (int16_t)value ? value : value >> 31 ^ INT16_MAX);
 }
 
 /* The upper 32 bits of a * a. */

@@ -15,7 +15,7 @@ extern "C" {
 #endif
 
 /* Writes the n samples at first, first + spacing and so on. Both are in Q16 samples of x, with
- * 0.75 <= spacing <= 8 and positions below 8192. x must reach two spacings beyond either end.
+ * 0.75 <= spacing <= 16 and positions below 8192. x must reach two spacings beyond either end.
  */
 void cx_resample(const int16_t *x, uint32_t first, uint32_t spacing, int16_t *out, size_t n);
 

@@ -9,35 +9,76 @@
 #define BIN_BITS 6
 #define BINS (1U << BIN_BITS)
 #define PROBES 16
+#define SURVEY_STEP 7   /* a prime, to fall in with few rhythms */
+#define SURVEY_MARGIN 8 /* about twice the error of its median on EEG, in its samples */
 
-/* Bins 2^shift wide, for the samples from floor to floor + span. */
 typedef struct {
-    int32_t floor;
-    uint32_t span, shift;
+    int32_t floor, ceiling;
 } range;
 
-CX_WITHIN void count_sample(int32_t sample, range r, uint16_t *bins, size_t *below) {
-    uint32_t height = (uint32_t)(sample - r.floor);
-    if (height <= r.span) {
-        bins[height >> r.shift]++;
-    } else {
-        *below += height >> 31;
+typedef struct {
+    range values;
+    uint32_t shift;
+    size_t within_or_below;
+    uint16_t bins[BINS]; /* each 2^shift wide */
+} histogram;
+
+static void clear(histogram *h, range values) {
+    *h = (histogram){.values = values};
+    while ((uint32_t)(values.ceiling - values.floor) >> h->shift >= BINS) {
+        h->shift++;
     }
 }
 
-/* Returns how many samples lie below the bins. */
-CX_APART size_t fill_bins(const int16_t *x, const int16_t *end, uint16_t *bins, range r) {
-    size_t below = 0;
-    for (; (end - x) % 4 != 0; x++) {
-        count_sample(*x, r, bins, &below);
+CX_WITHIN size_t count_sample(histogram *h, range values, int32_t sample, size_t within_or_below) {
+    if (sample > values.ceiling) {
+        return within_or_below;
     }
-    for (; x != end; x += 4) {
-        count_sample(x[0], r, bins, &below);
-        count_sample(x[1], r, bins, &below);
-        count_sample(x[2], r, bins, &below);
-        count_sample(x[3], r, bins, &below);
+    int32_t height = sample - values.floor;
+    if (height >= 0) {
+        h->bins[height >> h->shift]++;
     }
-    return below;
+    return within_or_below + 1;
+}
+
+/* Counts every step-th of n samples. */
+CX_APART void count_some(histogram *h, const int16_t *x, size_t n, size_t step) {
+    range values = h->values;
+    size_t count = h->within_or_below;
+    for (size_t i = 0; i < n; i += step) {
+        count = count_sample(h, values, x[i], count);
+    }
+    h->within_or_below = count;
+}
+
+/* Counts a multiple of four samples, and at least four. */
+CX_APART void count_fours(histogram *h, const int16_t *x, const int16_t *end) {
+    range values = h->values;
+    size_t count = 0;
+    do {
+        count = count_sample(h, values, x[1], count_sample(h, values, x[0], count));
+        count = count_sample(h, values, x[3], count_sample(h, values, x[2], count));
+        x += 4;
+    } while (x != end);
+    h->within_or_below = count;
+}
+
+/* The bin of the sample that has `rank` others before it when sorted, or else all that lies to
+ * that side of the bins.
+ */
+CX_APART range range_of_rank(const histogram *h, size_t rank) {
+    size_t lower = h->within_or_below;
+    if (lower <= rank) {
+        return (range){h->values.ceiling + 1, INT16_MAX};
+    }
+    for (int32_t bin = BINS - 1; bin >= 0; bin--) {
+        lower -= h->bins[bin];
+        if (lower <= rank) {
+            int32_t floor = h->values.floor + (bin << h->shift);
+            return (range){floor, floor + (1 << h->shift) - 1};
+        }
+    }
+    return (range){INT16_MIN, h->values.floor - 1};
 }
 
 /* Sorts a few samples from all over the window into `probes`. */
@@ -53,40 +94,33 @@ static void probe(const int16_t *x, size_t n, int16_t *probes) {
     }
 }
 
-/* The sample that has `rank` others before it when sorted. Each pass narrows a range of values to
- * one of its bins. The first range is a guess at the middle; if that is wrong, the search goes on
- * in all that lies to one side of it.
- */
-static int32_t select_by_bins(const int16_t *x, size_t n, size_t rank) {
+/* A range that is likely to hold the median, from a few of the samples. */
+static range guess_middle(const int16_t *x, size_t n, histogram *h) {
     int16_t probes[PROBES];
     probe(x, n, probes);
-    int32_t floor = probes[PROBES / 4];
-    int32_t ceiling = probes[PROBES - 1 - PROBES / 4];
-    for (;;) {
-        uint16_t bins[BINS] = {0};
-        uint32_t span = (uint32_t)(ceiling - floor);
-        unsigned shift = 0;
-        while (span >> shift >= BINS) {
-            shift++;
+    clear(h, (range){probes[PROBES / 4], probes[PROBES - 1 - PROBES / 4]});
+    count_some(h, x, n, SURVEY_STEP);
+    size_t middle = n / SURVEY_STEP / 2;
+    size_t margin = middle / 2 < SURVEY_MARGIN ? middle / 2 : SURVEY_MARGIN + middle / 64;
+    return (range){range_of_rank(h, middle - margin).floor,
+                   range_of_rank(h, middle + margin).ceiling};
+}
+
+/* The sample that has `rank` others before it when sorted, for a rank near the middle. Each pass
+ * narrows a range of values to one of its bins. After a good guess, one pass is enough.
+ */
+static int32_t select_by_bins(const int16_t *x, size_t n, size_t rank) {
+    histogram h;
+    range values = guess_middle(x, n, &h);
+    do {
+        clear(&h, values);
+        if (n >= 4) {
+            count_fours(&h, x + n % 4, x + n);
         }
-        size_t passed = fill_bins(x, x + n, bins, (range){floor, span, shift});
-        uint32_t bin = 0;
-        while (bin < BINS && passed + bins[bin] <= rank) {
-            passed += bins[bin++];
-        }
-        if (passed > rank) {
-            ceiling = floor - 1;
-            floor = INT16_MIN;
-        } else if (bin == BINS) {
-            floor = ceiling + 1;
-            ceiling = INT16_MAX;
-        } else if (shift == 0) {
-            return floor + (int32_t)bin;
-        } else {
-            floor += (int32_t)(bin << shift);
-            ceiling = floor + (1 << shift) - 1;
-        }
-    }
+        count_some(&h, x, n % 4, 1);
+        values = range_of_rank(&h, rank);
+    } while (values.floor != values.ceiling);
+    return values.floor;
 }
 
 #ifdef CX_HAVE_VECTOR

@@ -29,7 +29,7 @@ typedef enum {
 } cx_ties;
 
 /* Finds *cut, from -32768 to 32768, such that a sample is 1 exactly when it is >= *cut.
- * On the plain path it takes at most four passes over x, whatever the data.
+ * On the plain path it takes mostly one pass over x and a little more, and at most four.
  * Returns CX_BAD_LENGTH unless CX_MIN_SAMPLES <= n <= CX_MAX_SAMPLES, or CX_BAD_OPTION.
  */
 cx_status cx_threshold_cut(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,

@@ -1,4 +1,4 @@
-/* Private: the four inner loops that a vector path supplies (cx_avx2.c, cx_neon.c).
+/* Private: the inner loops that a vector path supplies (cx_avx2.c, cx_neon.c, cx_simd32.c).
  *
  * A build holds at most one vector path. Define CX_PLAIN_ONLY to leave it out.
  */
@@ -15,6 +15,8 @@
 #elif (defined(__aarch64__) && !defined(__AARCH64EB__)) || defined(_M_ARM64)
 #define CX_HAVE_NEON
 #define CX_HAVE_VECTOR
+#elif defined(__ARM_FEATURE_SIMD32) && !defined(__ARMEB__) && (__GNUC__ >= 10 || defined(__clang__))
+#define CX_HAVE_SIMD32 /* known when compiling, so CX_PATH_PLAIN takes it too */
 #endif
 
 /* Marks a function that may use AVX2. */
@@ -33,6 +35,11 @@ static inline uint32_t cx_bits_at(const uint32_t *bits, uint32_t position) {
     uint32_t skipped = position % 32;
     return (word[0] >> skipped) | (word[1] << 1 << (31 - skipped));
 }
+
+#ifdef CX_HAVE_SIMD32
+/* Like sum_of_rises in cx_higuchi.c, for the sub-series at x and at x + 1. Needs x < last. */
+void cx_simd32_rises(const int16_t *x, const int16_t *last, size_t k, uint32_t *rises);
+#endif
 
 #ifdef CX_HAVE_VECTOR
 /* How many of the first 16 * groups samples are below `cut`. At most 4095 groups. */

@@ -12,6 +12,7 @@ _SHARED = PORTS / "cortex_m"
 _LANGUAGE = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow"]
 # On a Cortex-M0, -O2 makes these sources a sixth larger and hardly faster.
 _CODE = ["-Os", "-g", "-ffunction-sections", "-fdata-sections"]
+_CODE += ["-fno-tree-loop-distribute-patterns"]  # which turns small loops into larger calls
 _LINKING = ["-nostartfiles", "--specs=nano.specs", "-Wl,--gc-sections"]
 
 

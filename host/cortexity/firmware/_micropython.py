@@ -28,10 +28,11 @@ COMPILERS = {
 MAIN_MARK = "# Starts Cortexity."
 _PORT = PORTS / "micropython"
 _APPLICATION = ("cx_app.py", "cx_wiring.py")
-_ONLY_FOR_HOSTS = (
+_UNUSED = (
     "cx_avx2.c",
     "cx_neon.c",
     "cx_lz_long.c",
+    "cx_meter.c",
     "cx_path.c",
     "cx_protocol.c",
     "cx_suffixes.c",
@@ -108,7 +109,7 @@ def build_modules(build: Build, folder: Path) -> Built:
             names = [f"{module}.c", "runtime.c", *(file.name for file in library)]
             variables = {
                 "MOD": module,
-                "SRC": " ".join(name for name in names if name not in _ONLY_FOR_HOSTS),
+                "SRC": " ".join(name for name in names if name not in _UNUSED),
                 "ARCH": arch,
                 "BUILD": f"build-{module}",
                 "MPY_DIR": "micropython",
