@@ -101,14 +101,14 @@ def test_full_load_from_an_ads1299(built, target, channels, inputs, baud):
     image = built(target, adc=Adc(inputs=inputs), baud=baud)
     device, board = boot(image, target, lambda clock: ads1299_chips(clock, inputs))
     device.start(duration=8.6)
-    blocks, checked = [], device._receiver.poll
+    blocks, checked = [], device._running().poll
 
     def keep_samples():
         events = checked()
         blocks.extend(event.counts for event in events if isinstance(event, cortexity.Samples))
         return events
 
-    device._receiver.poll = keep_samples
+    device._running().poll = keep_samples
     report = cortexity.verify(device)
     print(
         f"{target}: {image.sizes}, stack {board.worst_stack}, asleep {board.asleep_us / board.now}"

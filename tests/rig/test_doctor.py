@@ -1,5 +1,6 @@
 import json
 import os
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -39,13 +40,13 @@ def test_only_usb_ports_are_greeted_and_a_slow_adapter_is_named(doctor, monkeypa
 
 
 def test_missing_busy_and_silent_ports(doctor, monkeypatch, tmp_path):
-    monkeypatch.setattr(_doctor, "_PROBE_S", 0.05)
+    monkeypatch.setattr(_doctor, "_PROBES", [(baud, 0.05) for baud, _ in _doctor._PROBES])
     near, far = os.openpty()
     status, lines = doctor(str(tmp_path / "absent"), os.ttyname(far))
     assert status == 1
     assert ("no such port" in lines[1], "does not answer" in lines[2]) == (True, True)
     holder = _doctor.SerialTransport(os.ttyname(far))
-    assert "another program has it" in doctor(os.ttyname(far))[1][1]
+    assert "this Python process has it" in doctor(os.ttyname(far))[1][1]
     holder.close()
     os.close(near)
     os.close(far)
@@ -56,7 +57,17 @@ def test_a_device_at_another_baud_rate_is_found(doctor, monkeypatch):
         return Meddler(virtual_transport(), None if baud == 460800 else lambda _: b"\x80\xf8")
 
     monkeypatch.setattr(_doctor, "SerialTransport", port_at)
+    monkeypatch.setattr(_doctor, "_PROBES", _doctor._PROBES[1:])
     assert doctor("mock")[1][1].endswith("use --baud 460800")
+
+
+def test_a_board_that_resets_when_its_port_is_opened_is_waited_for(doctor, monkeypatch):
+    def booting(_, baud):
+        ready_at = time.monotonic() + 1.5
+        return Meddler(virtual_transport(), None, lambda f: time.monotonic() > ready_at and f)
+
+    monkeypatch.setattr(_doctor, "SerialTransport", booting)
+    assert doctor("mock")[1][1].endswith("2 inputs")
 
 
 def test_a_missing_tool_is_a_note_with_its_remedy(doctor, monkeypatch):

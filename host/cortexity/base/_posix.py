@@ -9,13 +9,32 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import IO
 
 from cortexity.base._extras import is_installed
 
 AVAILABLE = is_installed("termios")
 _PR_SET_PDEATHSIG = 1
+
+
+def _behind_s() -> float:
+    """How far time.monotonic(), which stops in a suspend, is behind a clock that does not."""
+    clock = getattr(time, "CLOCK_BOOTTIME", getattr(time, "CLOCK_MONOTONIC", None))
+    if clock is None:
+        return 0.0  # on Windows it does not stop
+    # The best of three, since this thread may be held up between the two readings.
+    return max(time.clock_gettime(clock) - time.monotonic() for _ in range(3))
+
+
+_BEHIND_AT_FIRST_S = _behind_s()
+
+
+def slept_s() -> float:
+    """How long the computer has been suspended since this was imported."""
+    return _behind_s() - _BEHIND_AT_FIRST_S
 
 
 def require(feature: str, instead: str = "on Windows, run it in WSL") -> None:
@@ -32,6 +51,17 @@ def open_terminal() -> tuple[int, str]:
     near, far = os.openpty()
     tty.setraw(far)
     return near, os.ttyname(far)
+
+
+def holder_of(port: str) -> str | None:
+    """The process that has locked it, if Linux will tell us."""
+    with contextlib.suppress(OSError):
+        found = Path(port).stat()
+        file = f"{os.major(found.st_dev):02x}:{os.minor(found.st_dev):02x}:{found.st_ino}"
+        for lock in map(str.split, Path("/proc/locks").read_text().splitlines()):
+            if lock[5] == file:
+                return f"process {lock[4]}, {Path('/proc', lock[4], 'comm').read_text().strip()}"
+    return None
 
 
 def unblock(descriptor: int) -> None:
@@ -61,7 +91,8 @@ def single_keys() -> Iterator[bool]:
     try:
         yield True
     finally:
-        termios.tcsetattr(0, termios.TCSADRAIN, before)
+        with contextlib.suppress(termios.error):  # the terminal may have gone
+            termios.tcsetattr(0, termios.TCSANOW, before)
 
 
 def _is_our_terminal() -> bool:

@@ -1,13 +1,22 @@
-"""Fits a stream's sample counter to the host's monotonic clock."""
+"""Fits a stream's sample counter to the host's clock."""
 
+import time
 from collections import deque
 from itertools import pairwise
 
+from cortexity.base._posix import slept_s
+
 _BIN_S = 2.0
 _BINS = 512
+_LEAST_BINS = 5
 _LEAST_SPAN_S = 10.0
 
-Point = tuple[float, float]
+Point = tuple[float, float]  # an index and a time
+
+
+def unbroken_time() -> float:
+    """time.monotonic(), but it goes on while the computer is suspended."""
+    return time.monotonic() + slept_s()
 
 
 def _lower_hull(points: list[Point]) -> list[Point]:
@@ -25,18 +34,24 @@ def _lower_hull(points: list[Point]) -> list[Point]:
 class SampleClock:
     """News of a sample can come late but never early, so the line under all the arrivals is the
     samples' own time. It follows the last 17 minutes, as a crystal drifts with temperature.
+
+    Arrivals are binned by the host's time, so the flood that follows a hold-up has one vote.
+    `guess` serves until the first. One thread notes, and any may ask.
     """
 
-    def __init__(self, nominal_rate: float) -> None:
-        self._nominal = nominal_rate
-        self._earliest: deque[Point] = deque(maxlen=_BINS)  # of each bin: index, time
+    def __init__(self, nominal_rate: float, guess: Point) -> None:
+        self.delay_s = 0.0  # that even the quickest news has
+        self._nominal, self._guess = nominal_rate, guess
+        self._earliest: deque[Point] = deque(maxlen=_BINS)  # of each bin
 
     def note(self, index: int, time_s: float) -> None:
         """The sample at that index had been taken by that time."""
         if self._earliest:
             last_index, last_s = self._earliest[-1]
-            if index // (_BIN_S * self._nominal) <= last_index // (_BIN_S * self._nominal):
-                if index > last_index and time_s - last_s < (index - last_index) / self._nominal:
+            if index <= last_index:
+                return
+            if (time_s - self._guess[1]) // _BIN_S <= (last_s - self._guess[1]) // _BIN_S:
+                if time_s - last_s < (index - last_index) / self._nominal:
                     self._earliest[-1] = index, time_s
                 return
         self._earliest.append((index, time_s))
@@ -47,21 +62,24 @@ class SampleClock:
 
     @property
     def measured_rate(self) -> float | None:
-        return self._line()[1] if self._has_span else None
+        fitted = self._fitted(list(self._earliest))
+        return fitted[1] if fitted else None
 
-    @property
-    def _has_span(self) -> bool:
-        span = self._earliest[-1][0] - self._earliest[0][0] if self._earliest else 0
-        return span >= _LEAST_SPAN_S * self._nominal
+    def _fitted(self, points: list[Point]) -> tuple[Point, float] | None:
+        if (
+            len(points) < _LEAST_BINS
+            or points[-1][0] - points[0][0] < _LEAST_SPAN_S * self._nominal
+        ):
+            return None
+        middle = points[len(points) // 2][0]
+        left, right = next(pair for pair in pairwise(_lower_hull(points)) if pair[1][0] >= middle)
+        return (left, (right[0] - left[0]) / (right[1] - left[1])) if right[1] > left[1] else None
 
     def _line(self) -> tuple[Point, float]:
-        points = list(self._earliest)
-        if self._has_span:
-            hull, middle = _lower_hull(points), (points[0][0] + points[-1][0]) / 2
-            left, right = next(pair for pair in pairwise(hull) if pair[1][0] >= middle)
-            if right[1] > left[1]:
-                return left, (right[0] - left[0]) / (right[1] - left[1])
-        return min(points, key=lambda point: point[1] - point[0] / self._nominal), self._nominal
+        points = list(self._earliest) or [self._guess]
+        earliest = min(points, key=lambda point: point[1] - point[0] / self._nominal)
+        (index, time_s), rate = self._fitted(points) or (earliest, self._nominal)
+        return (index, time_s - self.delay_s), rate
 
     def time_of(self, index: float) -> float:
         (known_index, known_s), rate = self._line()

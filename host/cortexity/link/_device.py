@@ -5,6 +5,7 @@ import dataclasses
 import math
 import struct
 import time
+import weakref
 from collections import deque
 from collections.abc import Callable, Iterator
 from types import TracebackType
@@ -13,7 +14,10 @@ from typing import Protocol, Self, TypeVar
 from cortexity.base._channels import Channel, Choice, Digitised, choose
 from cortexity.base._checks import check_range
 from cortexity.base._events import Checkpoint, Event, Samples, Window
+from cortexity.base._posix import slept_s
+from cortexity.link._acquisition import Acquisition, BackgroundAcquisition
 from cortexity.link._calibration import Calibration
+from cortexity.link._clock import unbroken_time
 from cortexity.link._errors import LinkError, RefusedError
 from cortexity.link._line import Line, Reply
 from cortexity.link._messages import Config, Description, Identity, unpack_identity, unpack_input
@@ -41,7 +45,8 @@ def _samples_in(duration: float, rate: float) -> int:
 class Device:
     """Made by `connect`. Iterate over it for Samples, Gap, Window, Marker, Trigger and Seizure.
 
-    Iterating before `start`, `play` or `join` starts the default stream. Not for several threads.
+    Iterating before `start`, `play` or `join` starts the default stream. A live stream is read,
+    timed and recorded in the background, whether or not you iterate. Not for several threads.
     Its `calibration`, if any, corrects the µV of streams from the ADC.
     """
 
@@ -54,12 +59,16 @@ class Device:
         clock: Callable[[], float] = time.monotonic,
         reconnect: float = 0.0,
     ) -> None:
+        is_own_clock = clock is time.monotonic
+        self._reads_aside = isinstance(transport, Transport)
         if not isinstance(transport, Transport):
             transport = PlainTransport(transport)
-        self._line = Line(transport, name, timeout, clock)
+        self._line = Line(transport, name, timeout, unbroken_time if is_own_clock else clock)
+        self._slept_s = slept_s if is_own_clock else lambda: 0.0
         self.calibration: Calibration | None = None
         self._reconnect_s = reconnect
-        self._receiver: Receiver | None = None
+        self._acquisition: Acquisition | None = None
+        self._forget: Callable[[], object] = lambda: None
         self._events: deque[Event] = deque()
         self._source_notices = transport.notices
         self._ours = False
@@ -125,27 +134,36 @@ class Device:
 
     def join(self) -> Stream | None:
         """Follows the ADC stream that is already running, if any. Closing leaves it running."""
-        reply = self._line.ask(lib.CX_COMMAND_DESCRIBE)
-        if reply.status == lib.CX_NO_STREAM:
-            return None
-        now = self._body(Description.unpack, reply)
-        if now.ended or now.config.source != lib.CX_SOURCE_ADC:
-            return None
-        self._ours = False
-        notices = ["joined the stream that was running, with its settings"]
-        return self._follow(now, None, notices, self._line.last_sequence or 0)
+        with self._line_to_ourselves():
+            reply = self._line.ask(lib.CX_COMMAND_DESCRIBE)
+            if reply.status == lib.CX_NO_STREAM:
+                return None
+            now = self._body(Description.unpack, reply)
+            if now.ended or now.config.source != lib.CX_SOURCE_ADC:
+                return None
+            self._ours = False
+            notices = ["joined the stream that was running, with its settings"]
+            return self._follow(now, None, notices, self._line.last_sequence or 0)
 
     def stop(self) -> None:
         """Asks the stream to end. Iteration goes on until what was already sampled has arrived."""
-        if self._receiver:
-            self._receiver.stop()
+        if self._acquisition:
+            self._acquisition.receiver.stop()
+
+    def _stop_or_leave(self) -> None:
+        """A stream that was only joined is not ours to stop."""
+        if self._ours:
+            self.stop()
+        else:
+            self._running().receiver.leave()
 
     def trigger(self, level: bool) -> None:
         """Sets the trigger pin and awaits the reply. A running stream loses nothing."""
         if not self.identity.has_trigger:
             raise RefusedError(f"{self.identity.name} has no trigger pin")
-        streaming = self._receiver is not None and not self.health.ended
-        reply = self._line.ask(lib.CX_COMMAND_TRIGGER, bytes([bool(level)]), keep=streaming)
+        streaming = self._acquisition is not None and not self._running().receiver.health.ended
+        ask = self._line.ask_aside if streaming else self._line.ask
+        reply = ask(lib.CX_COMMAND_TRIGGER, bytes([bool(level)]))
         self._body(bytes, reply)
 
     def mark(self, text: str, *, at: float | None = None) -> int:
@@ -157,19 +175,20 @@ class Device:
             raise ValueError(f"a marker has 1 to {LONGEST_MARKER} characters, not {len(text)}")
         now = self._line.clock()
         if at is not None:
+            at += self._slept_s()
             check_range(
                 "the marker's time", at, now - 86400.0, now + 86400.0, "s, by time.monotonic()"
             )
         if self._running().health.ended:
             raise ValueError("the stream has ended, so it cannot be marked")
-        return self._running().mark(text, now if at is None else at)
+        return self._running().receiver.mark(text, now if at is None else at)
 
     def time_of(self, index: int) -> float:
         """When a sample was taken, by time.monotonic()."""
         clock = self._running().clock
         if not clock.is_set:
             raise ValueError("no sample has arrived in real time yet")
-        return clock.time_of(index)
+        return clock.time_of(index) - self._slept_s()
 
     def detach(self) -> None:
         """Frees the port and leaves the stream running, with its rule. `join` finds it again."""
@@ -179,7 +198,9 @@ class Device:
     def close(self) -> None:
         """Stops a stream that this client started, and frees the port."""
         with contextlib.closing(self._line), contextlib.suppress(LinkError):
-            if self._ours and not self.health.ended:
+            if self._acquisition:
+                self._acquisition.pause()
+            if self._ours and self._acquisition and not self._acquisition.receiver.health.ended:
                 self._ours = False
                 self._line.ask(lib.CX_COMMAND_STOP)
 
@@ -189,7 +210,7 @@ class Device:
 
     @property
     def health(self) -> Health:
-        return self._receiver.health if self._receiver else Health()
+        return self._acquisition.health if self._acquisition else Health()
 
     def __iter__(self) -> Iterator[Event]:
         self._running()
@@ -250,7 +271,23 @@ class Device:
         except struct.error as error:
             raise LinkError(f"{name} sent a reply that breaks the protocol: {error}") from error
 
+    @contextlib.contextmanager
+    def _line_to_ourselves(self) -> Iterator[None]:
+        """The stream that was being read goes on afterwards, unless another has taken its place."""
+        if earlier := self._acquisition:
+            earlier.pause()
+        try:
+            yield
+        finally:
+            if earlier and earlier is self._acquisition:
+                earlier.resume()
+
     def _begin(self, config: Config, signal: Digitised | None, notices: list[str]) -> Stream:
+        with self._line_to_ourselves():
+            now = self._start(config)
+            return self._follow(now, signal, notices, now.first_sequence)
+
+    def _start(self, config: Config) -> Description:
         # A START that names the last stream again would be taken for a repeat.
         reply = self._line.ask(lib.CX_COMMAND_DESCRIBE)
         if reply.status == lib.CX_OK:
@@ -261,8 +298,7 @@ class Device:
         if now.config != config:
             raise LinkError(f"{self._line.name} runs other settings than those it was sent")
         # This may answer a repeat, and then the stream's first frames are still owed.
-        now = dataclasses.replace(now, index=config.first_index)
-        return self._follow(now, signal, notices, now.first_sequence)
+        return dataclasses.replace(now, index=config.first_index)
 
     def _follow(
         self, now: Description, signal: Digitised | None, notices: list[str], first_sequence: int
@@ -291,12 +327,17 @@ class Device:
             _description=now,
             _first_sequence=first_sequence,
         )
-        self._receiver = Receiver(self._line, stream, signal, self._reconnect_s)
+        receiver = Receiver(self._line, stream, signal, self._reconnect_s)
+        is_live = receiver.is_timed and self._reads_aside
+        self._forget()
+        self._acquisition = (BackgroundAcquisition if is_live else Acquisition)(receiver)
+        # A device that is dropped without being closed must free its port.
+        self._forget = weakref.finalize(self, self._acquisition.abandon)
         self._events.clear()
         return stream
 
-    def _running(self) -> Receiver:
-        if self._receiver is None:
+    def _running(self) -> Acquisition:
+        if self._acquisition is None:
             self.start()
-        assert self._receiver is not None
-        return self._receiver
+        assert self._acquisition is not None
+        return self._acquisition

@@ -6,15 +6,14 @@ from collections.abc import Iterator
 
 from cortexity.base._channels import Digitised
 from cortexity.link._errors import LinkError
-from cortexity.link._frames import SEQUENCES
-from cortexity.link._line import Line, Reply
+from cortexity.link._line import Line, Reply, is_no_later
 from cortexity.link._messages import Config, Identity
-from cortexity.link._recovery import ASKED_AT_ONCE
 from cortexity.link._stream import pack_counts
 from cortexity.native import lib, status_text
 
 _HEAD = struct.Struct("<HIII")
-_FRAMING = 20  # more than a frame adds to any payload
+FRAMING = 20  # more than a frame adds to any payload
+ASKED_AT_ONCE = 4  # room is left for so many requests to send a frame again
 
 
 def _payloads(signal: Digitised, config: Config) -> Iterator[bytes]:
@@ -36,7 +35,7 @@ class Injector:
 
     def __init__(self, line: Line, identity: Identity, signal: Digitised, config: Config) -> None:
         self._line = line
-        self._window = identity.receive_window - ASKED_AT_ONCE * _FRAMING
+        self._window = identity.receive_window - ASKED_AT_ONCE * FRAMING
         self._coming = _payloads(signal, config)
         self._unacknowledged: deque[bytes] = deque()
         self._acknowledged = 0
@@ -46,7 +45,7 @@ class Injector:
 
     def send(self) -> None:
         while payload := self._next_payload():
-            size = len(payload) + _FRAMING
+            size = len(payload) + FRAMING
             flying = sum(size for _, size, _ in self._in_flight.values())
             if flying and flying + size > self._window:
                 return
@@ -85,7 +84,7 @@ class Injector:
 
     def retry(self, answered: int) -> None:
         """The device has answered that command, so what went before it unanswered was lost."""
-        lost = [sent for sent in self._in_flight if (answered - sent) % SEQUENCES < SEQUENCES // 2]
+        lost = [sent for sent in self._in_flight if is_no_later(sent, answered)]
         for sequence in lost:
             del self._in_flight[sequence]
         if lost:

@@ -1,45 +1,59 @@
 """Puts a stream's frames back in order, asking the device again for those that the line lost."""
 
+import itertools
 import struct
-from collections import deque
-from dataclasses import dataclass
+from collections import Counter, deque
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from cortexity.link._frames import SEQUENCES, Frame
-from cortexity.link._line import Line, Reply
+from cortexity.link._line import Line, Reply, is_no_later
 from cortexity.native import lib
 
 _RESEND = struct.Struct("<HH")
-ASKED_AT_ONCE = 4
-_TRIES = 8
+_TRIES = 16
 _MOST_HELD = 4096
 _REMEMBERED = 4096
 _PATIENCE_FRAMES = 64  # a fast source can send this many in less than the time-out
-_PATIENCE_SHARE = 0.25  # of the line's time between tries
+_TRIAL_FRAMES = 32  # enough to tell how fast the backlog can be fetched
+_MARGIN = 1.25
 
 
-@dataclass
-class _Request:
-    tries: int = 0
-    command: int = -1
-    frames_until: int = 0
-    waited_until: float = 0.0
+class _Request(NamedTuple):
+    command: int
+    arrivals: int
+    waited_s: float
+
+
+class _Mark(NamedTuple):
+    """How far the stream and its recovery had got."""
+
+    end: int
+    recovered: int
 
 
 class Recovery:
-    """Frames are numbered here without wrapping. `ready` has those that can be decoded."""
+    """Frames are numbered here without wrapping. `ready` has those that can be decoded.
 
-    def __init__(self, line: Line, stream: int, first: int) -> None:
+    The device overwrites its oldest frames as it sends. Chasing that edge would win some and lose
+    some, all the way along. So once a frame is gone, a few of the newest are fetched to see how
+    fast that goes, and then all are given up that would be overwritten before their turn.
+    """
+
+    def __init__(self, line: Line, stream: int, first: int, at_once: int) -> None:
         self.ready: deque[Frame] = deque()
         self.recovered = 0
-        self._line, self._stream = line, stream
+        self._line, self._stream, self._at_once = line, stream, at_once
         self.restart(first)
 
     def restart(self, first: int) -> None:
         self._next = self._end = first  # of those that the device is known to have sent
         self._held: dict[int, Frame] = {}
-        self._requests: dict[int, _Request] = {}
+        self._unanswered: dict[int, _Request] = {}
+        self._failures: Counter[int] = Counter()
         self._done: dict[int, Frame | None] = {}  # by sequence; None if it was given up
         self._arrivals = 0
+        self._overrun: _Mark | None = None
 
     @property
     def is_whole(self) -> bool:
@@ -54,49 +68,78 @@ class Recovery:
         if frame.sequence in self._done and self._done[frame.sequence] in (None, frame):
             return
         number = self._number(frame.sequence)
-        self.recovered += number < self._end and number not in self._held
+        if number < self._end and number not in self._held:
+            self.recovered += 1
         self._held[number] = frame
+        self._unanswered.pop(number, None)
         self._end = max(self._end, number + 1)
         self._release()
 
     def hear(self, reply: Reply, next_sequence: int) -> None:
-        """Every reply tells how far the stream has got, and so shows a loss at its tail."""
+        """Every reply tells how far the stream has got, and so shows a loss at its tail.
+
+        Commands are obeyed in order, so it also shows that what was asked for before it is lost.
+        """
         if next_sequence not in self._done:
             self._end = max(self._end, self._number(next_sequence))
-        if reply.command != lib.CX_COMMAND_RESEND:
-            return
-        number = next((n for n, r in self._requests.items() if r.command == reply.sequence), None)
-        if number is not None and reply.status == lib.CX_OK:
-            self._requests[number].frames_until = 0  # it was sent before this reply, and lost again
-        elif number is not None:
-            gone = (reply.limit - number) % SEQUENCES if reply.status == lib.CX_GONE else 1
-            self._requests[number] = _Request(tries=_TRIES)
-            if number == self._next:
-                self._give_up_until(min(number + gone, self._end))
+        for number, request in list(self._unanswered.items()):
+            if request.command == reply.sequence and reply.status != lib.CX_OK:
+                self._refused(number, reply)
+            elif number in self._unanswered and is_no_later(request.command, reply.sequence):
+                del self._unanswered[number]
+                self._failures[number] += 1
+
+    def _refused(self, number: int, reply: Reply) -> None:
+        gone = (reply.limit - number) % SEQUENCES if reply.status == lib.CX_GONE else 1
+        self._give_up_until(min(number + max(gone, 1), self._end))
+        if not self._overrun and min(self._held, default=self._end) - self._next > _TRIAL_FRAMES:
+            self._overrun = _Mark(self._end, self.recovered)
 
     def ask(self) -> None:
-        """Call it often. It asks for the oldest few that are missing."""
-        while not self.is_whole and (len(self._held) > _MOST_HELD or self._is_hopeless()):
+        """Call it often. It keeps a few requests on their way."""
+        for number, request in list(self._unanswered.items()):
+            if self._is_overdue(request):
+                del self._unanswered[number]
+                if self._arrivals > request.arrivals:  # a dead line is not the frame's fault
+                    self._failures[number] += 1
+        while len(self._held) > _MOST_HELD or self._failures[self._next] >= _TRIES:
             self._give_up_until(self._next + 1)
-        missing = (n for n in range(self._next, self._end) if n not in self._held)
-        for number, _ in zip(missing, range(ASKED_AT_ONCE), strict=False):
-            request = self._requests.setdefault(number, _Request())
-            if request.tries < _TRIES and self._is_overdue(request):
-                payload = _RESEND.pack(self._stream, number % SEQUENCES)
-                request.command = self._line.send(lib.CX_COMMAND_RESEND, payload)
-                request.tries += 1
-                request.frames_until = self._arrivals + _PATIENCE_FRAMES
-                request.waited_until = self._line.waited_s + _PATIENCE_SHARE * self._line.retry_s
+        if self.is_whole:
+            self._overrun = None
+        elif self._overrun and self.recovered - self._overrun.recovered >= _TRIAL_FRAMES:
+            self._give_up_the_doomed(self._overrun)
+        for number in itertools.islice(self._wanted(), self._at_once - len(self._unanswered)):
+            payload = _RESEND.pack(self._stream, number % SEQUENCES)
+            command = self._line.send(lib.CX_COMMAND_RESEND, payload)
+            self._unanswered[number] = _Request(command, self._arrivals, self._line.waited_s)
+
+    def _wanted(self) -> Iterator[int]:
+        numbers = range(self._next, self._end)
+        for number in reversed(numbers) if self._overrun else numbers:
+            is_missing = number not in self._held and number not in self._unanswered
+            if is_missing and self._failures[number] < _TRIES:
+                yield number
+
+    def _give_up_the_doomed(self, since: _Mark) -> None:
+        """Each frame that the device sends, new or again, overwrites about one old one."""
+        new, fetched = self._end - since.end, self.recovered - since.recovered
+        first_held = min(self._held, default=self._end)
+        left = max(first_held - self._next - new - fetched, 0)
+        # The replies take room too.
+        share = _MARGIN * (new + 2) / (new + 2 + fetched)
+        self._overrun = None
+        self._give_up_until(
+            min(self._next + new + fetched + self._at_once + round(share * left), first_held)
+        )
 
     def give_up(self) -> None:
         self._give_up_until(self._end)
 
     def _is_overdue(self, request: _Request) -> bool:
-        return self._arrivals >= request.frames_until or self._line.waited_s >= request.waited_until
-
-    def _is_hopeless(self) -> bool:
-        request = self._requests.get(self._next)
-        return request is not None and request.tries == _TRIES and self._is_overdue(request)
+        return (
+            self._arrivals - request.arrivals >= _PATIENCE_FRAMES
+            or self._line.waited_s - request.waited_s >= self._line.patience_s
+        )
 
     def _give_up_until(self, end: int) -> None:
         while self._next < end:
@@ -110,7 +153,8 @@ class Recovery:
     def _advance(self) -> None:
         if frame := self._held.pop(self._next, None):
             self.ready.append(frame)
-        self._requests.pop(self._next, None)
+        self._unanswered.pop(self._next, None)
+        self._failures.pop(self._next, None)
         self._done[self._next % SEQUENCES] = frame
         self._done.pop((self._next - _REMEMBERED) % SEQUENCES, None)
         self._next += 1

@@ -2,11 +2,13 @@
 
 import contextlib
 import dataclasses
+import math
 import struct
 import time
+from collections.abc import Callable
 
 from cortexity.link._errors import LinkError
-from cortexity.link._line import Line
+from cortexity.link._line import TRIES, Line
 from cortexity.link._messages import Config, Description, Identity, unpack_identity
 from cortexity.native import lib
 
@@ -14,17 +16,26 @@ _PAUSE_S = 0.25
 _PROBE_S = 1.0
 
 
-def find_again(line: Line, identity: Identity) -> bool:
+def _is_on(line: Line, identity: Identity, tries: int, is_wanted: Callable[[], bool]) -> bool:
+    """A board may reset when its port is opened, and takes a while to boot."""
+    for _ in range(tries):
+        with contextlib.suppress(LinkError, struct.error):
+            found = unpack_identity(line.ask(lib.CX_COMMAND_HELLO).body)
+            return (found.name, found.serial) == (identity.name, identity.serial)
+        if not is_wanted():
+            break
+    return False
+
+
+def find_again(line: Line, identity: Identity, is_wanted: Callable[[], bool]) -> bool:
     """Tries each port once, after a pause. The line takes over the one with this device."""
     time.sleep(_PAUSE_S)
+    tries = math.ceil(TRIES * line.retry_s / _PROBE_S)
     for transport in line.reopened():
-        with contextlib.suppress(LinkError, struct.error):
-            found = unpack_identity(
-                Line(transport, line.name, _PROBE_S).ask(lib.CX_COMMAND_HELLO).body
-            )
-            if (found.name, found.serial) == (identity.name, identity.serial):
-                line.transport = transport
-                return True
+        probe = Line(transport, line.name, max(_PROBE_S, 2 * line.patience_s))
+        if _is_on(probe, identity, tries, is_wanted):
+            line.transport = transport
+            return True
         transport.close()
     return False
 

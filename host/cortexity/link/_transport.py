@@ -56,8 +56,6 @@ class Transport(Port):
 class PlainTransport(Transport):
     """A `Port` that says nothing about itself."""
 
-    waits_for_host = True
-
     def __init__(self, port: Port) -> None:
         self.port = port
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from serial.tools import list_ports
 
 from cortexity.base._extras import MissingExtraError, require
 from cortexity.firmware._tools import ToolError, program
-from cortexity.link._device import Device
+from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
 from cortexity.link._errors import LinkError
 from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.native import BEST_PATH, PATH_NAMES
@@ -17,8 +18,13 @@ from cortexity.sources._serial import SerialTransport
 from cortexity.sources.bridges._libraries import load_brainflow, load_pylsl
 
 USB_SERIAL = Path("/sys/bus/usb-serial/devices")
-_BAUDS = (DEFAULT_BAUD, 230400, 460800, 921600, 1000000, 57600)
-_PROBE_S = 0.5
+_OTHER_BAUDS = (230400, 460800, 921600, 1000000, 57600)
+# Baud rates, and seconds to wait. Some boards reset when their port is opened, and boot slowly.
+_PROBES = [
+    (DEFAULT_BAUD, DEFAULT_TIMEOUT_S),
+    *((baud, 0.5) for baud in _OTHER_BAUDS),
+    *((baud, 3.0) for baud in _OTHER_BAUDS),
+]
 _MOST_LATENCY_MS = 2
 
 _TOOLS: dict[str, Callable[[], object]] = {
@@ -43,13 +49,13 @@ class Finding(NamedTuple):
 
 def _probe(port: str, was_named: bool) -> Finding:
     causes = []
-    for baud in _BAUDS:
+    for baud, wait_s in _PROBES:
         try:
             transport = SerialTransport(port, baud)
         except LinkError as error:
             return Finding("problem", port, str(error))
         try:
-            with Device(transport, port, timeout=_PROBE_S) as device:
+            with Device(transport, port, timeout=wait_s) as device:
                 identity = device.identity
         except LinkError as error:
             causes.append(str(error))
@@ -73,9 +79,10 @@ def examine(named: Sequence[str] = ()) -> Iterator[Finding]:
     ports = named or sorted(port.device for port in list_ports.comports() if port.vid is not None)
     if not ports:
         yield Finding("note", "ports", "there is no USB serial port; name any other to try it")
-    for port in ports:
-        yield _probe(port, bool(named))
-        yield from _latency(port)
+    with ThreadPool(len(ports) or 1) as pool:  # side by side, as a silent port takes a while
+        for found in pool.imap(partial(_probe, was_named=bool(named)), dict.fromkeys(ports)):
+            yield found
+            yield from _latency(found.subject)
     for name, look in _TOOLS.items():
         try:
             yield Finding("ok", name, str(look() or "installed"))

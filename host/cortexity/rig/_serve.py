@@ -3,7 +3,8 @@
 import contextlib
 import os
 import socket
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NoReturn, Protocol
 
@@ -12,6 +13,7 @@ from cortexity.base._checks import check_range
 
 LOOPBACK = "127.0.0.1"
 _READ_SIZE = 4096
+_SILENT_S = 4.0  # a host that follows a stream speaks twice as often
 
 
 class Servable(Protocol):
@@ -54,10 +56,46 @@ def serve_descriptor(device: Servable, descriptor: int) -> None:
             pass
 
 
+class _ClientLostError(Exception):
+    """Any error of the socket, such as "no route to host". One of the ADC must end the server."""
+
+
+@contextlib.contextmanager
+def _as_a_lost_client() -> Iterator[None]:
+    try:
+        yield
+    except BlockingIOError:
+        raise
+    except OSError as error:
+        raise _ClientLostError from error
+
+
+def _serve_client(device: Servable, client: socket.socket, server: socket.socket) -> None:
+    heard_at = time.monotonic()
+
+    def read(size: int) -> bytes:
+        nonlocal heard_at
+        heard_at = time.monotonic()
+        with _as_a_lost_client():
+            return client.recv(size)
+
+    def write(data: bytes) -> int:
+        with _as_a_lost_client():
+            return client.send(data)
+
+    while _turn(device, client.fileno(), read, write):
+        is_silent = time.monotonic() - heard_at > _SILENT_S
+        if is_silent and _posix.wait_for([server.fileno()], [], 0)[0]:
+            return
+
+
 def serve_socket(
     device: Servable, port: int, announce: Callable[[str], None], address: str = LOOPBACK
 ) -> NoReturn:
-    """Serves one client at a time. Port 0 takes a free one."""
+    """Serves one client at a time. Port 0 takes a free one.
+
+    A client can vanish without closing its socket, so one that has fallen silent gives way.
+    """
     check_range("the TCP port", port, 0, 65535)
     with socket.create_server((address, port)) as server:
         announce(f"socket://{address}:{server.getsockname()[1]}")
@@ -67,12 +105,11 @@ def serve_socket(
             readable, _ = _posix.wait_for([server.fileno(), *device.wakers], [], rest_s)
             if server.fileno() not in readable:
                 continue
-            with server.accept()[0] as client, contextlib.suppress(ConnectionError, TimeoutError):
+            with server.accept()[0] as client, contextlib.suppress(_ClientLostError):
                 client.setblocking(False)
                 client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 client.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-                while _turn(device, client.fileno(), client.recv, client.send):
-                    pass
+                _serve_client(device, client, server)
 
 
 def serve_terminal(device: Servable, announce: Callable[[str], None]) -> None:

@@ -3,36 +3,57 @@
 import contextlib
 import errno
 import os
+import weakref
 from collections.abc import Iterator
 
 import serial
 from serial.tools import list_ports
 
+from cortexity.base import _posix
 from cortexity.base._checks import check_range
 from cortexity.link._errors import LinkError
 from cortexity.link._transport import DEFAULT_BAUD, READ_WAIT_S, Transport
 from cortexity.sources._kind import Kind
 
+_SOCKET = "socket://"
 _WRITE_WAIT_S = 5.0
 _READ_SIZE = 65536
 
 _REMEDIES = {
     errno.ENOENT: "there is no such port or file; check the name and the cable",
     errno.EACCES: "permission is denied; on Linux, join the group that owns it, such as dialout",
-    errno.EBUSY: "another program has it; close that one",
-    errno.EAGAIN: "another program has it; close that one",
 }
+_OURS = "this Python process has it open already; call close() on the earlier device"
+_opened: weakref.WeakKeyDictionary[serial.Serial, str] = weakref.WeakKeyDictionary()
+
+
+def _is_open_here(port: str) -> bool:
+    name = os.path.realpath(port)
+    return any(other.is_open and known == name for other, known in list(_opened.items()))
+
+
+def _cause(port: str, error: Exception) -> str:
+    if _is_open_here(port):
+        return _OURS
+    number = getattr(error, "errno", None) or 0
+    if number not in (errno.EBUSY, errno.EAGAIN):
+        return _REMEDIES.get(number, str(error))
+    holder = _posix.holder_of(port)
+    return f"another program has it{f' ({holder})' if holder else ''}; close that one"
 
 
 def open_port(port: str, baud: int) -> serial.Serial:
     check_range("the baud rate", baud, 1, 2**31 - 1)
+    if port.startswith(_SOCKET) and _is_open_here(port):  # its server would only keep us waiting
+        raise LinkError(f"cannot open {port}: {_OURS}")
     try:
-        return serial.serial_for_url(
+        opened = serial.serial_for_url(
             port, baud, timeout=READ_WAIT_S, write_timeout=_WRITE_WAIT_S, exclusive=True
         )
     except (OSError, ValueError) as error:
-        cause = _REMEDIES.get(getattr(error, "errno", None) or 0, str(error))
-        raise LinkError(f"cannot open {port}: {cause}") from error
+        raise LinkError(f"cannot open {port}: {_cause(port, error)}") from error
+    _opened[opened] = os.path.realpath(port)
+    return opened
 
 
 class SerialTransport(Transport):
@@ -44,7 +65,7 @@ class SerialTransport(Transport):
         self._listed = {info.device: info for info in list_ports.comports()}
         self._own = self._listed.get(os.path.realpath(port))
         # A socket says only whether bytes wait, not how many.
-        self._counts_waiting = not port.startswith("socket://")
+        self._counts_waiting = not port.startswith(_SOCKET)
 
     def reopen(self) -> Iterator[Transport]:
         """The same port, and then the USB ports of its kind that have appeared since."""

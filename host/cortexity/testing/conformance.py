@@ -167,9 +167,9 @@ def test_the_index_outlives_32_bits(device, random):
     recording = random_recording(random, 1, 900)
     device.play(recording, SHORT)
     late = dataclasses.replace(device.stream._config, first_index=2**40 - 450)
-    device._begin(late, device._receiver.played, [])
+    device._begin(late, device._running().played, [])
     assert cortexity.verify(device).windows_verified == 8
-    device._begin(late, device._receiver.played, [])
+    device._begin(late, device._running().played, [])
     assert [window.index for window in device.windows()][-1] == 2**40 + 250
 
 

@@ -5,11 +5,11 @@ import dataclasses
 import json
 import os
 import struct
-import time
+import threading
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 from cortexity._version import VERSION
 from cortexity.base._channels import Channel
@@ -48,9 +48,10 @@ def _header(stream: Stream) -> Frame:
 
 def _checked(kind: type[T], fields: dict[str, Any]) -> T:
     """Makes a dataclass from the fields that it knows, if the plain ones are of its types."""
-    known = {name: fields[name] for name in kind.__annotations__}
-    for name, wanted in kind.__annotations__.items():
-        value, allowed = known[name], (int, float) if wanted is float else wanted
+    known = {name: fields[name] for name in kind.__annotations__ if name in fields}
+    for name, value in known.items():
+        wanted = kind.__annotations__[name]
+        allowed = (int, float) if wanted is float else wanted
         if wanted in (str, int, float, bool) and not isinstance(value, allowed):
             raise TypeError(f"{name} is no {wanted.__name__}")
         if wanted in (int, float) and not abs(value) < 1e150:
@@ -74,6 +75,44 @@ def _stream_of(fields: dict[str, Any]) -> Stream:
     return stream
 
 
+class _Writer:
+    """Writing never waits for the disk: a thread of its own does, once a second."""
+
+    def __init__(self, file: BinaryIO, path: Path) -> None:
+        self._file, self._path = file, path
+        self._failure: OSError | None = None
+        self._closing = threading.Event()
+        self._syncing = threading.Thread(target=self._keep_syncing, daemon=True)
+        self._syncing.start()
+
+    def _keep_syncing(self) -> None:
+        is_last = not self._path.is_file()
+        while not is_last:
+            is_last = self._closing.wait(_SYNC_S)
+            try:
+                os.fsync(self._file.fileno())
+            except OSError as error:
+                self._failure = error
+
+    def write(self, data: bytes) -> None:
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+        except OSError as error:
+            self._failure = error
+        self._check()
+
+    def close(self) -> None:
+        self._closing.set()
+        self._syncing.join()
+        self._check()
+
+    def _check(self) -> None:
+        if error := self._failure:
+            cause = f"cannot record: {error.strerror}"
+            raise OSError(error.errno, cause, str(self._path)) from error
+
+
 @contextlib.contextmanager
 def record(
     device: Device, path: str | os.PathLike[str], *, overwrite: bool = False
@@ -81,36 +120,21 @@ def record(
     """Appends to a new .cxr file all that is read from the device's stream within the block."""
     path = Path(path)
     check_can_write(path, overwrite)
-    receiver, stream = device._running(), device.stream
-    if device.health.frames:
+    acquisition, stream = device._running(), device.stream
+    if acquisition.health.frames:
         raise ValueError("this stream has been read from; begin to record before iterating")
-    synced_at = time.monotonic()
-
-    def write(data: bytes, sync: bool = False) -> None:
-        nonlocal synced_at
-        try:
-            while data:
-                data = data[file.write(data) :]
-            if (sync or time.monotonic() - synced_at >= _SYNC_S) and path.is_file():
-                os.fsync(file.fileno())
-                synced_at = time.monotonic()
-        except OSError as error:
-            raise OSError(error.errno, f"cannot record: {error.strerror}", str(path)) from error
-
-    def append(frame: Frame) -> None:
-        write(frame.encode())
-
-    with path.open("wb" if overwrite else "xb", buffering=0) as file:
+    with (
+        path.open("wb" if overwrite else "xb", buffering=0) as file,
+        contextlib.closing(_Writer(file, path)) as writer,
+    ):
         # Twice, because nothing can be read without it.
-        write(MAGIC + 2 * _header(stream).encode(), sync=True)
-        receiver.tap = append
+        writer.write(MAGIC + 2 * _header(stream).encode())
         try:
-            yield
+            with acquisition.recording(lambda frame: writer.write(frame.encode())):
+                yield
         finally:
-            receiver.tap = None
-            for frame in receiver.unread_markers():
-                append(frame)
-            write(Frame(lib.CX_RECORD_CLOSE, 0, b"").encode(), sync=True)
+            cause = str(acquisition.failure or "").encode(errors="replace")
+            writer.write(Frame(lib.CX_RECORD_CLOSE, 0, cause).encode())
 
 
 class Replay:
@@ -173,6 +197,8 @@ class Replay:
             self.health.ended = "closed" if self._closed else "cut short"
         elif frame.type == lib.CX_RECORD_CLOSE:
             self._closed = True
+            if frame.payload:
+                self.health.ended, self.health.fault = frame.payload.decode(errors="replace"), True
         elif frame.type != lib.CX_RECORD_HEADER:
             return self._decoder.decode(frame)
         return []

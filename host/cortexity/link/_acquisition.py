@@ -1,0 +1,210 @@
+"""Keeps a live stream read, timed and recorded, whatever the code that iterates over it does."""
+
+import contextlib
+import dataclasses
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+
+from cortexity.base._events import Checkpoint, Event, Gap
+from cortexity.link._clock import SampleClock
+from cortexity.link._errors import LinkError
+from cortexity.link._frames import Frame
+from cortexity.link._receiver import Receiver
+from cortexity.link._stream import Decoder
+from cortexity.link._transport import READ_WAIT_S
+from cortexity.native import lib
+
+MOST_UNREAD = 8192  # frames: about 13 minutes of a usual stream
+_READ_AHEAD = 64  # frames, of a device that outruns real time
+_LAST_SAMPLES_S = 0.5
+_RARE = {
+    *(lib.CX_MESSAGE_TRIGGER, lib.CX_MESSAGE_MARKER, lib.CX_MESSAGE_SEIZURE),
+    *(lib.CX_RECORD_MARKER, lib.CX_RECORD_RESET),
+}
+
+Recorder = Callable[[Frame], None]
+
+
+class Acquisition:
+    """A stream that is read only when it is polled, which suits one that waits for the host."""
+
+    def __init__(self, receiver: Receiver) -> None:
+        self.receiver, self.stream, self.played = receiver, receiver.stream, receiver.played
+        self.health = receiver.health
+        self.failure: BaseException | None = None
+        self._recorder: Recorder | None = None
+        self._taken: Frame | None = None
+
+    @property
+    def clock(self) -> SampleClock:
+        return self.receiver.clock
+
+    def poll(self) -> list[Event | Checkpoint]:
+        """The events of the next frame, or none after waiting a moment for it."""
+        try:
+            return self.receiver.poll(self._take)
+        except LinkError as error:
+            self.failure = error
+            raise
+
+    def _take(self, frame: Frame) -> None:
+        self._taken = frame
+        if self._recorder:
+            self._recorder(frame)
+
+    def _stop_recording(self, recorder: Recorder) -> None:
+        self._recorder = None
+        for frame in self.receiver.unread_markers():
+            if frame is not self._taken:
+                recorder(frame)
+
+    @contextlib.contextmanager
+    def recording(self, recorder: Recorder) -> Iterator[None]:
+        """Gives it every frame that has not been polled, in order."""
+        self._recorder = recorder
+        try:
+            yield
+        finally:
+            self._stop_recording(recorder)
+
+    def pause(self) -> None:
+        """Leaves the line to the caller."""
+
+    def resume(self) -> None:
+        """Takes the line back."""
+
+    def abandon(self) -> None:
+        """As `pause`, but it does not wait, since the garbage collector calls it."""
+
+
+class BackgroundAcquisition(Acquisition):
+    """A thread reads the line, and the frames wait in a bounded queue until they are polled.
+
+    They are decoded again there. So those that had to be dropped become a counted gap like any
+    other, and `health` is that of what has been polled.
+    """
+
+    def __init__(self, receiver: Receiver) -> None:
+        super().__init__(receiver)
+        self._decoder = Decoder(receiver.stream)
+        self.health = self._decoder.health
+        self._unread: deque[Frame] = deque()
+        self._spared: deque[Frame] = deque()  # the rare ones among those that were dropped
+        self._has_dropped = self._is_ahead = self._has_raised = False
+        self._changed = threading.Condition()
+        self._recording = threading.Lock()
+        self._began = receiver.line.clock()
+        self.resume()
+
+    def resume(self) -> None:
+        self.receiver.is_interrupted, self.receiver.line.is_read_aside = False, True
+        self._thread = threading.Thread(target=self._read, name="cortexity link", daemon=True)
+        self._thread.start()
+
+    def abandon(self) -> None:
+        self.receiver.is_interrupted = True
+        if self._thread is not threading.current_thread():
+            self._thread.join(4 * READ_WAIT_S)
+
+    def pause(self) -> None:
+        self.abandon()
+        self._thread.join()
+
+    def _read(self) -> None:
+        receiver = self.receiver
+        try:
+            while not (receiver.is_interrupted or receiver.health.ended or self.failure):
+                receiver.poll(self._take)
+                self._wait_for_room()
+        except BaseException as error:  # it is raised in the thread that polls
+            self.failure = error
+        finally:
+            with self._changed:
+                self.receiver.line.is_read_aside = False
+                self._changed.notify_all()
+
+    def _take(self, frame: Frame) -> None:
+        with self._recording:
+            super()._take(frame)
+            with self._changed:
+                self._unread.append(frame)
+                self._changed.notify_all()
+
+    def _wait_for_room(self) -> None:
+        line, stream = self.receiver.line, self.stream
+        if stream.identity.virtual and not self._is_ahead:
+            # Only a virtual device that waits for its host can outrun real time.
+            sampled_s = (self.receiver.position - stream._description.index) / stream.rate
+            self._is_ahead = sampled_s > 1.1 * (line.clock() - self._began) + 2
+        waits = line.transport.waits_for_host
+        most = _READ_AHEAD if self._is_ahead and not waits else MOST_UNREAD
+        with self._changed:
+            while len(self._unread) > most and not self.receiver.is_interrupted:
+                if not (waits or self._is_ahead):
+                    self._drop_oldest()
+                elif line.is_asking:
+                    return
+                else:
+                    self._changed.wait(READ_WAIT_S)
+
+    def _drop_oldest(self) -> None:
+        frame = self._unread.popleft()
+        if frame.type in _RARE:
+            self._spared.append(frame)
+        else:
+            self._has_dropped = True
+
+    def poll(self) -> list[Event | Checkpoint]:
+        with self._changed:
+            if not (self._spared or self._unread) and self.receiver.line.is_read_aside:
+                self._changed.wait(READ_WAIT_S)
+            self.health.bytes_discarded = self.receiver.health.bytes_discarded
+            self.health.frames_recovered = self.receiver.health.frames_recovered
+            if not (self._spared or self._unread):
+                if not self.receiver.line.is_read_aside:
+                    self._end()
+                return []
+            events = self._decoder.decode((self._spared or self._unread).popleft())
+            self._changed.notify_all()
+            if self._has_dropped and events and isinstance(gap := events[0], Gap):
+                self._has_dropped = bool(self._spared)
+                if gap.cause == "link":
+                    events[0] = dataclasses.replace(gap, cause="consumer")
+        return events
+
+    def _end(self) -> None:
+        if not self.receiver.health.ended or self.failure:
+            self._has_raised = True
+            raise self.failure or LinkError(f"{self.receiver.line.name} has been closed")
+        self.health.ended = self.receiver.health.ended
+
+    @contextlib.contextmanager
+    def recording(self, recorder: Recorder) -> Iterator[None]:
+        """A failure that the block has not met by iterating is raised at its end."""
+        with self._recording:
+            with self._changed:
+                earlier = [*self._spared, *self._unread]
+            for frame in earlier:
+                recorder(frame)
+            self._recorder = recorder
+        try:
+            yield
+            self._await_samples_until_now()
+        finally:
+            with self._recording:
+                self._stop_recording(recorder)
+        if self.failure and not self._has_raised:
+            raise self.failure
+
+    def _await_samples_until_now(self) -> None:
+        """A marker that was set last thing needs the samples around it."""
+        line = self.receiver.line
+        wanted = self.clock.index_at(line.clock())
+        deadline = time.monotonic() + _LAST_SAMPLES_S + line.quickest_s
+        with self._changed:
+            while line.is_read_aside and self.receiver.position <= wanted:
+                if time.monotonic() > deadline:
+                    return
+                self._changed.wait(READ_WAIT_S)

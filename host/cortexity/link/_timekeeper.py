@@ -1,0 +1,51 @@
+"""Tells when a live stream's samples were taken, from when news of them arrives."""
+
+import math
+import time
+
+from cortexity.link._clock import SampleClock
+from cortexity.link._frames import Frame
+from cortexity.link._line import Line
+from cortexity.link._stream import Stream
+
+_RECORD_EVERY_S = 10.0
+_BITS_A_BYTE = 10
+_SHORTEST_EXCHANGE = 33  # bytes of a PING and its reply
+
+
+class Timekeeper:
+    def __init__(self, line: Line, stream: Stream) -> None:
+        self._line, self._rate, self._baud = line, stream.rate, stream.identity.baud
+        self._measured_rate = 0.0
+        self.restart(stream._description.index)
+
+    def restart(self, index: int) -> None:
+        """The device has just said that this is its next sample."""
+        self.clock = SampleClock(self._measured_rate or self._rate, (index, self._line.read_at))
+        self._recorded_at = -math.inf
+        self._allow_for_latency()
+
+    def _on_the_wire_s(self, size: int) -> float:
+        return _BITS_A_BYTE * size / self._baud if self._baud else 0.0
+
+    def _allow_for_latency(self) -> None:
+        """A radio or a network delays all news, by half of the quickest round trip."""
+        both_ways_s = self._line.quickest_s - self._on_the_wire_s(_SHORTEST_EXCHANGE)
+        self.clock.delay_s = both_ways_s / 2 if 0 < both_ways_s < math.inf else 0.0
+
+    def note(self, index: int, frame: Frame) -> None:
+        """The frame, which has just been read, shows that this sample has been taken."""
+        self.clock.note(index, self._line.read_at - self._on_the_wire_s(len(frame.encode())))
+        self._allow_for_latency()
+
+    def due_record(self, index: int) -> tuple[float, float, float] | None:
+        """Now and then: the sample's time on the host's clock, the rate or 0, and its Unix time."""
+        now = self._line.clock()
+        every_s = _RECORD_EVERY_S if self._measured_rate else _RECORD_EVERY_S / 10
+        if now - self._recorded_at < every_s:
+            return None
+        rate = self.clock.measured_rate
+        self._recorded_at = now
+        taken_at = self.clock.time_of(index)
+        self._measured_rate = rate or self._measured_rate
+        return taken_at, self._measured_rate, time.time() - (now - taken_at)
