@@ -56,10 +56,11 @@ def test_the_c_loops_on_random_orbits(random):
         orbit = Orbit(levels, 1.0, dim, delay, theiler)
         least, most = np.sort(random.uniform(1, dim * top**2 + 1, 2) * [0.1, 1]).clip(1)
 
-        distances = _correlation._DISTANCES
-        assert np.array_equal(
-            fast.count_pairs(orbit, distances), _correlation.count_pairs(orbit, distances)
-        )
+        even = random.integers(1, top // 20 + 4) * np.arange(1, _correlation.EVEN_RADII + 1) - 1
+        for distances in (_correlation._DISTANCES, even):
+            assert np.array_equal(
+                fast.count_pairs(orbit, distances), _correlation.count_pairs(orbit, distances)
+            )
         assert np.array_equal(
             fast.nearest(orbit, orbit.size), _embedding.nearest(orbit, orbit.size)
         )
@@ -158,6 +159,34 @@ def test_batches_and_undefined_windows(name):
         np.testing.assert_array_equal(measure(x, workers=2, **options), values)
 
 
+@pytest.mark.parametrize("name", VALUES)
+def test_an_all_but_constant_window_has_no_value(name, random):
+    blips = np.where(np.arange(1000) % 97, 0, random.normal(size=1000))
+    rounding = 0.1 * np.arange(1, 1001) / np.arange(1, 1001)
+    assert np.isnan(getattr(cx, name)([blips, rounding])).all()
+
+
+def test_a_converters_flicker_has_no_exponent(random):
+    assert math.isnan(cx.lyapunov(np.rint(random.normal(0, 0.5, 1000))))
+
+
+@pytest.mark.parametrize("name", ["lyapunov", "sdle_small", "sdle_large"])
+def test_a_span_fixes_the_scales(name, random):
+    measure, x = getattr(cx, name), np.convolve(random.normal(size=700), np.hanning(12))
+    own = 4 * x.std() if name == "lyapunov" else np.ptp(x)
+    assert measure(x, span=own) == pytest.approx(measure(x), rel=1e-3)
+    assert measure(x, span=2 * own) == pytest.approx(getattr(reference, name)(x, span=2 * own))
+    quiet, loud = measure([x / 4, x], span=2 * own)
+    assert 0 <= quiet < 0.8 * loud
+    assert not np.isinf([measure(x, span=span) for span in (1e-300, 1e300)]).any()
+
+
+def test_pairs_that_settle_below_a_fixed_scale_have_no_growth_there(random):
+    x = random.normal(size=1000)
+    assert cx.sdle_large(x, span=100) == 0
+    assert math.isnan(cx.sdle_large(x.cumsum(), span=100, steps=4))  # they are still parting
+
+
 def test_curves_of_a_flat_window():
     flat = np.zeros(500)
     assert cx.correlation_curve(flat).region is None
@@ -202,6 +231,8 @@ def test_lengths_that_are_refused(name):
         ("kolmogorov_entropy", {"theiler": -1}, "theiler is -1"),
         ("lyapunov", {"scales": (0.4, 0.1)}, "must rise"),
         ("lyapunov", {"scales": 0.1}, "two numbers"),
+        ("lyapunov", {"span": 0}, "span is 0"),
+        ("sdle", {"span": "recording"}, "span is 'recording'"),
         ("lyapunov", {"workers": 0}, "workers"),
         ("sdle", {"shell": (0, 0.1)}, "shell is 0"),
         ("sdle", {"steps": lib.CX_ORBIT_MAX_STEPS + 1}, f"2 to {lib.CX_ORBIT_MAX_STEPS}"),

@@ -64,6 +64,26 @@ def test_lorenz(interval, dim, delay):
     assert cx.lyapunov(x, dim=dim, delay=delay) / interval == pytest.approx(0.906, rel=0.15)
 
 
+@pytest.mark.parametrize("interval", [0.01, 0.03])
+def test_lorenz_with_too_short_a_delay(interval):
+    x = orbits(lorenz, round(100 / interval), interval=interval)
+    assert cx.correlation_dimension(x) == pytest.approx(2.05, abs=0.2)
+    assert math.isnan(cx.correlation_curve(x[0]).dimension)
+
+
+def test_even_radii_against_a_count_of_all_pairs():
+    x = np.rint(100 * henon(400))
+    apart = np.abs(x[:, None] - x)
+    apart = np.maximum(apart[1:, 1:], apart[:-1, :-1])[np.triu_indices(399, 1)]
+    radii = math.ceil((np.ptp(x) + 1) / 100) * np.arange(1, 101) - 0.5
+    sums = (apart < radii[:, None]).mean(axis=1)
+    logs = np.log([radii, sums])[:, sums <= 0.5]
+    slopes = [np.polyfit(*logs[:, i : i + 5], 1)[0] for i in range(logs.shape[1] - 4)]
+    ours = cx.correlation_dimension(x, dim=2, theiler=0, method="even_histogram")
+    bins = np.floor(np.array(slopes) * 100).astype(int)
+    assert np.sum(bins == int(ours * 100)) == np.bincount(bins).max()
+
+
 @pytest.mark.parametrize(("dim", "delay"), [(1, 1), (2, 1), (3, 1), (5, 1), (2, 2)])
 def test_the_logistic_map_has_exponent_ln_2(dim, delay):
     x = orbits(logistic, 2000)

@@ -17,6 +17,7 @@ from cortexity.base._events import NO_SIGNAL, Flag
 from cortexity.reference._arguments import Floats
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
+from cortexity.settings._papers import WHOLE_RECORDING
 
 _REJECTIONS = {"artefact": 1 << 15, "drift": 1 << 14}  # well above a device's flags
 _NO_VALUES = int(NO_SIGNAL) | sum(_REJECTIONS.values())
@@ -33,10 +34,13 @@ class Signal:
     rate: float
     hop: int
     microvolts: bool
+    span: float | None = None  # the range of all its filtered samples, if a measure asks for that
 
     def arguments(self, measure: Measure, recipe: Recipe) -> dict[str, Any]:
         known = vars(self) | {"seed": recipe.seed}
         arguments = recipe.measures[measure.name] | {name: known[name] for name in measure.needs}
+        if arguments.get("span") == WHOLE_RECORDING:
+            arguments["span"] = self.span
         if tested := ALL.get(measure.tests):
             arguments["measure"] = partial(tested.function, **self.arguments(tested, recipe))
         return arguments

@@ -16,7 +16,7 @@ from cortexity.base._lengths import samples_in
 from cortexity.reference._arguments import check_whole
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
-from cortexity.settings._papers import PAPERS, Options, Paper
+from cortexity.settings._papers import PAPERS, WHOLE_RECORDING, Options, Paper
 from cortexity.settings._settings import (
     DEFAULT_PRESET,
     DEPTH_CLIP_TOLERANCE,
@@ -96,9 +96,12 @@ def _changed(owner: str, options: dict[str, Any], changes: Mapping[str, Any]) ->
     if unknown := [name for name in changes if name not in options]:
         known = f"choose from: {', '.join(options)}" if options else "it has none"
         raise ValueError(f"{owner} has no option {unknown[0]!r}; {known}")
-    # On a command line "none" is None, unless the option takes words.
+    # On a command line "none" is None, unless the option takes only words.
+    words = [
+        n for n, value in options.items() if isinstance(value, str) and value != WHOLE_RECORDING
+    ]
     nones = [name for name, value in changes.items() if isinstance(value, str) and value == "none"]
-    changes = dict(changes) | {name: None for name in nones if not isinstance(options[name], str)}
+    changes = dict(changes) | {name: None for name in nones if name not in words}
     return {
         name: plain(f"{owner}.{name}", value) for name, value in (options | dict(changes)).items()
     }

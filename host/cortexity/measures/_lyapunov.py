@@ -13,6 +13,7 @@ def lyapunov(
     delay: Choice = 1,
     theiler: int | None = None,
     scales: tuple[float, float] = SCALES,
+    span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
     """The largest Lyapunov exponent by Wolf's method, in nats per sample, along the last axis.
@@ -25,4 +26,6 @@ def lyapunov(
     >>> round(lyapunov(henon(2000), dim=2, delay=1), 1)
     0.4
     """
-    return FastEmbedding(dim, delay, theiler, ahead=1).values(exponent_at(scales, wolf), x, workers)
+    return FastEmbedding(dim, delay, theiler, ahead=1).values(
+        exponent_at(scales, span, wolf), x, workers
+    )

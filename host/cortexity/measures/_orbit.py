@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from cortexity.measures._threads import over_rows
 from cortexity.native import ffi, lib
 from cortexity.reference._arguments import Floats, float_or_array
+from cortexity.reference._correlation import EVEN_RADII
 from cortexity.reference._embedding import Embedding, Nearest
 from cortexity.reference._orbit import Integers, Orbit
 
@@ -30,6 +31,12 @@ def _call(kernel: Any, orbit: Orbit, among: int, *arguments: Any) -> Any:
 
 
 def count_pairs(orbit: Orbit, distances: Integers) -> Integers:
+    """The distances are either the multiples of a width, less one, or eight to an octave."""
+    width = int(distances[0]) + 1
+    if np.array_equal(distances + 1, width * np.arange(1, EVEN_RADII + 1)):
+        bins = np.arange(EVEN_RADII)
+    else:
+        width, bins = 0, ((distances + 1).astype(np.float32).view(np.int32) >> 20) - (127 << 3)
     counts = np.zeros(lib.CX_ORBIT_BINS, np.int64)
     lib.cx_host_count_pairs(
         ffi.from_buffer("float[]", orbit.levels.astype(np.float32)),
@@ -37,10 +44,10 @@ def count_pairs(orbit: Orbit, distances: Integers) -> Integers:
         orbit.dim,
         orbit.delay,
         orbit.theiler,
+        width,
         ffi.new("uint8_t[]", 2 * len(orbit.levels)),
         ffi.from_buffer("int64_t[]", counts),
     )
-    bins = ((distances + 1).astype(np.float32).view(np.int32) >> 20) - (127 << 3)
     return np.cumsum(counts)[bins]
 
 

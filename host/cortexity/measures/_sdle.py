@@ -17,6 +17,7 @@ def sdle(
     delay: int = 1,
     theiler: int | None = None,
     steps: int = STEPS,
+    span: float | None = None,
 ) -> SdleCurve:
     """The scale-dependent Lyapunov exponent of one window, in nats per sample, as a curve.
 
@@ -29,7 +30,7 @@ def sdle(
     >>> curve.scales.shape, round(curve.at(0.05), 1)
     ((64,), 0.4)
     """
-    return _shell(shell, dim, delay, theiler, steps).curve(x)
+    return _shell(shell, dim, delay, theiler, steps, span).curve(x)
 
 
 def sdle_small(
@@ -41,6 +42,7 @@ def sdle_small(
     delay: int = 1,
     theiler: int | None = None,
     steps: int = STEPS,
+    span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
     """The curve of `sdle` at 2.2 % of the range, along the last axis. It varies as entropies do.
@@ -51,7 +53,7 @@ def sdle_small(
     >>> round(sdle_small(henon(5000)), 1)
     0.4
     """
-    return _shell(shell, dim, delay, theiler, steps).exponents(x, scale, workers)
+    return _shell(shell, dim, delay, theiler, steps, span).exponents(x, scale, workers)
 
 
 def sdle_large(
@@ -63,6 +65,7 @@ def sdle_large(
     delay: int = 1,
     theiler: int | None = None,
     steps: int = STEPS,
+    span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
     """The curve of `sdle` at 6.25 % of the range, along the last axis.
@@ -73,4 +76,4 @@ def sdle_large(
     >>> round(sdle_large(henon(5000)), 1)
     0.4
     """
-    return _shell(shell, dim, delay, theiler, steps).exponents(x, scale, workers)
+    return _shell(shell, dim, delay, theiler, steps, span).exponents(x, scale, workers)

@@ -23,11 +23,11 @@ typedef struct {
 } cx_orbit;
 
 /* Adds each pair to the bin of its largest difference in a coordinate. That of a difference d is
- * the exponent and the first three bits of d + 1. `x` holds the samples of `points` points, and
- * `scratch` twice as many bytes as there are samples.
+ * d / `width`, up to the last bin, or with a width of 0 the exponent and first three bits of d + 1.
+ * `x` holds the samples of `points` points, and `scratch` twice as many bytes as there are samples.
  */
 void cx_host_count_pairs(const float *x, size_t points, size_t dim, size_t delay, size_t theiler,
-                         uint8_t *scratch, int64_t counts[CX_ORBIT_BINS]);
+                         uint32_t width, uint8_t *scratch, int64_t counts[CX_ORBIT_BINS]);
 
 /* For every `stride`-th point, the nearest that differs from it, or -1. */
 void cx_host_nearest(const cx_orbit *orbit, size_t stride, int64_t *neighbours);

@@ -36,15 +36,29 @@ static void tally(const uint8_t *bins, size_t count, int64_t tallies[TALLIES][CX
     }
 }
 
+/* Half a step is added so that no rounding takes a multiple of the width into the bin below. */
+static void bin_evenly(const float *x, size_t lag, size_t count, uint32_t width,
+                       uint8_t *__restrict bins) {
+    const double per_step = 1.0 / width;
+    for (size_t i = 0; i < count; i++) {
+        int32_t bin = (int32_t)(((double)fabsf(x[i + lag] - x[i]) + 0.5) * per_step);
+        bins[i] = (uint8_t)(bin < CX_ORBIT_BINS ? bin : CX_ORBIT_BINS - 1);
+    }
+}
+
 void cx_host_count_pairs(const float *x, size_t points, size_t dim, size_t delay, size_t theiler,
-                         uint8_t *scratch, int64_t counts[CX_ORBIT_BINS]) {
+                         uint32_t width, uint8_t *scratch, int64_t counts[CX_ORBIT_BINS]) {
     int64_t tallies[TALLIES][CX_ORBIT_BINS] = {{0}};
     size_t reach = (dim - 1) * delay;
     uint8_t *bins = scratch;
     uint8_t *largest = scratch + points + reach;
     for (size_t lag = theiler + 1; lag < points; lag++) {
         size_t pairs = points - lag;
-        bin_differences(x, lag, pairs + reach, bins);
+        if (width) {
+            bin_evenly(x, lag, pairs + reach, width, bins);
+        } else {
+            bin_differences(x, lag, pairs + reach, bins);
+        }
         memcpy(largest, bins, pairs);
         for (size_t axis = 1; axis < dim; axis++) {
             keep_larger(largest, bins + axis * delay, pairs);

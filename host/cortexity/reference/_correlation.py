@@ -15,7 +15,7 @@ from cortexity.reference._orbit import Integers, Orbit, memory, theiler_window
 
 CountPairs = Callable[[Orbit, Integers], Integers]
 
-METHODS = ("region", "slope", "histogram")
+METHODS = ("region", "slope", "histogram", "even_histogram")
 
 # In steps of the grid: 0, 1, ... 14, 16, 18, ..., which is eight to an octave.
 _DISTANCES = np.unique(np.ceil(np.outer(2 ** np.arange(24), np.arange(9, 17) / 8)).astype(int) - 2)
@@ -30,6 +30,7 @@ _FEWEST_MEMORIES = 30
 _BELOW_NOISE = 0.85
 _SATURATION = 0.6
 _BIN = 0.01
+EVEN_RADII = 100  # Wang et al. give no number or reach; these are their software's defaults
 
 
 class CorrelationCurve(NamedTuple):
@@ -152,12 +153,21 @@ def _is_real(orbit: Orbit, region: _Counts, count: CountPairs) -> bool:
     return abs(_usable(wider, _count(wider, count)).slope() - slope) <= _SATURATION
 
 
+def _fills_space(orbit: Orbit, region: _Counts) -> bool:
+    return region.slope() >= min(orbit.dim - 0.5, orbit.dim / 2 + 1)
+
+
+def _is_folded(orbit: Orbit) -> bool:
+    """Whether the delay is so short that the points hug the diagonal, where slopes read low."""
+    lag = memory(orbit.levels)
+    return 0 < (orbit.dim - 1) * orbit.delay < lag / 2 and orbit.delay < lag / 3
+
+
 def _scaling_region(orbit: Orbit, counts: _Counts, count: CountPairs) -> _Counts | None:
     region = _straight_part(_usable(orbit, counts))
-    if region is None:
-        return None
-    fills_space = region.slope() >= min(orbit.dim - 0.5, orbit.dim / 2 + 1)
-    return region if fills_space or _is_real(orbit, region, count) else None
+    if region is None or _fills_space(orbit, region):
+        return region
+    return region if not _is_folded(orbit) and _is_real(orbit, region, count) else None
 
 
 def _fullest_bin(counts: _Counts) -> float:
@@ -171,12 +181,36 @@ def _fullest_bin(counts: _Counts) -> float:
     return float(fullest[len(fullest) // 2] + 0.5) * _BIN
 
 
+def _count_evenly(orbit: Orbit, count: CountPairs) -> _Counts:
+    """At evenly spaced radii, up to the window's range."""
+    width = math.ceil((orbit.levels.max() + 1) / EVEN_RADII)
+    distances = width * np.arange(1, EVEN_RADII + 1) - 1
+    pairs = count(orbit, distances)
+    return _Counts(distances + 0.5, pairs, int(pairs[-1]))
+
+
+def _low_dimension_when_unfolded(orbit: Orbit, count: CountPairs) -> float:
+    """A dimension does not depend on the delay, so a longer one may stand in for one too short."""
+    lag = memory(orbit.levels)
+    if len(orbit.levels) < _FEWEST_MEMORIES * lag:
+        return math.nan
+    delay = math.ceil(lag / 3)
+    longer = replace(orbit, delay=delay, theiler=theiler_window(orbit.levels, orbit.dim, delay))
+    region = _scaling_region(longer, _count(longer, count), count)
+    return region.slope() if region and not _fills_space(longer, region) else math.nan
+
+
 def _dimension(orbit: Orbit, method: str, count: CountPairs) -> float:
+    if method == "even_histogram":
+        return _fullest_bin(_count_evenly(orbit, count))
     counts = _count(orbit, count)
     if method == "histogram":
         return _fullest_bin(counts)
-    fitted = _usable(orbit, counts) if method == "slope" else _scaling_region(orbit, counts, count)
-    return fitted.slope() if fitted else math.nan
+    if method == "slope":
+        return _usable(orbit, counts).slope()
+    if region := _scaling_region(orbit, counts, count):
+        return region.slope()
+    return _low_dimension_when_unfolded(orbit, count) if _is_folded(orbit) else math.nan
 
 
 def dimension_by(method: str, count: CountPairs = count_pairs) -> Callable[[Orbit], float]:

@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from cortexity.reference._arguments import Floats
 from cortexity.reference._embedding import Choice, Embedding
-from cortexity.reference._orbit import Orbit, as_scales, cheapest
+from cortexity.reference._orbit import Orbit, as_scales, cheapest, check_span
 
 Wolf = Callable[[Orbit, float, float, float], float]
 
 SCALES = (0.05, 0.4)
+_DEVIATIONS_IN_A_SPAN = 4  # so that the upper scale is a tenth of the range, as Wolf advises
 _TURN_COST = 4000  # a turn of about 1.6 degrees costs as much as twice the distance
 
 
@@ -55,11 +56,18 @@ def wolf(orbit: Orbit, least: float, most: float, turn_cost: float) -> float:
     return growth / steps if steps else math.nan
 
 
-def exponent_at(scales: tuple[float, float], follow: Wolf = wolf) -> Callable[[Orbit], float]:
+def exponent_at(
+    scales: tuple[float, float], span: float | None, follow: Wolf = wolf
+) -> Callable[[Orbit], float]:
     least, most = as_scales("scales", scales)
+    check_span(span)
 
     def exponent(orbit: Orbit) -> float:
         deviation = float(orbit.levels.std())
+        if deviation < 1:  # distances would tell only of the converter's steps
+            return math.nan
+        if span is not None:
+            deviation = orbit.in_steps(span) / _DEVIATIONS_IN_A_SPAN
         return follow(orbit, max((least * deviation) ** 2, 1), (most * deviation) ** 2, _TURN_COST)
 
     return exponent
@@ -72,7 +80,8 @@ def lyapunov(
     delay: Choice = 1,
     theiler: int | None = None,
     scales: tuple[float, float] = SCALES,
+    span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
     """The mean growth per sample of the log distance to a neighbour kept within `scales`."""
-    return Embedding(dim, delay, theiler, ahead=1).values(exponent_at(scales), x, workers)
+    return Embedding(dim, delay, theiler, ahead=1).values(exponent_at(scales, span), x, workers)

@@ -14,6 +14,8 @@ Integers = NDArray[np.int64]
 
 MAX_LENGTH = 2**17  # the work grows with the square
 _TOP_LEVEL = 2**23  # differences are exact in float32, and squared distances in float64
+_ROUNDING = 1e-14  # of the samples' size
+_MOST_AT_ONE_LEVEL = 0.9
 _MOST_ORIGINS = 4096
 _LARGEST_SCALE = 100
 
@@ -44,14 +46,19 @@ def _converter_step(heights: Floats) -> float | None:
 
 
 def on_grid(window: Floats) -> Grid | None:
-    """The step is the converter's, if the samples show one. None if flat or not finite."""
+    """The step is the converter's, if the samples show one.
+
+    None if the window is not finite, or all but constant: then its points trace no orbit.
+    """
     ordered = np.sort(window)
     span = float(ordered[-1]) - float(ordered[0])
-    if not 0 < span < math.inf:
+    if not _ROUNDING * abs(ordered[0]) < span < math.inf:
         return None
     step = _converter_step((ordered - ordered[0]) / span) or 1 / (_TOP_LEVEL - 1)
     # Not quite to the nearest, or rounding errors would decide a value that lies half way.
     levels = np.floor((window - ordered[len(ordered) // 2]) / span / step + 0.499)
+    if np.mean(levels == 0) > _MOST_AT_ONE_LEVEL:
+        return None
     return Grid(levels - levels.min(), span * step)
 
 
@@ -81,6 +88,10 @@ class Orbit:
     def stride(self) -> int:
         """An average over the points of a long window takes every stride-th."""
         return math.ceil(self.size / _MOST_ORIGINS)
+
+    def in_steps(self, length: float) -> float:
+        """Of the grid, up to a number whose square is still finite."""
+        return min(length / self.step, 1e100)
 
     def squared_distances(self, origin: int, among: int) -> Floats:
         """To the first `among` points; infinite for those too near in time."""
@@ -117,6 +128,11 @@ def as_short_windows(x: ArrayLike) -> Floats:
             f"{MAX_LENGTH}; cut the signal into shorter windows"
         )
     return as_floats(windows)
+
+
+def check_span(span: float | None) -> None:
+    if span is not None:
+        check_positive("span", span)
 
 
 def as_scales(name: str, scales: Any) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from cortexity.reference._arguments import Floats, check_positive, check_whole
 from cortexity.reference._embedding import MAX_DIM, Embedding
-from cortexity.reference._orbit import MAX_LENGTH, Orbit, as_scales
+from cortexity.reference._orbit import MAX_LENGTH, Orbit, as_scales, check_span
 
 FollowShell = Callable[[Orbit, float, float, int], tuple[int, Floats]]
 
@@ -20,12 +20,13 @@ LARGE = 2**-4
 STEPS = 64
 _MAX_STEPS = 4096
 _FEWEST_PAIRS = 5
+_SETTLED = 0.01  # nats a sample
 
 
 class SdleCurve(NamedTuple):
     """At each step, the pairs' geometric mean distance and the growth of its log in the next step.
 
-    Scales are shares of the window's range. Both are NaN if there are too few `pairs`.
+    Scales are shares of the span. Both are NaN if there are too few `pairs`.
     """
 
     scales: Floats
@@ -41,6 +42,12 @@ class SdleCurve(NamedTuple):
         return float(
             np.interp(math.log(scale), np.log(self.scales[around]), self.exponents[around])
         )
+
+
+def at_fixed_scale(curve: SdleCurve, scale: float) -> float:
+    """Such a scale may lie beyond a quiet window's orbit. There, distances grow no more."""
+    has_settled = curve.exponents[len(curve.exponents) // 2 :].mean() < _SETTLED
+    return 0.0 if has_settled and curve.scales.max() <= scale else curve.at(scale)
 
 
 def follow_shell(orbit: Orbit, least: float, most: float, steps: int) -> tuple[int, Floats]:
@@ -70,12 +77,14 @@ class Shell:
     delay: int
     theiler: int | None
     steps: int
+    span: float | None
     follow: FollowShell = follow_shell
     kind: type[Embedding] = Embedding
 
     def _embedding(self) -> Embedding:
         """Without a Theiler window, pairs are at least (dim - 1) * delay apart, as in the paper."""
         as_scales("shell", self.bounds)
+        check_span(self.span)
         check_whole("dim", self.dim, 1, MAX_DIM)
         check_whole("delay", self.delay, 1, MAX_LENGTH)
         check_whole("steps", self.steps, 2, _MAX_STEPS)
@@ -86,7 +95,7 @@ class Shell:
     def _curve(self, orbit: Orbit | None) -> SdleCurve:
         pairs, sums, span = 0, np.zeros(self.steps + 1), 1.0
         if orbit:
-            span = float(orbit.levels.max())
+            span = float(orbit.levels.max()) if self.span is None else orbit.in_steps(self.span)
             # Coarse samples have no distance below one step.
             least, most = (max(float(bound) * span, 1) ** 2 for bound in self.bounds)
             pairs, sums = self.follow(orbit, least, most, int(self.steps))
@@ -98,7 +107,8 @@ class Shell:
 
     def exponents(self, x: ArrayLike, scale: float, workers: int) -> float | Floats:
         check_positive("scale", scale)
-        return self._embedding().values(lambda orbit: self._curve(orbit).at(scale), x, workers)
+        read = SdleCurve.at if self.span is None else at_fixed_scale
+        return self._embedding().values(lambda orbit: read(self._curve(orbit), scale), x, workers)
 
 
 def sdle(
@@ -109,9 +119,10 @@ def sdle(
     delay: int = 1,
     theiler: int | None = None,
     steps: int = STEPS,
+    span: float | None = None,
 ) -> SdleCurve:
     """How fast the pairs of points that start in a shell of distances part, step by step."""
-    return Shell(shell, dim, delay, theiler, steps).curve(x)
+    return Shell(shell, dim, delay, theiler, steps, span).curve(x)
 
 
 def sdle_small(
@@ -123,10 +134,11 @@ def sdle_small(
     delay: int = 1,
     theiler: int | None = None,
     steps: int = STEPS,
+    span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
     """The curve of `sdle` at a small scale."""
-    return Shell(shell, dim, delay, theiler, steps).exponents(x, scale, workers)
+    return Shell(shell, dim, delay, theiler, steps, span).exponents(x, scale, workers)
 
 
 def sdle_large(
@@ -138,7 +150,8 @@ def sdle_large(
     delay: int = 1,
     theiler: int | None = None,
     steps: int = STEPS,
+    span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
     """The curve of `sdle` at a large scale."""
-    return Shell(shell, dim, delay, theiler, steps).exponents(x, scale, workers)
+    return Shell(shell, dim, delay, theiler, steps, span).exponents(x, scale, workers)

@@ -56,10 +56,11 @@ def _fits(x: Floats, recipe: Recipe, unit: str, where: str) -> Iterator[Plot]:
 def _attractor(x: Floats, recipe: Recipe, unit: str, where: str) -> Iterator[Plot]:
     small, large = _options(recipe, "sdle_small"), _options(recipe, "sdle_large")
     scales = {"small": small.pop("scale"), "large": large["scale"]}
+    small["span"] = None
     yield Plot(
         "sdle",
         "Scale-dependent Lyapunov exponent",
-        f"{where}; dimension {small['dim']}, delay {small['delay']}.",
+        f"{where}; dimension {small['dim']}, delay {small['delay']}; scales of its own range.",
         single(lambda ax: plots.sdle_curve(sdle(_short(x), **small), **scales, ax=ax)),
     )
     d2 = _options(recipe, "d2")

@@ -5,6 +5,8 @@ from typing import Any
 
 Options = dict[str, dict[str, Any]]
 
+WHOLE_RECORDING = "recording"  # as a measure's `span`: the range of its channel in the whole file
+
 
 @dataclass(frozen=True, kw_only=True)
 class Paper:
@@ -50,6 +52,9 @@ PAPERS = {
         options={
             "permutation_entropy": {"order": 6, "delay": 3},
             "d2": {"dim": 4, "delay": 1, "method": "slope"},
+            "lyapunov": {"span": WHOLE_RECORDING},
+            "sdle_small": {"span": WHOLE_RECORDING},
+            "sdle_large": {"span": WHOLE_RECORDING},
             "dfa": {"integrate": False, "scales": (4, 8, 16, 32, 64)},
         },
         checks=("gao-fig7",),
@@ -57,7 +62,7 @@ PAPERS = {
     "wang2006": Paper(
         stream={"rate": 250, "highpass": 0.1, "lowpass": 0, "window": 2000, "hop": 2000},
         measures="embedding_delay,embedding_dimension,d2,d2_surrogate,spectral_exponent,band_powers",
-        options={"d2": {"dim": "auto", "delay": "auto", "method": "histogram"}},
+        options={"d2": {"dim": "auto", "delay": "auto", "method": "even_histogram"}},
     ),
     "spasic2011": Paper(
         stream={"rate": 100, "highpass": 0.1, "lowpass": 50, "window": 500, "hop": 500, "kmin": 2},
