@@ -10,7 +10,9 @@ from cortexity.files._source import Reading, ReadOptions
 from cortexity.link._calibration import load
 from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
 from cortexity.link._transport import DEFAULT_BAUD
+from cortexity.sources._ble import BLUETOOTH
 from cortexity.sources._emulate import EMULATED
+from cortexity.sources._emulate_ble import EMULATED_BLUETOOTH
 from cortexity.sources._faults import FaultyTransport, LineFaults
 from cortexity.sources._file import FILE, check_for_file
 from cortexity.sources._kind import Kind, Request
@@ -21,7 +23,7 @@ from cortexity.sources.bridges._brainflow import BRAINFLOW
 from cortexity.sources.bridges._lsl import LSL
 
 # The first that matches is taken, and the last matches any name.
-KINDS = (SYNTHETIC, FILE, EMULATED, PI, BRAINFLOW, LSL, SERIAL)
+KINDS = (SYNTHETIC, FILE, EMULATED_BLUETOOTH, EMULATED, PI, BLUETOOTH, BRAINFLOW, LSL, SERIAL)
 
 
 def kind_of(source: str) -> Kind:

@@ -1,0 +1,1 @@
+"""Bluetooth LE with no adapter, on the virtual controllers of Bumble."""
