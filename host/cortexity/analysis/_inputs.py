@@ -87,7 +87,9 @@ def _open_epoch(epochs: Any, data: Any, reading: Reading) -> Source:
 
 
 def _in_memory(thing: Any, name: str, reading: Reading) -> Iterator[Input]:
-    if is_epochs(thing):
+    if isinstance(thing, Source):
+        yield Input(name, lambda: thing)
+    elif is_epochs(thing):
         for number, data in enumerate(thing, 1):
             opener = partial(_open_epoch, thing, data, reading)
             yield Input(f"{name} epoch {number}", opener, start_s=float(thing.tmin))

@@ -1,8 +1,9 @@
 """What counts mean, and a signal that is ready to stand in for an ADC."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,18 +42,31 @@ def to_values(counts: Counts, channels: tuple[Channel, ...]) -> NDArray[np.float
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Digitised:
-    """Counts as channels × samples, with the samples that no channel has marked `missing`."""
+    """`pieces()` gives, in order, counts as channels × samples or the length of a gap."""
 
-    counts: Counts
-    missing: NDArray[np.bool_]
+    pieces: Callable[[], Iterator[Counts | int]]
+    length: int
     channels: tuple[Channel, ...]
     rate: float
     synthetic: bool = False
     notices: tuple[str, ...] = ()
 
-    def runs(self) -> list[tuple[int, int, bool]]:
-        """(start, end, missing) of each stretch."""
-        return [(start, end, bool(self.missing[start])) for start, end in stretches(self.missing)]
+    @cached_property
+    def counts(self) -> Counts:
+        """All of them in memory, with zeros in gaps."""
+        width = len(self.channels)
+        return np.hstack(
+            [np.zeros((width, p), np.int32) if isinstance(p, int) else p for p in self.pieces()]
+        )
+
+    @cached_property
+    def missing(self) -> NDArray[np.bool_]:
+        return np.concatenate(
+            [
+                np.ones(p, bool) if isinstance(p, int) else np.zeros(p.shape[1], bool)
+                for p in self.pieces()
+            ]
+        )
 
 
 def stretches(marks: NDArray[np.bool_]) -> list[tuple[int, int]]:

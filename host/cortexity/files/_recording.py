@@ -1,6 +1,5 @@
-"""A signal in memory, and how it becomes counts for a device."""
+"""A signal in memory."""
 
-import dataclasses
 import math
 from collections import Counter
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.base._channels import Channel, Choice, Digitised, choose
+from cortexity.base._channels import Channel, Choice, Digitised
 from cortexity.base._lengths import in_words
 from cortexity.base._summaries import some, summary
 from cortexity.files._kinds import OTHER, settled_kinds
@@ -22,13 +21,9 @@ from cortexity.files._units import (
     microvolts_per,
     unit_notices,
 )
-from cortexity.native import lib
 
 GAP = "gap"
 MAX_VALUES = 2**29  # 4 GiB of float64
-_REACH_UV = 5000.0
-_REACH_STEPS = 512
-_DWELLING = 0.15  # of a second
 
 
 def blank(channels: int, samples: int, present: int) -> NDArray[np.float64]:
@@ -148,111 +143,7 @@ class Recording:
         )
 
     def _digitise(self, channels: Choice, most: int) -> Digitised:
-        notices = list(self.notices)
-        if channels is None and len(self.channels) > most:
-            channels = most
-            notices.append(f"only the first {most} of {len(self.channels)} channels are used")
-        rows = choose(self.channels, channels)
-        finite = np.isfinite(self.data[rows])
-        present = np.asarray(finite.all(axis=0))
-        if not present.any():
-            raise ValueError("no sample is present in all chosen channels; choose other channels")
-        if partial := np.count_nonzero(finite.any(axis=0) & ~present):
-            notices.append(f"{partial} samples that some channels lack are a gap in all of them")
+        from cortexity.files._digitise import digitise  # both import this module
+        from cortexity.files._source import source_of
 
-        counts = np.zeros(finite.shape, np.int32)
-        described, rounded = [], []
-        for position, row in enumerate(rows):
-            values = self.data[row, present]
-            channel = self._exact_form(row, values)
-            if channel is None:
-                channel = _rounded_form(self._plain_form(row), values)
-                rounded.append(channel)
-            channel = _ready_for_filter(channel, _counts(values, channel))
-            counts[position, present] = own = _counts(values, channel)
-            described.append(_with_rails(channel, own, self.rate))
-            if described[-1] != channel:
-                notices.append(f"{channel.label} dwells at its extreme, which is taken as clipping")
-        if rounded:
-            which = f"{len(rounded)} channels are" if rounded[1:] else f"{rounded[0].label} is"
-            step = f"{'at most ' if rounded[1:] else ''}{max(c.scale for c in rounded):.3g}"
-            notices.append(f"{which} rounded to steps of {step}")
-        return Digitised(
-            counts=counts,
-            missing=~present,
-            channels=tuple(described),
-            rate=self.rate,
-            synthetic=self.synthetic,
-            notices=tuple(notices),
-        )
-
-    def _plain_form(self, row: int) -> Channel:
-        return Channel(label=self.channels[row], microvolts=self.units[row] == MICROVOLT)
-
-    def _exact_form(self, row: int, values: NDArray[np.float64]) -> Channel | None:
-        """The file's own integers if the data still are those, or else the values if whole."""
-        plain = self._plain_form(row)
-        for stored in self._stored_as[row : row + 1]:
-            steps = (values - stored.offset) / stored.scale
-            if _are_counts(steps, tolerance=1e-4):
-                return dataclasses.replace(stored, label=plain.label, microvolts=plain.microvolts)
-        return plain if _are_counts(values, tolerance=0) else None
-
-
-def _are_counts(steps: NDArray[np.float64], tolerance: float) -> bool:
-    whole = np.round(steps)
-    in_range = whole.min() >= lib.CX_MIN_COUNT and whole.max() <= lib.CX_MAX_COUNT
-    return bool(in_range and np.abs(steps - whole).max() <= tolerance)
-
-
-def _counts(values: NDArray[np.float64], channel: Channel) -> NDArray[np.int32]:
-    return np.round((values - channel.offset) / channel.scale).astype(np.int32)
-
-
-def _rounded_form(channel: Channel, values: NDArray[np.float64]) -> Channel:
-    """Spreads floats over 23 bits, which keeps them off the rails."""
-    least, greatest = float(values.min()), float(values.max())
-    _, exponent = math.frexp(greatest / 2 - least / 2)
-    scale = max(math.ldexp(1, exponent - 22), math.ulp(0.0))
-    return dataclasses.replace(channel, scale=scale, offset=least / 2 + greatest / 2)
-
-
-def _ready_for_filter(channel: Channel, counts: NDArray[np.int32]) -> Channel:
-    """Gives the filter's 16 bits the finest steps that hold the signal, or ±5 mV of it.
-
-    A signal at some other gain than its unit says gets room by its own typical step instead.
-    """
-    least, greatest = int(counts.min()), int(counts.max())
-    middle = (least + greatest) // 2
-    # Without a high-pass, an offset that dwarfs the signal would use up the range.
-    moved = middle if abs(middle) > greatest - least else 0
-    reach = float(max(greatest - least, abs(least - moved), abs(greatest - moved), 1))
-    if channel.microvolts:
-        typical_step = float(np.median(np.abs(np.diff(counts, prepend=counts[0]))))
-        reach = min(reach, max(_REACH_UV / abs(channel.scale), _REACH_STEPS * typical_step))
-    shift = math.ceil(math.log2(reach / np.iinfo(np.int16).max))
-    return dataclasses.replace(
-        channel,
-        offset=channel.offset + moved * channel.scale,
-        low=channel.low - moved,
-        high=channel.high - moved,
-        shift=min(max(shift, lib.CX_MIN_SHIFT), lib.CX_MAX_SHIFT),
-    )
-
-
-def _with_rails(channel: Channel, counts: NDArray[np.int32], rate: float) -> Channel:
-    """A file may not tell where its amplifier clipped, but a signal that dwells there does."""
-    second = max(round(rate), 2)
-
-    def dwells_at(level: int) -> bool:
-        held = np.flatnonzero((counts[1:] == level) & (counts[:-1] == level))
-        return bool(np.bincount(held // second, minlength=1).max() >= max(_DWELLING * second, 2))
-
-    least, greatest = int(counts.min()), int(counts.max())
-    if least == greatest:
-        return channel
-    return dataclasses.replace(
-        channel,
-        low=max(least, channel.low) if dwells_at(least) else channel.low,
-        high=min(greatest, channel.high) if dwells_at(greatest) else channel.high,
-    )
+        return digitise(source_of(self), channels, most)

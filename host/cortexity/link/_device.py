@@ -121,6 +121,9 @@ class Device:
     ) -> Stream:
         """Sends a `Recording` to the device in place of its ADC, as fast as the device takes it."""
         signal = recording._digitise(channels, self.identity.max_channels)
+        return self._play(signal, settings, duration)
+
+    def _play(self, signal: Digitised, settings: Settings | None, duration: float | None) -> Stream:
         wanted = math.inf if duration is None else _samples_in(duration, signal.rate)
         config, adapted = plan(
             settings or Settings(),
@@ -128,7 +131,7 @@ class Device:
             list(enumerate(signal.channels)),
             source=lib.CX_SOURCE_HOST,
             rate=signal.rate,
-            length=int(min(len(signal.missing), wanted)),
+            length=int(min(signal.length, wanted)),
         )
         return self._begin(config, signal, [*signal.notices, *adapted])
 

@@ -20,14 +20,19 @@ def _payloads(signal: Digitised, config: Config) -> Iterator[bytes]:
     def head(position: int, skip: int) -> bytes:
         return _HEAD.pack(config.stream, (config.first_index + position) % 2**32, skip, 0)
 
-    for start, end, missing in signal.runs():
-        end = min(end, config.length)
-        if missing and start < end:
-            yield head(start, end - start)
-        elif not missing:
-            for first in range(start, end, config.block):
-                rows = signal.counts[:, first : min(first + config.block, end)]
-                yield head(first, 0) + pack_counts(rows)
+    position = 0
+    for piece in signal.pieces():
+        left = config.length - position
+        if left <= 0:
+            return
+        if isinstance(piece, int):
+            yield head(position, min(piece, left))
+            position += piece
+            continue
+        counts = piece[:, :left]
+        for first in range(0, counts.shape[1], config.block):
+            yield head(position + first, 0) + pack_counts(counts[:, first : first + config.block])
+        position += counts.shape[1]
 
 
 class Injector:

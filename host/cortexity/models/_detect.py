@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,12 +16,13 @@ from cortexity.base._channels import Choice
 from cortexity.base._events import Flag, Seizure, Window, seizure_spans
 from cortexity.base._lengths import in_words, on_the_clock
 from cortexity.base._summaries import some, summary
-from cortexity.base._telling import telling
+from cortexity.base._telling import progress, telling
 from cortexity.base._writing import check_can_write
 from cortexity.files._bids import write_events
-from cortexity.files._read import read
-from cortexity.files._recording import Annotation, Recording
-from cortexity.files._source import chosen, source_of, whole
+from cortexity.files._digitise import digitise
+from cortexity.files._read import open_recording
+from cortexity.files._recording import Annotation
+from cortexity.files._source import Piece, Source, chosen
 from cortexity.link._extras_plan import limits_of
 from cortexity.models._scoring import Found, Score, Truth, score
 from cortexity.models._single_measure import departures
@@ -29,7 +30,8 @@ from cortexity.native import lib
 from cortexity.reference._arguments import check_positive
 from cortexity.rig._job import Job
 from cortexity.settings._settings import DETECTOR_WINDOWS, SEIZURE, Detector
-from cortexity.sources._connect import SIM, connect
+from cortexity.sources._connect import connect
+from cortexity.sources._sim import SIM
 
 _SINGLE_WINDOWS = {"window": "8s", "hop": "2s"}
 _TRUSTED_DESPITE = Flag.ARTEFACT | Flag.UNDEFINED
@@ -78,36 +80,55 @@ class _Outcome:
     notices: list[str]
 
 
-def _playable(recording: Recording) -> Recording:
-    """Without the channels that have no sample, and at a rate that a device takes."""
-    alive = np.isfinite(recording.data).any(axis=1)
-    if alive.any() and not alive.all():
-        dead = ", ".join(np.array(recording.channels)[~alive])
-        recording = whole(chosen(source_of(recording), (np.flatnonzero(alive) + 1).tolist()))
-        recording.notices.append(f"left out, as they have no sample: {dead}")
-    factor = math.ceil(recording.rate / lib.CX_MAX_RATE_HZ)
+def _without_dead_channels(source: Source) -> Source:
+    alive = np.zeros(len(source.channels), bool)
+    for _, block in source.pieces():
+        alive |= np.isfinite(block).any(axis=1)
+        if alive.all():
+            return source
+    if not alive.any():
+        return source
+    notice = f"left out, as they have no sample: {', '.join(np.array(source.channels)[~alive])}"
+    source = chosen(source, (np.flatnonzero(alive) + 1).tolist())
+    return dataclasses.replace(source, notices=[*source.notices, notice])
+
+
+def _slow_enough(source: Source) -> Source:
+    """At a rate that a device takes."""
+    factor = math.ceil(source.rate / lib.CX_MAX_RATE_HZ)
     if factor == 1:
-        return recording
-    rate, usable = recording.rate / factor, recording.data.shape[1] // factor * factor
+        return source
+
+    def averaged() -> Iterator[Piece]:
+        position, rest = 0, np.empty((len(source.channels), 0))
+        for block in source.blocks():
+            rest = np.hstack([rest, block])
+            if count := rest.shape[1] // factor:
+                yield position, rest[:, : count * factor].reshape(-1, count, factor).mean(axis=2)
+                position, rest = position + count, rest[:, count * factor :]
+
+    rate = source.rate / factor
     return dataclasses.replace(
-        recording,
-        data=recording.data[:, :usable].reshape(len(recording.data), -1, factor).mean(axis=2),
+        source,
         rate=rate,
-        notices=[*recording.notices, f"every {factor} samples are averaged, to give {rate:g} Hz"],
-        _stored_as=(),
+        samples=source.samples // factor,
+        pieces=averaged,
+        notices=[*source.notices, f"every {factor} samples are averaged, to give {rate:g} Hz"],
+        stored_as=(),
     )
 
 
-def _by_the_core(recording: Recording, job: Job) -> _Outcome:
-    settings = job.settings(recording.rate)
+def _by_the_core(source: Source, job: Job) -> _Outcome:
+    settings = job.settings(source.rate)
     alarms, trusted, last = [], 0, None
     with connect(job.source, speed=math.inf) as device:
-        stream = device.play(recording, settings)
+        stream = device._play(digitise(source, None, device.identity.max_channels), settings, None)
         for event in device:
             if isinstance(event, Seizure):
                 alarms.append(event)
             elif isinstance(event, Window) and not event.flags & ~_TRUSTED_DESPITE:
                 trusted, last = trusted + (event.index != last), event.index
+                progress(event.index / source.samples)
         if device.health.frames_lost:
             raise OSError(f"{job.source} lost frames on the line, and events may be among them")
     labels = [channel.label for channel in stream.channels]
@@ -115,7 +136,7 @@ def _by_the_core(recording: Recording, job: Job) -> _Outcome:
 
 
 def _by_one_measure(
-    recording: Recording, detector: Detector, deviations: float, choices: dict[str, Any]
+    source: Source, detector: Detector, deviations: float, choices: dict[str, Any]
 ) -> _Outcome:
     check_positive("deviations", deviations)
     choices = _SINGLE_WINDOWS | choices | {"artefact_uv": 0, "reject": False}
@@ -123,16 +144,16 @@ def _by_one_measure(
     if len(columns := [column.name for column in recipe.columns]) > 1:
         raise ValueError(f"the detector takes one value, but this gives {', '.join(columns)}")
     # As digitised for a device, the channels know where they clip.
-    rails = recording._digitise(None, len(recording.channels)).channels
-    recording = dataclasses.replace(recording, _stored_as=rails)
-    framing, table = recipe.framing(recording.rate), analyze(recording, **choices)
+    rails = digitise(source, None, len(source.channels)).channels
+    source = dataclasses.replace(source, stored_as=rails)
+    framing, table = recipe.framing(source.rate), analyze(source, **choices)
     labels = list(dict.fromkeys(table["channel"].tolist()))
     trusted = np.where(table["flags"] == "", table[columns[0]], np.nan)
     values = np.column_stack([trusted[table["channel"] == label] for label in labels])
-    limits = limits_of(detector, recording.rate, framing.window, framing.hop, len(labels))
+    limits = limits_of(detector, source.rate, framing.window, framing.hop, len(labels))
     return _Outcome(
         departures(values, limits, deviations, framing.window, framing.hop),
-        np.isfinite(values).any(axis=1).sum() * framing.hop / recording.rate,
+        np.isfinite(values).any(axis=1).sum() * framing.hop / source.rate,
         labels,
         table.parameters["files"][0]["notices"],
     )
@@ -169,14 +190,11 @@ def detect(
     >>> detect(Recording(data=[noise], rate=100, channels=["T3"]), lowpass=30).events
     [Found(onset_s=200.0, duration_s=30.0, alarm_s=208.0)]
     """
-    if isinstance(source, Recording):
-        recording = source if channels is None else whole(chosen(source_of(source), channels))
-    else:
-        recording = read(source, rate, channels=channels, variable=variable)
-    recording, detector = _playable(recording), detector or Detector()
+    signal = open_recording(source, rate, channels=channels, variable=variable)
+    signal, detector = _slow_enough(_without_dead_channels(signal)), detector or Detector()
     given = {"window": window, "hop": hop, "highpass": highpass, "lowpass": lowpass, "notch": notch}
     changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    samples, rate = recording.data.shape[1], recording.rate
+    samples, rate = signal.samples, signal.rate
     if samples / rate <= detector.baseline_s:
         raise ValueError(
             f"the recording lasts {samples / rate:.4g} s, and the detector takes the first "
@@ -184,14 +202,14 @@ def detect(
         )
     if measure is not None:
         changes |= {"preset": preset, "measures": [measure], "options": {measure: options or {}}}
-        outcome = _by_one_measure(recording, detector, deviations, changes)
+        outcome = _by_one_measure(signal, detector, deviations, changes)
     elif options:
         raise ValueError("options are those of a measure; name one")
     else:
         changes |= {name: str(changes[name]) for name in changes.keys() & DETECTOR_WINDOWS}
         changes |= {"measures": (), "send": "windows", "detector": detector}
         job = Job(source=device, preset=preset, changes=DETECTOR_WINDOWS | changes)
-        outcome = _by_the_core(recording, job)
+        outcome = _by_the_core(signal, job)
     return Detection(
         events=[
             Found(onset / rate, (end - onset) / rate, (alarm or onset) / rate)

@@ -74,10 +74,7 @@ def recorded_signal(signal: Digitised) -> AdcSignal:
     check_rate(signal.rate)
     return AdcSignal(
         inputs=signal.channels,
-        pieces=lambda _: (
-            end - start if missing else signal.counts[:, start:end]
-            for start, end, missing in signal.runs()
-        ),
+        pieces=lambda _: signal.pieces(),
         rates=(signal.rate,),
         synthetic=signal.synthetic,
         finite=True,

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from cortexity.files._read import read
+from cortexity.files._digitise import digitise
+from cortexity.files._read import open_recording
 from cortexity.files._source import FILE_OPTIONS, Reading
 from cortexity.native import lib
 from cortexity.simulation._signals import AdcSignal, recorded_signal
@@ -22,9 +23,9 @@ def check_for_file(source: str, reading: Reading) -> None:
 
 
 def file_signal(path: str, reading: Reading) -> AdcSignal:
-    recording = read(path, **vars(reading))
-    everything = None if reading.channels is None else len(recording.channels)
-    return recorded_signal(recording._digitise(everything, lib.CX_MAX_CHANNELS))
+    source = open_recording(path, **vars(reading))
+    everything = None if reading.channels is None else len(source.channels)
+    return recorded_signal(digitise(source, everything, lib.CX_MAX_CHANNELS))
 
 
 def _open(request: Request) -> VirtualTransport:
