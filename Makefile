@@ -46,6 +46,26 @@ packages:
 	$(AS_ROOT) env DEBIAN_FRONTEND=noninteractive \
 		apt-get install -y -qq --no-install-recommends $(APT_FLAGS) $(PACKAGES)
 
+# What `emulate:pico` needs, apart from Node.js and `make toolchain`. It builds MicroPython, in two
+# minutes, unless you have put the official .uf2 for RPI_PICO in $(PICO_TOOLS).
+PICO_TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/cortexity/pico
+.PHONY: pico-emulator test-boards test-aarch64
+pico-emulator: $(VENV)/extra-pico-emulator $(if $(wildcard $(PICO_TOOLS)/*.uf2),,$(PICO_TOOLS)/pico.bin)
+	npm install --silent --prefix $(PICO_TOOLS) rp2040js@1.4.1
+
+$(PICO_TOOLS)/pico.bin:
+	$(MAKE) packages PACKAGES='cmake dpkg-dev gcc-arm-none-eabi libstdc++-arm-none-eabi-newlib'
+	tests/emulated/build_micropython.sh $(PICO_TOOLS)
+
+# The emulated Pico, every board against MicroPython 1.25, and a Cortex-M33 and a RISC-V.
+test-boards: $(VENV)/extra-test+toolchain pico-emulator $(PICO_TOOLS)/pico.bin
+	$(MAKE) packages PACKAGES='gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf qemu-user'
+	MPY_DIR=$(PICO_TOOLS)/micropython $(BIN)/python -m pytest tests/emulated/check_*.py
+
+# The whole package on Debian's Python for a Raspberry Pi, in QEMU.
+test-aarch64:
+	tests/emulated/on_aarch64.sh build/aarch64
+
 lint: $(VENV)/extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -14,6 +14,7 @@ import pytest
 
 import cortexity
 from cortexity import Device, LinkError, preset, reference
+from cortexity.firmware._boards import BOARDS
 from cortexity.firmware._build import Build
 from cortexity.firmware._micropython import build_modules, micropython_sources
 from cortexity.link._frames import Frame, Splitter
@@ -25,11 +26,12 @@ from cortexity.simulation._emulators import micropython_command
 from cortexity.simulation.chips._faults import Faults
 from support.bench import Bench, known_gaps
 from support.links import meddled
-from support.pico import PINS, Pico
+from support.pico import Pico
 from support.signals import KINDS, eeg_like, int16_window
 from support.tools import ROOT, need, need_micropython, need_modules, run
 
 SUPPORT = ROOT / "tests/support/micropython"
+PINS = BOARDS["pico"].pin_numbers
 SHORT = preset(window=50, hop=50)
 on_this_host = pytest.mark.micropython
 
@@ -48,8 +50,10 @@ def on_a_pico(folder, adc, faults=None):
     need_micropython()
     build_modules(Build(target="micropython", adc=adc), folder)
     shutil.copy(SUPPORT / "pico.py", folder)
-    pico = Pico(Bench(Rig("", adc, 0, 0), faults=faults), folder)
-    command = micropython_command(folder, f"import pico; pico.install(*{pico.paths}); import main")
+    pico = Pico(Bench(Rig("", adc, 0, 0), faults=faults), folder, PINS)
+    command = micropython_command(
+        folder, f"import pico; pico.install('rp2', *{pico.paths}); import main"
+    )
     with Device(ProcessTransport("pico", command), timeout=30) as device:
         yield device, pico
     pico.thread.join()

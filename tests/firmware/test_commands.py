@@ -36,7 +36,7 @@ def flashers(monkeypatch):
         ("firmware build nrf51 --lead-off-na 6000", "unsafe"),
         ("firmware build nrf51 --adc ads1115", "takes these ADCs"),
         ("firmware build pico --adc internal", "takes these ADCs"),
-        ("firmware build nrf51 --crystal-mhz 8", "only for the target stm32f405"),
+        ("firmware build nrf51 --crystal-mhz 8", "only for the target feather-f405 or stm32f405"),
         ("firmware build pico --baud 9600", "only for"),
         ("firmware build nrf51 --channels 33", "1 to 32"),
         ("firmware build nrf51 --adc internal --inputs 3", "1 to 2"),

@@ -3,14 +3,12 @@
 import os
 import threading
 
-from cortexity.firmware._boards import BOARDS
-
-PINS = BOARDS["pico"].pin_numbers
 BEFORE_WRAP_US = 2**30 - 400_000  # ticks_us wraps just after the ADC has started
 
 
 class Pico:
-    def __init__(self, bench, folder):
+    def __init__(self, bench, folder, pins):
+        self.pins = pins
         self.bench, self.bus, self.listens_on = bench, None, None
         self.paths = [str(folder / name) for name in ("requests", "replies")]
         for path in self.paths:
@@ -39,7 +37,7 @@ class Pico:
         if what == 0:
             return b"\0" + ((bench.now_us() + BEFORE_WRAP_US) % 2**30).to_bytes(4, "little")
         if what == 8:
-            return bytes([a == PINS["marker"] and bench.marker()])
+            return bytes([a == self.pins["marker"] and bench.marker()])
         if what == 1:
             bench.wait_us(a)
         elif what == 2:
@@ -63,12 +61,12 @@ class Pico:
 
     def _set_pin(self, pin, level):
         """The main loop sets the trigger on each turn, so there time passes and interrupts come."""
-        if pin == PINS["trigger"]:
+        if pin == self.pins["trigger"]:
             self.bench.trigger = bool(level)
             self.bench.rest(200e-6)
-            return bytes([bool(self.bench.edges_us()) and self.listens_on == PINS["drdy"]])
+            return bytes([bool(self.bench.edges_us()) and self.listens_on == self.pins["drdy"]])
         if not level:
-            self.selected = [PINS["cs"], PINS["cs2"]].index(pin)
+            self.selected = [self.pins["cs"], self.pins["cs2"]].index(pin)
             self.bench.chips[self.selected].select()
         elif self.selected is not None:
             self.bench.chips[self.selected].deselect()

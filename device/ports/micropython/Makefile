@@ -1,7 +1,4 @@
 # Builds one native module. `cortexity firmware build` runs it with MPY_DIR, ARCH, MOD and SRC.
-# A MicroPython that can link libgcc does so, for what runtime.c leaves out.
-LINK_RUNTIME = 1
-
 include $(MPY_DIR)/py/dynruntime.mk
 
 # The module's linker has no thunks for Thumb's jump tables, and runtime.c must not call itself.

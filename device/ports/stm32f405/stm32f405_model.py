@@ -16,7 +16,8 @@ class Model(Machine):
     @property
     def apb2_hz(self) -> float:
         pll, bus = self.registers[0x40023804], self.registers[0x40023808]
-        hertz = 16e6 / (pll & 63) * (pll >> 6 & 511) / (2 * (pll >> 16 & 3) + 2)
+        source_hz = (self.board.crystal_mhz or 0) * 1e6 if pll >> 22 & 1 else 16e6
+        hertz = source_hz / (pll & 63) * (pll >> 6 & 511) / (2 * (pll >> 16 & 3) + 2)
         expect((hertz, bus & 3, self.registers[0x40023C00] & 7) == (168e6, 2, 5), "the clocks")
         return hertz / (1 << max((bus >> 13 & 7) - 3, 0))
 
@@ -40,7 +41,7 @@ class Model(Machine):
 
     def store(self, address: int, value: int) -> None:
         registers = self.registers
-        if address in (0x40020018, 0x40020418):
+        if address in (0x40020018, 0x40020418, 0x40020818):
             pin = (address - 0x40020018) // 0x400 * 16 + (value.bit_length() - 1) % 16
             self.set_pin(pin, value < 2**16)
         elif address == 0xE000E018:

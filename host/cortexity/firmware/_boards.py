@@ -19,6 +19,7 @@ class Board:
     title: str
     runtime: Literal["bare metal", "MicroPython", "Linux"]
     tested: str
+    note: str = ""  # what its owner must know
     radio: bool = False  # whether its runtime offers Bluetooth LE
 
     # `cs2` selects a second ADS1299. `trigger` is an output, and `marker` an input.
@@ -37,6 +38,11 @@ class Board:
     extras: bool = True  # whether memory is set aside for depth and the other measures
     crystal_mhz: int | None = None  # 0 for the chip's own oscillator; None if there is no choice
 
+    port: Literal["rp2", "stm32", "esp32"] = "rp2"  # of MicroPython
+    spi: int = 0  # the numbers of its buses there
+    i2c: int = 0
+
+    dfu_address: str = ""  # if it is flashed over USB, unless a probe is named
     pyocd: str = ""  # the name of its chip there
     qemu: str = ""  # the name of its machine there
     model: str = ""  # the file with its peripherals for Unicorn, which `bench` needs
@@ -91,3 +97,20 @@ def board_of(device_name: str) -> Board | None:
     """The board whose firmware gives itself that name."""
     words = device_name.replace("Raspberry Pi", "pi").split()
     return next((BOARDS[word] for word in reversed(words) if word in BOARDS), None)
+
+
+def boards() -> dict[str, dict[str, Any]]:
+    """List the boards that have firmware.
+
+    Returns
+    -------
+    dict
+        By each board's name: its `title`, its `runtime`, how far it has been `tested`, a `note`
+        for its owner, whether it has a `radio`, the `adcs` that it takes, and its `pins` by signal.
+    """
+    facts = ("title", "runtime", "tested", "note", "radio")
+    return {
+        name: {fact: getattr(board, fact) for fact in facts}
+        | {"adcs": list(board.adcs), "pins": {s: board.label(p) for s, p in board.signals.items()}}
+        for name, board in BOARDS.items()
+    }

@@ -55,9 +55,8 @@ class Build:
     def max_channels(self) -> int:
         if self.channels is not None:
             return self.channels
-        if self.target in BARE_METAL:
-            return self.board.channels
-        return max(self.board.channels, self.adc.options["inputs"])
+        has_two_chips = self.target not in BARE_METAL and self.adc.options["inputs"] > 8
+        return self.board.channels * (2 if has_two_chips else 1)
 
     def write_header(self, folder: Path, pins: dict[str, int | list[int]]) -> None:
         board = self.board

@@ -1,4 +1,4 @@
-"""Puts a build onto a board, through pyocd or mpremote."""
+"""Puts a build onto a board, through pyocd, dfu-util or mpremote."""
 
 import sys
 from pathlib import Path
@@ -7,7 +7,7 @@ from cortexity.base._extras import require
 from cortexity.firmware._build import BARE_METAL, Build, Built
 from cortexity.firmware._cortex_m import build_image
 from cortexity.firmware._micropython import MAIN_MARK, build_modules
-from cortexity.firmware._tools import ToolError, run
+from cortexity.firmware._tools import ToolError, program, run
 
 _HAS_OWN_MAIN = (
     "import os\n"
@@ -38,15 +38,28 @@ def _copy_modules(files: list[Path], port: str | None, overwrite: bool) -> None:
     run("copying", *mpremote, "cp", *names, ":", "+", "reset", folder=files[0].parent)
 
 
+def _flash_over_usb(address: str, image: Path) -> None:
+    command = [program("dfu-util"), "--alt", "0", "--dfuse-address", f"{address}:leave"]
+    try:
+        run("flashing", *command, "--download", image)
+    except ToolError as error:
+        raise ToolError(f"{error}; is the board in its boot loader? See: firmware list") from error
+
+
 def flash(build: Build, folder: Path, port: str | None, overwrite: bool) -> Built:
     """`port` is a probe's ID, or MicroPython's serial port. Without it, the only one is taken."""
-    tool = "pyocd" if build.target in BARE_METAL else "mpremote"
-    require(tool)
-    if build.target == "micropython" and build.arch is None:
-        raise ValueError("say which processor the board has, with --arch")
-    built = build_firmware(build, folder)
-    if build.target in BARE_METAL:
-        _flash_image(build.board.pyocd, built.files[0], port)
+    board = build.board
+    if board.dfu_address and port is None:
+        built = build_image(build, folder)
+        _flash_over_usb(board.dfu_address, built.files[1])
+    elif build.target in BARE_METAL:
+        require("pyocd")
+        built = build_image(build, folder)
+        _flash_image(board.pyocd, built.files[0], port)
     else:
+        require("mpremote")
+        if build.target == "micropython" and build.arch is None:
+            raise ValueError("say which processor the board has, with --arch")
+        built = build_modules(build, folder)
         _copy_modules(built.files, port, overwrite)
     return built

@@ -10,10 +10,12 @@ from cortexity.firmware._cortex_m import build_image
 from cortexity.firmware._micropython import build_modules
 from cortexity.firmware._tools import program
 from cortexity.link._process import ProcessTransport
+from cortexity.link._transport import Transport
+from cortexity.simulation._pico import EmulatedPico
 
 SCHEME = "emulate:"
 _QEMU_MACHINES = {name: board.qemu for name, board in BOARDS.items() if board.qemu}
-_TARGETS = (*_QEMU_MACHINES, "micropython")
+_TARGETS = (*_QEMU_MACHINES, "micropython", "pico")
 
 
 def qemu_command(target: str, image: Path) -> list[str]:
@@ -27,10 +29,12 @@ def micropython_command(folder: Path, code: str) -> list[str]:
     return [interpreter, "-c", f"import sys; sys.path.insert(0, {str(folder)!r})\n{code}"]
 
 
-def emulate(source: str) -> ProcessTransport:
+def emulate(source: str) -> Transport:
     target = source.removeprefix(SCHEME)
     if target not in _TARGETS:
         raise ValueError(f"there is no {source}; choose {', '.join(SCHEME + t for t in _TARGETS)}")
+    if target == "pico":
+        return EmulatedPico(Build(target=target))
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         if target in _QEMU_MACHINES:

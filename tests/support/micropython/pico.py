@@ -1,13 +1,15 @@
-"""Runs in MicroPython. Stands in for a Pico's `machine` and `time`, and asks the test for the rest.
+"""Runs in MicroPython. Stands in for `machine` and `time`, and asks the test for the rest.
 
-Like the real ones, these allocate nothing, since the application locks the heap.
+Like the real ones, these allocate nothing, since the application locks the heap. They refuse what
+the ports rp2, stm32 and esp32 of MicroPython 1.25 refuse.
 """
 
 import sys
 import time as real_time
 
 _request, _reply = bytearray(64), bytearray(64)
-_pipes, _handlers = [], []
+_pipes, _handlers, _port = [], [], []
+_SPI_BUSES = {"rp2": (0, 1), "stm32": (1, 2), "esp32": (1,)}
 
 
 def _ask(what, a=0, b=0, data=b""):
@@ -42,7 +44,8 @@ class Pin:
     IN, OUT, PULL_UP, PULL_DOWN, IRQ_FALLING = range(5)
 
     def __init__(self, number, mode=None, pull=None, value=None):
-        self.number = number
+        assert isinstance(number, str) == (_port[0] == "stm32")
+        self.number = int(number[1:]) if isinstance(number, str) else number
         if value is not None:
             self.value(value)
 
@@ -54,15 +57,23 @@ class Pin:
         if _reply[0] and _handlers:
             _handlers[0](self)
 
-    def irq(self, handler, trigger=None, hard=False):
+    def irq(self, handler, trigger=None, hard=None):
+        assert hard is None or _port[0] != "esp32"
         _handlers[:] = [handler] if handler else []
-        _ask(3, self.number, trigger == self.IRQ_FALLING and hard)
+        _ask(3, self.number, trigger == self.IRQ_FALLING and (hard or _port[0] == "esp32"))
+
+
+def _wires(bus, pins, fixed):
+    if _port[0] == "stm32":
+        assert not any(pins)
+        return bytes([bus] + fixed)  # noqa: RUF005 (MicroPython cannot unpack here)
+    return bytes([bus] + [pin.number for pin in pins])
 
 
 class SPI:
-    def __init__(self, bus, *, baudrate, polarity, phase, sck, mosi, miso):
-        self._wires = bytes([bus, sck.number, mosi.number, miso.number])
-        self.init(baudrate=baudrate, polarity=polarity, phase=phase)
+    def __init__(self, bus, *, sck=None, mosi=None, miso=None):
+        assert bus in _SPI_BUSES[_port[0]]
+        self._wires = _wires(bus, (sck, mosi, miso), [6, 8, 7])
 
     def init(self, *, baudrate, polarity, phase):
         _ask(4, baudrate, 2 * polarity + phase, self._wires)
@@ -73,8 +84,8 @@ class SPI:
 
 
 class I2C:
-    def __init__(self, bus, *, sda, scl, freq):
-        _ask(4, freq, 0, bytes([bus, sda.number, scl.number]))
+    def __init__(self, bus, *, sda=None, scl=None, freq):
+        _ask(4, freq, 0, _wires(bus, (sda, scl), [10, 9]))
 
     def writeto(self, address, data):
         _ask(6, address, 0, data)
@@ -91,6 +102,7 @@ def unique_id():
     return b"\xe6\x60"
 
 
-def install(requests, replies):
+def install(port, requests, replies):
+    _port.append(port)
     _pipes.extend([open(requests, "wb"), open(replies, "rb")])  # noqa: PTH123, SIM115
     sys.modules["machine"], sys.modules["time"] = sys.modules[__name__], Time
