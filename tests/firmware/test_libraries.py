@@ -41,6 +41,22 @@ def test_cmake_from_c_and_cpp(tmp_path, random):
     assert (report.ok, report.device, report.windows_verified) == (True, "my board", 4)
 
 
+def test_fetch_content_on_the_root(tmp_path):
+    need("cmake")
+    (tmp_path / "CMakeLists.txt").write_text(f"""
+        cmake_minimum_required(VERSION 3.14)
+        project(mine C)
+        include(FetchContent)
+        FetchContent_Declare(cortexity SOURCE_DIR "{ROOT}")
+        FetchContent_MakeAvailable(cortexity)
+        add_executable(measure "{ROOT}/device/examples/measure.c")
+        target_link_libraries(measure cortexity::kernels cortexity::core)
+    """)
+    run("cmake", "-S", tmp_path, "-B", tmp_path / "build")
+    run("cmake", "--build", tmp_path / "build", "--parallel", "4")
+    assert run(tmp_path / "build/measure", input="1\n-1\n" * 1000).split()[0] == "3"
+
+
 def test_the_arduino_library_links_with_its_sketch(tmp_path):
     """Against the few lines above, not against an Arduino core."""
     need("arm-none-eabi-gcc")
