@@ -10,9 +10,8 @@ import pytest
 
 import cortexity
 from cortexity.base._events import Gap, Marker, Seizure, Trigger, Window
-from cortexity.live import _words as words
+from cortexity.live import _alarms, _words as words
 from cortexity.live._keyboard import Marks
-from cortexity.live.web import _view
 from cortexity.live.web._server import serving
 from cortexity.live.web._view import EVENTS_KEPT, WebView
 from cortexity.proof._follow import Follower
@@ -188,9 +187,9 @@ def test_events_stand_end_and_are_bounded(browser):
 
 def test_it_tells_of_silence_of_a_failed_proof_of_loss_and_of_a_new_stream(browser, monkeypatch):
     with page_of(browser, started(), until_s=2) as server:
-        monkeypatch.setattr(_view, "_SILENCE_S", 0)
+        monkeypatch.setattr(_alarms, "SILENCE_S", 0)
         says(browser, "#status", "No signal")
-        monkeypatch.setattr(_view, "_SILENCE_S", np.inf)
+        monkeypatch.setattr(_alarms, "SILENCE_S", np.inf)
         server.view._follower.proof.failures.append("lz is 1, and numpy gives 2")
         server.view.show([])
         says(browser, "#status", "Proof failed")

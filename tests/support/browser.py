@@ -66,9 +66,9 @@ def says(driver, selector, text):
 
 
 def complaints(driver):
-    """What the browser has logged, apart from a server's having gone."""
+    """What the browser has logged, apart from a server's having gone and its own advice."""
     said = [entry["message"] for entry in driver.get_log("browser")]
-    expected = ("net::ERR_", "Failed to fetch", "willReadFrequently")
+    expected = ("net::ERR_", "Failed to fetch", "willReadFrequently", "after a user gesture")
     return [line for line in said if not any(part in line for part in expected)]
 
 

@@ -1,4 +1,4 @@
-"""The last seconds of EEG, filtered as the device filters it for the measures."""
+"""The last seconds of EEG, as it came and as the device filters it for the measures."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,11 +19,17 @@ class Traces:
         self._filters = [FloatFilter(self._design) for _ in stream.channels]
         self._size = round(KEPT_S * stream.rate)
         self._ring = np.full((len(stream.channels), self._size), np.nan, np.float32)
+        self._unfiltered = self._ring.copy()
+        self.lead_off = (False,) * len(stream.channels)
         self._first = self.end = stream._description.index
 
     def add(self, event: Samples | Gap) -> None:
         places = np.arange(max(event.index, event.end - self._size), event.end) % self._size
         self.end = event.end
+        self._unfiltered[:, places] = np.nan
+        if isinstance(event, Samples):
+            self._unfiltered[:, places] = event.data[:, -self._size :]
+            self.lead_off = event.lead_off
         for channel, values in enumerate(self._rows(event)):
             if values is None:
                 self._filters[channel] = FloatFilter(self._design)
@@ -37,7 +43,8 @@ class Traces:
         rows = zip(event.data.tolist(), event.lead_off, strict=True)
         return [None if is_off else row for row, is_off in rows]
 
-    def since(self, index: int) -> NDArray[np.float32]:
+    def since(self, index: int, *, filtered: bool = True) -> NDArray[np.float32]:
         """Channels × samples from `index`, or from the oldest that is kept, until `end`."""
         start = min(max(index, self._first, self.end - self._size), self.end)
-        return self._ring[:, np.arange(start, self.end) % self._size]
+        ring = self._ring if filtered else self._unfiltered
+        return ring[:, np.arange(start, self.end) % self._size]

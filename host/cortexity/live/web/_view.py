@@ -1,5 +1,6 @@
 """What the page knows of a stream. The stream's thread writes it, and the server's read it."""
 
+import dataclasses
 import itertools
 import math
 import secrets
@@ -9,12 +10,18 @@ from collections import defaultdict, deque
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from cortexity.base._checks import check_range
 from cortexity.base._events import Event, Flag, Gap, Samples, Window
 from cortexity.link._device import LONGEST_MARKER
 from cortexity.live import _words as words
+from cortexity.live._alarms import Alarm, Watch
 from cortexity.live._keyboard import Marks
 from cortexity.live._plain import Caption
 from cortexity.live.web._answers import Json, Routes, packed
+from cortexity.live.web._contact import SPAN_S, contact
+from cortexity.live.web._recorder import Recorder
 from cortexity.live.web._traces import KEPT_S, Traces
 from cortexity.live.web._trends import AVERAGES, Trends, picture
 from cortexity.measures._descriptors import FIXED_RANGES
@@ -22,13 +29,19 @@ from cortexity.proof._follow import Follower
 
 EVENTS_KEPT = 300  # of each kind, so that a night of gaps cannot push a seizure out
 _MOST_WAITING_MARKERS = 32
-_SILENCE_S = 3.0
+_ALARMS_KEPT = 8  # of each kind
 
 
 class WebView:
     """The lock is only ever held for a copy in memory, and never while a browser is served."""
 
-    def __init__(self, follower: Follower, caption: Caption | None, marks: Marks) -> None:
+    def __init__(
+        self,
+        follower: Follower,
+        caption: Caption | None,
+        marks: Marks,
+        recorder: Recorder | None = None,
+    ) -> None:
         self._follower, self._stream = follower, follower.stream
         self._caption, self._marks = caption, marks
         self._run = secrets.token_hex(8)
@@ -38,15 +51,29 @@ class WebView:
         self._latest: list[Window | None] = [None] * len(self._stream.channels)
         self._events = defaultdict[str, deque[Json]](lambda: deque(maxlen=EVENTS_KEPT))
         self._event_count = self._window_count = 0
-        self._position, self._moved_at = self._stream._description.index, time.monotonic()
+        self._recorder, self._watch = recorder, Watch(follower)
+        self._alarms = defaultdict[str, deque[tuple[int, Alarm]]](
+            lambda: deque(maxlen=_ALARMS_KEPT)
+        )
+        self._alarm_count = self._acknowledged = 0
         self._status: Json = {}
         self.routes = Routes(
-            reading={"/state": self._asked_state, "/trends": self._asked_trends},
-            changing={"/marker": self.mark},
+            reading={
+                "/state": self._asked_state,
+                "/trends": self._asked_trends,
+                "/contact": self._contact,
+            },
+            changing={
+                "/marker": self.mark,
+                "/acknowledge": self._acknowledge,
+                "/recording": self._record,
+            },
         )
         self.show([])
 
     def show(self, events: list[Event]) -> None:
+        if self._recorder:
+            self._recorder.act()
         with self._lock:
             for event in events:
                 if isinstance(event, Samples | Gap):
@@ -56,13 +83,18 @@ class WebView:
             windows = (event for event in events if isinstance(event, Window))
             for _, together in itertools.groupby(windows, lambda window: window.index):
                 self._add(list(together))
+            for alarm in self._watch.check(events):
+                self._alarm_count += 1
+                self._alarms[alarm.kind].append((self._alarm_count, alarm))
             self._take_status()
 
     def close(self) -> None:
+        self.show([])
         with self._lock:
-            self._take_status()
             self._status["ended"] = self._status["ended"] or "interrupted"
             self._status["failures"] = self._follower.report(must_prove=False).failures
+        if self._recorder:
+            self._recorder.close()
 
     def _add(self, windows: list[Window]) -> None:
         stream = self._stream
@@ -96,8 +128,6 @@ class WebView:
     def _take_status(self) -> None:
         health, proof = self._follower.health, self._follower.proof
         position = self._stream._description.index + health.samples + health.samples_lost
-        if position != self._position:
-            self._position, self._moved_at = position, time.monotonic()
         self._status = {
             "time_s": position / self._stream.rate,
             "link": words.link(health),
@@ -156,7 +186,7 @@ class WebView:
         with self._lock:
             samples = self._traces.since(sample)
             events = [e for kept in self._events.values() for e in kept if e["number"] > event]
-            silent_s = time.monotonic() - self._moved_at
+            alarms = [entry for kept in self._alarms.values() for entry in kept]
             state = self._status | {
                 "sample": self._traces.end,
                 "event": self._event_count,
@@ -166,15 +196,19 @@ class WebView:
             means = self._trends.latest_means() if self._trends else None
         if means and window != state["window"]:
             state |= self._values(latest, *means)
-        stream = self._stream
-        due_s = 0 if stream._config.sends_samples else max(stream.window, stream.hop) / stream.rate
         return state | {
             "run": self._run,
             "about": self._about() if run != self._run else None,
             "samples": packed(samples),
             "events": sorted(events, key=lambda entry: entry["number"]),
             "caption": self._caption(state["time_s"]) if self._caption else None,
-            "silent_s": silent_s if silent_s > _SILENCE_S + due_s else None,
+            "silent_s": self._watch.silent_s,
+            "alarms": [
+                {"id": f"{self._run}-{number}", **dataclasses.asdict(alarm)}
+                for number, alarm in sorted(alarms, reverse=True)
+                if number > self._acknowledged
+            ],
+            "recording": self._recorder.status() if self._recorder else None,
         }
 
     def _values(self, latest: list[Window | None], means: dict[str, float], flagged: bool) -> Json:
@@ -222,6 +256,27 @@ class WebView:
             "mapped": packed(drawn.mapped),
             "mapped_flagged": packed(drawn.mapped_flagged),
         }
+
+    def _contact(self, query: Mapping[str, str]) -> Json:
+        channel = int(query.get("channel", 0))
+        check_range("the channel's place", channel, 0, len(self._latest) - 1)
+        with self._lock:
+            first = self._traces.end - round(SPAN_S * self._stream.rate)
+            samples, lead_off = self._traces.since(first, filtered=False), self._traces.lead_off
+        return contact(self._stream, samples.astype(np.float64), lead_off, channel)
+
+    def _acknowledge(self, alarm_id: str) -> Json:
+        """That alarm and all before it, for every browser."""
+        run, _, number = alarm_id.partition("-")
+        if run != self._run or int(number) > self._alarm_count:
+            raise ValueError("there is no such alarm")
+        self._acknowledged = max(self._acknowledged, int(number))
+        return {}
+
+    def _record(self, wish: str) -> Json:
+        if not self._recorder:
+            raise ValueError("this stream cannot be recorded from the page")
+        return self._recorder.ask(wish)
 
     def mark(self, text: str) -> Json:
         """Stamps the marker now. The stream's own thread gives it to the device."""

@@ -1,6 +1,8 @@
 // Asks the server what is new, one request at a time, and hands it to the parts of the page.
 
+import { Alarms } from "./alarms.js";
 import { ask, Refusal, send } from "./api.js";
+import { Contact } from "./contact.js";
 import { byId, clock, element, say } from "./dom.js";
 import { Eeg } from "./eeg.js";
 import { Events } from "./events.js";
@@ -13,7 +15,8 @@ const RETRY_MS = 1000;
 const FEW_CHANNELS = 2;
 const MARKED_MS = 5000;
 
-let about, events, eeg, measures, state, heardAt, markedTimer;
+const alarms = new Alarms();
+let about, contact, events, eeg, measures, state, heardAt, markedTimer;
 
 function begin() {
   const notes = [about.title, ...about.notices];
@@ -34,7 +37,7 @@ function begin() {
   byId("no-eeg").hidden = about.sends_samples;
   Measures.offerChannels(about.labels);
   events = new Events(about);
-  if (about.sends_samples) eeg = new Eeg(about, events);
+  if (about.sends_samples) [eeg, contact] = [new Eeg(about, events), new Contact(about)];
 }
 
 async function take(news) {
@@ -46,12 +49,15 @@ async function take(news) {
   }
   [state, heardAt] = [news, Date.now()];
   showStatus(state, about);
+  alarms.take(state);
+  showRecording(state);
   events.add(state);
   const marker = state.events.findLast((event) => event.kind === "marker");
   if (marker && !isFirst) sayMarked(`Marked at ${clock(marker.at_s)}`);
   eeg?.add(state);
   if (state.measures) measures ??= new Measures(about, state.measures, events);
   await measures?.update(state);
+  await contact?.update();
 }
 
 async function poll() {
@@ -61,12 +67,25 @@ async function poll() {
     await take(await ask("state", { run, sample, event, window }));
   } catch (error) {
     rest = RETRY_MS;
-    if (!state?.ended) showLoss(state, heardAt, error instanceof Refusal && error.message);
+    if (!state?.ended) {
+      showLoss(state, heardAt, error instanceof Refusal && error.message);
+      alarms.lose(heardAt);
+    }
     measures?.freeze();
     console.warn(error);
   }
   setTimeout(poll, rest);
 }
+
+function showRecording({ recording, ended }) {
+  if (!recording) return;
+  const { file, is_fixed, news } = recording;
+  say(byId("recorded"), file ? `● Recording to ${file}` : news, file || news.startsWith("Not") ? "bad" : "quiet");
+  say(byId("record"), file ? "Stop recording" : "Record", file ? "bad" : "");
+  byId("record").hidden = is_fixed || Boolean(ended);
+}
+
+byId("record").onclick = () => send("recording", state.recording.file ? "stop" : "start").catch(console.warn);
 
 function sayMarked(text) {
   say(byId("marked"), text, "quiet");
