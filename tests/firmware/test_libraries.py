@@ -41,7 +41,7 @@ def test_cmake_from_c_and_cpp(tmp_path, random):
     assert (report.ok, report.device, report.windows_verified) == (True, "my board", 4)
 
 
-def test_fetch_content_on_the_root(tmp_path):
+def test_fetch_content_on_the_root(tmp_path, random):
     need("cmake")
     (tmp_path / "CMakeLists.txt").write_text(f"""
         cmake_minimum_required(VERSION 3.14)
@@ -54,7 +54,9 @@ def test_fetch_content_on_the_root(tmp_path):
     """)
     run("cmake", "-S", tmp_path, "-B", tmp_path / "build")
     run("cmake", "--build", tmp_path / "build", "--parallel", "4")
-    assert run(tmp_path / "build/measure", input="1\n-1\n" * 1000).split()[0] == "3"
+    x = int16_window(random, "walk", 2000)
+    phrases, *_ = run(tmp_path / "build/measure", input="\n".join(map(str, x))).split()
+    assert int(phrases) == reference.lz_count(x >= sorted(x)[1000])
 
 
 def test_the_arduino_library_links_with_its_sketch(tmp_path):
