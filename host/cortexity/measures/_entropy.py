@@ -13,6 +13,11 @@ def _permutation_kernel(n: int, order: int, delay: int) -> Kernel:
     return partial(lib.cx_host_permutation_entropy, n, order, delay)
 
 
+def _triple_kernel(n: int, order: int, delay: int) -> Kernel:
+    check_patterns(n, order, delay)
+    return partial(lib.cx_host_triple_entropy_int16, n, delay)
+
+
 def _sample_kernel(n: int, order: int, tolerance: float | None, inclusive: bool) -> Kernel:
     check_templates(n, order, tolerance, inclusive)
     radius, relative = (TOLERANCE_SD, True) if tolerance is None else (float(tolerance), False)
@@ -33,7 +38,8 @@ def permutation_entropy(
     >>> round(permutation_entropy([4, 7, 9, 10, 6, 11, 3]), 4)
     0.5888
     """
-    return per_window(x, workers, _permutation_kernel, order, delay)
+    for_int16 = _triple_kernel if type(order) is int and order == 3 else None
+    return per_window(x, workers, _permutation_kernel, order, delay, bind_int16=for_int16)
 
 
 def sample_entropy(

@@ -11,7 +11,8 @@
  * That takes one pass, by subtracting the fit's share from a sum of squares. A steep segment would
  * lose its digits that way, so heights are taken from its chord, which the fit does not notice.
  */
-static void add_residuals(const double *walk, size_t scale, size_t count, double *totals) {
+static void add_residuals(const double *walk, const double *times, size_t scale, size_t count,
+                          double *totals) {
     const double s = (double)scale;
     const double per_step = 1 / (s - 1);
     const double middle = (s - 1) / 2;
@@ -19,13 +20,11 @@ static void add_residuals(const double *walk, size_t scale, size_t count, double
     const double per_spread = 12 / (s * (s * s - 1));
     for (size_t segment = 0; segment < count; segment++, walk += scale) {
         double rise = (walk[scale - 1] - walk[0]) * per_step;
-        double time = 0;
         double sum = 0;
         double sum_of_sums = 0;
         double squares = 0;
         for (size_t i = 1; i < scale - 1; i++) { /* both ends lie on the chord */
-            time += 1;
-            double height = walk[i] - walk[0] - rise * time;
+            double height = walk[i] - walk[0] - rise * times[i];
             sum += height;
             sum_of_sums += sum;
             squares += height * height;
@@ -36,13 +35,6 @@ static void add_residuals(const double *walk, size_t scale, size_t count, double
     }
 }
 
-static double fluctuation(cx_path path, const double *walk, size_t n, size_t scale) {
-    size_t count = n / scale;
-    double totals[CX_DFA_LANES] = {0};
-    CX_AVX2_OR_PLAIN(path, add_residuals)(walk, scale, count, totals);
-    return sqrt((totals[0] + totals[1] + totals[2] + totals[3]) / (double)(count * scale));
-}
-
 typedef struct {
     size_t n, count;
     const int64_t *scales;
@@ -50,7 +42,32 @@ typedef struct {
     double rounding;
     cx_path path;
     double *walk;
+    double *times; /* 0, 1, 2 and so on, since loading costs the inner loop less than counting */
 } analysis;
+
+/* Returns false if memory ran out. `more` doubles follow those of the walk. */
+static bool prepare(analysis *a, size_t more) {
+    size_t longest = 0;
+    for (size_t i = 0; i < a->count; i++) {
+        longest = (size_t)a->scales[i] > longest ? (size_t)a->scales[i] : longest;
+    }
+    a->walk = malloc((a->n + more + longest) * sizeof *a->walk);
+    if (!a->walk) {
+        return false;
+    }
+    a->times = a->walk + a->n + more;
+    for (size_t i = 0; i < longest; i++) {
+        a->times[i] = (double)i;
+    }
+    return true;
+}
+
+static double fluctuation(const analysis *a, size_t scale) {
+    size_t count = a->n / scale;
+    double totals[CX_DFA_LANES] = {0};
+    CX_AVX2_OR_PLAIN(a->path, add_residuals)(a->walk, a->times, scale, count, totals);
+    return sqrt((totals[0] + totals[1] + totals[2] + totals[3]) / (double)(count * scale));
+}
 
 /* Fills `curve`, and returns the unit that it is in. */
 static double fluctuations(const analysis *a, const double *x, double *curve) {
@@ -62,7 +79,7 @@ static double fluctuations(const analysis *a, const double *x, double *curve) {
     }
     double least = a->rounding * fmax(cx_doubles_largest_magnitude(a->walk, a->n), 1);
     for (size_t i = 0; i < a->count; i++) {
-        double value = fluctuation(a->path, a->walk, a->n, (size_t)a->scales[i]);
+        double value = fluctuation(a, (size_t)a->scales[i]);
         curve[i] = value > least ? value : 0;
     }
     return unit;
@@ -71,8 +88,8 @@ static double fluctuations(const analysis *a, const double *x, double *curve) {
 bool cx_host_dfa_curve(size_t n, const int64_t *scales, size_t count, bool integrate,
                        double rounding, cx_path path, const double *x, size_t rows,
                        double *values) {
-    analysis a = {n, count, scales, integrate, rounding, path, malloc(n * sizeof(double))};
-    if (!a.walk) {
+    analysis a = {n, count, scales, integrate, rounding, path, NULL, NULL};
+    if (!prepare(&a, 0)) {
         return false;
     }
     for (size_t row = 0; row < rows; row++, x += n, values += count) {
@@ -105,9 +122,8 @@ static void weigh(const int64_t *scales, size_t count, double *weights) {
 
 bool cx_host_dfa(size_t n, const int64_t *scales, size_t count, bool integrate, double rounding,
                  cx_path path, const double *x, size_t rows, double *values) {
-    analysis a = {
-        n, count, scales, integrate, rounding, path, malloc((n + 2 * count) * sizeof(double))};
-    if (!a.walk) {
+    analysis a = {n, count, scales, integrate, rounding, path, NULL, NULL};
+    if (!prepare(&a, 2 * count)) {
         return false;
     }
     double *curve = a.walk + n;

@@ -4,12 +4,14 @@
 #include <math.h>
 #include <string.h>
 
+#include "cx_measures_avx2.h"
+
 /* A compiler may not reorder a sum of doubles, so these loops keep several for it to vectorise. */
 #define LANES 8
 #define DIGITS 8
 #define RADIX 256
 
-static double sum(const double *x, size_t n, double factor) {
+CX_WIDENED static double sum(const double *x, size_t n, double factor) {
     double lanes[LANES] = {0};
     double total = 0;
     for (; n >= LANES; n -= LANES, x += LANES) {
@@ -31,7 +33,7 @@ static double larger(double a, double b) {
     return a > b ? a : b;
 }
 
-double cx_doubles_largest_magnitude(const double *x, size_t n) {
+CX_WIDENED double cx_doubles_largest_magnitude(const double *x, size_t n) {
     double lanes[LANES] = {0};
     double largest = 0;
     for (; n >= LANES; n -= LANES, x += LANES) {
@@ -45,7 +47,7 @@ double cx_doubles_largest_magnitude(const double *x, size_t n) {
     return largest;
 }
 
-double cx_doubles_centre(const double *x, size_t n, double *centred) {
+CX_WIDENED double cx_doubles_centre(const double *x, size_t n, double *centred) {
     double unit = ldexp(1, ilogb(larger(cx_doubles_largest_magnitude(x, n), DBL_MIN)));
     double factor = 1 / unit;
     double first = x[0] * factor;

@@ -17,6 +17,10 @@
 bool cx_host_permutation_entropy(size_t n, size_t order, size_t delay, const double *x, size_t rows,
                                  double *values);
 
+/* The same at order 3, for int16 and n <= CX_MAX_SAMPLES. */
+bool cx_host_triple_entropy_int16(size_t n, size_t delay, const int16_t *x, size_t rows,
+                                  double *values);
+
 /* With `relative`, the tolerance is in standard deviations of each window. */
 bool cx_host_sample_entropy(size_t n, size_t order, double tolerance, bool relative, bool inclusive,
                             cx_path path, const double *x, size_t rows, double *values);

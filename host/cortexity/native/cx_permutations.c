@@ -5,6 +5,7 @@
 
 #include "cx_doubles.h"
 #include "cx_host_entropy.h"
+#include "cx_measures_avx2.h"
 #include "cx_table.h"
 
 #define BINS_PER_SAMPLE 4 /* with more possible patterns than this, hashing them is cheaper */
@@ -92,8 +93,75 @@ static bool count_in_table(patterns *p, const double *codes, information *in) {
     return true;
 }
 
+/* Of vectors (a, b, c): in how many b < a, c < a and c < b, and the first with each of the others.
+ * The six patterns' counts follow from these, which need no scattered writes.
+ */
+typedef struct {
+    int64_t ba, ca, cb, ba_ca, ba_cb;
+} falls;
+
+CX_WIDENED static falls count_falls(const double *x, size_t vectors, size_t delay) {
+    falls f = {0};
+    for (size_t i = 0; i < vectors; i++) {
+        int64_t ba = x[i + delay] < x[i];
+        int64_t ca = x[i + 2 * delay] < x[i];
+        int64_t cb = x[i + 2 * delay] < x[i + delay];
+        f = (falls){f.ba + ba, f.ca + ca, f.cb + cb, f.ba_ca + (ba & ca), f.ba_cb + (ba & cb)};
+    }
+    return f;
+}
+
+/* Counting in 16 bits fits four times as many in a vector. */
+CX_WIDENED static falls count_falls_int16(const int16_t *x, size_t vectors, size_t delay) {
+    uint16_t counts[5] = {0};
+    for (size_t i = 0; i < vectors; i++) {
+        uint16_t ba = x[i + delay] < x[i];
+        uint16_t ca = x[i + 2 * delay] < x[i];
+        uint16_t cb = x[i + 2 * delay] < x[i + delay];
+        counts[0] += ba;
+        counts[1] += ca;
+        counts[2] += cb;
+        counts[3] += ba & ca;
+        counts[4] += ba & cb;
+    }
+    return (falls){counts[0], counts[1], counts[2], counts[3], counts[4]};
+}
+
+static double triple_entropy(falls f, size_t vectors) {
+    int64_t counts[6] = {0, 0, f.ba - f.ba_ca, f.ca - f.ba_ca, f.ba_ca - f.ba_cb, f.ba_cb};
+    counts[1] = f.cb - counts[3] - counts[5];
+    counts[0] = (int64_t)vectors - f.ba - counts[1] - counts[3];
+    information in = {(double)vectors, 0, {0}};
+    for (size_t code = 0; code < 6; code++) {
+        add_count(&in, (uint32_t)counts[code]);
+    }
+    return fmin(nats(&in) / log(6), 1);
+}
+
+bool cx_host_triple_entropy_int16(size_t n, size_t delay, const int16_t *x, size_t rows,
+                                  double *values) {
+    size_t vectors = n - 2 * delay;
+    for (size_t row = 0; row < rows; row++, x += n) {
+        values[row] = triple_entropy(count_falls_int16(x, vectors, delay), vectors);
+    }
+    return true;
+}
+
+static void triple_entropies(size_t n, size_t delay, const double *x, size_t rows, double *values) {
+    size_t vectors = n - 2 * delay;
+    for (size_t row = 0; row < rows; row++, x += n) {
+        values[row] = cx_doubles_finite(x, n)
+                          ? triple_entropy(count_falls(x, vectors, delay), vectors)
+                          : (double)NAN;
+    }
+}
+
 bool cx_host_permutation_entropy(size_t n, size_t order, size_t delay, const double *x, size_t rows,
                                  double *values) {
+    if (order == 3) {
+        triple_entropies(n, delay, x, rows, values);
+        return true;
+    }
     patterns p = {n, order, delay, n - (order - 1) * delay, 1, NULL, NULL, NULL, {0}};
     for (size_t k = 2; k <= order; k++) {
         p.possible *= (double)k;
