@@ -142,7 +142,7 @@ def test_many_channels_get_maps_and_a_flat_one_is_passed_over(tmp_path, random):
 
 def test_a_short_file_says_what_it_lacks(tmp_path, random, capsys):
     short = document(*saved(tmp_path, random.normal(size=50)))
-    assert "taken whole as one window" in short.notices[0]
+    assert "taken whole as one window" in " ".join(short.notices)
     assert len(figures(short)["higuchi"].draw(3).lines[0].get_xdata()) == 8
     for name, why in {"dfa": "need 58", "correlations": "at least 3 windows"}.items():
         with pytest.raises(ValueError, match=why):
@@ -157,7 +157,7 @@ def test_the_table_is_bounded(tmp_path, random, monkeypatch):
     monkeypatch.setattr("cortexity.report._reading.MAX_VALUES", 60)
     file = saved(tmp_path, random.normal(size=30_000))
     found = document(*file)
-    assert "hop is raised to 3000" in found.notices[0]
+    assert "hop is raised to 3000" in " ".join(found.notices)
     assert found.summary["files"][0]["windows"] == 10
     with pytest.raises(ValueError, match="use --hop 3000"):
         document(*file, "--hop", 1000)
@@ -192,7 +192,7 @@ def test_a_journal_is_proved(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(cx.reference, "higuchi", lambda x, **options: true(x, **options) + 0.01)
     wrong = document(path)
     assert not wrong.ok
-    assert section(wrong, "Recording")[0].alarming
+    assert section(wrong, "Summary")[0].alarming
     errors = figures(wrong)["device-error"].draw(3).lines[2].get_ydata()
     np.testing.assert_allclose(errors, 0.01, atol=1e-4)
 
@@ -280,3 +280,29 @@ def test_a_journal_keeps_its_streams_settings_unless_told(tmp_path):
     assert recipe["measures"]["higuchi"] == {"kmin": 2, "kmax": 6}
     assert (recipe["hop"], recipe["notch"]) == (500, 60)
     assert document(path, "--preset", "spasic2011").summary["recipe"]["notch"] == 0
+
+
+def test_it_opens_with_the_answer_and_shows_each_seizure(tmp_path, random):
+    x = random.normal(0, 10, (2, 25000))
+    x[0, 10000:12500] += 200 * np.sin(np.arange(2500) / 8)
+    x[1, 12500:] = 0
+    marks = tmp_path / "marks.tsv"
+    marks.write_text("onset\tduration\ttrial_type\n40\t10\tseizure\n80\t5\trejected alarm\n")
+    file = *saved(tmp_path, x), "--unit", "uV", "--no-filter", "--window", "2s", "--hop", "2s"
+    found = document(*file, "--events", marks)
+    assert [own.title for own in found.sections if own.parts][:3] == [
+        "Summary",
+        "Seizures",
+        "Over time",
+    ]
+    [facts] = section(found, "Summary")
+    assert facts.rows["Length"] == "1 min 40 s, 2 channels"
+    assert facts.rows["Usable"].startswith("75 % of the windows have no flag; in ch2, only 50 %")
+    assert (facts.rows["Seizures"], facts.rows["Other events"]) == (
+        "1, at 0:00:40 for 10 s",
+        "rejected alarm",
+    )
+    times, heights = figures(found)["seizure-1"].draw(7).lines[0].get_data()
+    during = (times > 0) & (times < 10)
+    assert (times[0], heights[during].std() > 5 * heights[~during].std()) == (-10, True)
+    assert "--detect" in section(document(*file), "Summary")[0].rows["Seizures"]

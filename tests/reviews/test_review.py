@@ -11,7 +11,8 @@ import pytest
 import cortexity
 from cortexity import Annotation, Recording
 from cortexity.files._source import source_of
-from cortexity.reviews._marks import Marks, verdict_on
+from cortexity.files._verdicts import verdict_on
+from cortexity.reviews._marks import Marks
 from cortexity.reviews._spool import Spool
 from support.browser import AS_CHANGE, fetch, until
 
@@ -72,7 +73,7 @@ def test_a_seek_takes_no_more_memory_in_a_long_recording(random):
     )
     tracemalloc.start()
     with contextlib.closing(Spool(source)) as spool:
-        [(_, part)] = spool.part(2**24 - 10, 2**24 + 10).pieces()
+        part = spool.read(2**24 - 10, 2**24 + 10)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert np.isnan(part[:, :10]).all()

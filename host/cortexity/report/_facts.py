@@ -11,6 +11,8 @@ import numpy as np
 
 from cortexity.analysis._correlations import rows_by
 from cortexity.analysis._table import Table
+from cortexity.base._lengths import in_words
+from cortexity.base._summaries import some
 from cortexity.files._recording import Annotation
 from cortexity.files._source import Source
 from cortexity.live._words import counted
@@ -19,7 +21,6 @@ from cortexity.report._parts import Facts, Grid, Lines, Part, Section
 
 MOST_ROWS = 500
 _ACROSS = 7  # measures that fit a printed table
-_NAMED = 24  # channels; the flags have them all
 _FILTERS = {"highpass": "high-pass", "lowpass": "low-pass", "notch": "notch"}
 
 
@@ -33,16 +34,11 @@ def _seconds(seconds: float) -> str:
     return f"{round(seconds, 3):.12g}"
 
 
-def _length(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.4g} s"
-    hours, rest = divmod(round(seconds), 3600)
-    return f"{hours} h " * (hours > 0) + f"{rest // 60} min {rest % 60} s"
-
-
 def first_rows(headings: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> list[Part]:
-    more = [Lines([f"Only the first {MOST_ROWS} of {total} are listed."])] * (total > MOST_ROWS)
-    return [Grid(headings, rows[:MOST_ROWS]), *more]
+    parts: list[Part] = [Grid(headings, rows[:MOST_ROWS])]
+    if total > MOST_ROWS:
+        parts.append(Lines([f"Only the first {MOST_ROWS} of {total} are listed."]))
+    return parts
 
 
 def notices(lines: Sequence[str]) -> Section:
@@ -53,10 +49,9 @@ def recording(name: str, digest: str, source: Source, timed: bool) -> Section:
     length = counted(int(source.samples), "sample")
     facts = {
         "File": name,
-        "Length": f"{_length(source.samples / source.rate)} ({length})" if timed else length,
+        "Length": f"{in_words(source.samples / source.rate)} ({length})" if timed else length,
         "Rate": f"{source.rate:g} Hz" if timed else "not stated",
-        "Channels": f"{len(source.channels)}: {', '.join(source.channels[:_NAMED])}"
-        + ", …" * (len(source.channels) > _NAMED),
+        "Channels": f"{len(source.channels)}: {some(source.channels)}",
         "Unit": ", ".join(dict.fromkeys(unit or "not stated (a.u.)" for unit in source.units)),
     }
     if source.measured_rate:
@@ -134,8 +129,7 @@ def parameters(known: Mapping[str, Any], more: Mapping[str, str]) -> Section:
     return Section("Parameters", [Facts(facts | dict(more) | {"Versions": said})])
 
 
-def events(notes: Sequence[Annotation], remarks: Sequence[str]) -> Section:
+def events(notes: Sequence[Annotation]) -> Section:
     rows = [[_seconds(n.onset_s), _seconds(n.duration_s), n.text] for n in notes[:MOST_ROWS]]
-    listed = first_rows(["Onset (s)", "Duration (s)", "Text"], rows, len(notes)) if rows else []
-    remarks = remarks or ["The file has no annotations."] * (not rows)
-    return Section("Events", [*[Lines(remarks)] * bool(remarks), *listed])
+    headings = ["Onset (s)", "Duration (s)", "Text"]
+    return Section("Events", first_rows(headings, rows, len(notes)) if rows else [])

@@ -40,7 +40,7 @@ def _across_trends(notes: Sequence[Annotation]) -> list[Annotation]:
     """Seizures, and markers if they are few. Stages and the like have only their row of events."""
     marks = [note for note in notes if not note.duration_s and note.text != GAP]
     seizures = [note for note in notes if note.text == SEIZURE and note.duration_s]
-    return seizures + marks * (len(marks) <= _MOST_RULES)
+    return seizures + marks if len(marks) <= _MOST_RULES else seizures
 
 
 def _stacked(
@@ -53,7 +53,11 @@ def _stacked(
 ) -> Axes:
     notes = [n for n in notes if n.onset_s <= span[1] and n.onset_s + n.duration_s >= span[0]]
     has_row = bool(notes and below)
-    heights = [1.05] * len(measures) + [height_of(notes)] * has_row + [1.4] * bool(below)
+    heights = [1.05] * len(measures)
+    if has_row:
+        heights.append(height_of(notes))
+    if below:
+        heights.append(1.4)
     panels = stack(heights, width)
     time_axis(panels[0], *span)
     entries = {
@@ -88,7 +92,7 @@ def trends(
     groups = np.array_split(measures, -(-len(measures) // _PANELS) or 1)
     for number, group in enumerate(groups if measures or below else [], 1):
         yield Plot(
-            f"trends{tag}" + f"-{number}" * (len(groups) > 1),
+            f"trends{tag}-{number}" if len(groups) > 1 else f"trends{tag}",
             f"Trends of {plain(channel)}",
             "Each value is at its window's middle"
             + (", over the spectrogram of the filtered signal." if below else "."),

@@ -25,6 +25,7 @@ a { color: #0067a0; text-decoration: none; }
 dl { display: grid; grid-template-columns: minmax(6rem, 20%) 1fr; gap: .15rem 1rem; }
 dt, footer, .lacking { color: #595959; }
 dd { margin: 0; }
+#part-1 dl { font-size: 1.05rem; row-gap: .35rem; }
 ul { margin: 0 0 1rem; padding-left: 1.2rem; }
 .alarming { border-left: 4px solid #d55e00; background: #fdf1e8; padding: .5rem 1.8rem; }
 .grid { overflow: auto; margin-bottom: 1rem; }
@@ -81,7 +82,7 @@ def _figure(plot: Plot, picture: Picture | str) -> str:
         return f'<figure id="{plot.name}" class="lacking">{caption}</figure>'
     narrow = picture.narrow and f'<source media="{_PHONE}" srcset="{_address(picture.narrow)}">'
     return (
-        f'<figure id="{plot.name}" class="{"wide" * plot.wide}"><picture>{narrow or ""}'
+        f'<figure id="{plot.name}" class="{"wide" if plot.wide else ""}"><picture>{narrow or ""}'
         f'<img alt="{_text(plot.title)}" src="{_address(picture.usual)}"></picture>'
         f"<figcaption>{title} {_text(plot.caption)}</figcaption></figure>"
     )
@@ -97,10 +98,10 @@ def _part(part: Part, pictures: Pictures) -> str:
         case Grid(headings, cells):
             body = "".join(f"<tr>{_each('td', row)}</tr>\n" for row in cells)
             head = f"<thead><tr>{_each('th', headings)}</tr></thead>"
-            kind = "grid" + " long" * (len(cells) > _SCROLLED_FROM)
+            kind = "grid long" if len(cells) > _SCROLLED_FROM else "grid"
             return f'<div class="{kind}"><table>{head}<tbody>{body}</tbody></table></div>'
         case Lines(lines, alarming):
-            return f'<ul class="{"alarming" * alarming}">{_each("li", lines)}</ul>'
+            return f'<ul class="{"alarming" if alarming else ""}">{_each("li", lines)}</ul>'
 
 
 def page(document: Document, pictures: Pictures) -> Iterator[str]:

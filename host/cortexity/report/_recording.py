@@ -18,14 +18,17 @@ from cortexity.analysis._run import VERSIONS, Observer
 from cortexity.analysis._table import Table
 from cortexity.base._channels import choose
 from cortexity.base._checks import check_range
+from cortexity.base._lengths import in_words
+from cortexity.files._events import is_seizure, read_events
 from cortexity.files._read import open_source, replay
 from cortexity.files._recording import Annotation
 from cortexity.files._source import NoRateError, Source, chosen
+from cortexity.files._verdicts import verdict_on
 from cortexity.live import _words
 from cortexity.models._detect import detect
 from cortexity.plots._text import plain
 from cortexity.proof._errors import prove
-from cortexity.report import _facts, _layers, _one_window, _over_time, _reading
+from cortexity.report import _answer, _facts, _layers, _one_window, _over_time, _reading, _seizures
 from cortexity.report._findings import detection_lines
 from cortexity.report._layers import Probe
 from cortexity.report._parts import Document, Facts, Lines, Part, Plot, Section, lacking, single
@@ -48,6 +51,7 @@ class Request:
     at: float | None = None
     focus: str | None = None
     detect: bool = False
+    events: Path | None = None
     proof: bool = True
     probe: Probe | None = None
 
@@ -83,6 +87,9 @@ class _Builder:
         self._span = start, min(end, length_s)
         self._notices = list(source.notices)
         self._notes = sorted(source.annotations)
+        marks = read_events(request.events, self._notices, source.start) if request.events else []
+        self._marks = [Annotation(m.onset_s, m.duration_s, m.label or SEIZURE) for m in marks]
+        self._more: dict[str, str] = {}  # parameters
         self._summary: dict[str, Any] = {"window": None}
         self._window: _reading.Pick | None = None
         if request.at is not None:
@@ -116,18 +123,55 @@ class _Builder:
             self._notices.append("the file is mostly gaps; --span FROM,TO shows a part of it")
         return _reading.within(table, self._span)
 
-    def _detect(self) -> list[str]:
+    def _detect(self) -> str:
+        """Adds its alarms to the notes, and says what it means if there is no seizure."""
         if not self._request.detect:
-            return []
+            return "none is marked in the file; --detect searches for them"
+        reading = {name: v for name, v in vars(self._request.reading).items() if v is not None}
         try:
-            found = detect(self._request.path, **vars(self._request.reading))
+            found = detect(self._request.path, **reading)
         except ValueError as error:
             self._notices.append(f"the detector did not run: {error}")
-            return [f"The detector did not run: {error}."]
+            return f"unknown, as the detector did not run: {error}"
         events = {Annotation(event.onset_s, event.duration_s, SEIZURE) for event in found.events}
         self._notes = sorted([*self._notes, *events.difference(self._notes)])
         self._notices += [f"the detector: {notice}" for notice in found.notices]
-        return [f"The detector, with its default settings: {detection_lines(found)[-1]}."]
+        self._more["Detector"] = f"its default settings; {detection_lines(found)[-1]}"
+        return f"none found, in the {in_words(found.watched_s)} that the detector could watch"
+
+    def _take_marks(self) -> None:
+        """A mark takes the place of an alarm that it judges."""
+        marks = self._marks
+        unjudged = [n for n in self._notes if n.text != SEIZURE or not verdict_on(n, marks)]
+        self._notes = sorted([*unjudged, *set(marks).difference(unjudged)])
+
+    def _in_span(self, note: Annotation) -> bool:
+        return note.onset_s < self._span[1] and note.onset_s + note.duration_s >= self._span[0]
+
+    def _opening(self, table: Table | str, seizures: list[Annotation], if_none: str) -> Section:
+        source, parts, facts = self._source, list[Part](), {}
+        if source.synthetic:
+            facts["Signal"] = "SYNTHETIC"
+        if self._timed:
+            facts["Length"] = _answer.length(source, self._span)
+        if isinstance(table, Table):
+            facts["Usable"] = _answer.usable(table, self._span)
+        else:
+            facts["Usable"] = f"not known, as {table}"
+        facts["Seizures"] = _answer.seizures(source, seizures, if_none)
+        others = [n for n in self._notes if self._in_span(n) and not is_seizure(n.text)]
+        facts |= _answer.other_events(others)
+        if isinstance(table, Table):
+            facts |= _answer.typical(table, _over_time.shown_measures(self._recipe))
+        if proof := self._summary.get("proof"):
+            facts["Proof"] = (
+                f"{proof['windows_verified']} of {proof['windows']} windows checked against numpy"
+            )
+            if not proof["ok"]:
+                parts.append(Lines([f"The proof failed: {proof['failures'][0]}."], alarming=True))
+        if self._notices:
+            facts["Notices"] = f"{len(set(self._notices))}, listed below"
+        return Section("Summary", [*parts, Facts(facts)])
 
     def _trends(self, table: Table, focus: int) -> Iterator[Part]:
         source, recipe, count = self._source, self._recipe, len(self._source.channels)
@@ -142,13 +186,16 @@ class _Builder:
         if count > _ALL_UP_TO:
             yield from _over_time.channel_maps(table, recipe, count)
         for row, spectrogram in zip(rows, spectrograms, strict=True):
-            own, tag = table.where(channel=source.channels[row]), f"-ch{row + 1}" * (len(rows) > 1)
+            own = table.where(channel=source.channels[row])
+            tag = f"-ch{row + 1}" if len(rows) > 1 else ""
             yield from _over_time.trends(
                 own, recipe, self._notes, self._span, spectrogram, source.units[row], tag
             )
-        own = table.where(channel=source.channels[focus])
-        yield _over_time.moments(own, recipe, self._notes, self._span)
-        yield from _over_time.relations(own, recipe)
+
+    def _relations(self, table: Table, focus: int) -> Iterator[Part]:
+        own = table.where(channel=self._source.channels[focus])
+        yield _over_time.moments(own, self._recipe, self._notes, self._span)
+        yield from _over_time.relations(own, self._recipe)
 
     def _one_window(self, table: Table, focus: int) -> Iterator[Part]:
         source, recipe, channel = self._source, self._recipe, self._source.channels[focus]
@@ -214,45 +261,49 @@ class _Builder:
         )
 
     def document(self) -> Document:
-        request, probe = self._request, self._request.probe
-        table, remarks = self._measure(), self._detect()
+        request, probe, source = self._request, self._request.probe, self._source
+        table, if_none = self._measure(), self._detect()
+        self._take_marks()
+        seizures = [note for note in self._notes if is_seizure(note.text) and self._in_span(note)]
         if isinstance(table, Table):
             focus = self._focus
             focus = _reading.cleanest_channel(table, self._recipe) if focus is None else focus
             known, digest = table.parameters, table.parameters["files"][0]["sha256"]
-            flags = [_facts.flags(table)]
             self._summary["flags"] = _facts.flag_counts(table)
-            figures = [
-                Section("Over time", list(self._trends(table, focus))),
-                Section("One window", list(self._one_window(table, focus))),
+            trends = list(self._trends(table, focus))
+            strips = list(_seizures.strips(source, seizures, self._recipe.framing(source.rate)))
+            details = [
+                _facts.flags(table),
                 _facts.medians(table, _over_time.shown_measures(self._recipe) or ["variance"]),
+                Section("Moments and correlations", list(self._relations(table, focus))),
+                Section("One window", list(self._one_window(table, focus))),
             ]
         else:
-            known, digest, flags = {"versions": VERSIONS}, self._input.digest(), []
-            figures = [Section("Over time", [lacking("trends", "Trends and fits", table)])]
+            known, digest = {"versions": VERSIONS}, self._input.digest()
+            trends, strips, details = [lacking("trends", "Trends and fits", table)], [], []
         layers = Section("Layers", list(self._laminar(probe, table)) if probe else [])
         proof = Section("Proof", list(self._proof()))
         notices = list(dict.fromkeys(self._notices))
-        ok = self._summary.get("proof", {}).get("ok", True)
-        failed = [Lines(["The device and numpy disagree; see Proof."], alarming=True)] * (not ok)
-        title, facts = _facts.recording(self._input.name, digest, self._source, self._timed)
-        more = {"Probe": str(probe)} if probe else {}
+        if probe:
+            self._more["Probe"] = str(probe)
         if request.span:
-            more["Span"] = "windows from {:.10g} to {:.10g} s".format(*self._span)
+            self._more["Span"] = "windows from {:.10g} to {:.10g} s".format(*self._span)
         return Document(
             title=name_of(request.path.name),
             sections=[
-                Section(title, [*failed, *facts]),
-                _facts.notices(notices),
-                *flags,
-                _facts.parameters(known, more),
-                _facts.events(self._notes, remarks),
-                proof,
+                self._opening(table, seizures, if_none),
                 layers,
-                *figures,
+                Section("Seizures", strips),
+                Section("Over time", trends),
+                _facts.events(self._notes),
+                _facts.notices(notices),
+                proof,
+                *details,
+                _facts.recording(self._input.name, digest, source, self._timed),
+                _facts.parameters(known, self._more),
             ],
             notices=notices,
-            ok=ok,
+            ok=self._summary.get("proof", {}).get("ok", True),
             summary=self._summary | {"events": [note._asdict() for note in self._notes]} | known,
         )
 

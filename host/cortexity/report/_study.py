@@ -18,7 +18,7 @@ from cortexity.live._words import counted
 from cortexity.plots._groups import profile_height
 from cortexity.plots._tables import title
 from cortexity.plots._text import plain
-from cortexity.report import _facts
+from cortexity.report import _answer, _facts
 from cortexity.report._over_time import slug
 from cortexity.report._parts import Document, Facts, Part, Plot, Section, single
 
@@ -77,7 +77,9 @@ def _figures(subjects: Table) -> Iterator[Plot]:
         own = subjects.where(measure=measure, **apart)
         if not len(own):
             continue
-        name = slug(measure, number) + f"-{strata.index(stratum) + 1}" * (len(strata) > 1)
+        name = slug(measure, number)
+        if len(strata) > 1:
+            name += f"-{strata.index(stratum) + 1}"
         said = title(own, measure) + "".join(f", {k} {plain(v)}" for k, v in apart.items())
         regions = [region for (region,) in rows_by(own["region"])]
         if len(regions) > _APART_UP_TO:
@@ -93,7 +95,7 @@ def _figures(subjects: Table) -> Iterator[Plot]:
             continue
         for place, region in enumerate(regions, 1):
             yield Plot(
-                f"groups-{name}" + f"-region{place}" * (len(regions) > 1),
+                f"groups-{name}-region{place}" if len(regions) > 1 else f"groups-{name}",
                 f"{said}, {plain(region)}",
                 "Mean ± SEM beside the subjects; a line joins any one subject's values.",
                 single(partial(plots.group_comparison, own, measure, region=region)),
@@ -118,18 +120,20 @@ def of_study(path: Path, subjects: Table, means: Table, tests: Table, ok: bool =
         notices.append(
             f"in {len(rows)} files: {notice}" if rows[1:] else f"{pairs[rows[0]][1]}: {notice}"
         )
+    design = "; ".join(study.get("understood", [facts["Design"]]))
     figures = list(_figures(subjects))
     if len(figures) > _MOST_FIGURES:
         notices.append(f"only the first {_MOST_FIGURES} of {len(figures)} figures are drawn")
     return Document(
         title=name_of(path.resolve().name),
         sections=[
-            Section("Study", [Facts(facts)]),
+            Section("Summary", [Facts({"Design": design}), *_answer.of_tests(tests)]),
             _facts.notices(notices),
-            _facts.parameters({"versions": {}} | known, {}),
             Section("Groups", figures[:_MOST_FIGURES]),
             Section("Means", _listed(means)),
             Section("Tests", _listed(tests)),
+            Section("Study", [Facts(facts)]),
+            _facts.parameters({"versions": {}} | known, {}),
         ],
         notices=notices,
         ok=ok,

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from cortexity.base._formulas import as_text, from_text
 from cortexity.base._writing import replacing, utf8
-from cortexity.files._events import is_seizure, table_beside
+from cortexity.files._events import table_beside
 from cortexity.files._recording import Annotation
+from cortexity.files._verdicts import REJECTED, verdict_on
 from cortexity.settings._settings import SEIZURE
 
-REJECTED = "rejected alarm"
 VERDICTS = {"confirmed": SEIZURE, "rejected": REJECTED}
 LONGEST_LABEL = 200
 _COLUMNS = ("onset", "duration", "trial_type")
@@ -38,29 +38,12 @@ def table_for(recording: Path, notices: list[str]) -> Path:
     return table
 
 
-def _overlap(one: Annotation, other: Annotation) -> bool:
-    last_onset = max(one.onset_s, other.onset_s)
-    first_end = min(one.onset_s + one.duration_s, other.onset_s + other.duration_s)
-    return last_onset < first_end or one.onset_s == other.onset_s
-
-
 def _as_saved(span: Annotation, label: str) -> Annotation:
     return Annotation(round(span.onset_s, _DIGITS), round(span.duration_s, _DIGITS), label)
 
 
 def rows_of_verdicts(alarm: Annotation) -> list[Annotation]:
     return [_as_saved(alarm, label) for label in VERDICTS.values()]
-
-
-def verdict_of(mark: Annotation) -> str | None:
-    if mark.text == REJECTED:
-        return "rejected"
-    return "confirmed" if is_seizure(mark.text) else None
-
-
-def verdict_on(alarm: Annotation, marks: Iterable[Annotation]) -> str | None:
-    given = {verdict_of(mark) for mark in marks if _overlap(mark, alarm)}
-    return next((verdict for verdict in VERDICTS if verdict in given), None)
 
 
 class Marks:

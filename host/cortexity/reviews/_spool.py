@@ -3,7 +3,6 @@
 Most formats can only be read from their start, so each is copied once.
 """
 
-import dataclasses
 import os
 import shutil
 import tempfile
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from cortexity.base._telling import progress
-from cortexity.files._source import Source
+from cortexity.files._source import Block, Source
 
 _ON_DISK = "/var/tmp"  # /tmp is often memory
 _VALUE_BYTES = 4
@@ -55,15 +54,12 @@ class Spool:
             progress(start / self._source.samples)
         progress(1.0)
 
-    def part(self, start: int, end: int) -> Source:
-        """The samples from `start` up to `end`, as a recording of their own."""
+    def read(self, start: int, end: int) -> Block:
+        """Channels × samples, from `start` up to `end`."""
         stored = np.zeros((end - start, len(self._source.channels)), np.uint32)
         self._file.seek(start * self._row_bytes)
         self._file.readinto(stored.data)
-        block = (stored ^ _NAN_BITS).view(np.float32).T.astype(np.float64)
-        return dataclasses.replace(
-            self._source, samples=end - start, annotations=[], pieces=lambda: iter([(0, block)])
-        )
+        return (stored ^ _NAN_BITS).view(np.float32).T.astype(np.float64)
 
     def close(self) -> None:
         self._file.close()

@@ -3,26 +3,15 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from cortexity.analysis._windows import Framing, filtered_blocks
+from cortexity.analysis._stretches import LEAD_IN_S, extremes, filtered
+from cortexity.analysis._windows import Framing
 from cortexity.base._checks import check_range
 from cortexity.files._source import Source
 from cortexity.live.web._answers import Json, packed
-from cortexity.reference._arguments import Floats
 from cortexity.reviews._spool import Spool
 
 MOST_VALUES = 2**23  # that one page may read
 _MOST_BUNCHES = 1500
-_LEAD_IN_S = 5.0  # read before the page, for the filters to settle
-
-
-def _extremes(rows: Floats, bunch: int) -> Floats:
-    """The least and the greatest of each bunch, in their order. One with a gap is NaN."""
-    whole = np.pad(rows, [(0, 0), (0, -rows.shape[1] % bunch)], "edge")
-    bunches = whole.reshape(len(rows), -1, bunch)
-    places = np.sort(np.stack([bunches.argmin(axis=2), bunches.argmax(axis=2)], axis=2))
-    return np.take_along_axis(bunches, places, axis=2).reshape(len(rows), -1)
 
 
 def traces(
@@ -40,18 +29,18 @@ def traces(
     for row in rows:
         check_range("a channel's place", row, 0, len(source.channels) - 1)
     start = math.floor(start_s * rate)
-    first = max(start - round(_LEAD_IN_S * rate), 0)
+    first = max(start - round(LEAD_IN_S * rate), 0)
     end = min(start + math.ceil(span_s * rate) + 1, source.samples)
     if (end - first) * len(source.channels) > MOST_VALUES:
         raise ValueError(
             f"a page holds {MOST_VALUES} values; show fewer seconds, or open the file with "
             "--resample or fewer --channels"
         )
-    [(filtered, _)] = filtered_blocks(spool.part(first, end), framing, rows)
+    samples = filtered(source, spool.read(first, end), framing, rows)[:, start - first :]
     bunch = max(math.ceil(span_s * rate / _MOST_BUNCHES), 2)
     return {
         "start_s": start / rate,
         "step_s": bunch / 2 / rate,
-        "points": packed(_extremes(filtered[:, start - first :], bunch)),
+        "points": packed(extremes(samples, bunch)),
         "notices": framing.corners(rate)[1],
     }

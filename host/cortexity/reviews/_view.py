@@ -14,9 +14,10 @@ from cortexity.base._lengths import seconds_in
 from cortexity.base._printable import printable
 from cortexity.files._recording import GAP, MICROVOLT, Annotation
 from cortexity.files._source import Source
+from cortexity.files._verdicts import verdict_of, verdict_on
 from cortexity.live.web._answers import Json, Routes
 from cortexity.reviews._findings import MOST_SPECTROGRAMS, Findings
-from cortexity.reviews._marks import VERDICTS, Marks, rows_of_verdicts, verdict_of, verdict_on
+from cortexity.reviews._marks import VERDICTS, Marks, rows_of_verdicts
 from cortexity.reviews._overview import MEAN, spectrogram_picture
 from cortexity.reviews._spool import Spool
 from cortexity.reviews._traces import traces

@@ -24,7 +24,7 @@ DOES = "write a page of figures about a recording or a study"
 EXAMPLE = "night.edf -o night.html --figures figures --format pdf"
 
 _OF_A_PROBE = ("first_depth", "step", "trials", "before", "after")
-_OF_A_RECORDING = ("span", "at", "focus", "detect", "no_proof", "spacing", *_OF_A_PROBE)
+_OF_A_RECORDING = ("events", "span", "at", "focus", "detect", "no_proof", "spacing", *_OF_A_PROBE)
 _OF_A_DESIGN = ("regions", "control", "compare", "by", "exclude", "groups", "paired")
 _OF_READING = ("rate", "channels", "variable", "scheduler")
 
@@ -43,6 +43,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("what is shown of a recording")
     add_detect(group, "each is shown with its EEG")
     add = group.add_argument
+    add(
+        "--events",
+        type=Path,
+        metavar="F.tsv",
+        help="the table of your verdicts and marks; as `review` saves it",
+    )
     add("--span", type=span, metavar="FROM,TO", help="show only this part, as in 1h,2h30min")
     add_time(group, "--at", "show the window at this time in detail; default: a clean, typical one")
     add("--focus", metavar="CHANNEL", help="show this channel in detail; default: a clean one")

@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--events",
         type=Path,
         metavar="F.tsv",
-        help="the table that keeps your verdicts and marks; default: beside FILE, with its name",
+        help="the table of your verdicts and marks; default: beside FILE, with its name",
     )
     add("--no-detect", action="store_true", help="do not search for seizures")
     add_address(parser.add_argument_group("the page"), _PORT)
