@@ -189,7 +189,7 @@ def test_a_program_that_stands_still_at_any_moment_gives_no_wrong_sample(inputs,
 def test_a_glitch_on_data_ready_is_ignored():
     device, bench = on_bench("pi:ads1299")
     real = bench.edges_us
-    bench.edges_us = lambda: [edge + late for edge in real() for late in (0, 30)]
+    bench.edges_us = lambda chip: [edge + late for edge in real(chip) for late in (0, 30)]
     device.start(SHORT, duration=0.4)
     assert known_gaps(device, range(8)) == []
 

@@ -50,6 +50,14 @@ def test_an_ads1299_through_spidev_and_gpiod(pi, source, inputs, pins):
     assert device.identity.has_trigger == bool(pins[1])
 
 
+def test_a_pieeg_16_through_spidev_and_gpiod(pi):
+    device, bench = pi("pi:pieeg-16")
+    device.start(SHORT, duration=0.4)
+    report = cortexity.verify(device)
+    assert (report.ok, report.samples_lost, report.windows_with_values) == (True, 0, 32)
+    assert (bench.requested, bench.violations) == (("gpiochip4", [26, 13], [19]), [])
+
+
 @pytest.mark.parametrize("chip", ["ads1115", "mcp3208"])
 def test_a_paced_adc_and_the_trigger(pi, chip):
     device, bench = pi(f"pi:{chip}", labels={"gpiochip0": "pinctrl-bcm2711"})

@@ -20,14 +20,16 @@ def known_count(conversion, channel):
     return (mixed ^ mixed >> 15) % 4001 - 2000 + 100_000 * (channel - 8)
 
 
-def ads1299_chips(clock, inputs=8, counts=known_count, faults=None, **options):
+def ads1299_chips(clock, inputs=8, counts=known_count, faults=None, second=None, **options):
+    """`second` has the options of a second chip that does not take the first one's clock."""
+
     def chip(first, **more):
         return Ads1299(
             clock, lambda n, i: counts(n, first + i) * MICROVOLTS_A_COUNT, **options | more
         )
 
     first = chip(0, faults=faults, inputs=min(inputs, 8))
-    return [first, chip(8, clocked_by=first)] if inputs == 16 else [first]
+    return [first, chip(8, **second or {"clocked_by": first})] if inputs == 16 else [first]
 
 
 def slow_volts(time_us, number):
@@ -38,10 +40,12 @@ class Bench:
     """Stands in for the Pi's hardware. `stalls` maps a time to how long the program then stands."""
 
     def __init__(self, rig, volts=slow_volts, faults=None, **options):
-        self.now, self.heard_until, self.stalls = 0.0, 0.0, {}
+        self.now, self.heard_until, self.stalls = 0.0, [0.0, 0.0], {}
+        self.with_edges = range(1 if rig.drdy2 is None else 2)
         self.marker_at = lambda _: False
         self.wakers, self.trigger, self.driver = [], False, rig.adc.driver
-        self.hertz = self.driver.spi_hz
+        if rig.drdy2 is not None:
+            options.setdefault("second", {"clock_hz": 2.048e6 * 1.004})
         if rig.adc.chip == "ads1299":
             self.chips = ads1299_chips(
                 self.clock, rig.adc.options["inputs"], faults=faults, **options
@@ -61,8 +65,8 @@ class Bench:
     def now_us(self):
         return int(self.clock())
 
-    def spi(self, chip, data, mode=None, hertz=None, hold_us=3):
-        model, hertz, answer = self.chips[chip], hertz or self.hertz, []
+    def spi(self, chip, data, hertz=None, mode=None, hold_us=3):
+        model, hertz, answer = self.chips[chip], hertz or self.driver.spi_hz, []
         model.check_bus(self.driver.spi_mode if mode is None else mode, hertz)
         model.select()
         for byte in data:
@@ -72,9 +76,6 @@ class Bench:
         model.deselect()
         return bytes(answer)
 
-    def set_spi_hz(self, hertz):
-        self.hertz = hertz
-
     def i2c_write(self, address, data):
         self.wait_us(25 * (len(data) + 1))
         self.chips[0].write(address, data)
@@ -83,15 +84,23 @@ class Bench:
         self.wait_us(25 * (size + 1))
         return self.chips[0].read(address, size)
 
-    def next_edge(self):
-        return self.chips[0].next_edge(self.heard_until) if self.driver.own_rate else math.inf
+    def _edge_of(self, chip):
+        return (
+            self.chips[chip].next_edge(self.heard_until[chip]) if self.driver.own_rate else math.inf
+        )
 
-    def edges_us(self):
+    def next_edge(self):
+        return min(map(self._edge_of, self.with_edges))
+
+    def edges_us(self, chip=0):
         edges = []
-        while (edge := self.next_edge()) <= self.clock():
+        while (edge := self._edge_of(chip)) <= self.clock():
             edges.append(int(edge))
-            self.heard_until = edge
+            self.heard_until[chip] = edge
         return edges[-16:]  # as many as the kernel keeps
+
+    def edges_by_chip(self):
+        return [self.edges_us(chip) for chip in self.with_edges]
 
     def rest(self, seconds):
         self.wait_us(max(min(seconds * 1e6, self.next_edge() - self.now), 5))

@@ -24,6 +24,7 @@ from cortexity.pi import _hardware
 from cortexity.pi._rig import parse_rig
 from support.bench import Bench
 
+PIEEG_CS2 = 19
 PI_5 = {"gpiochip0": "gpio-brcmstb@107d508500", "gpiochip4": "pinctrl-rp1"}
 
 
@@ -38,7 +39,8 @@ class SpiDev:
         self.chip = chip
 
     def xfer2(self, values, hertz, hold_us):
-        return list(self.bench.spi(self.chip, bytes(values), self.mode, hertz, hold_us))
+        assert self.bench.cs2_is_low in (None, self.chip == 1)
+        return list(self.bench.spi(self.chip, bytes(values), hertz, self.mode, hold_us))
 
     def close(self):
         pass
@@ -59,12 +61,16 @@ class Lines:
         falling = [pin for pin, line in config.items() if line.edge_detection == Edge.FALLING]
         outputs = [pin for pin, line in config.items() if line.direction == Direction.OUTPUT]
         bench.requested = Path(path).name, falling, outputs
+        bench.cs2_is_low = (
+            config[PIEEG_CS2].output_value == Value.INACTIVE if PIEEG_CS2 in config else None
+        )
         self.pulled_down = [pin for pin, line in config.items() if line.bias == Bias.PULL_DOWN]
 
     def wait_edge_events(self, timeout):
         assert timeout == 0
         self.bench.rest(50e-6)
-        self.edges += self.bench.edges_us()
+        for chip, pin in enumerate(self.bench.requested[1]):
+            self.edges += [(edge, pin) for edge in self.bench.edges_us(chip)]
         with contextlib.suppress(BlockingIOError):
             os.eventfd_read(self.fd)
         os.eventfd_write(self.fd, self.bench.next_edge() < math.inf)
@@ -72,11 +78,14 @@ class Lines:
 
     def read_edge_events(self):
         edges, self.edges = self.edges, []
-        return [gpiod.EdgeEvent(2, 1000 * edge, 0, 0, 0) for edge in edges]
+        return [gpiod.EdgeEvent(2, 1000 * edge, pin, 0, 0) for edge, pin in edges]
 
     def set_value(self, pin, value):
         assert [pin] == self.bench.requested[2]
-        self.bench.trigger = value == Value.ACTIVE
+        if pin == PIEEG_CS2:
+            self.bench.cs2_is_low = value == Value.INACTIVE
+        else:
+            self.bench.trigger = value == Value.ACTIVE
 
     def get_value(self, pin):
         assert [pin] == self.pulled_down

@@ -1,8 +1,8 @@
 """The C drivers of ADC chips, over a bus that is written in Python."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from cortexity.native import SIGNALS, ffi, lib
 from cortexity.native._core import Core
@@ -67,9 +67,7 @@ class Adc:
 class Bus(Protocol):
     """A transfer that fails raises OSError."""
 
-    def spi(self, chip: int, data: bytes) -> bytes: ...
-
-    def set_spi_hz(self, hertz: int) -> None: ...
+    def spi(self, chip: int, data: bytes, hertz: int) -> bytes: ...
 
     def i2c_write(self, address: int, data: bytes) -> None: ...
 
@@ -82,15 +80,49 @@ class Bus(Protocol):
     def marker(self) -> bool: ...
 
 
-def _guarded(context: Any, action: Callable[[Bus], object]) -> bool:
-    """No exception can cross the C, so one that is no bus error is kept for afterwards."""
-    core: SampledCore = ffi.from_handle(context)
+class Reading(NamedTuple):
+    fault: int  # a cx_end
+    counts: Sequence[int] = ()
+    lead_off: int = 0
+
+
+class Driver(Protocol):
+    """The functions of a cx_adc_driver, for one that is written in Python."""
+
+    def start(self, used: int, signal: int) -> int: ...
+
+    def read(self) -> Reading: ...
+
+    def stop(self) -> None: ...
+
+
+class _Caller:
+    """Calls C that calls back. No exception can cross the C, so it is kept for afterwards."""
+
+    def _attach(self, bus: Bus, first_chip: int = 0) -> tuple[Any, ...]:
+        """Gives the cx_bus."""
+        self.bus, self.first_chip = bus, first_chip
+        self.spi_hz = 0  # as its driver last set it
+        self.stopped_clock_us: int | None = None
+        self.escaped: BaseException | None = None
+        self._handle = ffi.new_handle(self)
+        return self._handle, *(getattr(lib, f"python{call.__name__}") for call in _BUS_CALLS)
+
+    def _checked(self, result: int) -> int:
+        if error := self.escaped:
+            self.escaped = None
+            raise error
+        return result
+
+
+def _guarded(context: Any, action: Callable[[Any], object]) -> bool:
+    caller: _Caller = ffi.from_handle(context)
     try:
-        action(core.bus)
+        action(caller)
     except OSError:
         return False
     except BaseException as error:
-        core.escaped = error
+        caller.escaped = error
         return False
     return True
 
@@ -100,56 +132,101 @@ def _fill(target: Any, size: int, data: bytes) -> None:
 
 
 def _spi(context: Any, chip: int, data: Any, size: int) -> bool:
-    return _guarded(
-        context, lambda bus: _fill(data, size, bus.spi(chip, ffi.buffer(data, size)[:]))
-    )
+    def exchange(caller: _Caller) -> None:
+        sent = ffi.buffer(data, size)[:]
+        _fill(data, size, caller.bus.spi(caller.first_chip + chip, sent, caller.spi_hz))
+
+    return _guarded(context, exchange)
 
 
 def _i2c(context: Any, address: int, reads: bool, data: Any, size: int) -> bool:
     if reads:
-        return _guarded(context, lambda bus: _fill(data, size, bus.i2c_read(address, size)))
-    return _guarded(context, lambda bus: bus.i2c_write(address, ffi.buffer(data, size)[:]))
+        return _guarded(context, lambda c: _fill(data, size, c.bus.i2c_read(address, size)))
+    return _guarded(context, lambda c: c.bus.i2c_write(address, ffi.buffer(data, size)[:]))
 
 
 def _wait_us(context: Any, us: int) -> None:
-    _guarded(context, lambda bus: bus.wait_us(us))
-
-
-def _set_spi_hz(context: Any, hertz: int) -> None:
-    _guarded(context, lambda bus: bus.set_spi_hz(hertz))
+    _guarded(context, lambda caller: caller.bus.wait_us(us))
 
 
 def _now_us(context: Any) -> int:
-    return int(ffi.from_handle(context).bus.now_us() % 2**32)
+    caller: _Caller = ffi.from_handle(context)
+    return (caller.stopped_clock_us or caller.bus.now_us()) % 2**32
 
 
 def _marker(context: Any) -> bool:
     levels: list[bool] = []
-    return _guarded(context, lambda bus: levels.append(bus.marker())) and levels[0]
+    return _guarded(context, lambda caller: levels.append(caller.bus.marker())) and levels[0]
 
 
-for _function in (_spi, _i2c, _wait_us, _now_us, _marker, _set_spi_hz):
+def _set_spi_hz(context: Any, hertz: int) -> None:
+    ffi.from_handle(context).spi_hz = hertz
+
+
+def _start(adc: Any) -> int:
+    faults: list[int] = []
+    _guarded(adc.bus.context, lambda core: faults.append(core.driver.start(adc.used, adc.signal)))
+    return faults[0] if faults else int(lib.CX_END_NO_BUS)
+
+
+def _read(adc: Any, counts: Any, lead_off: Any) -> int:
+    reading: Reading = ffi.from_handle(adc.bus.context).driver.read()
+    counts[0 : len(reading.counts)], lead_off[0] = reading.counts, reading.lead_off
+    return reading.fault
+
+
+def _stop(adc: Any) -> None:
+    _guarded(adc.bus.context, lambda core: core.driver.stop())
+
+
+_BUS_CALLS = (_spi, _i2c, _wait_us, _now_us, _marker, _set_spi_hz)
+for _function in (*_BUS_CALLS, _start, _read, _stop):
     ffi.def_extern(name=f"python{_function.__name__}")(_function)
 
 
-class SampledCore(Core):
-    """The core with cx_sampler in front of it."""
+class Chip(_Caller):
+    """One chip of a bus with its C driver, and no sampler."""
 
-    def __init__(self, name: str, adc: Adc, bus: Bus, flags: int, serial: bytes = b"") -> None:
+    def __init__(self, adc: Adc, bus: Bus, number: int) -> None:
+        self._findings = ffi.new("cx_adc_findings *")
+        fields = {"driver": adc.driver, "bus": self._attach(bus, number), "options": adc.options}
+        self._adc = ffi.new("cx_adc *", fields | {"findings": self._findings})
+
+    def start(self, used: int, signal: int) -> int:
+        self._adc.used, self._adc.signal = used, signal
+        return self._checked(self._adc.driver.start(self._adc))
+
+    def read(self) -> Reading:
+        counts, lead_off = ffi.new("int32_t[]", self._adc.options.inputs), ffi.new("uint32_t *")
+        fault = self._checked(self._adc.driver.read(self._adc, counts, lead_off))
+        return Reading(fault, list(counts), lead_off[0])
+
+    def stop(self) -> None:
+        self._adc.driver.stop(self._adc)
+        self._checked(0)
+
+
+class SampledCore(Core, _Caller):
+    """The core with cx_sampler in front of it. `driver` starts and reads in place of the ADC's."""
+
+    def __init__(
+        self,
+        name: str,
+        adc: Adc,
+        bus: Bus,
+        flags: int,
+        serial: bytes = b"",
+        driver: Driver | None = None,
+    ) -> None:
         super().__init__(name, (), (), flags)
-        self.bus = bus
-        self.escaped: BaseException | None = None
-        self._handle = ffi.new_handle(self)
+        self.driver = driver
+        self._c_driver = ffi.new("cx_adc_driver *", adc.driver[0])
+        if driver:
+            own = self._c_driver
+            own.start, own.read, own.stop = lib.python_start, lib.python_read, lib.python_stop
         self._decimators = ffi.new("cx_decimator[]", lib.CX_ADC_MAX_INPUTS)
-        calls = (
-            lib.python_spi,
-            lib.python_i2c,
-            lib.python_wait_us,
-            lib.python_now_us,
-            lib.python_marker,
-            lib.python_set_spi_hz,
-        )
-        fields = {"driver": adc.driver, "bus": (self._handle, *calls), "options": adc.options}
+        fields = {"driver": self._c_driver, "bus": self._attach(bus), "options": adc.options}
+        self.spi_hz = adc.driver.spi_hz
         self._sampler = ffi.new(
             "cx_sampler *", {"adc": fields, "core": self._core, "decimators": self._decimators}
         )
@@ -165,16 +242,13 @@ class SampledCore(Core):
         return self._checked(lib.cx_sampler_step(self._sampler, now_us))
 
     def ready(self, edge_us: int) -> None:
+        # Our own driver has read the row already, and has judged whether that was in time.
+        self.stopped_clock_us = edge_us if self.driver else None
         lib.cx_sampler_ready(self._sampler, edge_us % 2**32)
+        self.stopped_clock_us = None
         self._checked(0)
 
     def tick(self) -> int:
         """Reads the ADC if that is due. Returns the µs until the next time."""
         due_us = self._checked(lib.cx_sampler_tick(self._sampler))
         return max((due_us - self.bus.now_us() + 2**31) % 2**32 - 2**31, 0)
-
-    def _checked(self, result: int) -> int:
-        if error := self.escaped:
-            self.escaped = None
-            raise error
-        return result

@@ -44,6 +44,9 @@ builder.cdef("""
         uint32_t python_now_us(void *);
         bool python_marker(void *);
         void python_set_spi_hz(void *, uint32_t);
+        cx_end python_start(const cx_adc *);
+        cx_end python_read(const cx_adc *, int32_t *, uint32_t *);
+        void python_stop(const cx_adc *);
     }
 """)
 builder.set_source(

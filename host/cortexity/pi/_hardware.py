@@ -50,7 +50,7 @@ class Hardware:
         self._driver = rig.adc.driver
         self._lines: Any = None
         self._level = False
-        self.set_spi_hz(self._driver.spi_hz)
+        self._ready_pins = [pin for pin in (rig.drdy, rig.drdy2) if pin is not None]
         self.wakers: list[int] = []
         with contextlib.ExitStack() as stack:
             if self._driver.spi_hz:
@@ -96,8 +96,12 @@ class Hardware:
             config[self._rig.marker] = gpiod.LineSettings(
                 direction=Direction.INPUT, bias=Bias.PULL_DOWN
             )
-        if self._driver.own_rate:
-            config[self._rig.drdy] = gpiod.LineSettings(
+        if self._rig.cs2 is not None:
+            config[self._rig.cs2] = gpiod.LineSettings(
+                direction=Direction.OUTPUT, output_value=Value.ACTIVE
+            )
+        for pin in self._ready_pins if self._driver.own_rate else ():
+            config[pin] = gpiod.LineSettings(
                 direction=Direction.INPUT, edge_detection=Edge.FALLING, bias=Bias.PULL_UP
             )
         with _opening(f"GPIO {list(config)}", "is this a Raspberry Pi, and are those pins free?"):
@@ -106,11 +110,15 @@ class Hardware:
         stack.callback(self.set_trigger, False)
         self.wakers = [self._lines.fd] if self._driver.own_rate else []
 
-    def spi(self, chip: int, data: bytes) -> bytes:
-        return bytes(self._spi[chip].xfer2(list(data), self._hertz, _CS_HOLD_US))
-
-    def set_spi_hz(self, hertz: int) -> None:
-        self._hertz = min(hertz, _SPI_HZ)
+    def spi(self, chip: int, data: bytes, hertz: int) -> bytes:
+        select = self._rig.cs2 if chip else None
+        if select is not None:
+            self._lines.set_value(select, self._values[False])
+        try:
+            return bytes(self._spi[chip].xfer2(list(data), min(hertz, _SPI_HZ), _CS_HOLD_US))
+        finally:
+            if select is not None:
+                self._lines.set_value(select, self._values[True])
 
     def i2c_write(self, address: int, data: bytes) -> None:
         self._i2c.i2c_rdwr(self._message.write(address, data))
@@ -126,12 +134,13 @@ class Hardware:
     def now_us(self) -> int:
         return time.monotonic_ns() // 1000
 
-    def edges_us(self) -> list[int]:
-        """When data-ready has fallen since the last call, by the kernel's stamps."""
-        edges: list[int] = []
+    def edges_by_chip(self) -> list[list[int]]:
+        """When each data-ready has fallen since the last call, in µs by the kernel's stamps."""
+        edges: dict[int, list[int]] = {pin: [] for pin in self._ready_pins}
         while self.wakers and self._lines.wait_edge_events(0):
-            edges += [event.timestamp_ns // 1000 for event in self._lines.read_edge_events()]
-        return edges
+            for event in self._lines.read_edge_events():
+                edges[event.line_offset].append(event.timestamp_ns // 1000)
+        return list(edges.values())
 
     def marker(self) -> bool:
         pin = self._rig.marker
