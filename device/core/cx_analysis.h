@@ -1,48 +1,36 @@
-/* Measures one channel's full window, a slice at a time. No slice is more than four passes over the
- * window, or a bounded piece of the Lempel-Ziv parse.
- */
+/* Private: takes one channel's full window through its grid's measures, a slice at a time. */
 #ifndef CX_ANALYSIS_H
 #define CX_ANALYSIS_H
 
-#include <stdbool.h>
-#include <stdint.h>
-
 #include "cx_channel.h"
-#include "cx_extras.h"
-#include "cx_higuchi.h"
-#include "cx_lz.h"
-#include "cx_runs.h"
+#include "cx_measure.h"
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-
-/* NOLINTNEXTLINE(bugprone-tagged-union-member-count): `stage` is the tag, not `path` */
+/* A measure that the stream runs. Its shared memory follows that of the last channel. */
 typedef struct {
-    union { /* of the stage at hand */
-        cx_higuchi_fit fit;
-        int32_t cut;
-        cx_runs_parser runs;
-        cx_lz_parser words;
-    } work;
-    cx_extras *extras; /* or NULL */
-    uint32_t *bits;    /* CX_LZ_WORDS(window) of workspace */
-    cx_path path;
-    uint8_t stage; /* 0 between windows */
-    uint8_t k;
+    const cx_measurer *measurer;
+    uint8_t *memory;
+    uint16_t own_size;
+} cx_task;
+
+typedef struct {
+    cx_window window; /* first, so that cx_window_release finds the rest */
+    cx_channel *channel;
+    const cx_task *tasks;
+    uint32_t measures; /* of the grid */
+    uint16_t held;     /* samples, with which the window ends */
+    uint16_t spent;    /* the oldest of them, which no later window needs */
+    uint8_t task_count;
+    uint8_t task; /* at hand */
 } cx_analysis;
 
-/* Does one slice. Returns true once the channel's flags
- * and values are complete and its window has moved on by a hop.
+/* The first slice: sets the flags and the checksum. Set `channel`, `held` and `spent` beforehand,
+ * and the window's `channel` and `values`, of which there are `value_count`.
  */
-bool cx_analysis_step(cx_analysis *analysis, const cx_config *config, cx_channel *channel,
-                      size_t number);
+void cx_analysis_begin(cx_analysis *analysis, const cx_grid *grid, size_t value_count);
 
-/* One of the stream's measures, of a channel's last window. */
-int32_t cx_analysis_value(const cx_analysis *analysis, const cx_channel *channel, size_t number,
-                          unsigned measure);
+/* One further slice. Returns true once the channel's flags and values are complete, and the spent
+ * samples are gone.
+ */
+bool cx_analysis_step(cx_analysis *analysis);
 
-#ifdef __cplusplus
-}
-#endif
 #endif

@@ -48,6 +48,8 @@ typedef struct {
     uint8_t flags;     /* cx_board_flag */
     bool inputs_alike; /* then inputs[0] describes them all */
     cx_path path;
+    uint16_t start_room; /* bytes by which a START may pass max_payload, as with a model; the two
+                          * together are at most CX_MAX_START, and the backlog is at least this */
 } cx_board;
 
 #ifdef __cplusplus

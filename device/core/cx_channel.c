@@ -1,14 +1,29 @@
 #include "cx_channel.h"
 
-void cx_channel_interrupt(cx_channel *channel, cx_flag cause, uint16_t filled) {
-    channel->troubled[cause] = filled;
+void cx_channel_interrupt(cx_channel *channel, cx_flag cause, uint16_t held) {
+    channel->troubled[cause] = held;
     (void)cx_filter_init(&channel->filter, channel->config.shift);
     channel->previous = 0;
     channel->run = 0;
     channel->age = 0;
 }
 
-void cx_channel_add(cx_channel *channel, const cx_config *config, uint16_t filled, int32_t count) {
+static void set_clip(uint8_t *clips, size_t place) {
+    clips[place / 8] = (uint8_t)(clips[place / 8] | 1U << place % 8);
+}
+
+static bool has_clip(const uint8_t *clips, size_t place) {
+    return clips[place / 8] >> place % 8 & 1;
+}
+
+static void note_clipping(cx_channel *channel, uint16_t held) {
+    channel->troubled[CX_FLAG_CLIPPED] = held;
+    if (channel->clips != NULL && held > 0) {
+        set_clip(channel->clips, held - 1U);
+    }
+}
+
+void cx_channel_add(cx_channel *channel, const cx_config *config, uint16_t held, int32_t count) {
     const cx_channel_config *limits = &channel->config;
     bool clipped = count <= limits->low || count >= limits->high;
     int16_t sample = cx_filter_step(&channel->filter, &config->coefficients, count, &clipped);
@@ -21,40 +36,59 @@ void cx_channel_add(cx_channel *channel, const cx_config *config, uint16_t fille
         channel->run++;
     }
     if (config->flat_run != 0 && channel->run == config->flat_run) {
-        channel->troubled[CX_FLAG_FLAT] = filled;
+        channel->troubled[CX_FLAG_FLAT] = held;
     }
     if (clipped) {
-        channel->troubled[CX_FLAG_CLIPPED] = filled;
+        note_clipping(channel, held);
     }
     if (limits->artefact != 0 && (sample > limits->artefact || sample < -limits->artefact)) {
-        channel->troubled[CX_FLAG_ARTEFACT] = filled;
+        channel->troubled[CX_FLAG_ARTEFACT] = held;
     }
     if (channel->age < config->settle) {
         channel->age++;
-        channel->troubled[CX_FLAG_SETTLING] = filled;
+        channel->troubled[CX_FLAG_SETTLING] = held;
     }
-    if (filled > 0) {
-        channel->window[filled - 1] = sample;
+    if (held > 0) {
+        channel->samples[held - 1] = sample;
     }
 }
 
-uint16_t cx_channel_flags(const cx_channel *channel) {
+uint16_t cx_channel_flags(const cx_channel *channel, size_t first) {
     unsigned flags = 0;
     for (unsigned flag = 0; flag < CX_FLAG_UNDEFINED; flag++) {
-        flags |= (unsigned)(channel->troubled[flag] > 0) << flag;
+        flags |= (unsigned)(channel->troubled[flag] > first) << flag;
     }
     return (uint16_t)flags;
 }
 
-void cx_channel_slide(cx_channel *channel, const cx_config *config) {
-    size_t hop = config->hop;
-    size_t n = config->window;
-    int16_t *window = channel->window;
-    for (size_t i = hop; i < n; i++) {
-        window[i - hop] = window[i];
+size_t cx_channel_clipped(const cx_channel *channel, size_t first, size_t held) {
+    size_t count = 0;
+    for (size_t i = first; i < held; i++) {
+        count += has_clip(channel->clips, i);
+    }
+    return count;
+}
+
+/* Bits are set only up to `reach`, and those that move out must leave zeros behind. */
+static void drop_clips(uint8_t *clips, size_t n, size_t reach) {
+    for (size_t byte = 0; 8 * byte < reach; byte++) {
+        size_t from = byte + n / 8;
+        unsigned low = 8 * from < reach ? clips[from] : 0U;
+        unsigned high = 8 * (from + 1) < reach ? clips[from + 1] : 0U;
+        clips[byte] = (uint8_t)((low | high << 8) >> n % 8);
+    }
+}
+
+void cx_channel_drop(cx_channel *channel, size_t n, size_t held) {
+    int16_t *samples = channel->samples;
+    for (size_t i = n; i < held; i++) {
+        samples[i - n] = samples[i];
+    }
+    if (channel->clips != NULL) {
+        drop_clips(channel->clips, n, channel->troubled[CX_FLAG_CLIPPED]);
     }
     for (unsigned flag = 0; flag < CX_FLAG_UNDEFINED; flag++) {
         size_t reach = channel->troubled[flag];
-        channel->troubled[flag] = (uint16_t)(reach > hop ? reach - hop : 0);
+        channel->troubled[flag] = (uint16_t)(reach > n ? reach - n : 0);
     }
 }

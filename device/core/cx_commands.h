@@ -2,11 +2,11 @@
 #ifndef CX_COMMANDS_H
 #define CX_COMMANDS_H
 
-#include "cx_core.h"
+#include "cx_device.h"
 
 /* Obeys and answers the reader's frame. Returns false, having done nothing, if it must wait for
  * room in the writer or the queue.
  */
-bool cx_obey(cx_core *core, uint32_t now_us);
+bool cx_obey(cx_device *device, uint32_t now_us);
 
 #endif

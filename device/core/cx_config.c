@@ -1,10 +1,13 @@
 #include "cx_config.h"
 
 #include "cx_frame.h"
-#include "cx_higuchi.h"
+#include "cx_measure.h"
+#include "cx_rule.h"
 #include "cx_threshold.h"
 
-#define BIT(n) (UINT32_C(1) << (n))
+#define AT_WINDOW 36
+#define AT_SETTLE 50
+#define GRID_SIZE 12
 
 static cx_verdict verdict(int status, uint32_t limit) {
     return (cx_verdict){status, limit};
@@ -20,29 +23,16 @@ static void read_head(cx_config *config, const uint8_t *at) {
     config->corners.highpass = cx_get(&at, 4);
     config->corners.lowpass = cx_get(&at, 4);
     config->corners.notch = cx_get(&at, 4);
-    config->window = (uint16_t)cx_get(&at, 2);
-    config->hop = cx_get(&at, 4);
-    config->measures = cx_get(&at, 4);
-    config->threshold = *at++;
-    config->ties = *at++;
-    config->kmin = *at++;
-    config->kmax = *at++;
+    at = config->payload + AT_SETTLE;
     config->settle = (uint16_t)cx_get(&at, 2);
     config->flat_run = (uint16_t)cx_get(&at, 2);
     config->block = (uint16_t)cx_get(&at, 2);
-    config->signal = *at++;
-    config->rule.measure = *at++;
-    config->rule.channel = *at++;
-    config->rule.above = *at++;
-    config->rule.on = (int32_t)cx_get(&at, 4);
-    config->rule.off = (int32_t)cx_get(&at, 4);
-    config->rule.hold = (uint16_t)cx_get(&at, 2);
-    config->rule.refractory = (uint16_t)cx_get(&at, 2);
-    config->channels = *at;
+    config->signal = *at;
+    config->channels = config->payload[CX_CONFIG_HEAD - 1];
 }
 
-cx_channel_config cx_config_channel(const uint8_t *payload, size_t channel) {
-    const uint8_t *at = payload + CX_CONFIG_HEAD + channel * CX_CONFIG_ENTRY;
+cx_channel_config cx_config_channel(const cx_config *config, size_t channel) {
+    const uint8_t *at = config->payload + CX_CONFIG_HEAD + channel * CX_CONFIG_ENTRY;
     cx_channel_config entry;
     entry.input = *at++;
     entry.shift = (int8_t)*at++;
@@ -52,105 +42,80 @@ cx_channel_config cx_config_channel(const uint8_t *payload, size_t channel) {
     return entry;
 }
 
-static size_t basic_size(const cx_config *config) {
-    return CX_CONFIG_HEAD + (size_t)config->channels * CX_CONFIG_ENTRY;
+uint32_t cx_config_option(const cx_config *config, size_t field, unsigned bytes) {
+    const uint8_t *at = config->payload + config->options + field;
+    return config->options != 0 ? cx_get(&at, bytes) : 0;
 }
 
-static size_t extras_size(const cx_config *config) {
-    return CX_EXTRAS_HEAD + (size_t)config->channels * CX_EXTRAS_ENTRY;
+size_t cx_config_untagged(const cx_config *config) {
+    return CX_CONFIG_HEAD + CX_OPTIONS_HEAD +
+           (size_t)config->channels * (CX_CONFIG_ENTRY + CX_OPTIONS_ENTRY);
 }
 
-size_t cx_config_size(const cx_config *config) {
-    return basic_size(config) + (config->has_extras ? extras_size(config) : 0);
+static size_t size_of_block(const uint8_t *head) {
+    return head[1] | (size_t)head[2] << 8;
 }
 
-void cx_config_extras(const cx_config *config, const uint8_t *payload, cx_extra_config *extra) {
-    const uint8_t *at = payload + basic_size(config);
-    extra->order = *at++;
-    extra->delay = (uint16_t)cx_get(&at, 2);
-    extra->clip_most = (uint16_t)cx_get(&at, 2);
-    extra->shortest = (uint16_t)cx_get(&at, 2);
-    extra->block = *at++;
-    extra->pull = (int32_t)cx_get(&at, 4);
-    for (size_t term = 0; term < CX_DEPTH_TERMS; term++) {
-        extra->weights[term] = (cx_q16)cx_get(&at, 4);
-    }
-    cx_detector *detector = &extra->detector;
-    detector->strong = (cx_q16)cx_get(&at, 4);
-    detector->weak = (cx_q16)cx_get(&at, 4);
-    detector->learn = (uint16_t)cx_get(&at, 2);
-    detector->memory = (uint16_t)cx_get(&at, 2);
-    detector->strong_for = (uint16_t)cx_get(&at, 2);
-    detector->weak_for = (uint16_t)cx_get(&at, 2);
-    detector->refractory = (uint16_t)cx_get(&at, 2);
-    detector->quorum = *at;
-}
-
-uint16_t cx_config_quiet(const cx_config *config, const uint8_t *payload, size_t channel) {
-    const uint8_t *at = payload + basic_size(config) + CX_EXTRAS_HEAD + channel * CX_EXTRAS_ENTRY;
-    return (uint16_t)cx_get(&at, 2);
-}
-
-static bool has(const cx_config *config, uint32_t measures) {
-    return (config->measures & measures) == measures;
-}
-
-static bool detector_is_sound(const cx_config *config, const cx_detector *detector) {
-    const uint32_t most = UINT32_C(16) << CX_Q16_BITS;
-    return has(config, BIT(CX_MEASURE_PERMUTATION) | BIT(CX_MEASURE_LINE_LENGTH) |
-                           BIT(CX_MEASURE_VARIANCE)) &&
-           (uint32_t)detector->strong <= most && (uint32_t)detector->weak <= most &&
-           detector->memory >= detector->learn && detector->memory > 0 &&
-           detector->strong_for > 0 && detector->weak_for > 0;
-}
-
-static bool extras_are_sound(const cx_config *config, const cx_extra_config *extra) {
-    const int32_t most = CX_DEPTH_MAX_WEIGHT << CX_Q16_BITS;
-    for (size_t term = 0; term < CX_DEPTH_TERMS; term++) {
-        if (extra->weights[term] < -most || extra->weights[term] > most) {
-            return false;
+size_t cx_config_tagged(const cx_config *config, unsigned tag, const uint8_t **block) {
+    for (size_t at = cx_config_untagged(config); at < config->size;) {
+        const uint8_t *head = config->payload + at;
+        if (head[0] == tag) {
+            *block = head + CX_TAG_HEAD;
+            return size_of_block(head);
         }
+        at += CX_TAG_HEAD + size_of_block(head);
     }
-    return extra->pull >= CX_DEPTH_MIN_PULL && extra->pull <= INT32_C(1) << 30 &&
-           extra->block > 0 && extra->block <= extra->shortest / 2 &&
-           (has(config, BIT(CX_MEASURE_SUPPRESSION)) || !has(config, BIT(CX_MEASURE_DEPTH))) &&
-           (extra->detector.quorum > 0 ? detector_is_sound(config, &extra->detector)
-                                       : config->rule.measure != CX_SEIZURE_RULE);
+    return 0;
 }
 
-cx_status cx_config_check_extras(const cx_config *config, const uint8_t *payload) {
-    if (!config->has_extras) {
-        bool needed =
-            config->measures >= BIT(CX_BASIC_MEASURES) || config->rule.measure == CX_SEIZURE_RULE;
-        return needed ? CX_BAD_OPTION : CX_OK;
-    }
-    cx_extra_config extra;
-    cx_config_extras(config, payload, &extra);
-    cx_status status = extras_are_sound(config, &extra) ? CX_OK : CX_BAD_OPTION;
-    if (status == CX_OK && has(config, BIT(CX_MEASURE_PERMUTATION))) {
-        status = cx_permutation_check(config->window, extra.order, extra.delay);
-    }
-    if (status == CX_OK && has(config, BIT(CX_MEASURE_DEPTH))) {
-        status = cx_depth_check(config->window, config->corners.rate);
-    }
-    return status;
+static bool is_known(unsigned tag) {
+    return tag < CX_FIRST_TAG || (tag < CX_TAGS_END && CX_HAS_TAG(tag));
 }
 
-static bool options_are_known(const cx_config *config) {
+/* What follows the last whole block of a known kind is left for a later release to understand. */
+static size_t end_of_blocks(const cx_config *config, size_t size) {
+    size_t end = cx_config_untagged(config);
+    while (CX_BUILT_TAGS != 0 && end + CX_TAG_HEAD <= size && is_known(config->payload[end])) {
+        size_t next = end + CX_TAG_HEAD + size_of_block(config->payload + end);
+        if (next > size) {
+            break;
+        }
+        end = next;
+    }
+    return end;
+}
+
+cx_grid cx_config_grid(const cx_config *config, size_t number) {
+    const uint8_t *at = config->payload + AT_WINDOW;
+    bool further = CX_HAS_TAG(CX_TAG_GRIDS) && number > 0;
+    if (further) {
+        (void)cx_config_tagged(config, CX_TAG_GRIDS, &at);
+        at += (number - 1) * GRID_SIZE;
+    }
+    cx_grid grid;
+    grid.start = config->first_index;
+    grid.window = (uint16_t)cx_get(&at, 2);
+    grid.hop = cx_get(&at, 4);
+    grid.measures = cx_get(&at, 4);
+    if (further) {
+        grid.clip_most = (uint16_t)cx_get(&at, 2);
+    } else {
+        grid.clip_most = (uint16_t)cx_config_option(config, CX_AT_CLIP_MOST, 2);
+        grid.measures |= cx_config_option(config, CX_AT_QUORUM, 1) ? CX_BIT(CX_MEASURE_ALARM) : 0;
+    }
+    return grid;
+}
+
+static bool choices_are_known(const cx_config *config, const cx_board *board) {
+    unsigned last_signal =
+        board->flags & CX_BOARD_SIGNALS ? CX_SIGNAL_IMPEDANCE : CX_SIGNAL_ELECTRODES;
     /* The top bit of the index stays clear, so that sums of indices cannot wrap. */
     return config->source <= CX_SOURCE_HOST &&
            (config->send & (CX_SEND_SAMPLES | CX_SEND_WINDOWS)) != 0 &&
-           config->send < 2 * CX_SEND_COMPRESSED && config->measures < 1U << CX_MEASURES &&
-           config->threshold <= CX_THRESHOLD_MIDPOINT && config->ties <= CX_TIES_LOW &&
+           config->send < 2 * CX_SEND_COMPRESSED && config->signal <= last_signal &&
+           config->payload[CX_AT_THRESHOLD] <= CX_THRESHOLD_MIDPOINT &&
+           config->payload[CX_AT_TIES] <= CX_TIES_LOW &&
            (config->first_index | config->length) >> 63 == 0;
-}
-
-static bool rule_is_sound(const cx_config *config) {
-    const cx_rule *rule = &config->rule;
-    bool measured = rule->measure < CX_MEASURES && has(config, BIT(rule->measure));
-    return (measured || rule->measure == CX_SEIZURE_RULE) && config->send & CX_SEND_WINDOWS &&
-           rule->channel < config->channels &&
-           (rule->above ? rule->off <= rule->on : rule->off >= rule->on);
 }
 
 static bool adc_has_rate(const cx_board *board, uint32_t rate) {
@@ -162,23 +127,43 @@ static bool adc_has_rate(const cx_board *board, uint32_t rate) {
     return board->rates[0] == 0;
 }
 
-static cx_verdict check_windows(const cx_config *config) {
-    if (config->window < CX_MIN_SAMPLES || config->window > CX_MAX_WINDOW) {
-        return verdict(CX_BAD_WINDOW, CX_MAX_WINDOW);
+static cx_verdict check_grid(cx_config *config, size_t number) {
+    cx_grid grid = cx_config_grid(config, number);
+    uint32_t most = number == 0 ? CX_MAX_WINDOW : CX_MAX_SAMPLES;
+    if (grid.window < CX_MIN_SAMPLES || grid.window > most) {
+        return verdict(CX_BAD_WINDOW, most);
     }
-    if (config->hop == 0) {
+    if (grid.hop == 0) {
         return verdict(CX_BAD_HOP, 0);
     }
-    if (config->measures & 1U << CX_MEASURE_HIGUCHI) {
-        return verdict((int)cx_higuchi_check(config->window, config->kmin, config->kmax), 0);
+    bool measured_twice = grid.measures & config->measures & ~CX_BIT(CX_MEASURE_CHECKSUM);
+    if (measured_twice || (grid.measures >= CX_BIT(CX_BASIC_MEASURES) && config->options == 0)) {
+        return verdict(CX_BAD_OPTION, 0);
     }
-    return verdict(CX_OK, 0);
+    config->measures |= grid.measures;
+    config->longest = grid.window > config->longest ? grid.window : config->longest;
+    return verdict((int)cx_measures_check(config, &grid), 0);
 }
 
-static cx_verdict check_channels(const cx_config *config, const cx_board *board,
-                                 const uint8_t *payload) {
+static cx_verdict check_windows(cx_config *config) {
+    const uint8_t *block = NULL;
+    size_t size = CX_HAS_TAG(CX_TAG_GRIDS) ? cx_config_tagged(config, CX_TAG_GRIDS, &block) : 0;
+    if (size % GRID_SIZE != 0 || size / GRID_SIZE >= CX_MAX_GRIDS) {
+        return verdict(CX_BAD_OPTION, 0);
+    }
+    config->grids = (uint8_t)(1 + size / GRID_SIZE);
+    for (size_t number = 0; number < config->grids; number++) {
+        cx_verdict found = check_grid(config, number);
+        if (found.status != CX_OK) {
+            return found;
+        }
+    }
+    return verdict((int)cx_rules_check(config), 0);
+}
+
+static cx_verdict check_channels(const cx_config *config, const cx_board *board) {
     for (size_t channel = 0; channel < config->channels; channel++) {
-        cx_channel_config entry = cx_config_channel(payload, channel);
+        cx_channel_config entry = cx_config_channel(config, channel);
         if (config->source == CX_SOURCE_ADC && entry.input >= board->input_count) {
             return verdict(CX_BAD_INPUT, board->input_count);
         }
@@ -191,7 +176,7 @@ static cx_verdict check_channels(const cx_config *config, const cx_board *board,
         block_size + CX_SAMPLES_HEAD > board->max_payload) {
         return verdict(CX_BAD_BLOCK, 0);
     }
-    return check_windows(config);
+    return verdict(CX_OK, 0);
 }
 
 cx_verdict cx_config_read(cx_config *config, const cx_board *board, const uint8_t *payload,
@@ -199,18 +184,20 @@ cx_verdict cx_config_read(cx_config *config, const cx_board *board, const uint8_
     if (size < CX_CONFIG_HEAD) {
         return verdict(CX_MALFORMED, CX_CONFIG_HEAD);
     }
+    *config = (cx_config){.payload = payload};
     read_head(config, payload);
     if (config->channels == 0 || config->channels > board->max_channels) {
         return verdict(CX_BAD_CHANNELS, board->max_channels);
     }
-    if (size < basic_size(config)) {
-        return verdict(CX_MALFORMED, (uint32_t)basic_size(config));
+    config->size = (uint16_t)(CX_CONFIG_HEAD + config->channels * CX_CONFIG_ENTRY);
+    if (size < config->size) {
+        return verdict(CX_MALFORMED, config->size);
     }
-    config->has_extras = size >= basic_size(config) + extras_size(config);
-    unsigned last_signal =
-        board->flags & CX_BOARD_SIGNALS ? CX_SIGNAL_IMPEDANCE : CX_SIGNAL_ELECTRODES;
-    if (!options_are_known(config) || config->signal > last_signal ||
-        (config->rule.measure != CX_NO_RULE && !rule_is_sound(config))) {
+    if (size >= cx_config_untagged(config)) {
+        config->options = config->size;
+        config->size = (uint16_t)end_of_blocks(config, size);
+    }
+    if (!choices_are_known(config, board)) {
         return verdict(CX_BAD_OPTION, 0);
     }
     cx_status status = cx_filter_design(&config->corners, &config->coefficients);
@@ -220,6 +207,6 @@ cx_verdict cx_config_read(cx_config *config, const cx_board *board, const uint8_
     if (config->source == CX_SOURCE_ADC && !adc_has_rate(board, config->corners.rate)) {
         return verdict(CX_BAD_ADC_RATE, 0);
     }
-    cx_verdict found = check_channels(config, board, payload);
-    return found.status == CX_OK ? verdict((int)cx_config_check_extras(config, payload), 0) : found;
+    cx_verdict found = check_channels(config, board);
+    return found.status == CX_OK ? check_windows(config) : found;
 }

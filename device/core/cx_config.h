@@ -1,47 +1,51 @@
-/* A stream's settings: the payload of CX_COMMAND_START, read and checked. */
+/* Private: a stream's settings, which are the payload of CX_COMMAND_START. */
 #ifndef CX_CONFIG_H
 #define CX_CONFIG_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include "cx_board.h"
-#include "cx_depth.h"
 #include "cx_filter.h"
 #include "cx_protocol.h"
-#include "cx_rule.h"
-#include "cx_seizure.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-#define CX_CONFIG_HEAD 73
-#define CX_CONFIG_ENTRY 12
-#define CX_EXTRAS_HEAD 55
-#define CX_EXTRAS_ENTRY 2
+#define CX_BIT(n) (UINT32_C(1) << (n))
+
+/* A build for a small chip may leave out measures and tagged blocks. HELLO lists the rest. */
+#ifndef CX_BUILT_MEASURES
+#define CX_BUILT_MEASURES (CX_BIT(CX_MEASURES) - 1 + CX_BIT(CX_MEASURE_ALARM))
+#endif
+#ifndef CX_BUILT_TAGS
+#define CX_BUILT_TAGS (CX_BIT(CX_TAGS_END - CX_FIRST_TAG) - 1)
+#endif
+#define CX_HAS_TAG(tag) ((CX_BUILT_TAGS >> ((tag) - CX_FIRST_TAG) & 1) != 0)
 
 typedef struct {
     uint64_t first_index;
     uint64_t length; /* 0 for no end */
     cx_filter_corners corners;
     cx_filter_coefficients coefficients;
-    cx_rule rule;
-    uint32_t hop;
-    uint32_t measures;
-    uint16_t stream, window, settle, flat_run, block;
-    uint8_t source, send, threshold, ties, kmin, kmax, channels, signal;
-    bool has_extras;
+    const uint8_t *payload;
+    uint32_t measures; /* of all grids */
+    uint16_t size;     /* of the payload, as far as it was understood */
+    uint16_t options;  /* where they begin in it, or 0 if there are none */
+    uint16_t longest;  /* window of any grid */
+    uint16_t stream, settle, flat_run, block;
+    uint8_t source, send, channels, signal, grids, rules;
 } cx_config;
 
-/* What follows the channels' entries, if anything does. A quorum of 0 means no detector. */
+/* Windows of one length at one hop, and what is measured on them. */
 typedef struct {
-    cx_q16 weights[CX_DEPTH_TERMS];
-    int32_t pull;
-    cx_detector detector;
-    uint16_t delay, clip_most, shortest;
-    uint8_t order, block;
-} cx_extra_config;
+    uint64_t start; /* of the window that is filling */
+    uint32_t hop, measures;
+    uint16_t window;
+    uint16_t clip_most; /* so many clipped samples do not yet flag a window */
+} cx_grid;
 
 typedef struct {
     int32_t low, high;
@@ -50,28 +54,43 @@ typedef struct {
     int8_t shift;
 } cx_channel_config;
 
+/* Where the fields lie that only measures read: in START's head, and among its options. */
+typedef enum { CX_AT_THRESHOLD = 46, CX_AT_TIES, CX_AT_KMIN, CX_AT_KMAX } cx_head_field;
+typedef enum {
+    CX_AT_ORDER = 0,
+    CX_AT_DELAY = 1,
+    CX_AT_CLIP_MOST = 3,
+    CX_AT_SHORTEST = 5,
+    CX_AT_BLOCK = 7,
+    CX_AT_PULL = 8,
+    CX_AT_WEIGHTS = 12,
+    CX_AT_DETECTOR = 36,
+    CX_AT_QUORUM = 54,
+    CX_AT_QUIET = 55
+} cx_option_field;
+
 /* A reply's status, and with a refusal the device's own limit where there is one, else 0. */
 typedef struct {
     int status;
     uint32_t limit;
 } cx_verdict;
 
-/* Reads and checks all of a payload, its channels' entries included. */
+/* Reads and checks a payload, which must outlive `config`. Measures that are not built pass. */
 cx_verdict cx_config_read(cx_config *config, const cx_board *board, const uint8_t *payload,
                           size_t size);
 
-/* One channel's entry, from a payload that cx_config_read accepted. */
-cx_channel_config cx_config_channel(const uint8_t *payload, size_t channel);
+/* These take what cx_config_read accepted. Grid 0 is that of START's head. */
+cx_channel_config cx_config_channel(const cx_config *config, size_t channel);
+cx_grid cx_config_grid(const cx_config *config, size_t number);
 
-/* The bytes of a payload that `config` takes up. */
-size_t cx_config_size(const cx_config *config);
+/* One of the options, of 1 to 4 bytes. All are 0 in a START that has none. */
+uint32_t cx_config_option(const cx_config *config, size_t field, unsigned bytes);
 
-/* The extras, and a channel's limit for suppression, from a payload that has them. */
-void cx_config_extras(const cx_config *config, const uint8_t *payload, cx_extra_config *extra);
-uint16_t cx_config_quiet(const cx_config *config, const uint8_t *payload, size_t channel);
+/* The bytes of head, entries and options, after which the tagged blocks begin. */
+size_t cx_config_untagged(const cx_config *config);
 
-/* The part of cx_config_read that checks the extras against the measures. */
-cx_status cx_config_check_extras(const cx_config *config, const uint8_t *payload);
+/* Points *block at the block with this tag and returns its size, or returns 0 if there is none. */
+size_t cx_config_tagged(const cx_config *config, unsigned tag, const uint8_t **block);
 
 #ifdef __cplusplus
 }

@@ -2,9 +2,17 @@
 
 #include "cx_commands.h"
 
+static cx_device *device_in(cx_core *core) {
+    return (cx_device *)(void *)core;
+}
+
+static const cx_device *view_of(const cx_core *core) {
+    return (const cx_device *)(const void *)core;
+}
+
 static size_t basic_memory(const cx_board *board, size_t channels, size_t window) {
     return CX_CORE_MEMORY(channels, window, (size_t)board->queue_rows, (size_t)board->max_payload) +
-           board->backlog;
+           board->backlog + 2 * (size_t)board->start_room;
 }
 
 size_t cx_core_memory(const cx_board *board, size_t channels, size_t window) {
@@ -15,10 +23,12 @@ static bool board_is_sound(const cx_board *board) {
     return board->max_channels >= 1 && board->max_channels <= CX_MAX_CHANNELS &&
            board->input_count <= CX_MAX_CHANNELS && board->queue_rows >= CX_MIN_QUEUE_ROWS &&
            board->max_payload >= CX_PAYLOAD_FOR(board->max_channels) &&
-           board->max_payload <= CX_MAX_PAYLOAD;
+           board->max_payload <= CX_MAX_PAYLOAD && board->start_room <= board->backlog &&
+           board->max_payload + board->start_room <= CX_MAX_START;
 }
 
 cx_status cx_core_init(cx_core *core, const cx_board *board, uint64_t *memory, size_t bytes) {
+    cx_device *device = device_in(core);
     if (!board_is_sound(board)) {
         return CX_BAD_OPTION;
     }
@@ -26,74 +36,80 @@ cx_status cx_core_init(cx_core *core, const cx_board *board, uint64_t *memory, s
         return CX_NO_MEMORY;
     }
     uint32_t payload = board->max_payload;
-    *core = (cx_core){.board = board};
-    core->stream_memory = memory;
-    core->stream_memory_size = (uint32_t)bytes - CX_LINK_MEMORY(payload) - board->backlog;
-    core->reader.frame = (uint8_t *)memory + core->stream_memory_size;
-    core->reader.capacity = payload + CX_FRAME_HEAD + CX_FRAME_CRC;
-    cx_reader_reset(&core->reader);
-    core->writer.ring = core->reader.frame + core->reader.capacity;
-    core->writer.size = 3 * CX_WIRE_SIZE(payload) + board->backlog;
-    for (uint32_t i = 0; i < core->writer.size; i++) {
-        core->writer.ring[i] = 0; /* or frames from before a reset could be sent again */
+    *device = (cx_device){.board = board};
+    device->stream_memory = memory;
+    device->stream_memory_size =
+        (uint32_t)bytes - CX_LINK_MEMORY(payload) - board->backlog - board->start_room;
+    device->reader.frame = (uint8_t *)memory + device->stream_memory_size;
+    device->reader.capacity = payload + board->start_room + CX_FRAME_HEAD + CX_FRAME_CRC;
+    cx_reader_reset(&device->reader);
+    device->writer.ring = device->reader.frame + device->reader.capacity;
+    device->writer.size = 3 * CX_WIRE_SIZE(payload) + board->backlog;
+    for (uint32_t i = 0; i < device->writer.size; i++) {
+        device->writer.ring[i] = 0; /* or frames from before a reset could be sent again */
     }
     return CX_OK;
 }
 
 cx_step cx_core_step(cx_core *core, uint64_t now_us) {
-    cx_stream *stream = &core->stream;
-    bool wants_adc = core->has_stream && stream->config.source == CX_SOURCE_ADC && !stream->ending;
-    if (wants_adc ? core->adc_restart : core->adc_on) {
-        core->adc_on = wants_adc;
-        core->adc_restart = false;
+    cx_device *device = device_in(core);
+    cx_stream *stream = &device->stream;
+    bool wants_adc =
+        device->has_stream && stream->config.source == CX_SOURCE_ADC && !stream->ending;
+    if (wants_adc ? device->adc_restart : device->adc_on) {
+        device->adc_on = wants_adc;
+        device->adc_restart = false;
         return wants_adc ? CX_STEP_START_ADC : CX_STEP_STOP_ADC;
     }
     /* Only now has the port had its turn, so no row at an earlier stream's rate gets in. */
-    bool begins_sampling = wants_adc && !core->sampling;
-    core->sampling = wants_adc;
+    bool begins_sampling = wants_adc && !device->sampling;
+    device->sampling = wants_adc;
 
-    if (core->reader.ready && cx_obey(core, (uint32_t)now_us)) {
-        cx_reader_reset(&core->reader);
+    if (device->reader.ready && cx_obey(device, (uint32_t)now_us)) {
+        cx_reader_reset(&device->reader);
         return CX_STEP_WORKED;
     }
-    bool worked = core->has_stream && cx_stream_step(stream, &core->writer, now_us);
+    bool worked = device->has_stream && cx_stream_step(stream, &device->writer, now_us);
     return worked || begins_sampling ? CX_STEP_WORKED : CX_STEP_IDLE;
 }
 
 size_t cx_core_receive(cx_core *core, const uint8_t *bytes, size_t n) {
-    return cx_reader_feed(&core->reader, bytes, n);
+    return cx_reader_feed(&device_in(core)->reader, bytes, n);
 }
 
 size_t cx_core_transmit(cx_core *core, uint8_t *bytes, size_t capacity) {
-    return cx_writer_take(&core->writer, bytes, capacity);
+    return cx_writer_take(&device_in(core)->writer, bytes, capacity);
 }
 
 uint32_t cx_core_rate(const cx_core *core) {
-    return core->stream.config.corners.rate;
+    return view_of(core)->stream.config.corners.rate;
 }
 
 uint8_t cx_core_signal(const cx_core *core) {
-    return core->stream.config.signal;
+    return view_of(core)->stream.config.signal;
 }
 
 uint32_t cx_core_inputs(const cx_core *core) {
+    const cx_device *device = view_of(core);
     uint32_t inputs = 0;
-    for (size_t i = 0; core->adc_on && i < core->stream.config.channels; i++) {
-        inputs |= 1U << (core->stream.channels[i].config.input % CX_MAX_CHANNELS);
+    for (size_t i = 0; device->adc_on && i < device->stream.config.channels; i++) {
+        inputs |= 1U << (device->stream.channels[i].config.input % CX_MAX_CHANNELS);
     }
     return inputs;
 }
 
 bool cx_core_trigger(const cx_core *core) {
-    return core->trigger || (core->stream.rule.high && !core->stream.ending);
+    const cx_device *device = view_of(core);
+    return device->trigger || (device->stream.pin && !device->stream.ending);
 }
 
-static bool takes_rows(const cx_core *core) {
-    return core->sampling && !core->stream.ending;
+static bool takes_rows(const cx_device *device) {
+    return device->sampling && !device->stream.ending;
 }
 
 size_t cx_core_room(const cx_core *core) {
-    return takes_rows(core) ? cx_queue_room(&core->stream.queue) : 0;
+    const cx_device *device = view_of(core);
+    return takes_rows(device) ? cx_queue_room(&device->stream.queue) : 0;
 }
 
 static int32_t within_24_bits(int32_t count) {
@@ -108,7 +124,7 @@ void cx_core_push(cx_core *core, const int32_t *counts, uint32_t lead_off, uint3
         cx_core_skip(core, 1);
         return;
     }
-    cx_stream *stream = &core->stream;
+    cx_stream *stream = &device_in(core)->stream;
     uint32_t channels_off = 0;
     for (size_t i = 0; i < stream->config.channels; i++) {
         channels_off |= (lead_off >> stream->channels[i].config.input & 1) << i;
@@ -121,17 +137,20 @@ void cx_core_push(cx_core *core, const int32_t *counts, uint32_t lead_off, uint3
 }
 
 void cx_core_mark(cx_core *core) {
-    core->stream.queue.marks_next = takes_rows(core);
+    cx_device *device = device_in(core);
+    device->stream.queue.marks_next = takes_rows(device);
 }
 
 void cx_core_skip(cx_core *core, uint32_t rows) {
-    if (takes_rows(core)) {
-        core->stream.queue.next_index = core->stream.queue.next_index + rows;
+    cx_device *device = device_in(core);
+    if (takes_rows(device)) {
+        device->stream.queue.next_index = device->stream.queue.next_index + rows;
     }
 }
 
 void cx_core_finish(cx_core *core, uint8_t reason) {
-    if (core->adc_on && !core->stream.ending && core->stream.config.source == CX_SOURCE_ADC) {
-        core->stream.ending = reason;
+    cx_device *device = device_in(core);
+    if (device->adc_on && !device->stream.ending && device->stream.config.source == CX_SOURCE_ADC) {
+        device->stream.ending = reason;
     }
 }

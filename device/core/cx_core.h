@@ -1,4 +1,4 @@
-/* The firmware core, as a port sees it. It has no I/O, heap, float or global state.
+/* The firmware core: all that a port needs of it. It has no I/O, heap, float or global state.
  *
  *   ADC interrupt      cx_core_push, cx_core_skip, cx_core_finish
  *   UART interrupt     cx_core_transmit
@@ -14,7 +14,14 @@
 #include <stdint.h>
 
 #include "cx_board.h"
-#include "cx_stream.h"
+#include "cx_protocol.h"
+
+/* The kernels that the core runs, which a port may call too. */
+#include "cx_depth.h"
+#include "cx_filter.h"
+#include "cx_runs.h"
+#include "cx_seizure.h"
+#include "cx_suppression.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -24,11 +31,22 @@ extern "C" {
 #define CX_LINK_MEMORY(max_payload)                                                                \
     ((max_payload) + CX_FRAME_HEAD + CX_FRAME_CRC + 3 * CX_WIRE_SIZE(max_payload))
 
+/* Bytes for a stream of Lempel-Ziv and Higuchi, with one rule. */
+#define CX_STREAM_MEMORY(channels, window, queue_rows)                                             \
+    (sizeof(int16_t) * (channels) * (window) + ((window) + 31) / 32 * sizeof(uint32_t) +           \
+     sizeof(uint32_t) * ((queue_rows) + 1) * (3 + (channels)) +                                    \
+     (channels) * (108 + 2 * sizeof(void *)) + 136 + 12 * sizeof(void *))
+
 /* cx_core_memory as a constant for static arrays, for Lempel-Ziv and Higuchi. Add the board's
  * backlog, and CX_EXTRAS_MEMORY for the other measures.
  */
 #define CX_CORE_MEMORY(channels, window, queue_rows, max_payload)                                  \
     (CX_STREAM_MEMORY(channels, window, queue_rows) + CX_LINK_MEMORY(max_payload))
+
+/* Bytes that a stream takes for all other measures at once, with every grid and rule. Add twice
+ * the board's start_room.
+ */
+#define CX_EXTRAS_MEMORY(channels, window) (4096 + (channels) * (320 + ((size_t)(window) + 7) / 8))
 
 typedef enum {
     CX_STEP_IDLE = 0, /* nothing to do until a sample or a byte comes, or bytes have gone out */
@@ -37,18 +55,11 @@ typedef enum {
     CX_STEP_STOP_ADC = 3
 } cx_step;
 
+/* Room for the core's own state, which only the core reads. */
 typedef struct {
-    cx_stream stream; /* all private */
-    cx_reader reader;
-    cx_writer writer;
-    const cx_board *board;
-    void *stream_memory;
-    uint32_t stream_memory_size;
-    uint16_t first_sequence; /* of the stream */
-    bool has_stream;
-    bool trigger;
-    bool adc_on, adc_restart;
-    volatile bool sampling;
+    uint8_t bytes[240];
+    void *pointers[26];
+    uint64_t alignment;
 } cx_core;
 
 /* Bytes of memory with which the core can run every measure on so many channels at such a window.

@@ -14,9 +14,6 @@
 extern "C" {
 #endif
 
-/* The most bytes that a payload can take on the wire. */
-#define CX_WIRE_SIZE(payload) ((payload) + CX_FRAME_HEAD + CX_FRAME_CRC + (payload) / 128 + 4)
-
 /* Encodes into a ring. One interrupt may call cx_writer_take while the main loop writes. */
 typedef struct {
     volatile uint8_t *ring;

@@ -65,7 +65,7 @@ void cx_send_gap(const cx_stream *stream, cx_writer *writer) {
 
 void cx_send_trigger(const cx_stream *stream, cx_writer *writer) {
     if (begin(stream, writer, CX_MESSAGE_TRIGGER, stream->index)) {
-        cx_put(writer, stream->rule.high, 1);
+        cx_put(writer, stream->pin, 1);
         cx_writer_end(writer);
     }
 }
@@ -77,7 +77,7 @@ void cx_send_marker(const cx_stream *stream, cx_writer *writer) {
 }
 
 void cx_send_seizure(const cx_stream *stream, cx_writer *writer) {
-    const cx_alarm *alarm = &stream->analysis.extras->alarm;
+    const cx_alarm *alarm = stream->analysis.window.alarm;
     if (begin(stream, writer, CX_MESSAGE_SEIZURE, stream->index)) {
         cx_put(writer, alarm->ongoing, 1);
         cx_put(writer, alarm->since_onset, 4);
@@ -118,29 +118,70 @@ uint8_t cx_send_checkpoint(const cx_stream *stream, cx_writer *writer, uint8_t f
     return end;
 }
 
-static void put_results(const cx_stream *stream, cx_writer *writer, size_t number) {
-    const cx_channel *channel = &stream->channels[number];
-    cx_put(writer, channel->flags, 2);
-    for (unsigned measure = 0; measure < CX_MEASURES; measure++) {
-        if (stream->config.measures >> measure & 1) {
-            int32_t value = cx_analysis_value(&stream->analysis, channel, number, measure);
-            cx_put(writer, (uint32_t)value, 4);
+void cx_send_state(const cx_stream *stream, cx_writer *writer, const cx_task *task,
+                   uint8_t channel) {
+    if (!begin(stream, writer, CX_MESSAGE_STATE, stream->index)) {
+        return;
+    }
+    uint32_t bit = 0;
+    while (!(task->measurer->bits >> bit & 1)) {
+        bit++;
+    }
+    size_t channels = stream->config.channels;
+    const uint8_t *own = task->memory + (size_t)task->own_size * channel;
+    cx_put(writer, bit, 1);
+    cx_put(writer, channel, 1);
+    task->measurer->save(channel < channels ? own : NULL, task->memory + task->own_size * channels,
+                         writer);
+    cx_writer_end(writer);
+}
+
+void cx_send_rules(const cx_stream *stream, cx_writer *writer) {
+    if (!begin(stream, writer, CX_MESSAGE_STATE, stream->index)) {
+        return;
+    }
+    cx_put(writer, CX_STATE_OF_RULES, 1);
+    cx_put(writer, stream->config.channels, 1);
+    for (size_t i = 0; i < stream->config.rules; i++) {
+        const cx_rule *rule = &stream->rules[i];
+        cx_put(writer, rule->high, 1);
+        cx_put(writer, rule->streak, 2);
+        cx_put(writer, rule->rest, 2);
+        cx_put(writer, rule->lasted, 2);
+    }
+    cx_writer_end(writer);
+}
+
+static void put_results(const cx_stream *stream, cx_writer *writer, size_t channel, uint32_t mask) {
+    cx_put(writer, stream->channels[channel].flags, 2);
+    for (const int32_t *value = stream->values + channel * stream->value_count; mask > 0;
+         value++, mask >>= 1) {
+        if (mask & 1) {
+            cx_put(writer, (uint32_t)*value, 4);
         }
     }
 }
 
+/* Further grids have a type of their own, which a host that does not know them skips. */
 uint8_t cx_send_windows(const cx_stream *stream, cx_writer *writer, uint8_t first) {
+    const cx_grid *grid = stream->due;
+    bool further = CX_HAS_TAG(CX_TAG_GRIDS) && grid != stream->grids;
+    uint32_t mask = grid->measures & ~CX_BIT(CX_MEASURE_ALARM);
     size_t entry = 2;
-    for (uint32_t rest = stream->config.measures; rest > 0; rest &= rest - 1) {
+    for (uint32_t rest = mask; rest > 0; rest &= rest - 1) {
         entry += 4;
     }
-    uint8_t end = end_of_batch(stream, first, WINDOWS_HEAD, entry);
-    if (begin(stream, writer, CX_MESSAGE_WINDOWS, stream->window_start)) {
+    uint8_t end = end_of_batch(stream, first, WINDOWS_HEAD + (size_t)further, entry);
+    if (begin(stream, writer, further ? CX_MESSAGE_GRID_WINDOWS : CX_MESSAGE_WINDOWS,
+              grid->start)) {
+        if (further) {
+            cx_put(writer, (uint32_t)(grid - stream->grids), 1);
+        }
         cx_put(writer, first, 1);
         cx_put(writer, (uint32_t)(end - first), 1);
-        cx_put(writer, stream->config.measures, 4);
+        cx_put(writer, mask, 4);
         for (size_t i = first; i < end; i++) {
-            put_results(stream, writer, i);
+            put_results(stream, writer, i, mask);
         }
         cx_writer_end(writer);
     }

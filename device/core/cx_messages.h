@@ -15,6 +15,11 @@ void cx_send_trigger(const cx_stream *stream, cx_writer *writer);
 void cx_send_marker(const cx_stream *stream, cx_writer *writer);
 void cx_send_seizure(const cx_stream *stream, cx_writer *writer);
 void cx_send_end(const cx_stream *stream, cx_writer *writer);
+void cx_send_rules(const cx_stream *stream, cx_writer *writer);
+
+/* What a measure keeps for a channel, or for all of them if `channel` is their count. */
+void cx_send_state(const cx_stream *stream, cx_writer *writer, const cx_task *task,
+                   uint8_t channel);
 
 /* These send as many channels from `first` on as fit, and return the first one left. */
 uint8_t cx_send_checkpoint(const cx_stream *stream, cx_writer *writer, uint8_t first);

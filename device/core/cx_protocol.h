@@ -12,6 +12,9 @@ extern "C" {
 #define CX_MAX_CHANNELS 32
 #define CX_MAX_WINDOW 4096
 #define CX_MAX_PAYLOAD 1024
+#define CX_MAX_START 1920
+#define CX_MAX_GRIDS 4
+#define CX_MAX_RULES 8
 #define CX_MAX_TEXT 32
 #define CX_MIN_CHECKPOINT_SPACING 512
 #define CX_RICE_PARAMETER_BITS 5
@@ -22,6 +25,21 @@ extern "C" {
 #define CX_COUNT_SIZE 3
 #define CX_INJECT_HEAD 14
 #define CX_SAMPLES_HEAD 24
+#define CX_CONFIG_HEAD 73
+#define CX_CONFIG_ENTRY 12
+#define CX_OPTIONS_HEAD 55
+#define CX_OPTIONS_ENTRY 2
+#define CX_TAG_HEAD 3
+
+/* The most bytes that a payload can take on the wire. */
+#define CX_WIRE_SIZE(payload) ((payload) + CX_FRAME_HEAD + CX_FRAME_CRC + (payload) / 128 + 4)
+
+/* In place of a rule's measure. The first is 1 in Q16 during a seizure alarm, and else 0. */
+#define CX_SEIZURE_RULE 254
+#define CX_NO_RULE 255
+
+/* In place of the measure in CX_MESSAGE_STATE. */
+#define CX_STATE_OF_RULES 255
 
 /* In place of a measure that a window does not have. */
 #define CX_NO_VALUE (-2147483647 - 1)
@@ -46,6 +64,8 @@ typedef enum {
     CX_MESSAGE_TRIGGER = 0x86,
     CX_MESSAGE_MARKER = 0x87,
     CX_MESSAGE_SEIZURE = 0x88,
+    CX_MESSAGE_GRID_WINDOWS = 0x89,
+    CX_MESSAGE_STATE = 0x8A,
 
     CX_RECORD_HEADER = 0xC0, /* this and all above occur only in recordings */
     CX_RECORD_CLOSE = 0xC1,
@@ -96,14 +116,26 @@ typedef enum {
     CX_MEASURE_LZ = 1,
     CX_MEASURE_HIGUCHI = 2,
     CX_MEASURE_CHECKSUM = 3,
-    CX_BASIC_MEASURES = 4, /* the rest need the extras of START */
+    CX_BASIC_MEASURES = 4, /* the rest need the options of START */
     CX_MEASURE_PERMUTATION = 4,
     CX_MEASURE_LINE_LENGTH = 5,
     CX_MEASURE_VARIANCE = 6,
     CX_MEASURE_SUPPRESSION = 7,
     CX_MEASURE_DEPTH = 8,
-    CX_MEASURES = 9
+    CX_MEASURES,
+    CX_MEASURE_ALARM = 31 /* the detector that START's options describe; in no mask on the wire */
 } cx_measure;
+
+/* Of the blocks that end START. A tag below CX_FIRST_TAG is the bit of the measure that reads it.
+ */
+typedef enum {
+    CX_FIRST_TAG = 32,
+    CX_TAG_GRIDS = 32,
+    CX_TAG_RULES = 33,
+    CX_TAG_STATES = 34,
+    CX_TAG_SPOTS = 35,
+    CX_TAGS_END
+} cx_tag;
 
 /* Bit numbers in a window's flags. */
 typedef enum {

@@ -1,5 +1,6 @@
 #include "cx_stream.h"
 
+#include "cx_layout.h"
 #include "cx_messages.h"
 
 #define NEVER UINT64_MAX
@@ -8,65 +9,63 @@ static bool sends(const cx_config *config, unsigned what) {
     return (config->send & what) == what;
 }
 
-static size_t window_size(const cx_config *config) {
-    return sends(config, CX_SEND_WINDOWS) ? config->window : 0;
-}
-
-size_t cx_stream_memory(const cx_config *config, const cx_board *board, const uint8_t *settings) {
-    size_t channels = config->channels;
-    size_t longer_settings = config->has_extras ? CX_EXTRAS_HEAD + channels * CX_EXTRAS_ENTRY : 0;
-    return CX_STREAM_MEMORY(channels, window_size(config), (size_t)board->queue_rows) +
-           longer_settings + cx_extras_memory(config, settings);
-}
-
-/* From the widest alignment down, so that nothing needs padding. */
-static void lay_out(cx_stream *stream, const uint8_t *settings, uint64_t *memory) {
-    size_t channels = stream->config.channels;
-    size_t window = window_size(&stream->config);
-    stream->analysis.extras = cx_extras_begin(&stream->config, settings, memory);
-    stream->channels = (cx_channel *)(memory + cx_extras_memory(&stream->config, settings) / 8);
-    uint32_t *words = (uint32_t *)(stream->channels + channels);
-    stream->queue.words = words;
-    stream->analysis.bits = words + (size_t)stream->queue.slots * stream->queue.row_words;
-    int16_t *windows = (int16_t *)(stream->analysis.bits + CX_LZ_WORDS(window));
-    stream->settings = (uint8_t *)(windows + channels * window);
-
-    for (size_t i = 0; i < CX_LZ_WORDS(window); i++) {
-        stream->analysis.bits[i] = 0;
-    }
-    for (size_t i = 0; i < cx_config_size(&stream->config); i++) {
-        stream->settings[i] = settings[i];
-    }
-    for (size_t i = 0; i < channels; i++) {
-        stream->channels[i] = (cx_channel){.window = windows + i * window};
-        stream->channels[i].config = cx_config_channel(settings, i);
-        cx_channel_interrupt(&stream->channels[i], CX_FLAG_GAP, 0);
-    }
-}
-
-void cx_stream_begin(cx_stream *stream, const cx_config *config, const cx_board *board,
-                     const uint8_t *settings, void *memory) {
-    uint64_t first = config->first_index;
-    *stream = (cx_stream){.index = first, .window_start = first, .next_checkpoint = first};
-    if (!sends(config, CX_SEND_SAMPLES | CX_SEND_WINDOWS)) {
-        stream->next_checkpoint = NEVER;
-    }
-    stream->config = *config;
-    stream->max_payload = board->max_payload;
-    stream->analysis.path = board->path;
-    stream->queue.row_words = CX_ROW_COUNTS + (uint32_t)config->channels;
-    stream->queue.slots = board->queue_rows + 1U;
-    stream->queue.next_index = (uint32_t)first;
-    lay_out(stream, settings, memory);
-}
-
 static uint64_t least(uint64_t a, uint64_t b) {
     return a < b ? a : b;
 }
 
-static uint64_t window_end(const cx_stream *stream) {
-    const cx_config *config = &stream->config;
-    return sends(config, CX_SEND_WINDOWS) ? stream->window_start + config->window : NEVER;
+static size_t grid_count(const cx_stream *stream) {
+    return CX_HAS_TAG(CX_TAG_GRIDS) ? stream->config.grids : 1;
+}
+
+/* Finds the window that ends next, and the oldest sample that any still needs. */
+static void look_ahead(cx_stream *stream) {
+    stream->window_end = stream->held_from = NEVER;
+    for (size_t i = 0; i < grid_count(stream) && sends(&stream->config, CX_SEND_WINDOWS); i++) {
+        cx_grid *grid = &stream->grids[i];
+        stream->held_from = least(stream->held_from, grid->start);
+        if (grid->start + grid->window < stream->window_end) {
+            stream->window_end = grid->start + grid->window;
+            stream->due = grid;
+        }
+    }
+}
+
+/* The numbers in a block, or 0 where START has none. */
+static uint32_t tagged_number(const cx_stream *stream, cx_tag tag, size_t number) {
+    const uint8_t *at = NULL;
+    if (cx_config_tagged(&stream->config, tag, &at) < 4 * (number + 1)) {
+        return 0;
+    }
+    at += 4 * number;
+    return cx_get(&at, 4);
+}
+
+/* With spot checks, each checkpoint begins a span of samples that are sent with the windows. */
+static uint32_t spot_period(const cx_stream *stream) {
+    return CX_HAS_TAG(CX_TAG_SPOTS) ? tagged_number(stream, CX_TAG_SPOTS, 0) : 0;
+}
+
+void cx_stream_begin(cx_stream *stream, const cx_config *config, const cx_board *board,
+                     void *memory) {
+    for (size_t i = cx_lay_out(NULL, config, board, NULL); i > 0; i--) {
+        ((uint8_t *)memory)[i - 1] = 0;
+    }
+    uint64_t first = config->first_index;
+    *stream = (cx_stream){.index = first, .next_checkpoint = first};
+    (void)cx_lay_out(stream, config, board, memory);
+    if (!sends(config, CX_SEND_SAMPLES | CX_SEND_WINDOWS) && spot_period(stream) == 0) {
+        stream->next_checkpoint = NEVER;
+    }
+    stream->samples_until = sends(config, CX_SEND_SAMPLES) ? NEVER : 0;
+    stream->states_due = CX_HAS_TAG(CX_TAG_STATES) && tagged_number(stream, CX_TAG_STATES, 0) > 0;
+    stream->max_payload = board->max_payload;
+    stream->analysis.window.config = &stream->config;
+    stream->analysis.window.path = board->path;
+    stream->queue.next_index = (uint32_t)first;
+    for (size_t i = 0; i < config->channels; i++) {
+        cx_channel_interrupt(&stream->channels[i], CX_FLAG_GAP, 0);
+    }
+    look_ahead(stream);
 }
 
 static uint64_t stream_end(const cx_config *config) {
@@ -75,7 +74,10 @@ static uint64_t stream_end(const cx_config *config) {
 
 /* Samples until something other than a sample is due. */
 static uint64_t clear_run(const cx_stream *stream) {
-    uint64_t due = least(window_end(stream), stream->next_checkpoint);
+    uint64_t due = least(stream->window_end, stream->next_checkpoint);
+    if (CX_HAS_TAG(CX_TAG_SPOTS) && stream->index < stream->samples_until) {
+        due = least(due, stream->samples_until);
+    }
     return least(due, stream_end(&stream->config)) - stream->index;
 }
 
@@ -92,22 +94,69 @@ static bool must_wait(cx_stream *stream, const cx_writer *writer) {
     return stream->config.source == CX_SOURCE_HOST || stream->ending || !stream->overrun;
 }
 
-static void analyse(cx_stream *stream) {
-    const cx_rule *rule = &stream->config.rule;
-    cx_channel *channel = &stream->channels[stream->analysed];
-    cx_extras *extras = stream->analysis.extras;
-    if (!cx_analysis_step(&stream->analysis, &stream->config, channel, stream->analysed)) {
-        return;
+/* How many samples the channels hold once those before `index` are in. */
+static uint16_t held(const cx_stream *stream, uint64_t index) {
+    return (uint16_t)(index - least(index, stream->held_from));
+}
+
+static void begin_analysis(cx_stream *stream) {
+    uint64_t needed_from = stream->index;
+    for (size_t i = 0; i < grid_count(stream); i++) {
+        const cx_grid *grid = &stream->grids[i];
+        needed_from = least(needed_from, grid->start + (grid == stream->due ? grid->hop : 0));
     }
-    if (stream->analysed++ == rule->channel && rule->measure < CX_MEASURES) {
-        int32_t value = cx_analysis_value(&stream->analysis, channel, rule->channel, rule->measure);
-        cx_rule_judge(&stream->rule, rule, value, channel->flags != 0);
-    }
-    if (extras && stream->analysed == stream->config.channels) {
-        bool trusted = cx_extras_decide(extras);
-        if (rule->measure == CX_SEIZURE_RULE) {
-            cx_rule_judge(&stream->rule, rule, extras->alarm.ongoing << CX_Q16_BITS, !trusted);
+    cx_analysis *analysis = &stream->analysis;
+    analysis->channel = &stream->channels[stream->analysed];
+    analysis->held = held(stream, stream->index);
+    analysis->spent = held(stream, needed_from);
+    analysis->window.channel = stream->analysed;
+    analysis->window.values = stream->values + (size_t)stream->analysed * stream->value_count;
+    cx_analysis_begin(analysis, stream->due, stream->value_count);
+}
+
+/* Whether a window that ends at this index has yet to be measured for the rule. */
+static bool awaits_judging(const cx_stream *stream, const cx_rule *rule) {
+    bool on_alarm = rule->measure == CX_SEIZURE_RULE;
+    size_t last_channel = on_alarm ? stream->config.channels - 1U : rule->channel;
+    for (size_t i = 0; i < grid_count(stream); i++) {
+        const cx_grid *grid = &stream->grids[i];
+        if (grid->measures & (on_alarm ? CX_DETECTORS : CX_BIT(rule->measure))) {
+            return grid == stream->due ? stream->analysed <= last_channel
+                                       : grid->start + grid->window == stream->index;
         }
+    }
+    return false;
+}
+
+/* The pin rises at once. It falls only when no rule can raise it again at this index. */
+static void judge_rules(cx_stream *stream) {
+    cx_window *window = &stream->analysis.window;
+    bool any_high = false;
+    bool any_waiting = false;
+    for (size_t i = 0; i < stream->config.rules; i++) {
+        cx_rule *rule = &stream->rules[i];
+        if (rule->measure == CX_SEIZURE_RULE) {
+            if (window->alarm_judged) {
+                cx_rule_judge(rule, window->alarm->ongoing << CX_Q16_BITS, !window->alarm_trusted);
+            }
+        } else if (rule->channel == window->channel && stream->due->measures >> rule->measure & 1) {
+            cx_rule_judge(rule, window->values[rule->measure], window->flags != 0);
+        }
+        any_high = any_high || rule->high;
+        any_waiting = any_waiting || (CX_HAS_TAG(CX_TAG_RULES) && awaits_judging(stream, rule));
+    }
+    window->alarm_judged = false;
+    stream->pin = any_high || (stream->pin && any_waiting);
+}
+
+static void analyse(cx_stream *stream) {
+    if (!stream->analysing) {
+        begin_analysis(stream);
+        stream->analysing = true;
+    } else if (cx_analysis_step(&stream->analysis)) {
+        stream->analysing = false;
+        stream->analysed++;
+        judge_rules(stream);
     }
 }
 
@@ -115,19 +164,50 @@ static void report_window(cx_stream *stream, cx_writer *writer) {
     stream->reported = cx_send_windows(stream, writer, stream->reported);
     if (stream->reported == stream->config.channels) {
         stream->analysed = stream->reported = 0;
-        stream->window_start += stream->config.hop;
+        if (CX_HAS_TAG(CX_TAG_STATES) && stream->due == stream->grids) {
+            stream->states_due =
+                ++stream->windows_unsaved == tagged_number(stream, CX_TAG_STATES, 0);
+        }
+        stream->due->start += stream->due->hop;
+        look_ahead(stream);
+    }
+}
+
+/* A frame for each channel of each measure that saves, one for what they share, and the rules. */
+static void report_state(cx_stream *stream, cx_writer *writer) {
+    if (stream->saved_tasks == stream->analysis.task_count) {
+        if (stream->config.rules > 0) {
+            cx_send_rules(stream, writer);
+        }
+        stream->windows_unsaved = stream->saved_tasks = 0;
+        stream->states_due = false;
+        return;
+    }
+    const cx_task *task = &stream->analysis.tasks[stream->saved_tasks];
+    if (task->measurer->save != NULL) {
+        cx_send_state(stream, writer, task, stream->reported);
+    }
+    if (task->measurer->save == NULL || stream->reported++ == stream->config.channels) {
+        stream->reported = 0;
+        stream->saved_tasks++;
     }
 }
 
 /* Checkpoints fall on windows' starts, so the first one that a host sees is of use at once. */
 static void report_checkpoint(cx_stream *stream, cx_writer *writer) {
     stream->reported = cx_send_checkpoint(stream, writer, stream->reported);
-    if (stream->reported == stream->config.channels) {
-        stream->reported = 0;
-        do {
-            stream->next_checkpoint += stream->config.hop;
-        } while (stream->next_checkpoint - stream->index < CX_MIN_CHECKPOINT_SPACING);
+    if (stream->reported < stream->config.channels) {
+        return;
     }
+    stream->reported = 0;
+    if (spot_period(stream) > 0 && !sends(&stream->config, CX_SEND_SAMPLES)) {
+        stream->next_checkpoint += spot_period(stream);
+        stream->samples_until = stream->index + tagged_number(stream, CX_TAG_SPOTS, 1);
+        return;
+    }
+    do {
+        stream->next_checkpoint += stream->grids[0].hop;
+    } while (stream->next_checkpoint - stream->index < CX_MIN_CHECKPOINT_SPACING);
 }
 
 static void begin_gap(cx_stream *stream, cx_writer *writer, uint32_t missing) {
@@ -135,32 +215,22 @@ static void begin_gap(cx_stream *stream, cx_writer *writer, uint32_t missing) {
     cx_send_gap(stream, writer);
 }
 
-/* How many samples the window has once those before `index` are in. */
-static uint16_t filled(const cx_stream *stream, uint64_t index) {
-    return (uint16_t)(index - least(index, stream->window_start));
-}
-
 static void cross_gap(cx_stream *stream) {
     stream->index += least(stream->gap_end - stream->index, clear_run(stream));
     for (size_t i = 0; i < stream->config.channels; i++) {
-        cx_channel_interrupt(&stream->channels[i], CX_FLAG_GAP, filled(stream, stream->index));
+        cx_channel_interrupt(&stream->channels[i], CX_FLAG_GAP, held(stream, stream->index));
     }
 }
 
 static void filter_row(cx_stream *stream, const volatile uint32_t *row, uint64_t index) {
-    uint16_t place = filled(stream, index + 1);
+    uint16_t place = held(stream, index + 1);
     uint32_t lead_off = row[CX_ROW_LEAD_OFF];
-    cx_extras *extras = stream->analysis.extras;
     for (size_t i = 0; i < stream->config.channels; i++) {
         cx_channel *channel = &stream->channels[i];
         if (lead_off >> i & 1) {
             cx_channel_interrupt(channel, CX_FLAG_LEAD_OFF, place);
         } else {
             cx_channel_add(channel, &stream->config, place, (int32_t)row[CX_ROW_COUNTS + i]);
-            if (extras && place > 0) {
-                bool clipped = channel->troubled[CX_FLAG_CLIPPED] == place;
-                cx_extras_note(&extras->channels[i], stream->config.window, clipped);
-            }
         }
     }
 }
@@ -192,7 +262,7 @@ static bool take_block(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
         return false;
     }
     uint32_t rows = alike_rows(&stream->queue, (uint32_t)least(waiting, wanted));
-    if (sends(config, CX_SEND_SAMPLES)) {
+    if (stream->index < stream->samples_until) {
         cx_send_samples(stream, writer, rows, now_us);
     }
     for (uint32_t i = 0; i < rows && sends(config, CX_SEND_WINDOWS); i++) {
@@ -233,8 +303,7 @@ static bool take_from_queue(cx_stream *stream, cx_writer *writer, uint64_t now_u
 
 bool cx_stream_step(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
     const cx_config *config = &stream->config;
-    cx_extras *extras = stream->analysis.extras;
-    bool window_is_full = stream->index == window_end(stream);
+    bool window_is_full = stream->index == stream->window_end;
     if (stream->ended) {
         return false;
     }
@@ -245,14 +314,16 @@ bool cx_stream_step(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
     if (must_wait(stream, writer)) {
         return false;
     }
-    if (stream->rule.high != stream->reported_level) {
-        stream->reported_level = stream->rule.high;
+    if (stream->pin != stream->reported_pin) {
+        stream->reported_pin = stream->pin;
         cx_send_trigger(stream, writer);
     } else if (window_is_full) {
         report_window(stream, writer);
-    } else if (extras && extras->news) {
-        extras->news = false;
+    } else if (stream->analysis.window.alarm_changed) {
+        stream->analysis.window.alarm_changed = false;
         cx_send_seizure(stream, writer);
+    } else if (CX_HAS_TAG(CX_TAG_STATES) && stream->states_due) {
+        report_state(stream, writer);
     } else if (stream->index == stream_end(config)) {
         end(stream, writer, CX_END_COMPLETE);
     } else if (stream->index == stream->next_checkpoint) {

@@ -1,5 +1,6 @@
 from . import reference as reference
 from .analysis._analyze import analyze as analyze
+from .analysis._export import export as export
 from .analysis._table import Table as Table
 from .base._channels import Channel as Channel
 from .base._events import (
@@ -11,7 +12,6 @@ from .base._events import (
     Trigger as Trigger,
     Window as Window,
 )
-from .files._export import export as export
 from .files._read import read as read
 from .files._recording import Annotation as Annotation, Recording as Recording
 from .files.cxr._journal import record as record

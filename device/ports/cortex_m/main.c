@@ -46,12 +46,11 @@ static bool spi(void *unused, unsigned chip, uint8_t *bytes, size_t n) {
 
 static cx_core core;
 static cx_decimator decimators[BUILD_CHANNELS];
-/* The spare words let an nRF51 trade its two channels for one at the longest window. */
 static uint64_t
     memory[(CX_CORE_MEMORY(BUILD_CHANNELS, BUILD_WINDOW, BUILD_QUEUE_ROWS, BUILD_PAYLOAD) +
             BUILD_EXTRAS * CX_EXTRAS_MEMORY(BUILD_CHANNELS, BUILD_WINDOW) + BUILD_BACKLOG) /
                8 +
-           4];
+           1];
 static cx_board board = {.name = BUILD_NAME,
                          .receive_window = INBOX_SIZE - 1,
                          .backlog = BUILD_BACKLOG,

@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from cortexity.analysis._registry import ALL, MEASURES, Column, find, options_of
+from cortexity.analysis._registry import ALL, MEASURES, Column, find
 from cortexity.analysis._windows import Framing
 from cortexity.base._lengths import samples_in
+from cortexity.measures import _descriptors
+from cortexity.measures._descriptor import options_of
 from cortexity.reference._arguments import check_whole
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
-from cortexity.settings._papers import PAPERS, WHOLE_RECORDING, Options, Paper
+from cortexity.settings._papers import PAPERS, Options, Paper
 from cortexity.settings._settings import (
     DEFAULT_PRESET,
-    DEPTH_CLIP_TOLERANCE,
     preset as device_preset,
 )
 
@@ -96,12 +97,9 @@ def _changed(owner: str, options: dict[str, Any], changes: Mapping[str, Any]) ->
     if unknown := [name for name in changes if name not in options]:
         known = f"choose from: {', '.join(options)}" if options else "it has none"
         raise ValueError(f"{owner} has no option {unknown[0]!r}; {known}")
-    # On a command line "none" is None, unless the option takes only words.
-    words = [
-        n for n, value in options.items() if isinstance(value, str) and value != WHOLE_RECORDING
-    ]
+    # On a command line "none" is None, unless the option takes words.
     nones = [name for name, value in changes.items() if isinstance(value, str) and value == "none"]
-    changes = dict(changes) | {name: None for name in nones if name not in words}
+    changes = dict(changes) | {name: None for name in nones if not isinstance(options[name], str)}
     return {
         name: plain(f"{owner}.{name}", value) for name, value in (options | dict(changes)).items()
     }
@@ -149,15 +147,13 @@ def make_recipe(
     chosen: dict[str, Any] = {
         name: getattr(settings, name, None) for name in ("window", "hop", *_FRAMING)
     } | lengths
-    chosen["clip_tolerance"] = DEPTH_CLIP_TOLERANCE if "depth" in names else 0.0
+    chosen["clip_tolerance"] = _descriptors.clip_tolerance_of(names)
     if unknown := [name for name in framing if name not in chosen]:
         raise TypeError(f"there is no option {unknown[0]!r}")
     chosen |= {name: plain(name, value) for name, value in framing.items() if value is not None}
 
-    of_paper: Options = paper.options | {
-        "lz": {"threshold": settings.threshold, "ties": settings.ties},
-        "higuchi": {"kmin": settings.kmin, "kmax": settings.kmax},
-    }
+    of_paper: Options = {name: settings._options_of(name) for name in _descriptors.MEASURES}
+    of_paper |= paper.options
     defaults = {name: ALL[name].options | of_paper.get(name, {}) for name in names}
     if paper.clean if clean is None else clean:
         defaults["clean"] = _STEPS["clean"]

@@ -1,4 +1,4 @@
-"""The measures that can be run over files. A new one is a function and an entry here."""
+"""The measures that can be run over files: those of a device, and an entry here for each other."""
 
 import difflib
 import inspect
@@ -9,18 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cortexity.analysis._depth import depth_of, suppression_of
+import cortexity
+from cortexity.measures import _descriptor, _descriptors
 from cortexity.measures._correlation import correlation_dimension, kolmogorov_entropy
+from cortexity.measures._descriptor import SUPPLIED, options_of
 from cortexity.measures._dfa import dfa
 from cortexity.measures._embedding import embedding_delay, embedding_dimension
-from cortexity.measures._entropy import permutation_entropy, sample_entropy
-from cortexity.measures._higuchi import higuchi
-from cortexity.measures._lempel_ziv import lempel_ziv
+from cortexity.measures._entropy import sample_entropy
 from cortexity.measures._lyapunov import lyapunov
 from cortexity.measures._lz78 import lz78
 from cortexity.measures._nonlinearity import nonlinearity_test
 from cortexity.measures._sdle import sdle_large, sdle_small
-from cortexity.reference._amplitude import line_length
 from cortexity.reference._arguments import Floats
 from cortexity.reference._moments import Moments, moments
 from cortexity.reference._spectra import (
@@ -31,7 +30,6 @@ from cortexity.reference._spectra import (
 )
 from cortexity.reference._zipping import relative_zipping, zipping
 
-SUPPLIED = ("rate", "hop", "microvolts", "seed")  # by the analysis, to a function that names them
 SURROGATE, TRIMMED = "_surrogate", "_trimmed"
 
 
@@ -39,15 +37,6 @@ class Column(NamedTuple):
     name: str
     title: str
     unit: str = ""  # "{unit}" stands for the channel's
-
-
-def options_of(function: Callable[..., Any]) -> dict[str, Any]:
-    """The keyword-only parameters that are the user's to set, with their defaults."""
-    return {
-        name: parameter.default
-        for name, parameter in inspect.signature(function).parameters.items()
-        if parameter.kind is parameter.KEYWORD_ONLY and name not in (*SUPPLIED, "workers")
-    }
 
 
 @dataclass(frozen=True)
@@ -99,16 +88,18 @@ def _banded(function: Callable[..., Any], prefix: str, title: str, unit: str = "
     return Measure(function.__name__, function, columns, "a band has no frequency of the window")
 
 
-def _variance(windows: Floats) -> float | Floats:
-    return moments(windows).variance
+def _of_a_device(measure: _descriptor.Measure) -> Measure:
+    shown = [value for value in measure.values if value.title]
+    columns = [Column(value.name, value.title, value.unit("{unit}")) for value in shown]
+    return Measure(
+        measure.name, measure.function, columns, measure.undefined, remembers=measure.remembers
+    )
 
 
 _MOMENT_UNITS = {"mean": "{unit}", "variance": "{unit}²"}
 _ENTRIES = [
-    _single("lz", lempel_ziv, "LZ", undefined="never"),
-    _single("higuchi", higuchi, "Higuchi", undefined="the window repeats exactly at some k"),
+    *map(_of_a_device, _descriptors.MEASURES.values()),
     _single("lz78", lz78, "LZ78", undefined="never"),
-    _single("permutation_entropy", permutation_entropy, "Permutation entropy", undefined="never"),
     _single(
         "sample_entropy",
         sample_entropy,
@@ -168,22 +159,6 @@ _ENTRIES = [
         undefined="the window is constant",
         cost_us=30_000,
     ),
-    _single("line_length", line_length, "Line length", "{unit}", undefined="never"),
-    _single("variance", _variance, "Variance", "{unit}²", undefined="never"),
-    _single(
-        "suppression",
-        suppression_of,
-        "Suppression ratio",
-        undefined="a second is too still to be EEG: blanking, or a loose lead",
-        remembers=True,
-    ),
-    _single(
-        "depth",
-        depth_of,
-        "Depth index",
-        undefined="the window is flagged, or too still to be EEG",
-        remembers=True,
-    ),
 ]
 MEASURES = {measure.name: measure for measure in _ENTRIES}
 
@@ -214,11 +189,8 @@ _SURROGATES = [
     for name, title, unit in measure.columns
 ]
 ALL = MEASURES | {measure.name: measure for measure in _SURROGATES}
-_PUBLIC = ("cortexity.measures", "cortexity.reference")
 _NAMES = {
-    **{
-        m.function.__name__: [m.name] for m in _ENTRIES if m.function.__module__.startswith(_PUBLIC)
-    },
+    **{m.function.__name__: [m.name] for m in _ENTRIES if m.function.__name__ in dir(cortexity)},
     **{name: [name] for name in ALL},
     "sdle": ["sdle_small", "sdle_large"],
 }

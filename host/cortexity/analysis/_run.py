@@ -17,7 +17,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cortexity._version import VERSION
-from cortexity.analysis import _depth
 from cortexity.analysis._gaps import shortened, window_numbers
 from cortexity.analysis._inputs import Input, Reading
 from cortexity.analysis._measuring import (
@@ -30,15 +29,16 @@ from cortexity.analysis._measuring import (
 from cortexity.analysis._recipe import Recipe, plain
 from cortexity.analysis._store import Store
 from cortexity.analysis._table_files import Columns
-from cortexity.analysis._windows import Batch, Framing, batches, filtered_blocks
+from cortexity.analysis._windows import Batch, Framing, batches
 from cortexity.analysis._workers import Workers, WorkersError
 from cortexity.base._channels import choose
 from cortexity.base._telling import progress
 from cortexity.files._recording import MICROVOLT
 from cortexity.files._source import Source
+from cortexity.measures import _descriptors
+from cortexity.measures._descriptor import Request
 from cortexity.reference._arguments import Floats
 from cortexity.reference._trends import moving_average
-from cortexity.settings._papers import WHOLE_RECORDING
 from cortexity.settings._settings import clip_notice, preset
 
 _PIECE_ROWS = 4096
@@ -108,8 +108,12 @@ def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int
     if framing.clip_tolerance:
         yield clip_notice(framing.clip_tolerance)
     microvolts = [source.units[row] == MICROVOLT for row in rows]
-    yield from _depth.notices(
-        recipe.measures, recipe.measures, source.rate, framing.window, microvolts, framing.notch
+    signal = source.rate, framing.window, framing.hop, framing.highpass, framing.notch
+    yield from dict.fromkeys(
+        notice
+        for name, options in recipe.measures.items()
+        if name in _descriptors.MEASURES
+        for notice in _descriptors.MEASURES[name].check(Request(options, *signal, all(microvolts)))
     )
     if recipe.reject is not None and not (all(microvolts) or recipe.reject_any_unit):
         yield (
@@ -122,15 +126,6 @@ def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int
             yield f"{name} sees only up to {source.rate / 2:g} Hz, half the rate"
     if source.synthetic:
         yield "the signal is synthetic"
-
-
-def _spans(source: Source, framing: Framing, rows: list[int]) -> list[float | None]:
-    """Each channel's range after filtering, which takes a pass of its own. None if it has none."""
-    low, high = np.full((2, len(rows)), np.nan)
-    for samples, _ in filtered_blocks(source, framing, rows):
-        low = np.fmin(low, np.fmin.reduce(samples, axis=1, initial=np.nan))
-        high = np.fmax(high, np.fmax.reduce(samples, axis=1, initial=np.nan))
-    return [span if 0 < span < np.inf else None for span in (high - low).tolist()]
 
 
 class Run:
@@ -214,13 +209,7 @@ class Run:
         file.about = {"file": file.input.name, "sha256": digest} | self._about(
             source, framing, rows
         )
-        spans: list[float | None] = [None] * len(rows)
-        if any(own.get("span") == WHOLE_RECORDING for own in self._recipe.measures.values()):
-            spans = file.about["spans"] = _spans(shortened(source, framing, []), framing, rows)
-        signals = [
-            Signal(source.rate, framing.hop, source.units[row] == MICROVOLT, span)
-            for row, span in zip(rows, spans, strict=True)
-        ]
+        signals = [Signal(source.rate, framing.hop, source.units[row] == MICROVOLT) for row in rows]
         memory, size = Memory(self._recipe, signals), windows_a_task(self._recipe, framing.window)
         first, leaps = 0, file.about["leaps"]
         for batch in batches(shortened(source, framing, leaps), framing, rows):

@@ -10,10 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from cortexity.base._checks import check_range
-from cortexity.base._events import Flag
 from cortexity.files._recording import MICROVOLT
 from cortexity.files._source import Source
 from cortexity.link._plan import FLAT_S, corner_notice, settling_s
+from cortexity.measures._flags import Troubles, window_flags
 from cortexity.native import ffi, lib
 from cortexity.reference._arguments import MIN_SAMPLES, Floats
 from cortexity.reference._filters import NOTCH_WIDTH_HZ, design
@@ -69,23 +69,20 @@ class Batch(NamedTuple):
     clipped: NDArray[np.bool_]  # channels × windows: whether any sample is, even if tolerated
 
 
-def _filter_for(source: Source, row: int, framing: Framing) -> object:
+def _filter_for(source: Source, row: int, framing: Framing) -> tuple[object, Troubles]:
     corners, _ = framing.corners(source.rate)
     pull, *terms = design(source.rate, **corners)
     low, high = source.limits[row] or (-math.inf, math.inf)
     slack = (source.steps[row] or 0.0) / 2  # a rail's value may have been rounded
     settle_s = settling_s(corners["highpass"], corners["lowpass"] + corners["notch"] > 0)
-    settings = {
-        "pull": pull,
-        "lowpass": terms[:5],
-        "notch": terms[5:],
-        "low": low + slack,
-        "high": high - slack,
-        "artefact": (source.units[row] == MICROVOLT and framing.artefact_uv) or math.inf,
-        "settle": math.ceil(min(settle_s * source.rate, _FOREVER)),
-        "flat_run": max(min(round(FLAT_S * source.rate), framing.window), 2),
-    }
-    return ffi.new("cx_host_filter *", settings)
+    state = ffi.new("cx_host_filter *", {"pull": pull, "lowpass": terms[:5], "notch": terms[5:]})
+    return state, Troubles(
+        low=low + slack,
+        high=high - slack,
+        artefact=framing.artefact_uv if source.units[row] == MICROVOLT else 0,
+        settle=math.ceil(min(settle_s * source.rate, _FOREVER)),
+        flat_run=max(min(round(FLAT_S * source.rate), framing.window), 2),
+    )
 
 
 def filtered_blocks(
@@ -94,33 +91,24 @@ def filtered_blocks(
     """Consecutive filtered samples of the channels at `rows`, and the flags of each sample."""
     filters = [_filter_for(source, row, framing) for row in rows]
     for block in source.blocks():
-        samples = np.ascontiguousarray(block[list(rows)], np.float64)
-        flags = np.empty(samples.shape, np.uint8)
-        for state, values, marks in zip(filters, samples, flags, strict=True):
-            lib.cx_host_filter_run(
-                state,
-                ffi.from_buffer("double[]", values),
-                len(values),
-                ffi.from_buffer("uint8_t[]", marks),
-            )
-        yield samples, flags
-
-
-def _flags_of(
-    marks: NDArray[np.uint8], tolerance: float
-) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
-    flags, bit = np.bitwise_or.reduce(marks, axis=2), np.uint8(Flag.CLIPPED)
-    clipped = flags & bit != 0
-    if tolerance:
-        few = np.count_nonzero(marks & bit, axis=2) <= math.floor(tolerance * marks.shape[2])
-        flags[few & (flags & int(Flag.GAP) == 0)] &= ~bit
-    return flags, clipped
+        if not (count := block.shape[1]):
+            continue
+        samples, marks = np.empty((len(rows), count)), np.empty((len(rows), count), np.uint8)
+        for (state, troubles), row, filtered, own in zip(
+            filters, rows, samples, marks, strict=True
+        ):
+            raw = np.ascontiguousarray(block[row], np.float64)
+            buffers = [ffi.from_buffer("double[]", values) for values in (raw, filtered)]
+            lib.cx_host_filter_run(state, buffers[0], count, buffers[1])
+            own[:] = troubles.marks(raw, filtered)
+        yield samples, marks
 
 
 def batches(source: Source, framing: Framing, rows: Sequence[int]) -> Iterator[Batch]:
     """Every whole window in order. How they are grouped does not depend on the source's blocks."""
     window, hop = framing.window, framing.hop
     size = max(_BATCH_VALUES // (len(rows) * max(window, hop)), 1)
+    clip_most = math.floor(framing.clip_tolerance * window)
     span = (size - 1) * hop + window
     blocks = filtered_blocks(source, framing, rows)
     samples, flags = np.empty((len(rows), 0)), np.empty((len(rows), 0), np.uint8)
@@ -144,7 +132,7 @@ def batches(source: Source, framing: Framing, rows: Sequence[int]) -> Iterator[B
         yield Batch(
             start + hop * np.arange(count, dtype=np.int64),
             sliding_window_view(samples, window, axis=1)[chosen],
-            *_flags_of(sliding_window_view(flags, window, axis=1)[chosen], framing.clip_tolerance),
+            *window_flags(sliding_window_view(flags, window, axis=1)[chosen], clip_most),
         )
         start += count * hop
         samples, flags = samples[:, count * hop :], flags[:, count * hop :]

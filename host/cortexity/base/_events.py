@@ -3,7 +3,7 @@
 import enum
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +71,10 @@ class Gap:
 
 @dataclass(frozen=True, kw_only=True)
 class Window:
-    """One channel's measures over one window, by name. A measure that has no value is NaN."""
+    """One channel's measures over one window, by name. A measure that has no value is NaN.
+
+    `length` is in samples. `grid` is its place in `Stream.grids`, of which most streams have one.
+    """
 
     channel: int
     label: str
@@ -79,6 +82,13 @@ class Window:
     start_s: float
     flags: Flag
     values: Mapping[str, float]
+    length: int = field(default=0, compare=False)
+    grid: int = 0
+    _numbers: Mapping[int, int] = field(default_factory=dict, repr=False, compare=False)  # by bit
+
+    @property
+    def end(self) -> int:
+        return self.index + self.length
 
     @property
     def lz(self) -> float:
@@ -91,10 +101,30 @@ class Window:
 
 @dataclass(frozen=True, kw_only=True)
 class Checkpoint:
-    """One channel's state before the sample at `index`, from which verification can resume."""
+    """What only the proof reads. It holds just before the sample at `index`."""
 
-    channel: int
     index: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Break(Checkpoint):
+    """Frames were lost here, or the device was `reset` and began again."""
+
+    reset: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class SavedState(Checkpoint):
+    """What a measure or the rules keep. A `channel` past the last stands for them all."""
+
+    bit: int
+    channel: int
+    saved: bytes
+
+
+@dataclass(frozen=True, kw_only=True)
+class FilterState(Checkpoint):
+    channel: int
     baseline: int
     history: tuple[int, ...]
     started: bool
@@ -113,7 +143,7 @@ class Marker:
 
 @dataclass(frozen=True, kw_only=True)
 class Trigger:
-    """The rule moved the trigger pin, on the window whose last sample is just before `index`."""
+    """A rule moved the trigger pin, on the window whose last sample is just before `index`."""
 
     index: int
     level: bool

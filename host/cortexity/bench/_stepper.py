@@ -16,6 +16,7 @@ _PARTS = {
     "cx_runs_parse": "lz",
     "cx_lz_parse": "lz",
     "cx_higuchi_add": "higuchi",
+    "cx_analysis_begin": OTHER,
     "cx_analysis_step": OTHER,
     "cx_send_windows": OTHER,
 }

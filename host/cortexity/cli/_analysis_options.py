@@ -15,21 +15,18 @@ from cortexity.cli._measure_options import (
 )
 from cortexity.cli._options import Group, add_reading, add_signal
 from cortexity.cli._shared import given
+from cortexity.measures._descriptors import MEASURES
 
 _WORDS = {"true": True, "false": False}
-_SHORT_FOR = {
-    "threshold": ("lz", "threshold"),
-    "ties": ("lz", "ties"),
-    "kmin": ("higuchi", "kmin"),
-    "kmax": ("higuchi", "kmax"),
-    "order": ("permutation_entropy", "order"),
-    "delay": ("permutation_entropy", "delay"),
-    "depth_model": ("depth", "model"),
-}
 _RECIPE = (
     *("preset", "measures", "window", "hop", "highpass", "lowpass", "notch", "artefact_uv"),
     *("clip_tolerance", "clean", "reject", "smooth", "seed"),
 )
+# By the name of a stream's option, the measures that have it, and what each calls it.
+_OWNERS: dict[str, list[tuple[str, str]]] = {}
+for _measure in MEASURES.values():
+    for _option, _field in _measure.settings.items():
+        _OWNERS.setdefault(_field, []).append((_measure.name, _option))
 
 
 def setting(text: str) -> tuple[str, str, Any]:
@@ -93,10 +90,11 @@ def add_analysis(parser: ArgumentParser) -> None:
 def recipe_choices(args: Namespace) -> dict[str, Any]:
     """Those that were given, as the arguments of `make_recipe`."""
     choices = given(args, _RECIPE) | filters_turned_off(args)
-    short = [(*_SHORT_FOR[name], value) for name, value in given(args, _SHORT_FOR).items()]
-    if args.suppression_uv is not None:  # depth has suppression within it
-        owners = [name for name in ("suppression", "depth") if name in (args.measures or "")]
-        short += [(owner, "threshold", args.suppression_uv) for owner in owners or ["suppression"]]
+    short = []
+    for field, value in given(args, _OWNERS).items():
+        # Of the measures that share it, those that were chosen, or else the first.
+        chosen = [pair for pair in _OWNERS[field] if pair[0] in (args.measures or "")]
+        short += [(*pair, value) for pair in chosen or _OWNERS[field][:1]]
     for owner, name, value in short + (args.set or []):
         choices.setdefault("options", {}).setdefault(owner, {})[name] = value
     return choices

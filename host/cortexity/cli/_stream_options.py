@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cortexity.base._lengths import seconds_in
+from cortexity.cli._analysis_options import add_set
 from cortexity.cli._measure_options import (
     add_flag_limits,
     add_framing,
@@ -92,14 +93,24 @@ def add_stream(parser: ArgumentParser) -> None:
     group.add_argument(
         "--rule",
         type=rule,
-        help="when to raise the trigger pin, as in lz,below=0.3,hysteresis=0.05,hold_s=8s",
+        action="append",
+        help="when to raise the trigger pin, as in lz,below=0.3,hysteresis=0.05,hold_s=8s; given "
+        "more than once, the pin is high while any rule fires",
     )
     add_framing(parser.add_argument_group("windows and filters"))
     add_flag_limits(parser.add_argument_group("bad signal"))
-    add_tuning(parser.add_argument_group("the measures' own options"))
+    group = parser.add_argument_group("the measures' own options")
+    add_set(group)
+    add_tuning(group)
     group = parser.add_argument_group("the device and its link")
     add_adc_signal(group)
     group.add_argument("--send", choices=SENDS, help="what the device sends; the proof needs both")
+    group.add_argument(
+        "--prove-every",
+        type=int,
+        metavar="N",
+        help="with --send windows, also send the samples of one window in N, for the proof",
+    )
 
 
 def add_source(parser: ArgumentParser) -> None:

@@ -21,7 +21,7 @@ from cortexity.live._lsl import LslOutlet
 from cortexity.live._plain import PlainView
 from cortexity.proof._follow import Follower, Report
 from cortexity.rig._job import Job, opened
-from cortexity.settings._settings import DETECTOR_WINDOWS, Detector, Settings
+from cortexity.settings._settings import Detector, Settings
 from cortexity.simulation._synthetic import state_at
 
 if TYPE_CHECKING:
@@ -38,7 +38,9 @@ def job_for(args: Namespace, **defaults: Any) -> Job:
     changes = given_for(Settings, args) | filters_turned_off(args)
     changes.pop("rate", None)  # the job's, since a file may have its own
     if args.detect or args.detector:
-        changes = {"detector": Detector(), **DETECTOR_WINDOWS} | changes
+        changes = {"detector": Detector()} | changes
+    for measure, option, value in args.set or []:
+        changes.setdefault("options", {}).setdefault(measure, {})[option] = value
     return Job(changes=changes, **defaults | given_for(Job, args))
 
 
@@ -127,7 +129,9 @@ def _to_the_end(
                 view.show(events)
             if caught and isinstance(feed, Device):
                 feed.stop()
-    return follower.report(must_prove=must_prove), bool(caught)
+    return follower.report(must_prove=must_prove, max_loss=getattr(args, "max_loss", None)), bool(
+        caught
+    )
 
 
 def follow(args: Namespace, job: Job, *, must_prove: bool) -> int:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import os
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,13 +12,12 @@ from numpy.typing import NDArray
 
 from cortexity.base._channels import Counts, to_values
 from cortexity.base._formulas import as_text
-from cortexity.base._writing import check_can_write, replacing
+from cortexity.base._writing import replacing
 from cortexity.files._bids import write_events
-from cortexity.files._read import naming, replay
+from cortexity.files._read import naming
 from cortexity.files.cxr._samples import Contents
 from cortexity.files.edf._writer import EdfWriter
 
-_ENDINGS = (".edf", ".bdf", ".csv", ".tsv")
 _MAX_SAMPLES = 2**31  # a channel, gaps included: 99 days at 250 Hz
 _CSV_ROWS = 1000
 
@@ -47,8 +45,9 @@ def _write_csv(file: BinaryIO, contents: Contents) -> None:
     stream, annotations = contents.stream, deque(contents.annotations)
     with io.TextIOWrapper(file, "utf-8", newline="") as text:
         table = csv.writer(text)
-        names = [as_text(c.label) + " (uV)" * c.microvolts for c in stream.channels]
-        table.writerow(["time (s)", *names, "annotation" + " (synthetic EEG)" * stream.synthetic])
+        names = [as_text(c.label) + (" (uV)" if c.microvolts else "") for c in stream.channels]
+        last = "annotation (synthetic EEG)" if stream.synthetic else "annotation"
+        table.writerow(["time (s)", *names, last])
         for number, (counts, present) in enumerate(_pieces(contents, _CSV_ROWS)):
             rows = to_values(counts, stream.channels).T.tolist()
             indices = range(number * _CSV_ROWS, contents.length)
@@ -60,36 +59,24 @@ def _write_csv(file: BinaryIO, contents: Contents) -> None:
                 table.writerow([f"{index / stream.rate:.6f}", *cells, as_text("; ".join(notes))])
 
 
-def _contents(source: Path) -> Contents:
-    if replay(source) is None:
-        raise ValueError(f"{source} is not a .cxr recording")
+def export_events(source: Path, target: Path) -> list[str]:
     with naming(source):
         contents = Contents(source)
+    write_events(target, contents.annotations)
+    return contents.notices
+
+
+def export_samples(source: Path, target: Path) -> list[str]:
+    ending = target.suffix.lower()
+    with naming(source):
+        contents = Contents(source)
+        contents.check_has_samples()
         if not contents.present:
             raise ValueError("holds no samples")
         if contents.length > _MAX_SAMPLES:
             raise ValueError(
                 f"spans {contents.length} samples; at most {_MAX_SAMPLES} are exported"
             )
-    return contents
-
-
-def export(
-    source: str | os.PathLike[str], target: str | os.PathLike[str], *, overwrite: bool = False
-) -> list[str]:
-    """Writes a .cxr as EDF+, BDF+ or CSV, by the target's ending. Returns any notices.
-
-    A target that ends in .tsv gets the annotations alone, as BIDS events.
-    """
-    source, target = Path(source), Path(target)
-    if (ending := target.suffix.lower()) not in _ENDINGS:
-        raise ValueError(f"{target} must end in one of: {', '.join(_ENDINGS)}")
-    check_can_write(target, overwrite)
-    contents = _contents(source)
-    if ending == ".tsv":
-        write_events(target, contents.annotations)
-        return contents.notices
-    with naming(source):
         writer = None if ending == ".csv" else EdfWriter(contents, bdf=ending == ".bdf")
     with replacing(target) as file:
         if writer:

@@ -35,7 +35,9 @@ class Board:
     queue_rows: int = 128
     backlog: int = 16384
     short_frames: bool = False  # saves memory: a frame is no longer than the channels need
-    extras: bool = True  # whether memory is set aside for depth and the other measures
+    # A small chip names the measures of its usual build. That has no tagged blocks, and memory
+    # only for Lempel-Ziv and Higuchi on all its channels.
+    usual_measures: Sequence[str] | None = None
     crystal_mhz: int | None = None  # 0 for the chip's own oscillator; None if there is no choice
 
     port: Literal["rp2", "stm32", "esp32"] = "rp2"  # of MicroPython

@@ -7,8 +7,10 @@ from typing import NamedTuple
 from cortexity.base._checks import check_range
 from cortexity.firmware._boards import BOARDS, Board
 from cortexity.link._transport import DEFAULT_BAUD
+from cortexity.measures._descriptors import CHOICES, DETECTOR_MEASURES, mask_of
 from cortexity.native import lib
 from cortexity.native._adc import Adc
+from cortexity.reference._arguments import check_choice
 
 BARE_METAL = [name for name, board in BOARDS.items() if board.runtime == "bare metal"]
 TARGETS = [name for name, board in BOARDS.items() if board.runtime != "Linux"]
@@ -26,12 +28,15 @@ class Build:
     baud: int | None = None
     crystal_mhz: int | None = None
     arch: str | None = None
+    measures: str | None = None  # names, with commas; None for all that suit the board
 
     def __post_init__(self) -> None:
         if self.adc.chip not in self.board.adcs:
             raise ValueError(f"{self.target} takes these ADCs: {', '.join(self.board.adcs)}")
         check_range("the number of channels", self.max_channels, 1, lib.CX_MAX_CHANNELS)
         check_range("the window", self.window, lib.CX_MIN_SAMPLES, lib.CX_MAX_WINDOW, "samples")
+        for name in self.measures.split(",") if self.measures is not None else []:
+            check_choice("a device's measure", name, CHOICES)
         if self.backlog is not None:
             check_range("the backlog", self.backlog, 0, 2**18, "bytes")
         if self.baud is not None:
@@ -58,6 +63,18 @@ class Build:
         has_two_chips = self.target not in BARE_METAL and self.adc.options["inputs"] > 8
         return self.board.channels * (2 if has_two_chips else 1)
 
+    @property
+    def defines(self) -> list[str]:
+        """The compiler's flags that leave measures and tagged blocks out of the core."""
+        names = self.board.usual_measures if self.measures is None else self.measures.split(",")
+        if names is None:
+            return []
+        mask = mask_of(names)
+        if set(DETECTOR_MEASURES) <= set(names):
+            mask |= 1 << lib.CX_MEASURE_ALARM
+        no_tags = ["-DCX_BUILT_TAGS=0"] if self.measures is None else []
+        return [f"-DCX_BUILT_MEASURES={mask:#x}U", *no_tags]
+
     def write_header(self, folder: Path, pins: dict[str, int | list[int]]) -> None:
         board = self.board
         options = ", ".join(f".{name} = {value}" for name, value in self.adc.options.items())
@@ -70,7 +87,7 @@ class Build:
             if board.short_frames
             else "CX_MAX_PAYLOAD",
             "BUILD_BACKLOG": board.backlog if self.backlog is None else self.backlog,
-            "BUILD_EXTRAS": int(board.extras),
+            "BUILD_EXTRAS": int(board.usual_measures is None),
             "BUILD_BAUD": f"{self.baud or DEFAULT_BAUD}U",
             "BUILD_CRYSTAL_MHZ": f"{self.crystal_mhz or board.crystal_mhz or 0}U",
             "BUILD_DRIVER": f"cx_{self.adc.chip}",

@@ -24,6 +24,7 @@ def build_image(build: Build, folder: Path) -> Built:
     folder.mkdir(parents=True, exist_ok=True)
     build.write_header(folder, wiring)
     flags = [f"-mcpu={board.processor}", "-mthumb", "-mfloat-abi=soft", *_LANGUAGE]
+    flags += build.defines
     flags += [f"-I{include.resolve()}" for include in (*LIBRARY, _SHARED, folder)]
     write_compile_flags(folder, ["--target=arm-none-eabi", "-ffreestanding", *flags])
 

@@ -111,6 +111,7 @@ def build_modules(build: Build, folder: Path) -> Built:
                 "MOD": module,
                 "SRC": " ".join(name for name in names if name not in _UNUSED),
                 "ARCH": arch,
+                "DEFINES": " ".join(build.defines),
                 "BUILD": f"build-{module}",
                 "MPY_DIR": "micropython",
                 "PYTHON": shlex.quote(sys.executable),

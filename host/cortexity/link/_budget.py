@@ -15,17 +15,23 @@ _CHECKPOINT_ENTRY, _BATCH_HEAD = 41, 16
 def bytes_a_second(config: Config, step_bits: int) -> float:
     channels, rate = len(config.channels), config.rate_hz
     total = 0.0
-    if config.sends_samples:
+    sent = 1.0 if config.sends_samples else 0.0  # the share of the samples
+    spacing = max(config.hop, lib.CX_MIN_CHECKPOINT_SPACING)
+    if config.spot_period:
+        spacing = config.spot_period
+        sent = min(max(grid.window for grid in config.grids) / spacing, 1.0)
+    if sent:
         frames = 1 / config.block
         if config.sends_windows:  # a window's end cuts a block short
             frames = math.ceil(config.hop / config.block) / config.hop
         first_rows = channels * (8 * lib.CX_COUNT_SIZE + lib.CX_RICE_PARAMETER_BITS - step_bits) / 8
-        total += channels * step_bits / 8 + frames * (_FRAMING + lib.CX_SAMPLES_HEAD + first_rows)
+        framing = frames * (_FRAMING + lib.CX_SAMPLES_HEAD + first_rows)
+        total += sent * (channels * step_bits / 8 + framing)
     if config.sends_windows:
-        entry = 2 + 4 * config.measures.bit_count()
-        total += (_FRAMING + _BATCH_HEAD + channels * entry) / config.hop
-    if config.sends_samples and config.sends_windows:
-        spacing = max(config.hop, lib.CX_MIN_CHECKPOINT_SPACING)
+        for grid in config.grids:
+            entry = 2 + 4 * grid.measures.bit_count()
+            total += (_FRAMING + _BATCH_HEAD + channels * entry) / grid.hop
+    if sent and config.sends_windows:
         total += (_FRAMING + _BATCH_HEAD + channels * _CHECKPOINT_ENTRY) / spacing
     return total * rate
 
@@ -38,7 +44,7 @@ def check_budget(config: Config, identity: Identity) -> list[str]:
     adc_bits = max((entry.high - entry.low).bit_length() for entry in config.channels)
     step_bits = min(adc_bits, _STEP_BITS)
     if (needed := bytes_a_second(config, step_bits)) > capacity:
-        raw = f"{step_bits} bits a sample after compression, and " * config.sends_samples
+        raw = f"{step_bits} bits a sample after compression, and " if config.sends_samples else ""
         raise RefusedError(
             f"{len(config.channels)} channels at {config.rate_hz:g} Hz, with {raw}a hop of "
             f"{config.hop}, need {needed:.0f} bytes a second with their frames, and "

@@ -1,12 +1,17 @@
 """The payloads of commands and replies. docs/protocol.md describes every field."""
 
 import dataclasses
+import functools
+import operator
 import struct
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 from cortexity.base._channels import Channel
-from cortexity.native import PATH_NAMES, THRESHOLDS, TIES, ffi, lib
+from cortexity.native import PATH_NAMES, ffi, lib
+from cortexity.reference._rules import RuleLimits
 from cortexity.reference._seizures import Limits
 
 MAX_U16 = 2**16 - 1
@@ -15,11 +20,17 @@ LIMIT = struct.Struct("<I")
 _IDENTITY = struct.Struct(
     f"<H{lib.CX_MAX_TEXT}s{lib.CX_SERIAL_SIZE}s4B3H3I{lib.CX_MAX_ADC_RATES}II"
 )
+_IDENTITY_END = struct.Struct("<IH")
 _INPUT = struct.Struct(f"<{lib.CX_MAX_TEXT}sqbqbiib?")
 _CONFIG = struct.Struct("<HBBQQ4IHII4B3H4B2i2HB")
 _ENTRY = struct.Struct("<BbiiH")
-_EXTRAS = struct.Struct("<B3HBi6i2i5HB")
+_OPTIONS = struct.Struct("<B3HBi6i2i5HB")
 _QUIET = struct.Struct("<H")
+_TAG = struct.Struct("<BH")
+_GRID = struct.Struct("<HIIH")
+_RULE = struct.Struct("<3B2i4H")
+SPOTS = struct.Struct("<II")
+STATES = struct.Struct("<I")
 _DESCRIPTION = struct.Struct("<BQH11i")
 
 
@@ -50,11 +61,21 @@ class Identity:
     has_trigger: bool
     has_test_signals: bool
     baud: int
+    tags: int = 0
+    start_room: int = 0
+
+    def _takes(self, tag: int) -> bool:
+        """Whether START may have a block with this tag."""
+        return bool(
+            (self.tags << lib.CX_FIRST_TAG | (self.measures if self.tags else 0)) >> tag & 1
+        )
 
 
 def unpack_identity(body: bytes) -> Identity:
     version, name, serial, flags, path, inputs, channels, *rest = _IDENTITY.unpack_from(body)
     window, payload, queue_rows, receive_window, memory, measures, *rates, baud = rest
+    end = body[_IDENTITY.size :].ljust(_IDENTITY_END.size, b"\0")  # which the first release lacks
+    tags, start_room = _IDENTITY_END.unpack_from(end)
     return Identity(
         name=_text(name),
         serial=serial.hex(),
@@ -74,6 +95,8 @@ def unpack_identity(body: bytes) -> Identity:
         memory=memory,
         measures=measures,
         baud=baud,
+        tags=tags,
+        start_room=start_room,
         rates=tuple(rate / lib.CX_MICROHERTZ for rate in rates if rate),
     )
 
@@ -99,29 +122,72 @@ class ChannelConfig(NamedTuple):
     artefact: int
 
 
-class Extras(NamedTuple):
-    """The end of START's payload, for the further measures and the seizure detector."""
+class Options(NamedTuple):
+    """What follows the channels in START, for the further measures and the seizure detector."""
 
     order: int
     delay: int
     clip_most: int
     shortest: int
-    block: int
+    quiet_block: int
     pull: int
     weights: tuple[int, ...]
     detector: Limits
     quiet: tuple[int, ...]
 
     def pack(self) -> bytes:
-        head = _EXTRAS.pack(*self[:6], *self.weights, *self.detector)
+        head = _OPTIONS.pack(*self[:6], *self.weights, *self.detector)
         return head + b"".join(map(_QUIET.pack, self.quiet))
 
     @classmethod
     def unpack(cls, payload: bytes, channels: int) -> Self:
-        order, delay, clip_most, shortest, block, pull, *rest = _EXTRAS.unpack_from(payload)
+        order, delay, clip_most, shortest, block, pull, *rest = _OPTIONS.unpack_from(payload)
         weights, detector = tuple(rest[: lib.CX_DEPTH_TERMS]), Limits(*rest[lib.CX_DEPTH_TERMS :])
-        quiet = struct.unpack_from(f"<{channels}H", payload, _EXTRAS.size)
+        quiet = struct.unpack_from(f"<{channels}H", payload, _OPTIONS.size)
         return cls(order, delay, clip_most, shortest, block, pull, weights, detector, quiet)
+
+
+NO_DETECTOR = Limits(*[0] * len(Limits._fields))
+
+
+def _no_options(channels: int) -> Options:
+    return Options(0, 0, 0, 0, 0, 0, (0,) * lib.CX_DEPTH_TERMS, NO_DETECTOR, (0,) * channels)
+
+
+class Grid(NamedTuple):
+    """Windows of one length at one hop, and the mask of what is measured on them."""
+
+    window: int
+    hop: int
+    measures: int
+    clip_most: int
+
+    def windows(self, origin: int, index: int) -> int:
+        """Of the windows that are full before `index`, in a stream that began at `origin`."""
+        return max((index - origin - self.window) // self.hop + 1, 0)
+
+    def next_start(self, origin: int, index: int) -> int:
+        return origin + self.hop * self.windows(origin, index)
+
+
+def _unpack_blocks(data: bytes) -> tuple[tuple[int, bytes], ...]:
+    blocks = []
+    while len(data) >= _TAG.size:
+        (tag, size), data = _TAG.unpack_from(data), data[_TAG.size :]
+        blocks.append((tag, data[:size]))
+        data = data[size:]
+    return tuple(blocks)
+
+
+# The most that any device takes.
+_ANY_BOARD = {
+    "max_channels": lib.CX_MAX_CHANNELS,
+    "input_count": 255,
+    "queue_rows": MAX_U16,
+    "max_payload": lib.CX_MAX_PAYLOAD,
+    "flags": lib.CX_BOARD_SIGNALS,
+}
+_RULE_FIELDS = [f"rule_{name}" for name in RuleLimits._fields[:-2]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,7 +222,8 @@ class Config:
     rule_hold: int = 0
     rule_refractory: int = 0
     channels: tuple[ChannelConfig, ...]
-    extras: Extras | None = None
+    options: Options | None = None
+    blocks: tuple[tuple[int, bytes], ...] = ()  # by tag; they need the options before them
 
     @property
     def rate_hz(self) -> float:
@@ -170,46 +237,77 @@ class Config:
     def sends_windows(self) -> bool:
         return bool(self.send & lib.CX_SEND_WINDOWS)
 
+    def tagged(self, tag: int) -> bytes:
+        return next((data for own, data in self.blocks if own == tag), b"")
+
+    def with_block(self, tag: int, data: bytes) -> Self:
+        """An empty one is left out."""
+        blocks = sorted((dict(self.blocks) | {tag: data}).items())
+        options = self.options or (_no_options(len(self.channels)) if data else None)
+        return dataclasses.replace(self, options=options, blocks=tuple(b for b in blocks if b[1]))
+
+    @cached_property
+    def grids(self) -> list[Grid]:
+        clip_most = self.options.clip_most if self.options else 0
+        further = map(Grid._make, _GRID.iter_unpack(self.tagged(lib.CX_TAG_GRIDS)))
+        return [Grid(self.window, self.hop, self.measures, clip_most), *further]
+
+    def with_further_grids(self, grids: Sequence[Grid]) -> Self:
+        return self.with_block(lib.CX_TAG_GRIDS, b"".join(_GRID.pack(*grid) for grid in grids))
+
+    def grid_of(self, bit: int) -> int:
+        """The number of the grid that has a measure. The seizure alarm is on the first."""
+        return next((n for n, grid in enumerate(self.grids) if grid.measures >> bit & 1), 0)
+
+    @property
+    def all_measures(self) -> int:
+        return functools.reduce(operator.or_, (grid.measures for grid in self.grids))
+
+    @cached_property
+    def rules(self) -> list[RuleLimits]:
+        if block := self.tagged(lib.CX_TAG_RULES):
+            return list(map(RuleLimits._make, _RULE.iter_unpack(block)))
+        own = RuleLimits(*(getattr(self, name) for name in _RULE_FIELDS))
+        return [] if own.measure == lib.CX_NO_RULE else [own]
+
+    def with_rules(self, rules: Sequence[RuleLimits]) -> Self:
+        """One plain rule goes in the head, which every device reads. Any more take a block."""
+        is_plain = len(rules) == 1 and not (rules[0].rest or rules[0].longest)
+        in_head = rules[0] if is_plain else RuleLimits(lib.CX_NO_RULE, *[0] * 6)
+        fields: dict[str, Any] = dict(zip(_RULE_FIELDS, in_head, strict=False))
+        block = b"" if is_plain else b"".join(_RULE.pack(*rule) for rule in rules)
+        return dataclasses.replace(self, **fields).with_block(lib.CX_TAG_RULES, block)
+
+    @property
+    def spot_period(self) -> int:
+        """Samples from one spot check to the next, or 0 if there are none."""
+        block = self.tagged(lib.CX_TAG_SPOTS)
+        return int(SPOTS.unpack_from(block)[0]) if len(block) >= SPOTS.size else 0
+
     def pack(self) -> bytes:
-        *head, entries, _ = dataclasses.astuple(self)
-        basic = _CONFIG.pack(*head, len(entries)) + b"".join(_ENTRY.pack(*e) for e in entries)
-        return basic + (self.extras.pack() if self.extras else b"")
+        *head, entries, _, _ = dataclasses.astuple(self)
+        parts = [_CONFIG.pack(*head, len(entries)), *(_ENTRY.pack(*entry) for entry in entries)]
+        if self.options:
+            parts.append(self.options.pack())
+        parts += [_TAG.pack(tag, len(data)) + data for tag, data in self.blocks]
+        return b"".join(parts)
 
     @classmethod
     def unpack(cls, payload: bytes) -> Self:
+        board, read = ffi.new("cx_board *", _ANY_BOARD), ffi.new("cx_config *")
+        if lib.cx_config_read(read, board, payload, len(payload)).status != lib.CX_OK:
+            raise struct.error("no device runs a stream with these settings")
         *head, count = _CONFIG.unpack_from(payload)
         entries = tuple(
             ChannelConfig(*_ENTRY.unpack_from(payload, _CONFIG.size + i * _ENTRY.size))
             for i in range(count)
         )
-        names = [field.name for field in dataclasses.fields(cls)]
-        rest = payload[_CONFIG.size + count * _ENTRY.size :]
-        has_extras = len(rest) >= _EXTRAS.size + count * _QUIET.size
-        extras = Extras.unpack(rest, count) if has_extras else None
-        config = cls(**dict(zip(names[:-2], head, strict=True)), channels=entries, extras=extras)
-        if not config._is_possible():
-            raise struct.error("no device runs a stream with these settings")
-        return config
-
-    def _is_possible(self) -> bool:
-        corners = ffi.new(
-            "cx_filter_corners *", [self.rate, self.highpass, self.lowpass, self.notch]
+        return cls(
+            **dict(zip((field.name for field in dataclasses.fields(cls)), head, strict=False)),
+            channels=entries,
+            options=Options.unpack(payload[read.options :], count) if read.options else None,
+            blocks=_unpack_blocks(payload[lib.cx_config_untagged(read) : read.size]),
         )
-        has_higuchi = self.measures >> lib.CX_MEASURE_HIGUCHI & 1
-        return (
-            lib.cx_filter_design(corners, ffi.new("cx_filter_coefficients *")) == lib.CX_OK
-            and not (has_higuchi and lib.cx_higuchi_check(self.window, self.kmin, self.kmax))
-            and min(self.window - 1, self.hop, len(self.channels)) >= 1
-            and self.threshold in THRESHOLDS.values()
-            and self.ties in TIES.values()
-            and all(lib.CX_MIN_SHIFT <= entry.shift <= lib.CX_MAX_SHIFT for entry in self.channels)
-            and self._extras_are_possible()
-        )
-
-    def _extras_are_possible(self) -> bool:
-        fields = {"window": self.window, "measures": self.measures, "corners": {"rate": self.rate}}
-        fields |= {"channels": len(self.channels), "has_extras": self.extras is not None}
-        return bool(lib.cx_config_check_extras(ffi.new("cx_config *", fields), self.pack()) == 0)
 
 
 @dataclass(frozen=True)

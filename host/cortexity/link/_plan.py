@@ -1,20 +1,26 @@
 """Turns a user's settings into the numbers of a START command for one device."""
 
-import dataclasses
 import math
 import secrets
 from collections.abc import Sequence
 
-from cortexity.base._channels import Channel, choose, step_of
+from cortexity.base._channels import Channel, step_of
 from cortexity.base._checks import check_range, check_rate
 from cortexity.link._budget import check_budget
-from cortexity.link._extras_plan import measures_of, with_extras
-from cortexity.link._messages import MAX_U16, ChannelConfig, Config, Identity
-from cortexity.measures._descriptors import MEASURES, Measure
+from cortexity.link._errors import RefusedError
+from cortexity.link._measures_plan import with_measures
+from cortexity.link._messages import MAX_U16, SPOTS, STATES, ChannelConfig, Config, Identity
+from cortexity.measures._descriptors import measures_in
 from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
-from cortexity.settings._settings import SEIZURE, SENDS, Rule, Settings
+from cortexity.settings._settings import SENDS, Settings
 
 _BLOCK_S = 0.1
+_STATES_S = 10.0
+_SETTINGS_BY_TAG = {
+    lib.CX_TAG_GRIDS: "grids, which give a measure a window of its own",
+    lib.CX_TAG_RULES: "more than one rule, or longest_s",
+    lib.CX_TAG_SPOTS: "prove_every",
+}
 FLAT_S = 1.0
 _SETTLING_TIME_CONSTANTS = 3
 _SECTION_SETTLING_S = 0.25  # three time constants of the notch, the slower section
@@ -47,28 +53,39 @@ def _artefact_steps(channel: Channel, limit_uv: float) -> int:
 
 def settling_s(highpass: float, has_sections: bool) -> float:
     slowest = _SETTLING_TIME_CONSTANTS / (2 * math.pi * highpass) if highpass else 0.0
-    return max(slowest, _SECTION_SETTLING_S * has_sections)
+    return max(slowest, _SECTION_SETTLING_S if has_sections else 0.0)
 
 
-def _with_rule(config: Config, rule: Rule, channels: list[Channel]) -> Config:
-    def windows(name: str, seconds: float) -> int:
-        count = math.ceil(seconds * config.rate_hz / config.hop - 1e-9)
-        check_range(f"{name}, in hops,", count, 0, MAX_U16)
-        return count
+def _with_proof(config: Config, settings: Settings, identity: Identity) -> Config:
+    """Asks for what the proof needs beyond the samples and the windows."""
+    remembers = settings.rules or settings.detector
+    if remembers and identity._takes(lib.CX_TAG_STATES):
+        windows = math.ceil(_STATES_S * config.rate_hz / config.hop)
+        config = config.with_block(lib.CX_TAG_STATES, STATES.pack(windows))
+    if settings.prove_every:
+        period = settings.prove_every * math.lcm(*(grid.hop for grid in config.grids))
+        check_range("prove_every, in samples,", period, 1, 2**32 - 1)
+        span = max(grid.window for grid in config.grids)
+        config = config.with_block(lib.CX_TAG_SPOTS, SPOTS.pack(period, span))
+    return config
 
-    back = rule.hysteresis if rule.above is None else -rule.hysteresis
-    measure = Measure(lib.CX_SEIZURE_RULE) if rule.measure == SEIZURE else MEASURES[rule.measure]
-    [position] = choose([channel.label for channel in channels], [rule.channel])
-    return dataclasses.replace(
-        config,
-        rule_measure=measure.bit,
-        rule_channel=position,
-        rule_above=int(rule.above is not None),
-        rule_on=measure.number(rule.threshold, channels[position]),
-        rule_off=measure.number(rule.threshold + back, channels[position]),
-        rule_hold=windows("hold_s", rule.hold_s),
-        rule_refractory=windows("refractory_s", rule.refractory_s),
-    )
+
+def _check_blocks(config: Config, identity: Identity) -> None:
+    """A device would pass over a block that it does not know."""
+    for tag, _ in config.blocks:
+        if not identity._takes(tag):
+            setting = (
+                _SETTINGS_BY_TAG.get(tag) or f"these options of {measures_in(1 << tag)[0].name}"
+            )
+            raise RefusedError(
+                f"{identity.name} does not take {setting}; its firmware is older, or was built "
+                "without that"
+            )
+    if (size := len(config.pack())) > (most := identity.max_payload + identity.start_room):
+        raise RefusedError(
+            f"these settings take {size} bytes, and {identity.name} takes {most}; choose fewer "
+            "channels, measures or rules"
+        )
 
 
 def rows_per_frame(identity: Identity, channels: int) -> int:
@@ -111,7 +128,7 @@ def plan(
         notch=notch,
         window=settings.window,
         hop=settings.hop,
-        measures=measures_of(settings, identity),
+        measures=0,
         threshold=THRESHOLDS[settings.threshold],
         ties=TIES[settings.ties],
         kmin=settings.kmin,
@@ -126,10 +143,9 @@ def plan(
         ),
     )
     channels = [channel for _, channel in inputs]
-    config = with_extras(config, settings, channels, notices)
-    if settings.rule:
-        config = _with_rule(config, settings.rule, channels)
-        notices += [f"{identity.name} has no trigger pin, so the rule is only reported"] * (
-            not identity.has_trigger
-        )
+    config = with_measures(config, settings, identity, channels, notices)
+    config = _with_proof(config, settings, identity)
+    _check_blocks(config, identity)
+    if settings.rules and not identity.has_trigger:
+        notices.append(f"{identity.name} has no trigger pin, so the rule is only reported")
     return config, notices + check_budget(config, identity)

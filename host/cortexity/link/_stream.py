@@ -2,18 +2,24 @@
 
 import math
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from cortexity.base._channels import Channel, Counts
 from cortexity.base._events import (
+    Break,
     Checkpoint,
     Event,
+    FilterState,
     Flag,
     Gap,
     Marker,
     Samples,
+    SavedState,
     Seizure,
     Trigger,
     Window,
@@ -21,7 +27,7 @@ from cortexity.base._events import (
 from cortexity.link._calibration import Calibration
 from cortexity.link._frames import SEQUENCES, Frame
 from cortexity.link._messages import REPLY, Config, Description, Identity
-from cortexity.measures._descriptors import MEASURES, measure_names
+from cortexity.measures._descriptors import VALUES, value_names
 from cortexity.native import end_text, ffi, lib
 
 PLACE = struct.Struct("<HQ")
@@ -74,6 +80,17 @@ def seizure_at(
 _ENCODINGS = {lib.CX_ENCODING_INT24: _unpack_counts, lib.CX_ENCODING_RICE: _unpack_rice}
 
 
+_BY_BIT = {value.bit: value for value in VALUES.values()}
+
+
+class Grid(NamedTuple):
+    """Windows of `window` samples that start `hop` apart, and the names of their values."""
+
+    window: int
+    hop: int
+    measures: list[str]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Stream:
     """What a stream is: its device and channels, and notices of settings that were adapted."""
@@ -100,8 +117,13 @@ class Stream:
 
     @property
     def measures(self) -> list[str]:
-        """The names in each window's `values`."""
-        return measure_names(self._config.measures)
+        """The names in the windows' `values`."""
+        return value_names(self._config.all_measures)
+
+    @property
+    def grids(self) -> list[Grid]:
+        """The first has the stream's `window` and `hop`. Any others are a measure's own."""
+        return [Grid(g.window, g.hop, value_names(g.measures)) for g in self._config.grids]
 
     def baseline(self, channel: int, measure: str) -> float:
         """The subject's saved value of "lz" or "higuchi" under these settings, or NaN."""
@@ -146,31 +168,36 @@ class Decoder:
         self._config = stream._config
         self._sequence = stream._first_sequence
         self.position = stream._description.index
-        self._grid = self._config.first_index  # where windows are counted from
-        # Windows are numbered through all channels. One that was full before we came is not owed.
-        self._next_window = self._windows_until(self.position)
+        self._origin = self._config.first_index  # where windows are counted from
+        # A grid's are numbered through all channels. One that was full before we came is not owed.
+        self._next_windows = self._windows_until(self.position)
 
     def decode(self, frame: Frame) -> list[Event | Checkpoint]:
+        events: list[Event | Checkpoint] = []
         if frame.type < lib.CX_RECORD_HEADER:
-            self.health.frames_lost += (frame.sequence - self._sequence) % SEQUENCES
+            if lost := (frame.sequence - self._sequence) % SEQUENCES:
+                self.health.frames_lost += lost
+                events.append(Break(index=self.position))
             self._sequence = frame.sequence + (frame.type != lib.CX_MESSAGE_REPLY)
             self.health.frames += 1
         try:
-            return self._dispatch(frame)
+            return events + self._dispatch(frame)
         except (struct.error, ValueError):
             self.health.frames_skipped += 1
-            return []
+            return events
 
     def _dispatch(self, frame: Frame) -> list[Event | Checkpoint]:
         if frame.version != lib.CX_PROTOCOL_VERSION:
             raise ValueError("another version")
         if frame.type == lib.CX_MESSAGE_REPLY:
             return self._reply(frame.payload)
-        handler = {
+        handlers: dict[int, Callable[[int, bytes], list[Event | Checkpoint]]] = {
             lib.CX_MESSAGE_SAMPLES: self._samples,
             lib.CX_MESSAGE_GAP: self._gap,
             lib.CX_MESSAGE_CHECKPOINT: self._checkpoint,
-            lib.CX_MESSAGE_WINDOWS: self._windows,
+            lib.CX_MESSAGE_WINDOWS: partial(self._windows, 0),
+            lib.CX_MESSAGE_GRID_WINDOWS: self._further_windows,
+            lib.CX_MESSAGE_STATE: self._state,
             lib.CX_MESSAGE_END: self._end,
             lib.CX_MESSAGE_TRIGGER: self._trigger,
             lib.CX_MESSAGE_MARKER: self._marker,
@@ -178,16 +205,21 @@ class Decoder:
             lib.CX_RECORD_MARKER: self._marker,
             lib.CX_RECORD_RESET: self._reset,
             lib.CX_RECORD_TIME: self._time,
-        }.get(frame.type)
+        }
+        handler = handlers.get(frame.type)
         stream_id, index = PLACE.unpack_from(frame.payload)
         if handler is None or stream_id != self._config.stream or self.health.ended:
             raise ValueError("not of this stream")
         return handler(index, frame.payload[PLACE.size :])
 
-    def _windows_until(self, index: int) -> int:
+    def _windows_until(self, index: int) -> list[int]:
         config = self._config
-        full = (index - self._grid - config.window) // config.hop + 1
-        return max(full, 0) * len(config.channels) * config.sends_windows
+        channels = len(config.channels) if config.sends_windows else 0
+        return [grid.windows(self._origin, index) * channels for grid in config.grids]
+
+    def _give_up_windows(self, index: int) -> None:
+        for due, came in zip(self._windows_until(index), self._next_windows, strict=True):
+            self.health.windows_lost += max(due - came, 0)
 
     def _reach(self, index: int, cause: str = "link") -> list[Event | Checkpoint]:
         """The device has got as far as `index`, so what has not arrived by now is lost."""
@@ -238,7 +270,7 @@ class Decoder:
             fields = _STATE.unpack_from(body, _BATCH.size + entry * _STATE.size)
             baseline, *history, started, previous, run, age = fields
             states.append(
-                Checkpoint(
+                FilterState(
                     channel=channel,
                     index=index,
                     baseline=baseline,
@@ -251,26 +283,36 @@ class Decoder:
             )
         return self._reach(index) + states
 
-    def _windows(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+    def _state(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        bit, channel = _BATCH.unpack_from(body)
+        return [SavedState(index=index, bit=bit, channel=channel, saved=body[_BATCH.size :])]
+
+    def _further_windows(self, index: int, body: bytes) -> list[Event | Checkpoint]:
+        if not 0 < (grid := int.from_bytes(body[:1])) < len(self._next_windows):
+            raise ValueError("no such grid")
+        return self._windows(grid, index, body[1:])
+
+    def _windows(self, grid: int, index: int, body: bytes) -> list[Event | Checkpoint]:
         first, count, mask = _WINDOWS.unpack_from(body)
         bits = [bit for bit in range(32) if mask >> bit & 1]
         layout = struct.Struct(f"<H{len(bits)}i")
-        hops, off_grid = divmod(index - self._grid, self._config.hop)
+        hops, off_grid = divmod(index - self._origin, self._config.grids[grid].hop)
         number = hops * len(self.stream.channels) + first
-        if off_grid or number < self._next_window:
+        if off_grid or number < self._next_windows[grid]:
             raise ValueError("not a window that is due")
         windows: list[Event | Checkpoint] = []
         for entry, channel in enumerate(self._batch(first, count)):
             flags, *numbers = layout.unpack_from(body, _WINDOWS.size + entry * layout.size)
-            windows.append(
-                self._window(channel, index, flags, dict(zip(bits, numbers, strict=True)))
-            )
-        self.health.windows_lost += number - self._next_window
+            by_bit = dict(zip(bits, numbers, strict=True))
+            windows.append(self._window(grid, channel, index, flags, by_bit))
+        self.health.windows_lost += number - self._next_windows[grid]
         self.health.windows += count
-        self._next_window = number + count
-        return self._reach(index + self._config.window) + windows
+        self._next_windows[grid] = number + count
+        return self._reach(index + self._config.grids[grid].window) + windows
 
-    def _window(self, channel: int, index: int, flags: int, numbers: dict[int, int]) -> Window:
+    def _window(
+        self, grid: int, channel: int, index: int, flags: int, numbers: dict[int, int]
+    ) -> Window:
         return Window(
             channel=channel,
             label=self.stream.channels[channel].label,
@@ -278,10 +320,13 @@ class Decoder:
             start_s=(index - self._config.first_index) / self.stream.rate,
             flags=Flag(flags),
             values={
-                name: measure.value(numbers[measure.bit], self.stream.channels[channel])
-                for name, measure in MEASURES.items()
-                if measure.bit in numbers
+                _BY_BIT[bit].name: _BY_BIT[bit].value(number, self.stream.channels[channel])
+                for bit, number in numbers.items()
+                if bit in _BY_BIT
             },
+            length=self._config.grids[grid].window,
+            grid=grid,
+            _numbers=numbers,
         )
 
     def _seizure(self, index: int, body: bytes) -> list[Event | Checkpoint]:
@@ -299,9 +344,9 @@ class Decoder:
         """The device began again at this index, with new windows and new frame numbers."""
         (self._sequence,) = RESET_RECORD.unpack_from(body)
         self.health.resets += 1
-        self.health.windows_lost += max(self._windows_until(index) - self._next_window, 0)
-        self._grid, self._next_window = index, 0
-        return self._reach(index, "reset")
+        self._give_up_windows(index)
+        self._origin, self._next_windows = index, [0] * len(self._next_windows)
+        return [Break(index=index, reset=True), *self._reach(index, "reset")]
 
     def _time(self, index: int, body: bytes) -> list[Event | Checkpoint]:
         _, rate = TIME_RECORD.unpack_from(body)
@@ -312,7 +357,7 @@ class Decoder:
         (reason,) = _END.unpack_from(body)
         self.health.fault = reason >= lib.CX_END_FAULT
         self.health.ended = end_text(reason)
-        self.health.windows_lost += max(self._windows_until(index) - self._next_window, 0)
+        self._give_up_windows(index)
         return self._reach(index)
 
     def _reply(self, payload: bytes) -> list[Event | Checkpoint]:

@@ -81,7 +81,7 @@ class Watch:
             for channel, is_off in enumerate(event.lead_off):
                 yield from self._of_lead(self._off, channel, is_off, event.index, event.end)
         elif isinstance(event, Window):
-            span = event.index, event.index + stream.window
+            span = event.index, event.end
             is_off = Flag.LEAD_OFF in event.flags
             if not stream._config.sends_samples:
                 yield from self._of_lead(self._off, event.channel, is_off, *span)

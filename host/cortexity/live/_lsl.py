@@ -12,8 +12,9 @@ from cortexity._version import VERSION
 from cortexity.base._channels import Channel
 from cortexity.base._events import Event, Gap, Marker, Samples, Window
 from cortexity.link._device import Device
+from cortexity.live._held import Held
 from cortexity.live._words import happening
-from cortexity.measures._descriptors import MEASURES
+from cortexity.measures._descriptors import VALUES
 from cortexity.sources.bridges._libraries import load_pylsl
 
 DEFAULT_NAME = "Cortexity"
@@ -46,6 +47,7 @@ class LslOutlet:
         self._latest: dict[str, float] = {}
         self._outlets: dict[str, Any] = {}
         self._row: list[Window] = []
+        self._held = Held(stream)
         self._columns = [m for m in stream.measures if m != "checksum"]
         self._columns.append(_FLAGS)
         if stream._config.sends_samples:
@@ -64,7 +66,7 @@ class LslOutlet:
             raise ValueError("the outlet is closed")
         if self._device.stream is not self._stream:
             raise ValueError("the device has started another stream; make a new outlet for it")
-        for event in events:
+        for event in self._held.first_grid(events):
             if isinstance(event, Samples):
                 self._push("EEG", event.index, event.data.T)
             elif isinstance(event, Window):
@@ -162,7 +164,7 @@ def _unit(channel: Channel, power: int) -> str:
 
 
 def _column(channel: Channel, measure: str) -> dict[str, str]:
-    unit = _unit(channel, MEASURES[measure].power if measure in MEASURES else 0)
+    unit = _unit(channel, VALUES[measure].power if measure in VALUES else 0)
     return {
         "label": f"{channel.label} {measure}",
         "type": measure,

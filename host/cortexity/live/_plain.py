@@ -35,7 +35,7 @@ class PlainView:
             ),
         ]
         if self._caption:
-            middle = window.start_s + self._stream.window / 2 / self._stream.rate
+            middle = window.start_s + window.length / 2 / self._stream.rate
             fields.append(f"({self._caption(middle)})")
         return "  ".join([*fields, ", ".join(window.flags.words)]).rstrip()
 

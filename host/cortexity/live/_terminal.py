@@ -12,6 +12,7 @@ from rich.text import Text
 
 from cortexity.base._events import Event, Samples, Window
 from cortexity.live import _words as words
+from cortexity.live._held import Held
 from cortexity.live._plain import Caption
 from cortexity.live._scales import Scale
 from cortexity.proof._follow import Follower
@@ -33,6 +34,7 @@ class TerminalView:
         self._console = Console(file=output)
         self._bars = "▁▂▃▄▅▆▇█" if self._console.encoding.startswith("utf") else "_.-=*#"
         self._history = [deque[Window](maxlen=_LONGEST_TREND) for _ in follower.stream.channels]
+        self._held = Held(follower.stream)
         self._scales = {name: Scale(name) for name in _WITH_TRENDS}
         self._latest: list[Text] = []
         self._drawn_at = 0.0
@@ -40,7 +42,7 @@ class TerminalView:
         self._live.start()
 
     def show(self, events: list[Event]) -> None:
-        for event in events:
+        for event in self._held.first_grid(events):
             if isinstance(event, Window):
                 self._history[event.channel].append(event)
                 for name, scale in self._scales.items():
@@ -84,7 +86,7 @@ class TerminalView:
 
         def needs(name: str) -> int:
             has_baseline = any(stream.baseline(n, name) > 0 for n in range(len(stream.channels)))
-            width = _VALUE_COLUMNS + _BASELINE_COLUMNS * has_baseline
+            width = _VALUE_COLUMNS + (_BASELINE_COLUMNS if has_baseline else 0)
             return max(width, len(words.TITLES[name])) + _PADDING
 
         room = self._console.width - label_width - _FLAG_COLUMNS - trends * _PADDING

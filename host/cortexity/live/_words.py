@@ -6,27 +6,20 @@ from cortexity.base._events import Gap, Marker, Seizure, Trigger, Window
 from cortexity.base._printable import printable as printable
 from cortexity.link._calibration import Calibration, Check
 from cortexity.link._stream import Health, Stream
-from cortexity.proof._follow import Report
+from cortexity.measures._descriptors import SHOWN
+from cortexity.proof._verdict import Report, percent
 from cortexity.proof._verifier import Proof
 
-TITLES = {
-    "depth": "Depth",
-    "lz": "LZ",
-    "higuchi": "Higuchi",
-    "permutation_entropy": "PE",
-    "suppression": "Suppression",
-    "line_length": "Line length",
-    "variance": "Variance",
-}
-UNITS = {"line_length": "µV", "variance": "µV²"}
+TITLES = {name: value.short_title or value.title for name, value in SHOWN.items()}
+UNITS = {name: value.unit("µV") for name, value in SHOWN.items() if value.power}
 
 
-def value(number: float, measure: str = "") -> str:
+def value(number: float, measure: str) -> str:
     if math.isnan(number):
         return "-"
-    if measure == "depth" or abs(number) >= 1000:
+    if abs(number) >= 1000:
         return f"{number:.0f}"
-    return f"{number:#.4g}" if measure in UNITS else f"{number:.3f}"
+    return f"{number:#.4g}" if measure in UNITS else f"{number:.{SHOWN[measure].decimals}f}"
 
 
 def against_baseline(stream: Stream, window: Window, measure: str) -> str:
@@ -50,15 +43,19 @@ def calibration(found: Calibration) -> list[str]:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def title(stream: Stream) -> str:
     signal = "SYNTHETIC EEG, " if stream.synthetic else ""
+    further = (
+        f"; {', '.join(name for name in names if name in SHOWN)}: window {window}, hop {hop}"
+        for window, hop, names in stream.grids[1:]
+    )
     return printable(
         f"{stream.identity.name} ({stream.identity.kernels} kernels): {signal}"
         f"{counted(len(stream.channels), 'channel')} at {stream.rate:g} Hz, "
-        f"window {stream.window}, hop {stream.hop}"
+        f"window {stream.window}, hop {stream.hop}{''.join(further)}"
     )
 
 
@@ -87,7 +84,9 @@ def link(health: Health | Report) -> str:
 
 
 def proof(found: Proof | Report, windows: int) -> str:
-    mismatches = f"{found.lz_mismatches} LZ mismatch{'es' * (found.lz_mismatches != 1)}"
+    mismatches = (
+        "1 LZ mismatch" if found.lz_mismatches == 1 else f"{found.lz_mismatches} LZ mismatches"
+    )
     if found.other_mismatches:
         mismatches += f" and {found.other_mismatches} others"
     if not found.windows_verified:
@@ -112,9 +111,19 @@ def summary(report: Report) -> list[str]:
         f"{errors['median']:.1e}, at most {errors['max']:.1e}"
         for name, errors in report.whole_chain.items()
     ]
-    if report.ended == "cut short":
-        lines.append("The recording was not closed, so its end may be missing")
+    shares = {
+        "samples arrived": report.samples_arrived,
+        "windows were proved": report.windows_proved,
+    }
+    if said := [
+        f"{percent(share)} of {what}" for what, share in shares.items() if share is not None
+    ]:
+        lines.append(f"Covered: {', and '.join(said)}")
+    lines += [f"Unchecked: {what}" for what in report.unchecked]
     lines += [f"FAILED: {failure}" for failure in report.failures]
     if report.ok:
-        lines.append("OK: the device agrees with numpy" if report.windows_verified else "Done")
+        where = ", where it was checked" if report.unchecked else ""
+        lines.append(
+            f"OK: the device agrees with numpy{where}" if report.windows_verified else "Done"
+        )
     return [printable(line) for line in lines]

@@ -1,54 +1,53 @@
-"""A device's measures, and what their numbers on the wire stand for."""
+"""The table of a device's measures: the MEASURE of each module in on_device/."""
 
-import math
-from typing import NamedTuple
+import importlib
+import pkgutil
+from collections.abc import Iterable
 
-from cortexity.base._channels import Channel, step_of
+from cortexity.measures import on_device
+from cortexity.measures._descriptor import Measure, Value
 from cortexity.native import lib
 
-Q16: int = 1 << lib.CX_Q16_BITS
-_BEYOND_ALL = 1000  # octaves
+_FOUND: list[Measure] = [
+    importlib.import_module(f"{on_device.__name__}.{module.name}").MEASURE
+    for module in pkgutil.iter_modules(on_device.__path__)
+]
+CHECKSUM = Value("checksum", lib.CX_MEASURE_CHECKSUM, steps=1, tally="filter")
 
-
-class Measure(NamedTuple):
-    bit: int
-    steps: int = Q16  # that make 1
-    power: int = 0  # of the signal's unit. With one, the wire has log2 of the filter's steps
-
-    def value(self, number: int, channel: Channel) -> float:
-        if number == lib.CX_NO_VALUE:
-            return math.nan
-        if not self.power:
-            return number / self.steps
-        octaves = min(max(number / self.steps, -_BEYOND_ALL), _BEYOND_ALL)
-        return math.prod([2.0**octaves, *[step_of(channel)] * self.power])
-
-    def number(self, value: float, channel: Channel) -> int:
-        if self.power:
-            known = 0 < value < math.inf and 0 < step_of(channel) < math.inf
-            in_steps = (
-                math.log2(value) - self.power * math.log2(step_of(channel)) if known else None
-            )
-            value = -_BEYOND_ALL if in_steps is None else in_steps
-        return round(value * self.steps)
-
-
-MEASURES = {
-    "phrases": Measure(lib.CX_MEASURE_PHRASES, 1),
-    "lz": Measure(lib.CX_MEASURE_LZ),
-    "higuchi": Measure(lib.CX_MEASURE_HIGUCHI),
-    "checksum": Measure(lib.CX_MEASURE_CHECKSUM, 1),
-    "permutation_entropy": Measure(lib.CX_MEASURE_PERMUTATION),
-    "line_length": Measure(lib.CX_MEASURE_LINE_LENGTH, power=1),
-    "variance": Measure(lib.CX_MEASURE_VARIANCE, power=2),
-    "suppression": Measure(lib.CX_MEASURE_SUPPRESSION),
-    "depth": Measure(lib.CX_MEASURE_DEPTH),
+# In the order of their bits, in which each sees the flags of those before it.
+MEASURES = {measure.name: measure for measure in sorted(_FOUND, key=lambda m: m.tag)}
+VALUES = {
+    value.name: value
+    for value in sorted([CHECKSUM, *(v for m in _FOUND for v in m.values)], key=lambda v: v.bit)
 }
-_FOR_THE_PROOF = ("phrases", "checksum")
-CHOICES = [name for name in MEASURES if name not in _FOR_THE_PROOF]
-FIXED_RANGES = {"depth": (0.0, 100.0), "suppression": (0.0, 1.0)}
+# The values that users see, in the order of the views.
+SHOWN = {
+    value.name: value
+    for measure in sorted(MEASURES.values(), key=lambda m: m.rank)
+    for value in measure.values
+    if value.title
+}
+CHOICES = list(MEASURES)
+FIXED_RANGES = {name: value.limits for name, value in VALUES.items() if value.limits}
 DETECTOR_MEASURES = ("line_length", "variance", "permutation_entropy")
 
 
-def measure_names(mask: int) -> list[str]:
-    return [name for name, measure in MEASURES.items() if mask >> measure.bit & 1]
+def value_names(mask: int) -> list[str]:
+    return [name for name, value in VALUES.items() if mask >> value.bit & 1]
+
+
+def measures_in(mask: int) -> list[Measure]:
+    return [measure for measure in MEASURES.values() if mask & measure.mask]
+
+
+def with_needs(names: Iterable[str]) -> list[Measure]:
+    wanted = {each for name in names for each in (name, *MEASURES[name].needs)}
+    return [measure for name, measure in MEASURES.items() if name in wanted]
+
+
+def mask_of(names: Iterable[str]) -> int:
+    return 1 << CHECKSUM.bit | sum(measure.mask for measure in with_needs(names))
+
+
+def clip_tolerance_of(names: Iterable[str]) -> float:
+    return max((MEASURES[name].clip_tolerance for name in names if name in MEASURES), default=0.0)

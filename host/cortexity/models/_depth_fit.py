@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cortexity.analysis._depth import averaged, suppression_of, terms_of
 from cortexity.analysis._inputs import Input, Reading, gather
 from cortexity.analysis._recipe import Recipe, make_recipe
 from cortexity.analysis._windows import batches
 from cortexity.files._typed_tables import read_sheet
 from cortexity.measures._depth_model import DepthModel
+from cortexity.measures.on_device._depth import FAST
+from cortexity.measures.on_device._suppression import suppression_of
 from cortexity.reference._arguments import Floats
-from cortexity.reference._depth import TERMS, Average, pull_of, window_index
+from cortexity.reference._depth import TERMS, Index, pull_of, terms_of, window_index
 
 _AWAKE, _ASLEEP = 80, 60
 _MIN_CASES = 3
@@ -50,7 +51,7 @@ class _Case:
     offered: int  # targets, with those at which the index is blank
 
     def smoothed(self, values: Floats) -> Floats:
-        return np.asarray(averaged(Average(self.pull), values)[self.windows])
+        return np.asarray(Index((), self.pull).average(values)[self.windows])
 
     def depth(self, weights: Sequence[float]) -> Floats:
         return np.minimum(self.smoothed(window_index(self.terms, weights, self.suppression)), 100)
@@ -92,7 +93,10 @@ def _case(
     rows = [np.empty((0, len(TERMS) + 2))]
     for starts, [samples], [flags], [clipped] in batches(source, framing, [0]):
         ends_s = (starts + framing.window) / source.rate
-        found = terms_of(samples, flags, source.rate), suppression(samples, flags, clipped)
+        found = (
+            terms_of(samples, flags == 0, source.rate, FAST),
+            suppression(samples, flags, clipped),
+        )
         rows.append(np.column_stack([ends_s, *found]))
     table = np.concatenate(rows)
     table[np.isnan(table).any(axis=1), 1:] = np.nan

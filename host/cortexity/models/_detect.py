@@ -23,7 +23,7 @@ from cortexity.files._digitise import digitise
 from cortexity.files._read import open_recording
 from cortexity.files._recording import Annotation
 from cortexity.files._source import Piece, Source, chosen
-from cortexity.link._extras_plan import limits_of
+from cortexity.link._measures_plan import limits_of
 from cortexity.models._scoring import Found, Score, Truth, score
 from cortexity.models._single_measure import departures
 from cortexity.native import lib

@@ -74,6 +74,7 @@ class Core:
                 "receive_window": _RECEIVE_WINDOW,
                 "backlog": _BACKLOG,
                 "max_payload": lib.CX_MAX_PAYLOAD,
+                "start_room": lib.CX_MAX_START - lib.CX_MAX_PAYLOAD,
                 "queue_rows": _QUEUE_ROWS,
                 "max_channels": lib.CX_MAX_CHANNELS,
                 "flags": flags,
@@ -115,7 +116,7 @@ class Core:
             raise ValueError(f"rows of shape {rows.shape} do not match the inputs and the times")
         counts = ffi.from_buffer("int32_t[]", np.ascontiguousarray(rows, np.int32))
         times = ffi.from_buffer("uint32_t[]", times_us.astype(np.uint32))
-        lib.cx_host_push_rows(self._core, counts, times, len(rows), lead_off)
+        lib.cx_host_push_rows(self._core, counts, rows.shape[1], times, len(rows), lead_off)
 
     def skip(self, rows: int) -> None:
         lib.cx_core_skip(self._core, rows)

@@ -2,11 +2,12 @@
 #ifndef CX_HOST_H
 #define CX_HOST_H
 
+#include "cx_config.h"
 #include "cx_sampler.h"
 #include "cx_unpack.h"
 
 /* cx_core_push for `rows` rows of the board's inputs, each with its own time. */
-void cx_host_push_rows(cx_core *core, const int32_t *counts, const uint32_t *times_us, size_t rows,
-                       uint32_t lead_off);
+void cx_host_push_rows(cx_core *core, const int32_t *counts, size_t inputs,
+                       const uint32_t *times_us, size_t rows, uint32_t lead_off);
 
 #endif

@@ -7,7 +7,6 @@ static void start(cx_host_filter *filter, double sample) {
     for (size_t stage = 0; stage < 3; stage++) {
         filter->history[stage][0] = filter->history[stage][1] = sample - filter->baseline;
     }
-    filter->run = 0;
 }
 
 static double section(const double *terms, double x, const double *inputs, const double *outputs) {
@@ -29,32 +28,15 @@ static double step(cx_host_filter *filter, double sample) {
     return outputs[2];
 }
 
-static uint8_t judge(cx_host_filter *filter, double sample, double filtered) {
-    filter->run = sample == filter->previous ? filter->run + 1 : 1;
-    filter->previous = sample;
-    filter->age++;
-    return (uint8_t)((unsigned)(filter->run >= filter->flat_run) << CX_FLAG_FLAT |
-                     (unsigned)(sample <= filter->low || sample >= filter->high)
-                         << CX_FLAG_CLIPPED |
-                     (unsigned)(fabs(filtered) > filter->artefact) << CX_FLAG_ARTEFACT |
-                     (unsigned)(filter->age <= filter->settle) << CX_FLAG_SETTLING);
-}
-
-void cx_host_filter_run(cx_host_filter *filter, double *samples, size_t n, uint8_t *flags) {
+void cx_host_filter_run(cx_host_filter *filter, const double *samples, size_t n, double *filtered) {
     cx_host_filter state = *filter; /* a copy cannot alias the samples, so it stays in registers */
     for (size_t i = 0; i < n; i++) {
-        if (state.age == 0) {
+        if (!state.started) {
             start(&state, samples[i]);
         }
-        double filtered = step(&state, samples[i]);
-        if (isfinite(filtered)) {
-            flags[i] = judge(&state, samples[i], filtered);
-            samples[i] = filtered;
-        } else {
-            state.age = 0;
-            flags[i] = 1U << CX_FLAG_GAP;
-            samples[i] = NAN;
-        }
+        double output = step(&state, samples[i]);
+        state.started = isfinite(output);
+        filtered[i] = state.started ? output : NAN;
     }
     *filter = state;
 }

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from cortexity.measures.on_device import _higuchi, _lz
 from cortexity.plots import _style, _text
 from cortexity.plots._time import time_axis
 from cortexity.proof._errors import ProofErrors, prove
-from cortexity.proof._verifier import HIGUCHI_TOLERANCE, LZ_TOLERANCE
 from cortexity.reference._arguments import Floats
 
-_MEASURES = {"lz": ("LZ", LZ_TOLERANCE), "higuchi": ("Higuchi", HIGUCHI_TOLERANCE)}
+_MEASURES = {"lz": ("LZ", _lz.TOLERANCE), "higuchi": ("Higuchi", _higuchi.TOLERANCE)}
 _ERROR = "|device \N{MINUS SIGN} numpy|"
 _LEAST = 1e-7  # below which an axis of errors is linear, so that it has room for 0
 

@@ -1,11 +1,12 @@
 """What one channel of a device should do, worked out again from its raw samples."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cortexity.base._channels import Counts
-from cortexity.base._events import Checkpoint, Flag
+from cortexity.base._events import FilterState, Flag, Window
 from cortexity.link._messages import ChannelConfig, Description
+from cortexity.measures._descriptor import Seen
+from cortexity.measures._flags import Marks, Troubles, window_flags
 from cortexity.native import lib
 from cortexity.reference._filters import FloatFilter, IntegerFilter, design
 
@@ -26,20 +27,28 @@ class ChannelModel:
         self._description = description
         self._config = description.config
         self._limits = limits
-        self._trouble_ends: dict[Flag, int] = {}
+        self._longest = max(grid.window for grid in self._config.grids)
         from_the_start = description.index == self._config.first_index
         self.known_from = description.index if from_the_start else None
+        self._marks: Marks = np.empty(0, np.uint8)
+        self._break: tuple[Flag, int] | None = None  # the last gap or loose lead, and its start
         self._restart(description.index)
 
     def _restart(self, index: int) -> None:
-        self._integer = IntegerFilter(self._description.coefficients, self._limits.shift)
+        config, limits = self._config, self._limits
+        self._integer = IntegerFilter(self._description.coefficients, limits.shift)
         self._float = FloatFilter(exact_design(self._description))
-        self._previous = self._run = self._age = 0
+        self._troubles = Troubles(
+            low=limits.low,
+            high=limits.high,
+            artefact=limits.artefact,
+            settle=config.settle,
+            flat_run=config.flat_run,
+        )
         self._waiting: list[Counts] = []
         self._filtered = np.empty(0, np.int64)
         self._unrounded = np.empty(0, np.float64)
-        self.clipped = np.empty(0, np.bool_)  # of the samples that `window` gives
-        self.position = index
+        self.position = self._end = index  # of the samples that were filtered, and that were given
 
     def lose_track(self) -> None:
         self.known_from = None
@@ -47,33 +56,40 @@ class ChannelModel:
 
     def interrupt(self, cause: Flag, start: int, end: int) -> None:
         """A gap or a loose lead. The device starts afresh after it, so that much is known."""
+        if self.known_from is None or start != self._end:
+            self.lose_track()
+            self.known_from, self._marks, self._break = start, np.empty(0, np.uint8), None
         self._catch_up()
+        self._close_break()
         self._restart(end)
-        self._trouble_ends[cause] = end
-        if self.known_from is None:
-            self.known_from = start
+        self._break = cause, start
 
-    def add(self, counts: Counts) -> None:
+    def add(self, index: int, counts: Counts) -> None:
+        if index != self._end:
+            self.lose_track()
         if self.known_from is not None:
             self._waiting.append(counts)
+            self._end += len(counts)
 
-    def agrees_with(self, state: Checkpoint) -> bool:
+    def agrees_with(self, state: FilterState) -> bool:
         """Compares the device's state with ours, or takes it over if we are lost."""
         self._catch_up()
-        if self.known_from is None:
+        if self.known_from is None or state.index > self.position:
             self._adopt(state)
         if state.index != self.position:
             return True  # inside a gap, whose end we are already at
-        filter_ = self._integer
+        filter_, troubles = self._integer, self._troubles
         ours = (filter_.baseline, tuple(filter_.history), filter_.started)
         return ours == (state.baseline, state.history, state.started) and (
-            (self._previous, self._run, self._age) == (state.previous, state.run, state.age)
+            (troubles.previous, troubles.run, troubles.age)
+            == (state.previous, state.run, state.age)
         )
 
-    def _adopt(self, state: Checkpoint) -> None:
+    def _adopt(self, state: FilterState) -> None:
         self._restart(state.index)
-        self.known_from = state.index
-        self._previous, self._run, self._age = state.previous, state.run, state.age
+        self.known_from, self._marks, self._break = state.index, np.empty(0, np.uint8), None
+        troubles = self._troubles
+        troubles.previous, troubles.run, troubles.age = state.previous, state.run, state.age
         self._integer.baseline, self._integer.history = state.baseline, list(state.history)
         self._integer.started = self._float.started = state.started
         self._float.baseline = state.baseline / 2**_BASELINE_BITS
@@ -81,50 +97,40 @@ class ChannelModel:
             v * 2.0 ** (self._limits.shift - _SIGNAL_BITS) for v in state.history
         ]
 
-    def window(self, start: int) -> tuple[Flag, NDArray[np.int64], NDArray[np.float64]] | None:
-        """The trouble, the integer samples and the float64 samples of a window that just ended."""
+    def window(self, window: Window) -> Seen | None:
+        """One that has just ended, unless its samples are not known."""
         self._catch_up()
-        end = start + self._config.window
-        if self.known_from is None or start < self.known_from or self.position < end:
+        if self.known_from is None or window.index < self.known_from or self.position < window.end:
             return None
-        flags = Flag(sum(flag for flag, until in self._trouble_ends.items() if until > start))
-        if self.position > end and Flag.GAP not in flags:
+        if self.position > window.end and not (self._break and self._break[1] < window.end):
             return None
-        return flags, self._filtered, self._unrounded
+        marks = self._marks_until(window.end)[-window.length :]
+        flags, clipped = window_flags(marks, self._config.grids[window.grid].clip_most)
+        filtered, unrounded = self._filtered[-window.length :], self._unrounded[-window.length :]
+        return Seen(filtered, unrounded, Flag(int(flags)), bool(clipped), window.values)
+
+    def _marks_until(self, end: int) -> Marks:
+        """Windows may end within a gap, so its marks join the rest only once it is over."""
+        if self._break is None:
+            return self._marks
+        cause, start = self._break
+        within = np.full(min(end - start, self._longest), cause, np.uint8)
+        return np.concatenate([self._marks, within])[-self._longest :]
 
     def _catch_up(self) -> None:
-        if not self._waiting:
+        waiting, self._waiting = self._waiting, []
+        if self._end == self.position or not waiting:
             return
-        counts = np.concatenate(self._waiting)
-        self._waiting = []
-        if len(counts) == 0:
-            return
+        self._close_break()
+        counts = np.concatenate(waiting)
         filtered, saturated = self._integer.run(counts)
-        self._note_trouble(counts, filtered, saturated)
-        keep = slice(-self._config.window, None)
+        marks = self._troubles.marks(counts, filtered)
+        marks[list(saturated)] |= np.uint8(Flag.CLIPPED)
+        keep = slice(-self._longest, None)
+        self._marks = np.concatenate([self._marks, marks])[keep]
         self._filtered = np.concatenate([self._filtered, filtered])[keep]
         self._unrounded = np.concatenate([self._unrounded, self._float.run_in_blocks(counts)])[keep]
-        self.position += len(counts)
+        self.position = self._end
 
-    def _note_trouble(
-        self, counts: Counts, filtered: NDArray[np.int64], saturated: set[int]
-    ) -> None:
-        config, limits = self._config, self._limits
-        places = np.arange(len(counts))
-        changes = counts != np.concatenate([[self._previous], counts[:-1]])
-        runs = places + 1 - np.maximum.accumulate(np.where(changes, places, -self._run))
-        clipped = (counts <= limits.low) | (counts >= limits.high)
-        clipped[list(saturated)] = True
-        self.clipped = np.concatenate([self.clipped, clipped])[-config.window :]
-        troubles = {
-            Flag.FLAT: (runs >= config.flat_run) & (config.flat_run > 0),
-            Flag.CLIPPED: clipped,
-            Flag.ARTEFACT: (np.abs(filtered) > limits.artefact) & (limits.artefact > 0),
-            Flag.SETTLING: self._age + places < config.settle,
-        }
-        for flag, marks in troubles.items():
-            if marks.any():
-                self._trouble_ends[flag] = self.position + int(places[marks][-1]) + 1
-        self._previous = int(counts[-1])
-        self._run = min(int(runs[-1]), config.flat_run)
-        self._age = min(self._age + len(counts), config.settle)
+    def _close_break(self) -> None:
+        self._marks, self._break = self._marks_until(self.position), None

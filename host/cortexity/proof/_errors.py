@@ -11,8 +11,8 @@ import numpy as np
 
 from cortexity.base._events import Window
 from cortexity.files._read import replay
+from cortexity.measures._descriptor import Expected
 from cortexity.proof._follow import Follower, Report
-from cortexity.proof._verifier import Values
 from cortexity.reference._arguments import Floats
 
 
@@ -36,11 +36,15 @@ def prove(
     stream, times = feed.stream, array("d")
     exact, chain = ({name: array("d") for name in ("lz", "higuchi")} for _ in range(2))
 
-    def keep(window: Window, on_integers: Values, in_floats: Values) -> None:
-        times.append((window.index - stream._description.index + stream.window / 2) / stream.rate)
-        for errors, expected in ((exact, on_integers), (chain, in_floats)):
-            for name, own in errors.items():
-                own.append(abs(window.values.get(name, math.nan) - expected.get(name, math.nan)))
+    def keep(window: Window, expected: dict[str, Expected]) -> None:
+        times.append((window.index - stream._description.index + window.length / 2) / stream.rate)
+        for name in exact:
+            found, wanted = (
+                window.values.get(name, math.nan),
+                expected.get(name, Expected(math.nan)),
+            )
+            exact[name].append(abs(found - wanted.value))
+            chain[name].append(abs(found - wanted.unrounded))
 
     follower = Follower(feed, keep)
     for _ in follower:

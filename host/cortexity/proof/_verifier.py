@@ -3,40 +3,41 @@
 import math
 import random
 from array import array
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cortexity import reference
 from cortexity.base._channels import Digitised
 from cortexity.base._events import (
-    BROKEN,
     NO_SIGNAL,
+    Break,
     Checkpoint,
     Event,
+    FilterState,
     Flag,
     Gap,
     Samples,
+    SavedState,
     Seizure,
+    Trigger,
     Window,
 )
-from cortexity.link._stream import Health, Stream
-from cortexity.measures._descriptors import measure_names
-from cortexity.native import THRESHOLDS, TIES, lib
+from cortexity.link._stream import Stream
+from cortexity.measures._descriptor import Expected, Seen
+from cortexity.measures._descriptors import VALUES, value_names
 from cortexity.proof._channel_model import ChannelModel, exact_design
-from cortexity.proof._extras_model import DetectorModel, ExtrasModel
+from cortexity.proof._loop import LoopModel
+from cortexity.proof._twins import Twins
 
 Values = dict[str, float]
-# Hears of each window with values, and of numpy's: on the device's integers, and in float64.
-Watcher = Callable[[Window, Values, Values], None]
+# Hears of each window with values, and of what numpy gives for it.
+Watcher = Callable[[Window, dict[str, Expected]], None]
 
-HIGUCHI_TOLERANCE = 1e-4
-LZ_TOLERANCE = 2.0**-lib.CX_Q16_BITS
 _COEFFICIENT_TOLERANCE = 16  # steps of Q30; see cx_filter_design
 _FAILURES_KEPT = 10
+_NO_VALUE = Expected(math.nan)
 
 
 class Errors:
@@ -62,25 +63,30 @@ class Errors:
 
 @dataclass
 class Proof:
-    """Counts are of windows, except that of samples. Only the first few failures are kept."""
+    """`mismatches` counts windows by kind, but samples for "sample". Only a few failures are kept.
+
+    By value, `loose` counts the windows in which it could be checked only loosely.
+    """
 
     windows_verified: int = 0
     windows_with_values: int = 0
-    lz_mismatches: int = 0
-    higuchi_mismatches: int = 0
-    higuchi_max_error: float = 0.0
-    other_mismatches: int = 0
-    filter_mismatches: int = 0
-    flag_mismatches: int = 0
-    sample_mismatches: int = 0
+    mismatches: Counter[str] = field(default_factory=Counter)
+    largest_errors: Values = field(default_factory=lambda: defaultdict(float))
+    loose: Counter[str] = field(default_factory=Counter)
     failures: list[str] = field(default_factory=list)
-    chain_errors: dict[str, Errors] = field(
-        default_factory=lambda: {"lz": Errors(), "higuchi": Errors()}
-    )
+    chain_errors: dict[str, Errors] = field(default_factory=lambda: defaultdict(Errors))
 
+    @property
+    def lz_mismatches(self) -> int:
+        return self.mismatches["lz"]
 
-def _checksum(samples: NDArray[np.int64]) -> int:
-    return int(samples @ np.arange(len(samples), 0, -1)) % 2**31
+    @property
+    def other_mismatches(self) -> int:
+        return self.mismatches["other"]
+
+    @property
+    def higuchi_max_error(self) -> float:
+        return self.largest_errors["higuchi"]
 
 
 def _error(found: float, expected: float) -> float:
@@ -94,34 +100,35 @@ class Verifier:
     """Give it every event of a stream, in order. `sent` is what the device should have sampled."""
 
     def __init__(
-        self,
-        stream: Stream,
-        sent: Digitised | None = None,
-        health: Health | None = None,
-        watcher: Watcher | None = None,
+        self, stream: Stream, sent: Digitised | None = None, watcher: Watcher | None = None
     ) -> None:
-        self._health, self._watcher = health, watcher
         self.proof = Proof()
-        self._stream = stream
+        self._stream, self._sent, self._watcher = stream, sent, watcher
         self._config = config = stream._config
-        self._sent = sent
-        self._can_verify = config.sends_samples and config.sends_windows
+        self._has_samples = config.sends_windows and (config.sends_samples or config.spot_period)
         self._models = [ChannelModel(stream._description, limits) for limits in config.channels]
-        self._measures = measure_names(config.measures)
-        self._rule: dict[str, Any] = {
-            "threshold": next(name for name, n in THRESHOLDS.items() if n == config.threshold),
-            "ties": next(name for name, n in TIES.items() if n == config.ties),
-        }
-        self._extras = [
-            ExtrasModel(stream, n) for n in range(len(config.channels)) if config.extras
-        ]
-        self._detector = DetectorModel(stream)
+        self._twins = self._new_twins(config.first_index)
+        self.loop = LoopModel(config, lambda what, index: self._fail("other", what, None, index))
         self._check_coefficients()
+        for bit in range(config.all_measures.bit_length()):
+            if config.all_measures >> bit & 1 and not value_names(1 << bit):
+                self._fail("other", f"there is no model of the measure with bit {bit}; upgrade")
 
-    def _fail(self, what: str, channel: int | None = None, index: int = 0) -> None:
+    def _new_twins(self, origin: int) -> list[list[Twins]]:
+        """By channel and grid."""
+        return [
+            [Twins(self._stream, grid, channel, origin) for grid in range(len(self._config.grids))]
+            for channel in range(len(self._config.channels))
+        ]
+
+    def _fail(
+        self, kind: str, what: str, channel: int | None = None, index: int | None = None
+    ) -> None:
+        self.proof.mismatches[kind] += 1
+        if index is not None:
+            what = f"at {(index - self._config.first_index) / self._stream.rate:.3f} s: {what}"
         if channel is not None:
-            seconds = (index - self._config.first_index) / self._stream.rate
-            what = f"{self._stream.channels[channel].label} at {seconds:.3f} s: {what}"
+            what = f"{self._stream.channels[channel].label} {what}"
         if len(self.proof.failures) < _FAILURES_KEPT:
             self.proof.failures.append(what)
 
@@ -129,40 +136,44 @@ class Verifier:
         description = self._stream._description
         errors = np.array(description.coefficients) - np.array(exact_design(description)) * 2**30
         if np.abs(errors).max() > _COEFFICIENT_TOLERANCE:
-            self.proof.filter_mismatches += 1
-            self._fail("the filter's coefficients are not those of the corners that were asked for")
+            what = "the filter's coefficients are not those of the corners that were asked for"
+            self._fail("filter", what)
 
     def check(self, event: Event | Checkpoint) -> None:
         if isinstance(event, Samples | Gap):
             self._check_echo(event)
-        if not self._can_verify:
-            return
-        if isinstance(event, Window):
-            self._check_alarm(None)
+            if self._has_samples:
+                self._follow(event)
+        elif isinstance(event, Window):
             self._check_window(event)
-        elif isinstance(event, Seizure):
-            self._check_alarm(event)
-        elif isinstance(event, Checkpoint):
-            self._check_state(event)
-        elif isinstance(event, Samples):
-            for model, counts, off in zip(self._models, event.counts, event.lead_off, strict=True):
-                if off:
-                    model.interrupt(Flag.LEAD_OFF, event.index, event.end)
-                else:
-                    model.add(counts)
-        elif isinstance(event, Gap):
-            for model in self._models:
+        elif isinstance(event, Trigger | Seizure):
+            self.loop.add_event(event)
+        elif isinstance(event, FilterState):
+            if not self._models[event.channel].agrees_with(event):
+                what = "the filter's state differs from the model's"
+                self._fail("filter", what, event.channel, event.index)
+        elif isinstance(event, SavedState):
+            self.loop.add_state(event)
+            for twins in self._twins[event.channel] if event.channel < len(self._twins) else []:
+                twins.resume(event)
+        elif isinstance(event, Break):
+            self.loop.add_break(event)
+            if event.reset:
+                self._twins = self._new_twins(event.index)
+                for model in self._models:
+                    model.lose_track()
+
+    def _follow(self, event: Samples | Gap) -> None:
+        for number, model in enumerate(self._models):
+            if isinstance(event, Gap):
                 if event.cause == "device":
                     model.interrupt(Flag.GAP, event.index, event.end)
                 else:
                     model.lose_track()
-
-    def _check_alarm(self, event: Seizure | None) -> None:
-        """None says that no event came. That is no failure where a frame was lost."""
-        failure = self._detector.check(event)
-        if failure and (event or not (self._health and self._health.frames_lost)):
-            self.proof.other_mismatches += 1
-            self._fail(failure)
+            elif event.lead_off[number]:
+                model.interrupt(Flag.LEAD_OFF, event.index, event.end)
+            else:
+                model.add(event.index, event.counts[number])
 
     def _check_echo(self, event: Samples | Gap) -> None:
         if self._sent is None or (isinstance(event, Gap) and event.cause != "device"):
@@ -178,94 +189,47 @@ class Verifier:
             differs = (event.counts != self._sent.counts[:, part]).any(axis=0)
             wrong = int(np.count_nonzero(differs | missing | any(event.lead_off)))
         if wrong:
-            self.proof.sample_mismatches += wrong
-            self._fail(f"{wrong} samples from index {event.index} on are not those that were sent")
-
-    def _check_state(self, state: Checkpoint) -> None:
-        if not self._models[state.channel].agrees_with(state):
-            self.proof.filter_mismatches += 1
-            self._fail("the filter's state differs from the model's", state.channel, state.index)
-
-    def _measure(self, *signals: NDArray[np.int64] | NDArray[np.float64]) -> list[Values]:
-        """One call for them all costs little more than a call for one."""
-        x, n, config = np.array(signals, np.float64), len(signals[0]), self._config
-        columns = {}
-        if {"lz", "phrases"} & set(self._measures):
-            columns["lz"] = np.asarray(reference.lempel_ziv(x, **self._rule))
-            columns["phrases"] = np.rint(columns["lz"] * (n / math.log2(n)))
-        if "higuchi" in self._measures:
-            columns["higuchi"] = np.asarray(
-                reference.higuchi(x, kmin=config.kmin, kmax=config.kmax)
-            )
-        return [{name: float(v[row]) for name, v in columns.items()} for row in range(len(x))]
-
-    def _expect(
-        self, flags: Flag, filtered: NDArray[np.int64], unrounded: NDArray[np.float64]
-    ) -> tuple[Flag, Values, Values]:
-        """The flags and values that the device should give, and the values of float64."""
-        if flags & BROKEN:
-            return flags, {}, {}
-        checksum: Values = {"checksum": _checksum(filtered)}
-        if Flag.FLAT in flags or np.ptp(filtered) == 0:
-            return flags | Flag.FLAT, checksum, {}
-        values, exact = self._measure(filtered, unrounded)
-        if math.isnan(values.get("higuchi", 0)):
-            flags |= Flag.UNDEFINED
-        return flags, checksum | values, exact
+            what = f"{wrong} samples from index {event.index} on are not those that were sent"
+            self._fail("sample", what)
+            self.proof.mismatches["sample"] += wrong - 1
 
     def _check_window(self, window: Window) -> None:
-        modelled = self._models[window.channel].window(window.index)
-        if modelled is None:
-            return
-        trouble, filtered, unrounded = modelled
-        flags, expected, exact = self._expect(trouble, filtered, unrounded)
-        proof = self.proof
-        proof.windows_verified += 1
-        tolerances: dict[str, float] = {}
-        if self._extras:
-            clipped = Flag.CLIPPED in flags
-            flags, more, tolerances = self._extras[window.channel].expect(
-                window, flags, filtered, int(self._models[window.channel].clipped.sum())
-            )
-            expected |= more
-            self._detector.add(window, clipped)
+        if sum(1 << bit for bit in window._numbers) != self._config.grids[window.grid].measures:
+            what = "the window has other measures than were asked for"
+            self._fail("other", what, window.channel, window.index)
+        seen = self._models[window.channel].window(window) if self._has_samples else None
+        mismatches = self.proof.mismatches.total()
+        if seen:
+            self._prove(window, seen)
+        if self.proof.mismatches.total() == mismatches:  # or one fault would fail many checks
+            self.loop.add_window(window, seen.clipped if seen else None)
 
-        def error(name: str) -> float:
-            if name not in self._measures:
-                return 0.0
-            return _error(window.values.get(name, math.nan), expected.get(name, math.nan))
-
-        def fail(name: str) -> None:
-            found, wanted = (v.get(name, math.nan) for v in (window.values, expected))
-            what = f"{name} is {found:.10g}, and numpy gives {wanted:.10g}"
-            self._fail(what, window.channel, window.index)
-
-        if window.flags != flags:
-            proof.flag_mismatches += 1
-            what = f"the flags are {window.flags.words}, and should be {flags.words}"
-            self._fail(what, window.channel, window.index)
-        if error("checksum"):
-            proof.filter_mismatches += 1
-            fail("checksum")
-        if error("phrases") or error("lz") > LZ_TOLERANCE:
-            proof.lz_mismatches += 1
-            fail("phrases" if error("phrases") else "lz")
-        if error("higuchi") > HIGUCHI_TOLERANCE:
-            proof.higuchi_mismatches += 1
-            fail("higuchi")
-        if error("higuchi") < math.inf:
-            proof.higuchi_max_error = max(proof.higuchi_max_error, error("higuchi"))
-        for name in (name for name, most in tolerances.items() if error(name) > most):
-            proof.other_mismatches += 1
-            fail(name)
-        if not flags & NO_SIGNAL:
-            proof.windows_with_values += 1
-            self._note_chain_errors(window, exact)
+    def _prove(self, window: Window, seen: Seen) -> None:
+        expected = self._twins[window.channel][window.grid].expect(window, seen)
+        self.proof.windows_verified += 1
+        if window.flags != seen.flags:
+            what = f"the flags are {window.flags.words}, and should be {seen.flags.words}"
+            self._fail("flag", what, window.channel, window.index)
+        self._check_values(window, expected)
+        if not seen.flags & NO_SIGNAL:
+            self.proof.windows_with_values += 1
             if self._watcher:
-                self._watcher(window, expected, exact)
+                self._watcher(window, expected)
 
-    def _note_chain_errors(self, window: Window, exact: Values) -> None:
-        for name, errors in self.proof.chain_errors.items():
-            error = abs(window.values.get(name, math.nan) - exact.get(name, math.nan))
-            if not math.isnan(error):
-                errors.add(error)
+    def _check_values(self, window: Window, expected: dict[str, Expected]) -> None:
+        proof = self.proof
+        failed: dict[str, str] = {}  # a window counts once for each kind
+        for name, found in window.values.items():
+            wanted, tally = expected.get(name, _NO_VALUE), VALUES[name].tally
+            error = _error(found, wanted.value)
+            if not error <= wanted.tolerance and error:
+                what = f"{name} is {found:.10g}, and numpy gives {wanted.value:.10g}"
+                failed.setdefault(tally, what)
+            if error < math.inf:
+                proof.largest_errors[name] = max(proof.largest_errors[name], error)
+            if wanted.loose:
+                proof.loose[name] += 1
+            if not math.isnan(whole_chain := abs(found - wanted.unrounded)):
+                proof.chain_errors[name].add(whole_chain)
+        for tally, what in failed.items():
+            self._fail(tally, what, window.channel, window.index)

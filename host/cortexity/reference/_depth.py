@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cortexity.reference._amplitude import line_length
 from cortexity.reference._arguments import Floats
 from cortexity.reference._entropy import permutation_entropy
 from cortexity.reference._higuchi import higuchi
 from cortexity.reference._lempel_ziv import lempel_ziv
-from cortexity.reference._resample import ONE, Integers
+from cortexity.reference._resample import ONE, Integers, resample, resample_integers
 
 RATE_HZ = 125
 MIN_RATE_HZ = 100
@@ -57,6 +58,26 @@ def terms(samples: Floats, slopes: Floats, kernels: Kernels) -> Floats:
     return np.stack(columns, axis=-1)
 
 
+def terms_of(
+    windows: NDArray[Any], trusted: NDArray[np.bool_], rate: float, kernels: Kernels | None = None
+) -> Floats:
+    """Windows × TERMS, with NaN where one is not trusted. Integers are rounded as on a device."""
+    centres, spacing = grid(windows.shape[-1], rate)
+    found = np.full((len(windows), len(TERMS)), math.nan)
+    if not trusted.any():
+        return found
+    if windows.dtype.kind == "i":
+        samples = np.array(
+            [resample_integers(x, centres, spacing) for x in windows[trusted]], float
+        )
+        slopes = np.clip(np.diff(samples), -(2**15), 2**15 - 1)
+    else:
+        samples = resample(windows[trusted], centres, spacing)
+        slopes = np.diff(samples)
+    found[trusted] = terms(samples, slopes, kernels or Kernels())
+    return found
+
+
 def window_index(found: Floats, weights: Sequence[float], suppression: Floats | float) -> Floats:
     """Suppression leaves only noise, which is complex. So it sets a ceiling, as in monitors."""
     ceiling = np.maximum(100 - 187.5 * (suppression - 0.1), 50 * (1 - suppression))
@@ -68,18 +89,28 @@ def pull_of(hop_s: float, smoothing_s: float) -> float:
 
 
 @dataclass
-class Average:
-    """An exponential average over windows, in which one without an index has no weight."""
+class Index:
+    """Depth over one channel's windows in turn.
 
+    It is an exponential average, in which a window without an index of its own has no weight.
+    """
+
+    weights: Sequence[float]
     pull: float
     total: float = 0.0
     weight: float = 0.0
 
-    def add(self, index: float) -> float:
-        self.total *= 1 - self.pull
-        self.weight *= 1 - self.pull
-        if math.isnan(index):
-            return math.nan
-        self.total += self.pull * index
-        self.weight += self.pull
-        return self.total / self.weight
+    def follow(self, found: Floats, suppression: Floats) -> Floats:
+        """Takes each window's TERMS and its suppression ratio."""
+        return np.minimum(self.average(window_index(found, self.weights, suppression)), 100)
+
+    def average(self, indices: Floats) -> Floats:
+        averages = np.full(len(indices), math.nan)
+        for i, index in enumerate(indices.tolist()):
+            self.total *= 1 - self.pull
+            self.weight *= 1 - self.pull
+            if not math.isnan(index):
+                self.total += self.pull * index
+                self.weight += self.pull
+                averages[i] = self.total / self.weight
+        return averages

@@ -17,7 +17,7 @@ from cortexity.reference._arguments import (
 THRESHOLD_UV = 5.0
 MIN_RATE_HZ = 25
 _FLOOR_PERCENT = 4
-_WARY_FLOOR_PERCENT = 12
+_BLANKED_FLOOR_PERCENT = 12
 
 
 def run_lengths(rate: float) -> tuple[int, int]:
@@ -28,10 +28,12 @@ def run_lengths(rate: float) -> tuple[int, int]:
     return math.ceil(rate * 0.5), round(rate * 0.04)
 
 
-def ratio(window: Floats, threshold: float, shortest: int, block: int, wary: bool) -> float:
+def ratio(
+    window: Floats, threshold: float, shortest: int, block: int, may_be_blanked: bool
+) -> float:
     if not np.isfinite(window).all():
         return math.nan
-    floor = _WARY_FLOOR_PERCENT if wary else _FLOOR_PERCENT
+    floor = _BLANKED_FLOOR_PERCENT if may_be_blanked else _FLOOR_PERCENT
     runs = np.flatnonzero(np.diff(np.abs(window) <= threshold, prepend=False, append=False))
     starts, ends = runs[::2], runs[1::2]
     long_enough = ends - starts >= shortest
@@ -57,16 +59,18 @@ class Suppression:
     threshold: float
     shortest: int
     block: int
-    wary: bool = False
+    may_be_blanked: bool = False
 
     def measure(self, window: Floats, clipped: bool) -> float:
-        value = ratio(window, self.threshold, self.shortest, self.block, self.wary or clipped)
-        self.wary = clipped or math.isnan(value)
+        value = ratio(
+            window, self.threshold, self.shortest, self.block, self.may_be_blanked or clipped
+        )
+        self.may_be_blanked = clipped or math.isnan(value)
         return value
 
     def skip(self) -> None:
         """For a window without a signal."""
-        self.wary = True
+        self.may_be_blanked = True
 
 
 def suppression(x: ArrayLike, *, rate: float, threshold: float = THRESHOLD_UV) -> float | Floats:
@@ -84,5 +88,7 @@ def suppression(x: ArrayLike, *, rate: float, threshold: float = THRESHOLD_UV) -
     check_positive("threshold", threshold)
     shortest, block = run_lengths(rate)
     rows = windows.reshape(-1, windows.shape[-1])
-    values = np.array([ratio(row, threshold, shortest, block, wary=False) for row in rows])
+    values = np.array(
+        [ratio(row, threshold, shortest, block, may_be_blanked=False) for row in rows]
+    )
     return float_or_array(values.reshape(windows.shape[:-1]))

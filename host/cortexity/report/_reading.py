@@ -19,7 +19,7 @@ from cortexity.base._events import NO_SIGNAL
 from cortexity.files._recording import GAP
 from cortexity.files._source import Source
 from cortexity.link._stream import Stream
-from cortexity.measures._descriptors import CHOICES
+from cortexity.measures._descriptors import measures_in
 from cortexity.native import THRESHOLDS, TIES, lib
 from cortexity.reference._arguments import Floats
 from cortexity.reference._spectra import Spectrogram, spectrogram
@@ -40,10 +40,11 @@ _MOMENTS = ALL["moments"].options
 def recipe_like(stream: Stream, choices: dict[str, Any]) -> Recipe:
     """The windows, filters and measures that a device had, under the user's `choices`."""
     config = stream._config
+    longest = max(config.grids)
     own: dict[str, Any] = {
-        "measures": [name for name in stream.measures if name in CHOICES] or None,
-        "window": config.window,
-        "hop": config.hop,
+        "measures": [measure.name for measure in measures_in(config.all_measures)] or None,
+        "window": longest.window,
+        "hop": longest.hop,
         **{n: getattr(config, n) / lib.CX_MICROHERTZ for n in ("highpass", "lowpass", "notch")},
     }
     words = {"threshold": THRESHOLDS, "ties": TIES}
@@ -51,8 +52,11 @@ def recipe_like(stream: Stream, choices: dict[str, Any]) -> Recipe:
         "lz": {n: next(w for w, v in words[n].items() if v == getattr(config, n)) for n in words},
         "higuchi": {"kmin": config.kmin, "kmax": config.kmax},
     }
-    if config.extras:
-        known["permutation_entropy"] = {"order": config.extras.order, "delay": config.extras.delay}
+    if config.options:
+        known["permutation_entropy"] = {
+            "order": config.options.order,
+            "delay": config.options.delay,
+        }
     wanted = choices.get("options", {})
     own |= choices
     names = make_recipe(**own).measures.keys() & known.keys()

@@ -16,8 +16,11 @@ from cortexity.files._recording import Recording
 from cortexity.files._source import FILE_OPTIONS
 from cortexity.files.cxr._journal import Replay, record
 from cortexity.link._device import Device
+from cortexity.link._messages import Identity
 from cortexity.link._transport import DEFAULT_BAUD
-from cortexity.settings._settings import DEFAULT_PRESET, Settings, preset
+from cortexity.measures._descriptors import MEASURES
+from cortexity.native import lib
+from cortexity.settings._settings import DEFAULT_PRESET, DETECTOR_WINDOWS, Settings, preset
 from cortexity.simulation._signals import synthetic_recording
 from cortexity.simulation._synthetic import CYCLE_S, DEFAULT_CHANNELS
 from cortexity.sources._connect import connect, kind_of
@@ -70,12 +73,22 @@ class Job:
     def wanted_rate(self) -> float:
         return preset(self.preset or DEFAULT_PRESET).rate if self.rate is None else self.rate
 
-    def settings(self, rate: float) -> Settings:
+    def settings(self, rate: float, identity: Identity | None = None) -> Settings:
+        """A detector brings its own windows, unless others were chosen.
+
+        A measure that they would spoil then keeps the preset's, if the device can do that.
+        """
         check_rate(rate)
-        changes = dict(self.changes, rate=rate)
-        for name in changes.keys() & {"window", "hop"}:
-            changes[name] = samples_in(name, self.changes[name], rate)
-        return preset(self.preset or DEFAULT_PRESET, **changes)
+        name, changes = self.preset or DEFAULT_PRESET, self.changes | {"rate": rate}
+        if changes.get("detector"):
+            has_grids = identity is None or identity._takes(lib.CX_TAG_GRIDS)
+            if has_grids and not changes.keys() & DETECTOR_WINDOWS:
+                usual = preset(name).window, preset(name).hop
+                changes["grids"] = {m.name: usual for m in MEASURES.values() if m.keeps_window}
+            changes = DETECTOR_WINDOWS | changes
+        for length in changes.keys() & {"window", "hop"}:
+            changes[length] = samples_in(length, changes[length], rate)
+        return preset(name, **changes)
 
 
 def _adc_settings(job: Job, device: Device) -> Settings:
@@ -87,7 +100,7 @@ def _adc_settings(job: Job, device: Device) -> Settings:
             rates = " or ".join(f"{rate:g}" for rate in device.identity.rates)
             raise ValueError(f"the rate is {wanted:g} Hz, but this ADC runs at {rates} Hz")
         device._source_notices += (f"the ADC runs at {rate:g} Hz, not the preset's {wanted:g} Hz",)
-    return job.settings(rate)
+    return job.settings(rate, device.identity)
 
 
 def _check_length(name: str, samples: float, settings: Settings) -> None:
@@ -99,7 +112,7 @@ def _check_length(name: str, samples: float, settings: Settings) -> None:
 
 
 def _play(job: Job, device: Device, recording: Recording, must_prove: bool) -> None:
-    settings = job.settings(recording.rate)
+    settings = job.settings(recording.rate, device.identity)
     if must_prove:
         _check_length(job.input or job.source, recording.data.shape[1], settings)
     # It was read with just the chosen channels, and the device must take them all or refuse.
@@ -108,11 +121,13 @@ def _play(job: Job, device: Device, recording: Recording, must_prove: bool) -> N
 
 
 def _long_enough_s(settings: Settings) -> float:
-    return (settings.window + (_WINDOWS_TO_VERIFY - 1) * settings.hop) / settings.rate
+    own = [settings.grids[name] for name in settings.measures if name in settings.grids]
+    grids = [(settings.window, settings.hop), *own]
+    return max(window + (_WINDOWS_TO_VERIFY - 1) * hop for window, hop in grids) / settings.rate
 
 
 def _play_synthetic(job: Job, device: Device, must_prove: bool) -> None:
-    settings = job.settings(job.wanted_rate)
+    settings = job.settings(job.wanted_rate, device.identity)
     usual_s = _long_enough_s(settings) if must_prove else CYCLE_S
     duration = usual_s if job.duration is None else job.duration
     channels = min(DEFAULT_CHANNELS, device.identity.max_channels)

@@ -2,12 +2,13 @@
 
 import math
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from cortexity.base._checks import check_range, check_rate
-from cortexity.measures._descriptors import CHOICES, MEASURES
+from cortexity.measures._descriptor import options_of
+from cortexity.measures._descriptors import CHOICES, MEASURES, SHOWN
 from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
 from cortexity.reference._arguments import check_choice, check_k, check_positive
 from cortexity.reference._suppression import THRESHOLD_UV
@@ -20,7 +21,6 @@ SENDS: dict[str, int] = {
 }
 PRESETS = tuple(PAPERS)
 DEFAULT_PRESET = "shaw1999"
-DEPTH_CLIP_TOLERANCE = 0.1
 SEIZURE = "seizure"
 DETECTOR_WINDOWS = {"window": "2s", "hop": "1s"}
 
@@ -63,7 +63,8 @@ class Rule:
 
     The pin falls when the measure is back by `hysteresis`, or a window is flagged. Firings are at
     least `refractory_s` apart. `channel` is a label, or a number from 1, among the stream's.
-    The measure "seizure" needs no threshold: the pin follows the detector's alarm.
+    The measure "seizure" needs no threshold: the pin follows the detector's alarm. With
+    `longest_s`, the pin falls once it has been high for so long.
     """
 
     measure: str
@@ -73,18 +74,21 @@ class Rule:
     hold_s: float = 0.0
     refractory_s: float = 0.0
     channel: int | str = 1
+    longest_s: float | None = None
 
     def __post_init__(self) -> None:
-        check_choice("the rule's measure", self.measure, [*CHOICES, SEIZURE])
+        check_choice("the rule's measure", self.measure, [*SHOWN, SEIZURE])
         if self.measure == SEIZURE and self.below is None and self.above is None:
             object.__setattr__(self, "above", 0.5)
         if (self.below is None) == (self.above is None):
             raise ValueError("a rule needs one threshold: below or above")
-        most = 1e15 if self.measure in MEASURES and MEASURES[self.measure].power else 1000.0
+        most = 1e15 if self.measure in SHOWN and SHOWN[self.measure].power else 1000.0
         check_range("the rule's threshold", self.threshold, -most, most)
         check_range("hysteresis", self.hysteresis, 0.0, most)
         for name in ("hold_s", "refractory_s"):
             check_range(name, getattr(self, name), 0.0, 1e9, "s")
+        if self.longest_s is not None:
+            check_positive("longest_s", self.longest_s)
 
     @property
     def threshold(self) -> float:
@@ -102,6 +106,11 @@ class Settings:
     `order` and `delay` are permutation entropy's. A window is flagged as clipped if more than the
     share `clip_tolerance` of it is: by default 0, or 0.1 in a stream with depth. `depth_model` is
     a file from `cortexity fit-depth`. A rule or a detector adds the measures that it needs.
+
+    `rule` may be a list, and the pin is then high while any of them fires. `grids` gives a measure
+    a window and a hop of its own, as in {"depth": (2000, 1000)}, and `options` sets those of its
+    options that have no field here. With send="windows", `prove_every` sends the samples of one
+    window in so many, for the proof.
     """
 
     rate: float = 250.0
@@ -116,7 +125,7 @@ class Settings:
     kmax: int = 8
     artefact_uv: float = 500.0
     send: str = "both"
-    rule: Rule | None = None
+    rule: Rule | Sequence[Rule] | None = None
     signal: str = "electrodes"
     measures: Sequence[str] = ("lz", "higuchi")
     order: int = 3
@@ -125,10 +134,15 @@ class Settings:
     clip_tolerance: float | None = None
     depth_model: str | os.PathLike[str] | None = None
     detector: Detector | None = None
+    grids: Mapping[str, tuple[int, int]] = field(default_factory=dict, hash=False)
+    options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
+    prove_every: int | None = None
 
     def __post_init__(self) -> None:
         names = self.measures.split(",") if isinstance(self.measures, str) else self.measures
         object.__setattr__(self, "measures", tuple(names))
+        if isinstance(self.rule, Sequence):
+            object.__setattr__(self, "rule", tuple(self.rule))
         for name in self.measures:
             check_choice("a device's measure", name, CHOICES)
         check_range("order", self.order, lib.CX_MIN_ORDER, lib.CX_MAX_ORDER, "on a device")
@@ -150,8 +164,37 @@ class Settings:
         check_choice("signal", self.signal, SIGNALS)
         if (self.rule or self.detector) and self.send == "samples":
             raise ValueError("a rule or a detector judges windows, so they must be sent")
-        if self.rule and self.rule.measure == SEIZURE and not self.detector:
+        if any(rule.measure == SEIZURE for rule in self.rules) and not self.detector:
             raise ValueError("a rule on seizures needs the detector; add --detect")
+        check_range("the number of rules", len(self.rules), 0, lib.CX_MAX_RULES)
+        if self.prove_every is not None:
+            check_range("prove_every", self.prove_every, 1, 10**6, "windows")
+            if self.send != "windows":
+                raise ValueError("--prove-every needs --send windows; otherwise all are proved")
+        self._check_measures()
+
+    def _check_measures(self) -> None:
+        for name, (window, hop) in self.grids.items():
+            check_choice("a measure with a grid", name, CHOICES)
+            check_range(
+                f"{name}'s window", window, lib.CX_MIN_SAMPLES, lib.CX_MAX_WINDOW, "samples"
+            )
+            check_range(f"{name}'s hop", hop, 1, 2**32 - 1, "samples")
+        for name, own in self.options.items():
+            check_choice("a measure with options", name, CHOICES)
+            for option in own:
+                check_choice(f"an option of {name}", option, options_of(MEASURES[name].function))
+                if field := MEASURES[name].settings.get(option):
+                    raise ValueError(f"set {name}'s {option} by --{field.replace('_', '-')}")
+
+    @property
+    def rules(self) -> Sequence[Rule]:
+        return (self.rule,) if isinstance(self.rule, Rule) else self.rule or ()
+
+    def _options_of(self, name: str) -> dict[str, Any]:
+        measure = MEASURES[name]
+        own = {option: getattr(self, field) for option, field in measure.settings.items()}
+        return options_of(measure.function) | own | dict(self.options.get(name, {}))
 
 
 def preset(name: str = DEFAULT_PRESET, **changes: Any) -> Settings:

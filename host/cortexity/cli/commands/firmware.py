@@ -2,6 +2,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from cortexity.cli._measure_options import add_measures
 from cortexity.cli._options import add_baud, add_json, add_overwrite, keep_spelling
 from cortexity.cli._shared import given_for
 from cortexity.cli._stream_options import add_adc_signal
@@ -34,6 +35,7 @@ def _add_firmware(parser: ArgumentParser, targets: list[str]) -> None:
     )
     add_json(parser)
     group = parser.add_argument_group("memory")
+    add_measures(group, "the rest are left out of the firmware")
     add = group.add_argument
     most = add(
         "--max-channels",

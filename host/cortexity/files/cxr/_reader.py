@@ -10,6 +10,7 @@ from cortexity.files.cxr._samples import Contents
 
 def open_file(path: Path, reading: Reading) -> Source:
     contents = Contents(path)
+    contents.check_has_samples()
     stream = contents.stream
     return Source(
         rate=stream.rate,

@@ -22,8 +22,6 @@ from cortexity.settings._settings import SEIZURE
 
 
 def _events_of(replay: Replay) -> Iterator[Event | Checkpoint]:
-    if not replay.stream._config.sends_samples:
-        raise ValueError("holds results but no samples, as its stream sent only windows")
     while not replay.health.ended:
         yield from replay.poll()
     yield from replay.late_markers()
@@ -53,6 +51,8 @@ class Contents:
                 )
             if isinstance(event, Seizure | Gap):
                 alarms.append(event)
+        if not self.stream._config.sends_samples:
+            self.length = replay.health.samples + replay.health.samples_lost
         self._spans[SEIZURE] = [
             [max(span.onset - self.origin, 0), span.end - self.origin]
             for span in seizure_spans(alarms, self.origin + self.length)
@@ -64,6 +64,13 @@ class Contents:
             self.notices.append(f"{replay.health.bytes_discarded} bytes are damaged")
         if replay.health.ended == "cut short":
             self.notices.append("the recording was not closed, so its end may be missing")
+
+    def check_has_samples(self) -> None:
+        if not self.stream._config.sends_samples:
+            raise ValueError(
+                "holds results but no samples, as its stream sent only windows; `cortexity export` "
+                "writes them to a .csv"
+            )
 
     def _note(self, event: Samples | Gap) -> None:
         start, self.length = event.index - self.origin, event.end - self.origin

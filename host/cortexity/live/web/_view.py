@@ -17,6 +17,7 @@ from cortexity.base._events import Event, Flag, Gap, Samples, Window
 from cortexity.link._device import LONGEST_MARKER
 from cortexity.live import _words as words
 from cortexity.live._alarms import Alarm, Watch
+from cortexity.live._held import Held
 from cortexity.live._keyboard import Marks
 from cortexity.live._plain import Caption
 from cortexity.live.web._answers import Json, Routes, packed
@@ -45,6 +46,7 @@ class WebView:
         self._follower, self._stream = follower, follower.stream
         self._caption, self._marks = caption, marks
         self._run = secrets.token_hex(8)
+        self._held = Held(follower.stream)
         self._lock = threading.Lock()
         self._traces = Traces(self._stream)
         self._trends: Trends | None = None
@@ -80,7 +82,7 @@ class WebView:
                     self._traces.add(event)
                 if not isinstance(event, Samples | Window):
                     self._note(event)
-            windows = (event for event in events if isinstance(event, Window))
+            windows = (e for e in self._held.first_grid(events) if isinstance(e, Window))
             for _, together in itertools.groupby(windows, lambda window: window.index):
                 self._add(list(together))
             for alarm in self._watch.check(events):

@@ -1,0 +1,41 @@
+#include "cx_measure.h"
+
+/* A measure sees the values and flags of those above it. Lempel-Ziv stays last, because it parses
+ * in the space that the window frees.
+ */
+#define EACH_MEASURE(ENTRY)                                                                        \
+    ENTRY(higuchi, CX_MEASURE_HIGUCHI)                                                             \
+    ENTRY(permutation, CX_MEASURE_PERMUTATION)                                                     \
+    ENTRY(line_length, CX_MEASURE_LINE_LENGTH)                                                     \
+    ENTRY(variance, CX_MEASURE_VARIANCE)                                                           \
+    ENTRY(suppression, CX_MEASURE_SUPPRESSION)                                                     \
+    ENTRY(depth, CX_MEASURE_DEPTH)                                                                 \
+    ENTRY(alarm, CX_MEASURE_ALARM)                                                                 \
+    ENTRY(lz, CX_MEASURE_LZ)
+
+#define DECLARE(name, bit) extern const cx_measurer cx_measure_##name;
+EACH_MEASURE(DECLARE)
+
+/* Nothing refers to a measure that is not built, so the linker leaves it out. */
+#define IF_BUILT(name, bit) (CX_BUILT_MEASURES & CX_BIT(bit)) ? &cx_measure_##name : NULL,
+static const cx_measurer *const measurers[] = {EACH_MEASURE(IF_BUILT)};
+
+const cx_measurer *cx_measurer_at(size_t number) {
+    for (size_t i = 0; i < sizeof measurers / sizeof(const cx_measurer *); i++) {
+        if (measurers[i] != NULL && number-- == 0) {
+            return measurers[i];
+        }
+    }
+    return NULL;
+}
+
+cx_status cx_measures_check(const cx_config *config, const cx_grid *grid) {
+    cx_status status = CX_OK;
+    const cx_measurer *measurer;
+    for (size_t i = 0; status == CX_OK && (measurer = cx_measurer_at(i)) != NULL; i++) {
+        if (measurer->bits & grid->measures && measurer->check != NULL) {
+            status = measurer->check(config, grid);
+        }
+    }
+    return status;
+}
