@@ -36,7 +36,7 @@ def _ranks(x: Floats) -> Floats:
     return ranks
 
 
-def _correlation(x: NDArray[Any], y: NDArray[Any], method: str) -> float:
+def correlation(x: NDArray[Any], y: NDArray[Any], method: str) -> float:
     both = np.isfinite(x) & np.isfinite(y)
     pair = np.array([x[both], y[both]], np.float64)
     if both.sum() < _FEWEST_WINDOWS or not np.ptp(pair, axis=1).all():
@@ -54,7 +54,7 @@ def correlations(columns: Columns, method: str) -> dict[str, Any]:
     for matrix, rows in zip(matrices, groups.values(), strict=True):
         series = [columns[name][rows] for name in names]
         for a, b in itertools.combinations_with_replacement(range(len(names)), 2):
-            value = _correlation(series[a], series[b], method)
+            value = correlation(series[a], series[b], method)
             matrix[a, b] = matrix[b, a] = np.round(value) if a == b else value
     return {
         "file": [file for file, _ in groups for _ in names],

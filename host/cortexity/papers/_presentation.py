@@ -2,23 +2,35 @@
 
 import contextlib
 import itertools
+import math
 import textwrap
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from cortexity.base._writing import replacing
-from cortexity.papers._results import Claim, Panel, Reproduction
+from cortexity.papers._results import Claim, Finding, Panel, Reproduction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _WIDTH = 96
 _PANEL_INCHES = (4.8, 4.2)
+_PANELS_ACROSS = 3
 
 
-def _row(claim: Claim) -> str:
-    numbers = f"{claim.published:10.3f}{claim.ours:8.3f}{claim.tolerance:8.3f}"
-    return f"  {claim.name:48}{numbers}  {'yes' if claim.reproduced else 'NO'}"
+def _rows(claims: Sequence[Claim | Finding]) -> Iterator[str]:
+    width, heading = max(len(claim.name) for claim in claims) + 2, ""
+    for claim in claims:
+        if isinstance(claim, Claim):
+            cells = {"published": claim.published, "ours": claim.ours, "within": claim.tolerance}
+        else:
+            low, high = claim.expected
+            cells = {"from": low, "to": high, "ours": claim.ours, "control": claim.control}
+        if heading != (heading := "".join(f"{name:>10}" for name in cells)):
+            yield f"  {'':{width}}{heading}  reproduced"
+        numbers = "".join(f"{value:10.3f}" for value in cells.values())
+        yield f"  {claim.name:{width}}{numbers}  {'yes' if claim.reproduced else 'NO'}"
 
 
 def _paragraph(text: str) -> list[str]:
@@ -27,14 +39,15 @@ def _paragraph(text: str) -> list[str]:
 
 def table(found: Reproduction) -> str:
     lines = [found.title, *_paragraph(found.method)]
-    lines.append(f"{'':50}{'published':>10}{'ours':>8}{'within':>8}  reproduced")
-    lines += map(_row, found.claims)
+    lines += _rows(found.claims)
     for doubt in dict.fromkeys(claim.doubt for claim in found.claims if not claim.reproduced):
         lines += _paragraph(f"Not reproduced: {doubt or 'this is unexpected; please report it'}.")
+    for missing in found.left_out:
+        lines += _paragraph(f"Not checked: {missing}.")
     return "\n".join(lines)
 
 
-def tally(claims: list[Claim]) -> str:
+def tally(claims: Sequence[Claim | Finding]) -> str:
     return f"{sum(claim.reproduced for claim in claims)} of {len(claims)} results are reproduced."
 
 
@@ -46,6 +59,8 @@ def _draw(axes: "Axes", panel: Panel) -> None:
             axes.plot(x, y, color="black", linestyle=next(dashes), linewidth=1.2, label=label)
         elif series.style == "points":
             axes.errorbar(x, y, series.spread, fmt="o", markersize=4, label=label)
+        elif series.style == "cloud":
+            axes.plot(x, y, ".", markersize=3, alpha=0.5, label=label, zorder=1)
         else:
             axes.plot(x, y, label=label)
     axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
@@ -64,10 +79,12 @@ def _figure(found: Reproduction, file: BinaryIO) -> None:
     from matplotlib.figure import Figure
 
     width, height = _PANEL_INCHES
-    figure = Figure((width * len(found.panels), height), layout="constrained")
+    columns = min(len(found.panels), _PANELS_ACROSS)
+    rows = math.ceil(len(found.panels) / columns)
+    figure = Figure((max(width * columns, 1.3 * width), height * rows), layout="constrained")
     figure.suptitle(found.title)
     for place, panel in enumerate(found.panels, start=1):
-        _draw(figure.add_subplot(1, len(found.panels), place), panel)
+        _draw(figure.add_subplot(rows, columns, place), panel)
     figure.savefig(file, format="png", dpi=130)
 
 

@@ -1,13 +1,28 @@
-"""Table 1 and Fig. 1 of Shaw, Chen, Tsao and Yen (1999), but for the rats."""
+"""Shaw, Chen, Tsao and Yen (1999): Table 1, Fig. 1, and the states of the brain."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from cortexity.analysis._recipe import make_recipe
 from cortexity.measures._lempel_ziv import lempel_ziv
 from cortexity.measures._sweeps import complexity_by_length
+from cortexity.papers._data import (
+    ANAESTHESIA,
+    FEWEST,
+    SLEEP,
+    WAKING,
+    Data,
+    NoDataError,
+    Scored,
+    measured,
+    windows_of,
+)
+from cortexity.papers._findings import higher, median
 from cortexity.papers._results import Claim, Panel, Reproduction, Series
 from cortexity.reference._arguments import Floats
+from cortexity.reference._trends import moving_average
 
 _RATE = 250
 _WINDOW = 2000
@@ -29,6 +44,15 @@ _CUTOFFS = (0.5, 0.4, 0.3, 0.2, 0.1)  # of the rate
 _LENGTHS = (100, 200, 500, 1000, 2000, 4000)
 _PLATEAU = 0.05
 _SINES_FALL = "a sum of sines makes no new information, so its complexity goes on falling"
+# Sets from different recorders need one rate and one band, or those alone would part them.
+_COMMON_RATE = 100
+_COMMON: dict[str, Any] = {"window": "8s", "hop": "8s", "highpass": 0.5, "lowpass": 30}
+_FEWEST_WINDOWS = 3
+_DEEPER_SLEEP = (
+    "the sleep is mostly the deepest, of slow waves, and the anaesthesia is a surgeon's, with fast "
+    "activity. The paper has rats in spindle sleep and under a barbiturate. These sets also differ "
+    "in their people, electrodes and amplifiers"
+)
 
 
 def _three_sines(random: np.random.Generator, draws: int, samples: int) -> Floats:
@@ -125,3 +149,51 @@ def fig1() -> Reproduction:
         f"samples, taken here as within {_PLATEAU:.0%}. Means of 20 draws; the cut-offs are ours."
     )
     return Reproduction("Shaw et al. 1999, Fig. 1", method, claims, panels)
+
+
+def _by_state(recordings: list[Scored], state: str, title: str) -> tuple[Floats, Floats, Panel]:
+    """Each recording's median while waking and in `state`, and the longest one over time."""
+    recipe, medians, courses = make_recipe(preset="shaw1999", measures="lz", **_COMMON), [], []
+    for scored in recordings:
+        windows = windows_of(scored, recipe, _COMMON_RATE)
+        lz = measured(recipe, windows.samples, windows.rate)["lz"]
+        own = [lz[windows.states == name] for name in (WAKING, state)]
+        medians.append([median(x) if len(x) >= _FEWEST_WINDOWS else math.nan for x in own])
+        courses.append((scored.path.stem, windows.starts_s / 60, windows.states, lz))
+    name, minutes, states, lz = max(courses, key=lambda course: len(course[1]))
+    series = [Series(s, minutes[states == s], lz[states == s], "cloud") for s in (WAKING, state)]
+    series.append(Series("mean of 10 windows", minutes, moving_average(lz, points=10)))
+    waking, other = np.transpose(medians)
+    return waking, other, Panel(f"{title}: {name}", "time (minutes)", "LZ complexity", series)
+
+
+def states(data: Data) -> Reproduction:
+    kinds = {
+        SLEEP: (data.nights, "A night", f"{FEWEST} nights of scored sleep"),
+        ANAESTHESIA: (data.surgeries, "A surgery", f"{FEWEST} surgeries with their BIS"),
+    }
+    claims, panels, left_out = [], [], []
+    groups: dict[str, Floats] = {}
+    for state, (recordings, title, needed) in kinds.items():
+        if len(recordings) < FEWEST:
+            left_out.append(f"{state}, which needs {needed}")
+            continue
+        waking, other, panel = _by_state(recordings, state, title)
+        groups |= {f"waking ({state} set)": waking, state: other}
+        claims.append(higher(f"waking is above {state}", [(waking, other)]))
+        panels.append(panel)
+    if not claims:
+        raise NoDataError(" or ".join(needed for *_, needed in kinds.values()))
+    if not left_out:
+        pair = groups[SLEEP], groups[ANAESTHESIA]
+        claims.append(higher("sleep is above anaesthesia", [pair], _DEEPER_SLEEP))
+    points = [Series.of_groups("a recording's median", list(groups.values()))]
+    panels.append(Panel("All recordings", "", "LZ complexity", points, x_names=tuple(groups)))
+    means = "; ".join(f"{name} {median(values):.2f}" for name, values in groups.items())
+    method = (
+        "LZ of 8 s windows, at 100 Hz and 0.5–30 Hz. Sleep is stages N2 and N3. In surgery, waking "
+        "is a BIS of 80 or more, and anaesthesia one of 60 or less. The statistic is how often "
+        "one recording's median exceeds another's, and the control shuffles the states. Medians: "
+        f"{means}. The paper's rats have 0.60, 0.46 and 0.37."
+    )
+    return Reproduction("Shaw et al. 1999, states of the brain", method, claims, panels, left_out)

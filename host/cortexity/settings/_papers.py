@@ -18,11 +18,16 @@ class Paper:
     reject: bool = False
     smooth: tuple[int, ...] = ()
     checks: tuple[str, ...] = ()  # "shaw-fig1" is the function `fig1` of papers/_shaw.py
+    findings: tuple[str, ...] = ()  # checks that need real recordings
 
 
 PAPERS = {
     "shaw1999": Paper(
-        measures="lz, moments", reject=True, smooth=(10, 300), checks=("shaw-table1", "shaw-fig1")
+        measures="lz, moments",
+        reject=True,
+        smooth=(10, 300),
+        checks=("shaw-table1", "shaw-fig1"),
+        findings=("shaw-states",),
     ),
     "fernandez2007": Paper(
         # The paper's records are beyond a device; 4096 samples is its longest window.
@@ -37,6 +42,7 @@ PAPERS = {
         measures="zipping, relative_zipping",
         record=16368,
         clean=True,
+        findings=("fernandez-surrogates",),
     ),
     "gao2011": Paper(
         # The paper names no filter. This high-pass only removes the electrode's offset.
@@ -58,16 +64,19 @@ PAPERS = {
             "dfa": {"integrate": False, "scales": (4, 8, 16, 32, 64)},
         },
         checks=("gao-fig7",),
+        findings=("gao-families",),
     ),
     "wang2006": Paper(
         stream={"rate": 250, "highpass": 0.1, "lowpass": 0, "window": 2000, "hop": 2000},
         measures="embedding_delay,embedding_dimension,d2,d2_surrogate,spectral_exponent,band_powers",
         options={"d2": {"dim": "auto", "delay": "auto", "method": "even_histogram"}},
+        findings=("wang-dimension",),
     ),
     "spasic2011": Paper(
         stream={"rate": 100, "highpass": 0.1, "lowpass": 50, "window": 500, "hop": 500, "kmin": 2},
         measures="higuchi, higuchi_surrogate, band_amplitudes",
         options={"higuchi_surrogate": {"method": "stap"}},
         checks=("spasic-cubic",),
+        findings=("spasic-bands",),
     ),
 }

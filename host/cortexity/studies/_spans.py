@@ -6,17 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from cortexity.files._typed_tables import Sheet
+from cortexity.files._units import seconds_per
 
 _ROLES = {
     "start": "start|begin|onset|from",
     "end": "end|stop|finish|to|until",
     "duration": "duration|length",
-}
-_UNITS = {
-    "ms|msec|milliseconds?": 1e-3,
-    "s|secs?|seconds?": 1.0,
-    "mins?|minutes?": 60.0,
-    "h|hrs?|hours?": 3600.0,
 }
 _IN_SECONDS = ("onset", "duration")  # as BIDS has them
 _LOOKS_LIKE_A_TIME = re.compile(
@@ -33,11 +28,12 @@ class TimeColumn(NamedTuple):
 
 def _understood(name: str) -> tuple[str, TimeColumn] | None:
     """The role of a heading such as "start_s", "End time (min)" or "onset"."""
-    letters = re.sub(r"[\W_]", "", name) + ("s" if name in _IN_SECONDS else "")
-    for role, words in _ROLES.items():
-        for unit, seconds in _UNITS.items():
-            if re.fullmatch(f"(time|t)?({words})(time|at)?(in)?({unit})", letters):
-                return role, TimeColumn(name, seconds)
+    *words, unit = re.split(r"[\W_]+", f"{name}_s" if name in _IN_SECONDS else name.strip("_)]"))
+    if not (seconds := seconds_per(unit)):
+        return None
+    for role, forms in _ROLES.items():
+        if re.fullmatch(f"(time|t)?({forms})(time|at)?(in)?", "".join(words)):
+            return role, TimeColumn(name, seconds)
     return None
 
 

@@ -5,6 +5,7 @@ from cortexity.base._extras import MissingExtraError, require
 from cortexity.cli._options import add_json, add_output
 from cortexity.cli._shared import tell
 from cortexity.cli.commands import Topic
+from cortexity.settings._papers import PAPERS
 
 TOPIC = Topic.TOOLS
 DOES = "set the papers' published results beside ours"
@@ -13,11 +14,20 @@ EXAMPLE = "-o figures"
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
+    checks = ", ".join(name for paper in PAPERS.values() for name in paper.checks)
+    findings = ", ".join(name for paper in PAPERS.values() for name in paper.findings)
     add(
         "parts",
         nargs="*",
         metavar="PART",
-        help="shaw-table1, shaw-fig1, gao-fig7, spasic-cubic or attractors (default: all)",
+        help=f"the results to check; default: {checks} and attractors, or with --data {findings}",
+    )
+    add(
+        "--data",
+        action="append",
+        default=[],
+        metavar="FOLDER",
+        help="check the papers' findings on the real recordings there; may be given again",
     )
     add_output(parser, "FOLDER", "a figure of each part, as PART.png")
     add_json(parser)
@@ -26,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from cortexity.papers import _presentation as view, _reproduce
 
-    names, folder, notices = _reproduce.chosen(args.parts), args.output, []
+    names, folder, notices = _reproduce.chosen(args.parts, bool(args.data)), args.output, []
     try:
         if folder:
             require("matplotlib")
@@ -35,10 +45,11 @@ def run(args: Namespace) -> int:
     figures = _reproduce.figure_paths(folder, names, args.overwrite) if folder else {}
 
     parts = {}
-    for name in names:
-        parts[name] = found = _reproduce.PARTS[name]()
+    for name, found in _reproduce.run_parts(names, args.data, notices):
+        parts[name] = found
         if not args.json:
             print(view.table(found), end="\n\n", flush=True)
+    figures = {name: path for name, path in figures.items() if name in parts}
     view.save_figures({path: parts[name] for name, path in figures.items()})
 
     ok = all(found.ok for found in parts.values())
@@ -52,6 +63,8 @@ def run(args: Namespace) -> int:
         print(json.dumps(summary))
     else:
         print(view.tally([claim for found in parts.values() for claim in found.claims]), flush=True)
-    for notice in [f"figures are in {folder}"] if figures else notices:
+    for notice in notices:
         tell(notice)
+    if figures:
+        tell(f"figures are in {folder}")
     return 0 if ok else 1
