@@ -88,7 +88,7 @@ def test_units_come_from_the_heading_alone(read):
     [
         ("", "is empty"),
         ("just words\n", "no numbers"),
-        ("\0\1\2\3binary" * 9, "not .cxr, EDF, BDF, .npy, .mat or text"),
+        ("\0\1\2\3binary" * 9, "not text, nor in any other known"),
         ("1,5\n2,25\n", "two columns or one decimal number"),
         ("a;b\n1,234;5\n6;7\n", "'1,234' on line 2.*thousands"),
         ("a;b\n1;2\n1.234,5;3\n", "line 3.*separators"),

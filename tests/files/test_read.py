@@ -14,7 +14,8 @@ import scipy.io
 
 import cortexity
 from cortexity.cli import main
-from cortexity.files._read import is_recording, open_recording
+from cortexity.files._folders import is_recording
+from cortexity.files._read import open_recording
 from cortexity.files._source import source_of
 
 TOO_SLOW, TOO_LONG = "muse-monitor-1hz.csv", "test_merged.edf"
@@ -200,7 +201,7 @@ def test_what_a_folder_holds(tmp_path):
 def test_other_formats_are_named(tmp_path):
     np.savez(tmp_path / "a.npz", x=[1, 2])
     (tmp_path / "a.fif").write_bytes(bytes(range(99)))
-    for name, words in (("a.npz", "workbook or an archive"), ("a.fif", "MNE reads")):
+    for name, words in (("a.npz", "is an archive"), ("a.fif", "does not begin as a .fif")):
         with pytest.raises(ValueError, match=words):
             cortexity.read(tmp_path / name)
 

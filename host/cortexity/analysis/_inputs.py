@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from cortexity.analysis._correlations import KEYS
+from cortexity.files._folders import is_recording, paths_in
 from cortexity.files._mne import MneData
-from cortexity.files._read import is_recording, open_source
+from cortexity.files._read import format_at, open_source
 from cortexity.files._recording import Recording
 from cortexity.files._source import Reading as Reading, Source
 
@@ -27,8 +28,8 @@ class Input:
     start_s: float = 0.0  # of its first sample
 
     def digest(self) -> str:
-        """Of a file's bytes, or of a signal's samples and what is known of them."""
-        if self.path and self.path.is_file():
+        """Of a file's bytes; or, if it is not one file, of the samples and their facts."""
+        if self.path and self.path.is_file() and not format_at(self.path).parts:
             with self.path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
         source = self.open()
@@ -47,10 +48,6 @@ def file_input(path: str | os.PathLike[str], reading: Reading) -> Input:
     return Input(name_of(path), partial(open_source, path, reading), Path(path))
 
 
-def _refuse(error: OSError) -> None:
-    raise error
-
-
 def _is_our_output(path: Path) -> bool:
     """An earlier table, or the file that a shell has just made for this one."""
     with contextlib.suppress(OSError):
@@ -62,11 +59,7 @@ def _is_our_output(path: Path) -> bool:
 
 
 def _files_in(folder: Path, tell: Callable[[str], None]) -> list[Path]:
-    """At any depth, but for hidden ones."""
-    paths = []
-    for place, folders, names in os.walk(folder, onerror=_refuse):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        paths += [Path(place, name) for name in names if not name.startswith(".")]
+    paths = list(paths_in(folder))
     found = sorted(path for path in paths if is_recording(path) and not _is_our_output(path))
     if not found:
         raise ValueError(f"the folder {folder} holds no recording; name its files one by one")
@@ -74,6 +67,10 @@ def _files_in(folder: Path, tell: Callable[[str], None]) -> list[Path]:
         more = f" and {len(others) - 1} more" if others[1:] else ""
         tell(f"passed over as no recording: {others[0]}{more}")
     return found
+
+
+def _holds_recordings(path: Path) -> bool:
+    return path.is_dir() and not is_recording(path)
 
 
 def is_epochs(thing: object) -> bool:
@@ -117,7 +114,7 @@ def gather(things: list[Any], reading: Reading, tell: Callable[[str], None]) -> 
         elif not os.fspath(thing):
             raise ValueError("a file's name is empty")
         else:
-            for path in _files_in(Path(thing), tell) if Path(thing).is_dir() else [thing]:
+            for path in _files_in(Path(thing), tell) if _holds_recordings(Path(thing)) else [thing]:
                 inputs.setdefault(Path(path).absolute(), file_input(path, reading))
     if not inputs:
         raise ValueError("there is nothing to analyse; name a file or a folder")

@@ -2,7 +2,7 @@
 
 import math
 import tokenize
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.files._source import Block, Reading, Source, block_length
-from cortexity.files.tabular._layout import Head, find_layout
+from cortexity.files._units import microvolts_per
+from cortexity.files.tabular._layout import Head
+from cortexity.files.tabular._programs import find_layout
 from cortexity.files.tabular._table import Rows, open_table
 
 _HEAD_ROWS = 500
@@ -32,7 +34,7 @@ def open_array(
     *,
     given_rate: float | None,
     stated_rate: float | None = None,
-    microvolts_per_unit: float | None = None,
+    units: Sequence[str] = (),
     notices: list[str],
 ) -> Source:
     """`names` has an entry for each row, which is empty if the row has no name."""
@@ -48,8 +50,9 @@ def open_array(
     head = Head(names=names, values=finite(0, _HEAD_ROWS)[0])
     layout = find_layout(head, notices)
     layout.rate = stated_rate
-    for row, (label, factor) in layout.signals.items():
-        layout.signals[row] = (label, factor or microvolts_per_unit)
+    for row, (label, unit) in layout.signals.items():
+        if row < len(units) and units[row] and not microvolts_per(unit):
+            layout.signals[row] = label, units[row]
 
     def read(everything: bool) -> Iterator[Rows]:
         size, infinite = block_length(len(names)), 0

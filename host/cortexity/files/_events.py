@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cortexity.base._lengths import seconds_in
-from cortexity.files._formats import WORKBOOK
+from cortexity.files._formats import TEXT, WORKBOOK
 from cortexity.files._mne import MneData
 from cortexity.files._read import format_at, naming, open_recording
 from cortexity.files._recording import GAP, Recording
@@ -130,9 +130,9 @@ def read_events(source: Any, notices: list[str], start: datetime | None = None) 
     name, rows = "event", source
     if isinstance(source, str | os.PathLike):
         name, path = f"{os.fspath(source)} annotation", Path(source)
-        if path.suffix.lower() in WORKBOOK.endings.split() or format_at(path).is_table:
+        if (found := format_at(path)) in (TEXT, WORKBOOK):
             return _from_table(source, notices, start)
-        if format_at(path).name in ("EDF", "BDF"):  # which may hold no signal
+        if found.name in ("EDF", "BDF"):  # which may hold no signal
             with naming(path):
                 rows = annotations_in(path)
         else:

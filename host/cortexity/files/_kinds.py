@@ -44,6 +44,8 @@ def kind_of(label: str, unit: str = "", stated: str = "") -> str:
             is_site = kind == OTHER and names_the_brain(label) and not label.lower().endswith("ref")
             if _has_word(text, pattern) and not is_site:
                 return kind
+    if _has_word(stated, "aux(iliary)?|misc|trig(ger)?|trg|markers?|stim|impedance"):
+        return OTHER
     if _EYE_LEAD.match(label):
         return "eog"
     return OTHER if is_other_quantity(unit) else EEG

@@ -11,6 +11,7 @@ class Losses:
     """`found` has (row, count), in order: `count` samples are missing before that row."""
 
     def __init__(self, found: list[tuple[int, int]]) -> None:
+        self.found = found
         self._rows = [row for row, _ in found]
         self._before = [0, *itertools.accumulate(count for _, count in found)]
         self.total = self._before[-1]

@@ -5,6 +5,7 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from cortexity.files._bad_spans import FOR_CHANNEL, is_bad
 from cortexity.files._kinds import OTHER, kind_of
 from cortexity.files._moments import moment
 from cortexity.files._names import Role, role_of
@@ -33,7 +34,9 @@ def _annotations(raw: Any, rate: float) -> tuple[list[Annotation], list[tuple[in
             end = min(round((onset + duration) * rate), int(raw.n_times))
             skips.append((max(round(onset * rate), 0), end))
         elif text != CHANNEL_GAP:
-            kept.append(Annotation(onset, duration, text))
+            owners = note.get("ch_names", ()) if is_bad(text) else ()
+            texts = [f"{text}{FOR_CHANNEL}{label}" for label in owners] or [text]
+            kept += [Annotation(onset, duration, each) for each in texts]
     return kept, skips
 
 

@@ -16,11 +16,12 @@ class Role(enum.Enum):
 
 _PATTERNS = {
     Role.COUNTER: r"(sample|packet|package|frame|row) ?(index|idx|number|num|no|id|count(er)?)"
-    r"|index|idx|counter|sample|packet|frame|seq(uence)?|unnamed 0",
+    r"|index|idx|counter|sample|packet|frame|n?seq(uence)?|unnamed 0",
     Role.TIME: r"(\w+ )?(date ?)?time ?(stamp)?s?( .*)?|ts?|date|elapsed|seconds|millis|micros"
     rf"|(t|start|end|onset|elapsed) ({TIME_UNIT})",
     Role.MARKER: r"(event )?(markers?|triggers?|trig|events?|stim(ulus)?|sti|annotations?|labels?"
-    r"|notes?|comments?|elements|class|stage)( ?\d+| (channel|id|code|value|synthetic eeg))?",
+    r"|notes?|comments?|elements|class|stage)( ?\d+| (channel|id|code|value|synthetic eeg))?"
+    r"|\d+ (keyboard|digmark|textmark)",  # of Spike2
     Role.OTHER: r"(accel\w*|gyro\w*|magnetometer|(acc|gyr|mag) ?[xyz])( .*)?"
     r"|[xyz] (acc\w*|gyro\w*)( .*)?|(status|battery|batt|impedance|quality|hsi|cq)( .*|\d+)?"
     r"|(analog|digital) channel .*|other( \d+)?|not used( \d+)?|headbandon|rssi|interpolated"

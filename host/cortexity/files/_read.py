@@ -5,7 +5,6 @@ import dataclasses
 import importlib
 import math
 import os
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Unpack
@@ -13,7 +12,8 @@ from typing import Unpack
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
 from cortexity.base._telling import telling
-from cortexity.files._formats import ENDINGS, HEAD, TEXT, Format, format_of
+from cortexity.files._folders import ending_of, head_of, recording_at
+from cortexity.files._formats import Format, format_of
 from cortexity.files._kinds import OTHER, KindChoice, settled_kinds
 from cortexity.files._mne import MneData, open_raw
 from cortexity.files._names import distinct
@@ -32,24 +32,8 @@ from cortexity.files._source import (
 )
 from cortexity.files._units import microvolts_per, unit_notices
 from cortexity.files.cxr._journal import MAGIC, Replay
-from cortexity.files.text._columns import open_columns
-from cortexity.files.text._heading import NoTableError, find_table
 
 Readable = str | os.PathLike[str] | MneData | Recording
-_NEVER = re.compile(
-    r"(readme|licen[cs]e|copying|notice|changelog|\.|~\$).*"
-    r"|(.*_)?(events|channels|electrodes|scans|sessions|participants)\.tsv",  # of BIDS
-    re.IGNORECASE,
-)
-_LONGEST_SIDECAR = 2**22  # bytes
-_SLOWEST_EEG = 20  # Hz
-
-
-def _head(path: Path) -> bytes:
-    if path.exists() and not path.is_file():
-        raise ValueError("is not a regular file; name one recording")
-    with path.open("rb") as file:
-        return file.read(HEAD)
 
 
 @contextlib.contextmanager
@@ -69,18 +53,17 @@ def _naming_any(thing: Readable) -> contextlib.AbstractContextManager[None]:
 
 def format_at(path: Path) -> Format:
     with naming(path):
-        if not (head := _head(path)):
-            raise ValueError("is empty")
-        return format_of(head, path.suffix.lower())
+        path = recording_at(path)
+        return format_of(head_of(path), ending_of(path))
 
 
 def _open(path: Path, reading: Reading) -> Source:
-    found = format_at(path)
+    path = recording_at(path)
+    found = format_of(head_of(path), ending_of(path))
     if reading.variable is not None and not found.has_variables:
-        raise ValueError(f"is no .mat file, so it has no variable {reading.variable!r}")
-    source: Source = importlib.import_module(f"{__package__}.{found.module}").open_file(
-        path, reading
-    )
+        raise ValueError(f"holds one signal only, so it has no variable {reading.variable!r}")
+    module = importlib.import_module(f"{__package__}.{found.module}")
+    source: Source = module.open_file(path, reading)
     return dataclasses.replace(source, format=source.format or found.name)
 
 
@@ -202,38 +185,7 @@ def read(
         return whole(source)
 
 
-def _is_sidecar(path: Path) -> bool:
-    """Whether it is named after a recording beside it, as case1-bis.csv, and holds no EEG."""
-    stems = [path.name[: cut.start()] for cut in re.finditer(r"[-_. ]", path.name)]
-    endings = [*ENDINGS, *map(str.upper, ENDINGS)]
-    owners = (path.with_name(stem + ending) for stem in stems for ending in endings)
-    if path.stat().st_size > _LONGEST_SIDECAR or not any(owner.is_file() for owner in owners):
-        return False
-    try:
-        source = open_columns(path, _SLOWEST_EEG)
-    except ValueError:
-        return True
-    return source.rate < _SLOWEST_EEG or source.samples < 100
-
-
-def is_recording(path: str | os.PathLike[str]) -> bool:
-    """Whether a file that was found in a folder is meant as a recording, though perhaps damaged."""
-    path = Path(path)
-    if not path.is_file() or _NEVER.fullmatch(path.name):
-        return False
-    if path.suffix.lower() not in TEXT.endings.split():
-        return path.suffix.lower() in ENDINGS
-    try:
-        names = find_table(path, []).head.names
-        # Tables of results and of studies have a column of files.
-        return "file" not in map(str.lower, names) and not _is_sidecar(path)
-    except NoTableError:
-        return path.stat().st_size == 0
-    except (ValueError, OSError):
-        return True
-
-
 def replay(path: Path) -> Replay | None:
     """None unless the file is a .cxr."""
     with naming(path):
-        return Replay(path) if _head(path).startswith(MAGIC) else None
+        return Replay(path) if path.is_file() and head_of(path).startswith(MAGIC) else None

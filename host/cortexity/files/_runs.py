@@ -40,17 +40,23 @@ def mark(first: int, end: int, text: str, rate: float) -> Annotation:
     return Annotation(first / rate, (end - first) / rate if end - first > 1 else 0.0, text)
 
 
+def joined(spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """In order, with those that meet made one, and without empty ones."""
+    found: list[tuple[int, int]] = []
+    for first, end in sorted(spans):
+        if found and first <= found[-1][1]:
+            found[-1] = found[-1][0], max(found[-1][1], end)
+        elif first < end:
+            found.append((first, end))
+    return found
+
+
 def gap_annotations(spans: list[tuple[int, int]], rate: float) -> list[Annotation]:
     """One for each stretch of missing samples, however many spans make it up."""
-    joined: list[list[int]] = []
-    for first, end in sorted(spans):
-        if joined and first <= joined[-1][1]:
-            joined[-1][1] = max(joined[-1][1], end)
-        elif first < end:
-            joined.append([first, end])
-    if (missing := sum(end - first for first, end in joined)) > _MAX_MISSING:
+    spans = joined(spans)
+    if (missing := sum(end - first for first, end in spans)) > _MAX_MISSING:
         raise ValueError(
             f"has gaps of {missing} samples by its own times, and at most {_MAX_MISSING} are "
             "believed; correct the times, or split the file"
         )
-    return [Annotation(first / rate, (end - first) / rate, GAP) for first, end in joined]
+    return [Annotation(first / rate, (end - first) / rate, GAP) for first, end in spans]

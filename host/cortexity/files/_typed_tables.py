@@ -13,7 +13,7 @@ from typing import Any
 from cortexity.base._formulas import from_text
 from cortexity.files._formats import WORKBOOK
 from cortexity.files._read import naming
-from cortexity.files._workbook import sheet_as_text
+from cortexity.files.libraries._workbook import sheet_as_text
 from cortexity.files.text._rows import Line, is_comment, numbered, read_chunks
 
 MAX_BYTES = 2**26

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from cortexity.files._arrays import as_floats, open_array
 from cortexity.files._names import Role, role_of
 from cortexity.files._source import Reading, Source
-from cortexity.files._units import microvolts_per
+from cortexity.files._units import seconds_per
 from cortexity.files.matlab._file import Array, Variables, read_variables
+from cortexity.files.matlab._programs import open_export
 
 _RATE = r"fs|sf|sr|s?rate|sfreq|fsample|(samp(le|ling)?_?(rate|freq(uency)?))(_?hz)?|fs_?hz"
 _LABELS = r"labels?|channels?|(ch|chan|channel)_?(names?|labels?)|electrodes"
@@ -108,22 +109,34 @@ def _is_eeglab(variables: Variables) -> bool:
     return {"srate", "nbchan", "pnts"} <= set(map(_leaf, variables))
 
 
-def _microvolts_per_unit(variables: Variables, signal: str) -> float | None:
-    if units := {unit for texts in _texts(variables, "(chan)?units?", signal) for unit in texts}:
-        return microvolts_per(units.pop()) if len(units) == 1 else None
-    return 1.0 if _is_eeglab(variables) else None
+def _units(variables: Variables, signal: str, count: int) -> list[str]:
+    """One for each channel, or none."""
+    for units in _texts(variables, "(chan)?units?", signal):
+        if len(units) == count or len(set(units)) == 1:
+            return units if len(units) == count else units[:1] * count
+    return ["uV"] * count if _is_eeglab(variables) else []
+
+
+def _biopac_rate(variables: Variables) -> float | None:
+    interval, unit = variables.get("isi"), variables.get("isi_units")
+    if not (isinstance(interval, Array) and not interval.shape and isinstance(unit, list)):
+        return None
+    seconds = float(interval.cut(())) * (seconds_per(unit[0]) or 0)
+    return float(f"{1 / seconds:.12g}") if seconds > 0 else None
 
 
 def open_file(path: Path, reading: Reading) -> Source:
     notices: list[str] = []
     variables = read_variables(path)
+    if reading.variable is None and (export := open_export(variables, reading)):
+        return export
     arrays = {
         name: value
         for name, value in variables.items()
         if isinstance(value, Array) and max(value.shape, default=0) >= _FEWEST_SAMPLES
     }
     if _is_eeglab(variables) and not any(_is("data", name) for name in arrays):
-        raise ValueError("has its samples in a second file; give MNE's Raw of it to cortexity.read")
+        raise ValueError("has its samples in a second file, so its name must end in .set")
     chosen = _choose(arrays, reading.variable, notices)
     first, shape = chosen[0], arrays[chosen[0]].shape
     if len(shape) > 2:
@@ -140,6 +153,8 @@ def open_file(path: Path, reading: Reading) -> Source:
         by_labels = [texts for texts in labels if len(texts) in shape]
         time_axis = 1 - shape.index(len(by_labels[0]) if by_labels else min(shape))
         length, names = shape[time_axis], by_labels[0] if by_labels else [""] * min(shape)
+
+    units = _units(variables, first, len(names))
 
     # A vector of times, counts or markers beside the signal is a column like any other.
     for name, array in arrays.items():
@@ -164,7 +179,7 @@ def open_file(path: Path, reading: Reading) -> Source:
         length,
         slicer,
         given_rate=reading.rate,
-        stated_rate=_stated_rate(variables, first, notices),
-        microvolts_per_unit=_microvolts_per_unit(variables, first),
+        stated_rate=_stated_rate(variables, first, notices) or _biopac_rate(variables),
+        units=units,
         notices=notices,
     )

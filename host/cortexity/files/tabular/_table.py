@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.base._formulas import from_text
+from cortexity.files._kinds import kind_of
+from cortexity.files._moments import from_unix
 from cortexity.files._names import Role, role_of
 from cortexity.files._recording import GAP, Annotation
 from cortexity.files._runs import MAX_RUNS, Runs, gap_annotations, mark
 from cortexity.files._source import Block, NoRateError, Piece, Source
-from cortexity.files._units import MICROVOLT
 from cortexity.files.tabular._clock import Clock
 from cortexity.files.tabular._interval import Interval
-from cortexity.files.tabular._layout import Head, Layout
+from cortexity.files.tabular._layout import Head, Layout, unix_unit
 
 _ASK = "give it with --rate HZ, or rate= in Python"
 _SURELY_SECONDS = 0.0201  # a shorter step, in milliseconds, would mean 50 kHz or more
@@ -132,10 +134,16 @@ def _annotations(
         if runs.too_many:
             notices.append(f"{name} changes over {MAX_RUNS} times, so it gives no markers")
         for first, end, value in runs.found:
-            if layout.exported:
+            if column == layout.made_up:
+                texts = ["BAD interpolated"]
+            elif layout.exported:
                 texts = [text for text in from_text(_text(value)).split("; ") if text != GAP]
             else:
-                texts = [f"{name}: {_text(value)}" if layout.markers[1:] else _text(value)]
+                texts = [
+                    f"{name}: {_text(value)}"
+                    if set(layout.markers) - {column, layout.made_up}
+                    else _text(value)
+                ]
             span = losses.place(first), losses.place(end - 1) + 1
             found += [mark(*span, text, rate) for text in texts]
     empty = [(losses.place(first), losses.place(end - 1) + 1) for first, end, _ in seen.empty.found]
@@ -164,6 +172,14 @@ def _timing_notices(seen: _FirstPass, layout: Layout) -> Iterator[str]:
         yield f"{seen.length} rows are taken for samples, and the columns for channels"
 
 
+def _start(head: Head, layout: Layout) -> datetime | None:
+    if layout.start or head.start or layout.time is None:
+        return layout.start or head.start
+    times = head.values[layout.time]
+    unit = unix_unit(times)
+    return from_unix(float(times[times > 0][0]) * unit) if unit else None
+
+
 def open_table(
     head: Head, layout: Layout, read: Reader, rate: float | None, notices: list[str]
 ) -> Source:
@@ -176,7 +192,6 @@ def open_table(
     rate = _rate(interval, head, layout, rate, notices)
     annotations = _annotations(seen, head, layout, rate, notices)
     notices += _timing_notices(seen, layout)
-    factors = np.array([[factor or 1.0] for _, factor in layout.signals.values()])
 
     def blocks() -> Iterator[Block]:
         left = seen.length  # a file that still grows is taken as it was
@@ -184,7 +199,7 @@ def open_table(
             signals = rows.signals
             if layout.event_rows:
                 signals = signals[:, _samples_among(rows, layout)]
-            yield np.multiply(signals[:, :left], factors, order="C")
+            yield signals[:, :left].copy()
             if (left := left - signals.shape[1]) <= 0:
                 return
         raise ValueError("became shorter while it was read")
@@ -200,7 +215,13 @@ def open_table(
     return Source(
         rate=rate,
         channels=[label for label, _ in layout.signals.values()],
-        units=[MICROVOLT if factor else "" for _, factor in layout.signals.values()],
+        units=[unit for _, unit in layout.signals.values()],
+        kinds=[kind_of(*layout.signals[c], layout.types.get(c, "")) for c in layout.signals],
+        start=_start(head, layout),
+        format=layout.program,
+        stored_as=tuple(layout.stored_as.values())
+        if len(layout.stored_as) == len(layout.signals)
+        else (),
         samples=seen.length + seen.losses.total,
         pieces=pieces,
         annotations=annotations,

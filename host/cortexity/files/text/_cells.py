@@ -15,7 +15,7 @@ _GROUPED = re.compile(r"[-+]?\d{1,3}([,.' \u202f\u2019]\d{3})+([.,]\d+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _SPOILT = re.compile(r"[-+]?inf(inity)?|#[A-Z/0]+[!?]|[-+(]?\d[\d.,\uff0e]*[-)]?", re.IGNORECASE)
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "<na>"}
-_DAY_S = 86400
+_DAY_S, _HOUR_S, _NEAR_S = 86400, 3600, 2
 
 
 def is_value(cell: str) -> bool:
@@ -88,18 +88,32 @@ def _clock_s(cell: str) -> float:
     raise ValueError(f"has {cell[:40]!r} among its times; correct or remove that line")
 
 
+def date_in(cell: str) -> datetime.datetime | None:
+    try:
+        return datetime.datetime.fromisoformat(cell) if CLOCK.match(cell) else None
+    except ValueError:
+        return None
+
+
 class ClockTimes:
-    """Reads times of day as seconds that go on rising after midnight."""
+    """Reads times of day as seconds that go on evenly at midnight, and when the clocks change."""
 
     def __init__(self) -> None:
-        self._last = math.nan
+        self.changes = 0
+        self._last, self._added = math.nan, 0.0
 
     def read(self, cells: Iterable[str]) -> NDArray[np.float64]:
         seconds = np.array(list(map(_clock_s, cells)))
         known = np.flatnonzero(~np.isnan(seconds))
         if len(known):
-            steps = np.nan_to_num(np.diff(seconds[known], prepend=self._last))
-            midnights = np.maximum(np.round(-steps / _DAY_S), 0)
-            seconds[known] += _DAY_S * np.cumsum(midnights)
-            self._last = seconds[known[-1]]
+            shown = seconds[known]
+            steps = np.nan_to_num(np.diff(shown, prepend=self._last))
+            added = _DAY_S * np.maximum(np.round(-steps / _DAY_S), 0)
+            steps += added
+            # Summer time begins and ends on the hour.
+            changed = (np.abs(np.abs(steps) - _HOUR_S) < _NEAR_S) & (shown % _HOUR_S < _NEAR_S)
+            added = self._added + np.cumsum(added - changed * np.sign(steps) * _HOUR_S)
+            seconds[known] += added
+            self.changes += int(changed.sum())
+            self._last, self._added = shown[-1], added[-1]
         return seconds

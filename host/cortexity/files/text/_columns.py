@@ -7,20 +7,27 @@ slower, knows every spelling, and can say on which line a fault lies.
 import dataclasses
 import itertools
 import re
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.files._source import Reading, Source
-from cortexity.files.tabular._layout import Layout, find_layout
+from cortexity.files._source import Block, Source
+from cortexity.files.tabular._layout import Head, Layout
+from cortexity.files.tabular._programs import find_layout
 from cortexity.files.tabular._table import Rows, open_table
 from cortexity.files.text._cells import ClockTimes, Numbers, is_value, marker
 from cortexity.files.text._heading import TextTable, find_table
-from cortexity.files.text._rows import Line, TooWideError, is_comment, numbered, read_chunks, split
-from cortexity.files.text._sideways import open_sideways
+from cortexity.files.text._rows import (
+    Chunk,
+    Line,
+    Text,
+    from_line,
+    is_comment,
+    numbered,
+    split,
+)
 
 _Parsed = tuple[NDArray[np.float64], NDArray[Any]]  # numbers and words, each as columns × rows
 _FIXED_FORMAT_ROWS = 10  # as many with the same decimals show that all have them
@@ -47,12 +54,8 @@ class _Pass:
         self._held_rows = self._empty_rows = 0
         self._short_row: tuple[int, int] | None = None
 
-    def rows(self, path: Path) -> Iterator[Rows]:
-        for number, text in read_chunks(path, self.notices):
-            if (skipped := self._table.first_line - number) > 0:
-                number, text = number + skipped, "".join(text.split("\n", skipped)[skipped:])
-            if not text:
-                continue
+    def rows(self, chunks: Iterable[Chunk]) -> Iterator[Rows]:
+        for number, text in from_line(chunks, self._table.first_line):
             if not text.endswith("\n") and self._is_cut((number, text)):
                 self._check_short_row()
                 self._short_row = (number, 0)
@@ -64,6 +67,8 @@ class _Pass:
             self._numbers.check()
         if self._short_row:
             self.notices.append(f"line {self._short_row[0]} is cut short, and is left out")
+        if self._clock.changes:
+            self.notices.append("the clocks changed by an hour, which is no gap")
         if self._empty_rows:
             self.notices.append(
                 f"{self._empty_rows} empty rows are taken for missing samples; "
@@ -182,7 +187,7 @@ class _Pass:
             if not any(cells):
                 # Where rows have times, one without a time is no sample. Nor are those at the end.
                 is_row = bool(cells) or self._width == 1
-                self._held_rows += is_row and not self._layout.is_timed
+                self._held_rows += is_row and not (self._layout.is_timed or self._layout.program)
                 continue
             self._check_short_row()
             if any(cells[self._width :]):
@@ -222,22 +227,26 @@ def _quotes_are_idle(text: str, separator: str) -> bool:
     return len(parts) % 2 == 1 and all(parts[2:-1:2]) and not ({separator[0], "\n"} & set(inside))
 
 
-def open_columns(path: Path, rate: float | None) -> Source:
-    notices: list[str] = []
-    table = find_table(path, notices)
+def numbers_in(
+    chunks: Iterable[Chunk], separator: str, columns: range, notices: list[str]
+) -> Iterator[Block]:
+    """The last `columns` of a program's rows, which have no heading. Empty rows are skipped."""
+    head = Head(names=[""] * columns.stop, values=np.empty((columns.stop, 0)))
+    layout = Layout(signals=dict.fromkeys(columns, ("", "")), program="known")
+    table = TextTable(head=head, separator=separator, usual_cells=columns.stop)
+    reading = _Pass(table, layout, everything=True)
+    yield from (rows.signals for rows in reading.rows(chunks))
+    notices += reading.notices
+
+
+def open_columns(text: Text, rate: float | None, notices: list[str]) -> Source:
+    table = find_table(text, notices)
     layout = find_layout(table.head, notices)
 
     def read(everything: bool) -> Iterator[Rows]:
         reading = _Pass(table, layout, everything)
-        yield from reading.rows(path)
+        yield from reading.rows(text(reading.notices))
         if everything:
             notices.extend(notice for notice in reading.notices if notice not in notices)
 
     return open_table(table.head, layout, read, rate, notices)
-
-
-def open_file(path: Path, reading: Reading) -> Source:
-    try:
-        return open_columns(path, reading.rate)
-    except TooWideError:
-        return open_sideways(path, reading.rate)

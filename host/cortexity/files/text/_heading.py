@@ -3,23 +3,23 @@
 import itertools
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from cortexity.files._names import Role, role_of
-from cortexity.files._units import microvolts_per, seconds_per
+from cortexity.files._units import is_other_quantity, microvolts_per, seconds_per
 from cortexity.files.tabular._layout import Head
-from cortexity.files.text._cells import CLOCK, is_spoilt, is_value, number_or_nan
+from cortexity.files.text._cells import CLOCK, date_in, is_spoilt, is_value, number_or_nan
 from cortexity.files.text._rows import (
     SAMPLED_LINES,
     Line,
+    Text,
     TooWideError,
     find_separator,
     is_comment,
     numbered,
-    read_chunks,
     split,
 )
 
@@ -42,17 +42,17 @@ class TextTable:
 
     head: Head
     separator: str
-    first_line: int
     usual_cells: int
-    least_cells: int
-    spacing: int
-    last_cells: list[str]  # of the first rows
+    first_line: int = 0
+    least_cells: int = 1
+    spacing: int = 0
+    last_cells: Sequence[str] = ()  # of the first rows
 
 
-def _first_lines(path: Path, notices: list[str]) -> list[Line]:
+def first_lines(text: Text, notices: list[str]) -> list[Line]:
     """Without a last one that may be cut within quotation marks."""
     found: list[Line] = []
-    for chunk in itertools.islice(read_chunks(path, notices), _SAMPLED_CHUNKS):
+    for chunk in itertools.islice(text(notices), _SAMPLED_CHUNKS):
         found += numbered(*chunk)[: SAMPLED_LINES - len(found)]
         if len(found) == SAMPLED_LINES:
             break
@@ -72,6 +72,9 @@ def _with_units(above: list[_Row], heading: list[str]) -> list[str]:
     """If the heading is a row of units, takes the names from the line above it."""
     units = [cell.strip("()[] -") for cell in heading]
     known = [bool(microvolts_per(unit) or seconds_per(unit)) and " " not in unit for unit in units]
+    known = [
+        is_known or is_other_quantity(unit) for is_known, unit in zip(known, units, strict=True)
+    ]
     bracketed = [not cell or cell[0] in "([-" for cell in heading]
     if not all(map(max, known, bracketed)) and 2 * sum(known) <= len(known):
         return heading
@@ -162,19 +165,21 @@ def _is_text(cells: list[str]) -> bool:
 def _head(names: list[str], data: list[_Row], title: str) -> Head:
     columns = [[row[c] if c < len(row) else "" for _, row in data] for c in range(len(names))]
     text = frozenset(column for column, cells in enumerate(columns) if _is_text(cells))
+    clocks = frozenset(c for c in text if CLOCK.search(columns[c][len(data) // 2]))
     return Head(
+        start=next(filter(None, (date_in(columns[c][0]) for c in sorted(clocks))), None),
         names=names,
         values=np.array([[number_or_nan(cell) for cell in cells] for cells in columns]),
         text=text,
         blank=frozenset(column for column, cells in enumerate(columns) if not any(cells)),
-        clocks=frozenset(c for c in text if CLOCK.search(columns[c][len(data) // 2])),
+        clocks=clocks,
         title=title,
     )
 
 
-def find_table(path: Path, notices: list[str]) -> TextTable:
+def find_table(text: Text, notices: list[str]) -> TextTable:
     """The commonest shape of row is the table's, and what comes before it is its heading."""
-    everything = _first_lines(path, notices)
+    everything = first_lines(text, notices)
     lines = [line for line in everything if not is_comment(line[1])]
     separator = find_separator(lines)
     rows = [row for row in split(lines, separator) if row[1]]
@@ -205,7 +210,7 @@ def find_table(path: Path, notices: list[str]) -> TextTable:
         first_line = data[0][0]
     names = names or _commented_names(comments, separator, width)
     names = names[: _filled(names)] + [""] * (width - _filled(names))
-    head = _head(names, data, "\n".join(text for at, text in everything if at < first_line))
+    head = _head(names, data, "\n".join(line for at, line in everything if at < first_line))
     numeric = np.flatnonzero(~np.isnan(head.values[:width]).all(axis=1))
     return TextTable(
         head=head,

@@ -4,7 +4,7 @@ import codecs
 import csv
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TextIO
 
@@ -26,6 +26,8 @@ _LOCALISED = re.compile(r"(-?\d+, )*-?\d+,\d+(, (-?\d+(,\d+)?|[\d:]+:[\d.]+))+")
 _LOOKALIKES = {"\u2212": "-", "\u00a0": " ", "\ufeff": "", "\uff08": "(", "\uff09": ")"}
 
 Line = tuple[int, str]
+Chunk = tuple[int, str]  # whole lines, after the number of the first
+Text = Callable[[list[str]], Iterator[Chunk]]  # from its beginning; it adds to the notices given
 
 
 class TooWideError(ValueError):
@@ -78,7 +80,7 @@ def read_chunks(path: Path, notices: list[str]) -> Iterator[tuple[int, str]]:
             rest += more if more.strip("\0") else ""
             if number == 1 and re.search(r"[\0-\x08]", rest[:4096].rstrip("\0")):
                 raise ValueError(
-                    "is not .cxr, EDF, BDF, .npy, .mat or text; export it as one of these"
+                    "is not text, nor in any other known format; export it as EDF or CSV"
                 )
             # A carriage return at the very end may be half of a line end.
             end = max(rest.rfind("\n"), rest.rstrip("\r").rfind("\r")) + 1
@@ -95,6 +97,14 @@ def read_chunks(path: Path, notices: list[str]) -> Iterator[tuple[int, str]]:
         yield number, ended + end_of_line
     if last:
         yield number + (ended + end_of_line).count("\n"), last
+
+
+def from_line(chunks: Iterable[Chunk], first: int) -> Iterator[Chunk]:
+    for number, text in chunks:
+        if (skipped := first - number) > 0:
+            number, text = first, "".join(text.split("\n", skipped)[skipped:])
+        if text:
+            yield number, text
 
 
 def numbered(first: int, text: str) -> list[Line]:

@@ -1,0 +1,1 @@
+"""Thin adapters to the libraries that read the formats of their own field."""

@@ -1,0 +1,1 @@
+"""What known programs export as text, read by what its header says."""
