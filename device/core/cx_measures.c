@@ -16,16 +16,16 @@
 #define DECLARE(name, bit) extern const cx_measurer cx_measure_##name;
 EACH_MEASURE(DECLARE)
 
-/* Nothing refers to a measure that is not built, so the linker leaves it out. */
-#define IF_BUILT(name, bit) (CX_BUILT_MEASURES & CX_BIT(bit)) ? &cx_measure_##name : NULL,
-static const cx_measurer *const measurers[] = {EACH_MEASURE(IF_BUILT)};
+/* Nothing refers to a measure that is not built, so the linker leaves it out. This is code and not
+ * a table, because MicroPython's linker cannot point one file's data at another's.
+ */
+#define IF_BUILT(name, bit)                                                                        \
+    if ((CX_BUILT_MEASURES & CX_BIT(bit)) != 0 && number-- == 0) {                                 \
+        return &cx_measure_##name;                                                                 \
+    }
 
 const cx_measurer *cx_measurer_at(size_t number) {
-    for (size_t i = 0; i < sizeof measurers / sizeof(const cx_measurer *); i++) {
-        if (measurers[i] != NULL && number-- == 0) {
-            return measurers[i];
-        }
-    }
+    EACH_MEASURE(IF_BUILT)
     return NULL;
 }
 
