@@ -12,6 +12,7 @@ from .base._events import (
     Trigger as Trigger,
     Window as Window,
 )
+from .files._info import Info as Info, info as info
 from .files._read import read as read
 from .files._recording import Annotation as Annotation, Recording as Recording
 from .files.cxr._journal import record as record

@@ -223,7 +223,7 @@ def test_options_and_aliases(nights, command):
         ("--set kmax=3", "must be as in sample_entropy.order=3"),
         ("--set higuchi.kmax=many", "higuchi: kmax is 'many'"),
         ("--measures band_powers --set band_powers.bands=3", "bands is 3"),
-        ("--window 8m", "samples, as in 2000, or seconds"),
+        ("--window 8x", "samples, as in 2000, or seconds"),
         ("--window 10", "kmax is 8, which needs at least 16 samples"),
         ("--window 99999999999", "must be 2 to 4194304"),
         ("--window 60s", "12000 samples are fewer than one window of 15000"),

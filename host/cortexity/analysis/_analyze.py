@@ -49,17 +49,20 @@ class Job:
     reading: Reading
     workers: int = -1
     scheduler: str | None = None
+    time_of_day: bool = False
 
     @contextlib.contextmanager
     def running(self, observer: Observer, journal: Path | None = None) -> Iterator[Run]:
-        check_recipe(self.recipe, self.reading.rate)
+        check_recipe(self.recipe, self.reading.resample or self.reading.rate)
         with (
             open_store(journal) as store,
             open_workers(self.workers, self.scheduler, observer.tell) as workers,
         ):
             if store.resumed:
                 observer.tell(f"resuming from {journal}, where files and parameters are unchanged")
-            yield Run(self.inputs, self.recipe, self.reading, store, workers, observer)
+            yield Run(
+                self.inputs, self.recipe, self.reading, store, workers, observer, self.time_of_day
+            )
 
     @contextlib.contextmanager
     def resumable_table(self, observer: Observer, output: Path) -> Iterator[Table]:
@@ -113,6 +116,7 @@ def analyze(
     scheduler: str | None = None,
     output: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
+    time_of_day: bool = False,
     **read_options: Unpack[ReadOptions],
 ) -> Table:
     """A row for each file, channel and window: file, channel, start_s, flags, and the measures.
@@ -120,7 +124,8 @@ def analyze(
     `sources` is a path of a file or folder, a `Recording`, an MNE Raw or Epochs, or a list of them.
     None leaves a choice to the preset. `window` and `hop` are samples, or seconds as in "8s". A
     filter at 0 Hz is left out. `options` is as in {"higuchi": {"kmax": 16}}. With `output` the
-    table is also saved, and a run that was stopped resumes.
+    table is also saved, and a run that was stopped resumes. `time_of_day` adds a column `time`.
+    `rate`, `channels`, `variable`, `kinds`, `unit` and `resample` are as for `read`.
 
     A file that fails is skipped with a warning, unless all do. The table's `notices` tell what
     else was left out or changed.
@@ -164,6 +169,7 @@ def analyze(
         reading=reading,
         workers=workers,
         scheduler=scheduler,
+        time_of_day=time_of_day,
     )
     if output is None:
         table, run = job.table(Observer())

@@ -11,10 +11,12 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cortexity._version import VERSION
 from cortexity.analysis._gaps import shortened, window_numbers
@@ -32,7 +34,10 @@ from cortexity.analysis._table_files import Columns
 from cortexity.analysis._windows import Batch, Framing, batches
 from cortexity.analysis._workers import Workers, WorkersError
 from cortexity.base._channels import choose
+from cortexity.base._events import Flag
 from cortexity.base._telling import progress
+from cortexity.files._bad_spans import bad_spans, is_bad, meets
+from cortexity.files._moments import time_of_day
 from cortexity.files._recording import MICROVOLT
 from cortexity.files._source import Source
 from cortexity.measures import _descriptors
@@ -42,6 +47,8 @@ from cortexity.reference._trends import moving_average
 from cortexity.settings._settings import clip_notice, preset
 
 _PIECE_ROWS = 4096
+_FAR_ABOVE = 1.25  # times a preset's rate
+_FASTEST_EEG_HZ = 2048
 VERSIONS = {"cortexity": VERSION, "numpy": np.__version__, "python": platform.python_version()}
 
 
@@ -98,11 +105,18 @@ def _cause(error: Exception, file: Input) -> str:
 
 def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int]) -> Iterator[str]:
     if recipe.preset and source.rate != (rate := preset(recipe.preset).rate):
-        yield (
-            f"the rate stays {source.rate:g} Hz, though {recipe.preset} has {rate:g} Hz: nothing "
-            f"is resampled, and a window of {framing.window} samples lasts "
-            f"{framing.window / source.rate:.4g} s"
+        remedy = (
+            f"; --resample {rate:g} would match the paper"
+            if source.rate > _FAR_ABOVE * rate
+            else ""
         )
+        yield (
+            f"the rate stays {source.rate:g} Hz, though {recipe.preset} has {rate:g} Hz, "
+            f"so a window of {framing.window} samples lasts "
+            f"{framing.window / source.rate:.4g} s{remedy}"
+        )
+    elif source.rate > _FASTEST_EEG_HZ:
+        yield f"values at {source.rate:g} Hz are unlike those at EEG's usual rates; see --resample"
     if framing.hop > framing.window:
         yield f"the hop is {framing.hop} samples, so some lie in no window; see --hop"
     if framing.clip_tolerance:
@@ -124,6 +138,8 @@ def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int
         bands = options.get("bands") or {"": options.get("band")}
         if any(band and band[1] > source.rate / 2 for band in bands.values()):
             yield f"{name} sees only up to {source.rate / 2:g} Hz, half the rate"
+    if marked := sum(is_bad(note.text) for note in source.annotations):
+        yield f"the file marks {marked} spans or joins as bad, and their windows are flagged"
     if source.synthetic:
         yield "the signal is synthetic"
 
@@ -137,7 +153,9 @@ class Run:
         store: Store,
         workers: Workers,
         observer: Observer,
+        time_of_day: bool = False,
     ) -> None:
+        self._time_of_day = time_of_day
         self._inputs, self._recipe, self._channels = inputs, recipe, reading.channels
         self._store, self._workers, self._observer = store, workers, observer
         self._choices = recipe.as_dict() | plain("the choice of channels", vars(reading))
@@ -212,7 +230,12 @@ class Run:
         signals = [Signal(source.rate, framing.hop, source.units[row] == MICROVOLT) for row in rows]
         memory, size = Memory(self._recipe, signals), windows_a_task(self._recipe, framing.window)
         first, leaps = 0, file.about["leaps"]
+        bad = [bad_spans(source.annotations, source.channels[row], source.rate) for row in rows]
         for batch in batches(shortened(source, framing, leaps), framing, rows):
+            if any(map(len, bad)):
+                starts = window_numbers(first, first + len(batch.starts), leaps) * framing.hop
+                marked = np.array([meets(spans, starts, framing.window) for spans in bad])
+                batch.flags[marked] |= np.uint8(Flag.ARTEFACT)
             for task in _split(batch, first, signals, memory.follow(batch), size):
                 if file.error:
                     return
@@ -235,8 +258,11 @@ class Run:
             )
         corners, left_out = framing.corners(source.rate)
         departures = _departures(self._recipe, source, framing, rows)
+        if self._time_of_day and not source.start:
+            left_out.append("the file does not state its start, so it has no time of day")
         return {
             "rate": float(source.rate),
+            "start": source.start and source.start.isoformat(),
             "samples": int(source.samples),
             "channels": [source.channels[row] for row in rows],
             "channel_numbers": [row + 1 for row in rows],
@@ -294,13 +320,23 @@ class Run:
             ]
         self.rows += end - first
         starts = window_numbers(first, end, about["leaps"]) * about["hop"]
-        return {
+        columns = {
             "file": np.full(end - first, about["file"], object),
             "channel": np.full(end - first, about["channels"][channel], object),
             "start_s": file.input.start_s + starts / about["rate"],
             "flags": flag_words(recipe, flags[past:], values[past:]),
             **{column.name: own[past:] for column, own in zip(recipe.columns, series, strict=True)},
         }
+        if self._time_of_day:
+            columns["time"] = _times_of_day(about["start"], columns["start_s"])
+        return columns
+
+
+def _times_of_day(start: str | None, seconds: Floats) -> NDArray[Any]:
+    if start is None:
+        return np.full(len(seconds), "", object)
+    times = (time_of_day(datetime.fromisoformat(start), each) for each in seconds.tolist())
+    return np.array([time.isoformat(" ", "milliseconds") for time in times], object)
 
 
 def _split(

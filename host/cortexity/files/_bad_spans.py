@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.files._recording import Annotation
+from cortexity.files._runs import joined
+from cortexity.files._to_mne import FOR_CHANNEL
 
 BOUNDARY = "BAD boundary"  # where two pieces of signal were joined
-FOR_CHANNEL = "@@"  # MNE puts it before the label, where a mark is for one channel
 _BAD = re.compile(r"(comment/)?bad|boundary$|edge boundary$|new segment/", re.IGNORECASE)
 
 
@@ -19,7 +20,7 @@ def is_bad(text: str) -> bool:
 
 
 def bad_spans(annotations: Iterable[Annotation], label: str, rate: float) -> NDArray[np.int64]:
-    """(first, end) of a channel's bad samples. A join has the sample on either side."""
+    """(first, end) of a channel's bad samples, in order. A join has the sample on either side."""
     spans = []
     for onset_s, duration_s, text in annotations:
         if is_bad(text) and text.partition(FOR_CHANNEL)[2] in ("", label):
@@ -30,4 +31,10 @@ def bad_spans(annotations: Iterable[Annotation], label: str, rate: float) -> NDA
                 spans.append((first, first + length))
             elif first > 0:
                 spans.append((first - 1, first + 1))
-    return np.array(spans, np.int64).reshape(-1, 2)
+    return np.array(joined(spans), np.int64).reshape(-1, 2)
+
+
+def meets(spans: NDArray[np.int64], starts: NDArray[np.int64], length: int) -> NDArray[np.bool_]:
+    """For each window, whether it has a sample of any span."""
+    begun = np.searchsorted(spans[:, 0], starts + length)
+    return np.asarray(begun > np.searchsorted(spans[:, 1], starts, "right"))

@@ -5,14 +5,14 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from cortexity.files._bad_spans import FOR_CHANNEL, is_bad
+from cortexity.files._bad_spans import is_bad
 from cortexity.files._kinds import OTHER, kind_of
 from cortexity.files._moments import moment
 from cortexity.files._names import Role, role_of
 from cortexity.files._recording import Annotation
 from cortexity.files._runs import MAX_RUNS, Runs, gap_annotations, mark
 from cortexity.files._source import Piece, Source, blank_out, block_length
-from cortexity.files._to_mne import CHANNEL_GAP, SKIP
+from cortexity.files._to_mne import CHANNEL_GAP, FOR_CHANNEL, SKIP
 from cortexity.files._units import MICROVOLT
 
 _IN_VOLTS = {"eeg", "seeg", "ecog", "dbs", "eog", "ecg", "emg", "bio"}

@@ -19,6 +19,13 @@ def from_unix(seconds: float) -> datetime | None:
         return None
 
 
+def time_of_day(start: datetime, seconds: float) -> datetime:
+    """As the clocks showed it then. Only a start in this computer's zone tells when they change."""
+    then = start + timedelta(seconds=seconds)
+    is_here = start.tzinfo and start.utcoffset() == start.astimezone().utcoffset()
+    return then.astimezone() if is_here else then
+
+
 def local(start: datetime) -> datetime:
     """A time in UTC does not tell where it was taken, so this computer's zone stands in."""
     return start if start.utcoffset() or not start.tzinfo else start.astimezone()

@@ -13,6 +13,7 @@ from cortexity.files._kinds import OTHER
 from cortexity.files._names import distinct
 
 SKIP = "BAD_ACQ_SKIP"  # MNE's filters work round this one
+FOR_CHANNEL = "@@"  # MNE puts it before the label, where a mark is for one channel
 CHANNEL_GAP = "BAD_gap"
 
 
@@ -48,7 +49,12 @@ def raw_array(
 
     missing = np.isnan(data)
     everywhere = np.asarray(missing.all(axis=0))
-    notes: list[tuple[float, float, str, tuple[str, ...]]] = [(*note, ()) for note in annotations]
+    notes: list[tuple[float, float, str, tuple[str, ...]]] = []
+    for onset, duration, text in annotations:
+        words, _, label = text.partition(FOR_CHANNEL)
+        notes.append(
+            (onset, duration, words, (label,)) if label in names else (onset, duration, text, ())
+        )
     notes += [(*span, SKIP, ()) for span in _spans(everywhere, rate)]
     for name, marks in zip(names, missing & ~everywhere, strict=True):
         notes += [(*span, CHANNEL_GAP, (name,)) for span in _spans(marks, rate)]

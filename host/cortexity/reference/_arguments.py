@@ -3,6 +3,7 @@
 import math
 import numbers
 import sys
+import warnings
 from collections.abc import Collection
 from typing import Any, TypeGuard
 
@@ -68,10 +69,23 @@ def is_masked_array(x: object) -> "TypeGuard[np.ma.MaskedArray[Any, Any]]":
     return "numpy.ma" in sys.modules and isinstance(x, np.ma.MaskedArray)
 
 
+def _doubt_rows(frame: Any) -> None:
+    """Windows lie along rows, but a DataFrame usually has a column for each channel."""
+    rows, columns = frame.shape
+    if rows > columns:
+        warnings.warn(
+            f"this DataFrame gives a value for each of its {rows} rows; for one for each of its "
+            f"{columns} columns, pass frame.to_numpy().T",
+            stacklevel=2,
+        )
+
+
 def as_windows(x: ArrayLike) -> NDArray[Any]:
     """Real numbers with windows along the last axis. Masked samples become NaN."""
     if hasattr(x, "ch_names") and hasattr(x, "get_data"):  # MNE's Raw, Epochs or Evoked
         x = x.get_data(units=dict.fromkeys(_MNE_VOLTAGES, "uV"))
+    if hasattr(x, "columns") and hasattr(x, "iloc"):
+        _doubt_rows(x)
     array = np.asarray(x)
     if array.dtype == object and all(isinstance(value, numbers.Real) for value in array.flat):
         array = array.astype(np.float64)

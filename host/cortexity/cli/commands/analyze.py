@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         choices=("pearson", "spearman"),
         help="print how the measures go together over time, in place of the rows",
     )
+    add("--time-of-day", action="store_true", help="add a column with each window's date and time")
     add("--list", action="store_true", help="list the measures and their options")
     add_analysis(parser)
 
@@ -66,6 +67,7 @@ def run(args: Namespace) -> int:
             reading=reading,
             workers=args.workers,
             scheduler=args.scheduler,
+            time_of_day=args.time_of_day,
         )
         if args.output:
             with progress.telling_if_stopped(unfinished(args.output)):
