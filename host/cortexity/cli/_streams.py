@@ -7,15 +7,18 @@ import signal
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TextIO
 
 from cortexity.base._events import Event
+from cortexity.cli._alarm_options import add_on_alarm
 from cortexity.cli._lsl_options import add_lsl, lsl_name
 from cortexity.cli._measure_options import filters_turned_off
 from cortexity.cli._shared import given_for, tell
 from cortexity.cli._web import add_web, page, stay_up, wants_page
 from cortexity.link._device import Device
 from cortexity.live import _words as words
+from cortexity.live._alarm_command import AlarmCommand
 from cortexity.live._keyboard import Marks, marking_keys
 from cortexity.live._lsl import LslOutlet
 from cortexity.live._plain import PlainView
@@ -46,6 +49,7 @@ def job_for(args: Namespace, **defaults: Any) -> Job:
 
 def add_outlets(parser: ArgumentParser) -> None:
     add_web(parser)
+    add_on_alarm(parser)
     add_lsl(parser)
 
 
@@ -77,13 +81,22 @@ def _stopping_on_signals() -> Iterator[list[int]]:
 
 
 def _views(
-    args: Namespace, job: Job, follower: Follower, marks: Marks, server: "Server | None"
+    args: Namespace,
+    job: Job,
+    feed: object,
+    follower: Follower,
+    marks: Marks,
+    server: "Server | None",
 ) -> Iterator[View]:
     caption = state_at if job.is_synthetic else None
-    if server:
+    if command := getattr(args, "on_alarm", None):
+        yield AlarmCommand(follower, command, tell)
+    if server and isinstance(feed, Device):
+        from cortexity.live.web._recorder import Recorder
         from cortexity.live.web._view import WebView
 
-        server.view = WebView(follower, caption, marks)
+        recorder = Recorder(feed, args.record_folder or Path(), job.record)
+        server.view = WebView(follower, caption, marks, recorder)
         tell(f"the live page is at {server.url}")
         yield server.view
     if watched(args):
@@ -114,7 +127,9 @@ def _to_the_end(
             outlet = stack.enter_context(LslOutlet(feed, name))
             tell(f"publishing {name}, {name}-measures and {name}-markers on LSL")
         wanted = (
-            _views(args, job, follower, marks, server) if watched(args) or not must_prove else []
+            _views(args, job, feed, follower, marks, server)
+            if watched(args) or not must_prove
+            else []
         )
         views = [stack.enter_context(contextlib.closing(view)) for view in wanted]
         if not must_prove:
@@ -129,9 +144,8 @@ def _to_the_end(
                 view.show(events)
             if caught and isinstance(feed, Device):
                 feed.stop()
-    return follower.report(must_prove=must_prove, max_loss=getattr(args, "max_loss", None)), bool(
-        caught
-    )
+    report = follower.report(must_prove=must_prove, max_loss=getattr(args, "max_loss", None))
+    return report, bool(caught)
 
 
 def follow(args: Namespace, job: Job, *, must_prove: bool) -> int:

@@ -3,8 +3,9 @@
 import contextlib
 import os
 import time
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cortexity.cli._options import Group
@@ -17,9 +18,22 @@ if TYPE_CHECKING:
 _PORT = 8250
 
 
+def folder(text: str) -> Path:
+    if not Path(text).is_dir():
+        raise ArgumentTypeError(f"there is no folder {text}")
+    return Path(text)
+
+
 def add_web(parser: ArgumentParser) -> None:
     parser.add_argument("--web", action="store_true", help="serve a live page for a browser")
-    add_address(parser.add_argument_group("the live page"), _PORT)
+    group = parser.add_argument_group("the live page")
+    add_address(group, _PORT)
+    group.add_argument(
+        "--record-folder",
+        type=folder,
+        metavar="FOLDER",
+        help="where the page's Record button writes its files; default: the current folder",
+    )
 
 
 def add_address(group: Group, port: int) -> None:
