@@ -297,7 +297,9 @@ def test_it_opens_with_the_answer_and_shows_each_seizure(tmp_path, random):
     ]
     [facts] = section(found, "Summary")
     assert facts.rows["Length"] == "1 min 40 s, 2 channels"
-    assert facts.rows["Usable"].startswith("75 % of the windows have no flag; in ch2, only 50 %")
+    assert facts.rows["Usable"].startswith(
+        "75.00 % of the windows have no flag; in ch2, only 50.00 %"
+    )
     assert (facts.rows["Seizures"], facts.rows["Other events"]) == (
         "1, at 0:00:40 for 10 s",
         "rejected alarm",
@@ -306,3 +308,22 @@ def test_it_opens_with_the_answer_and_shows_each_seizure(tmp_path, random):
     during = (times > 0) & (times < 10)
     assert (times[0], heights[during].std() > 5 * heights[~during].std()) == (-10, True)
     assert "--detect" in section(document(*file), "Summary")[0].rows["Seizures"]
+
+
+def test_a_recording_of_results_alone_shows_the_devices_values(folder, command):
+    stream = "--channels", 1, "--send", "windows", "--detect", "--measures", "depth"
+    assert command("demo", *stream, "--record", "a.cxr")[0] == 0
+    assert command("export", "a.cxr", "a.csv")[0] == 0
+    found, exported = document("a.cxr"), cx.Table.load("a.csv")
+    [facts] = section(found, "Summary")
+    assert facts.rows["Length"].startswith("2 min 40 s")
+    assert facts.rows["Seizures"].startswith("1, at 0:02:0")
+    [drawn] = [
+        ax.lines[0].get_ydata()
+        for plot in figures(found).values()
+        for ax in plot.draw(7).figure.axes
+        if ax.get_ylabel().startswith("Depth")
+    ]
+    np.testing.assert_array_equal(*(v[np.isfinite(v)] for v in (drawn, exported["depth"])))
+    with pytest.raises(ValueError, match="without options"):
+        document("a.cxr", "--window", "4s")

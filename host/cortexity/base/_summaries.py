@@ -7,7 +7,7 @@ _MOST_LISTED = 12
 
 
 def _cell(tag: str, text: object, side: str) -> str:
-    return f'<{tag} style="text-align:{side}">{html.escape(str(text))}</{tag}>'
+    return f'<{tag} style="text-align:{side};padding:0.2em 0.6em">{html.escape(str(text))}</{tag}>'
 
 
 def _table(rows: Iterable[Iterable[str]]) -> str:

@@ -109,7 +109,7 @@ def add_stream(parser: ArgumentParser) -> None:
         "--prove-every",
         type=int,
         metavar="N",
-        help="with --send windows, also send the samples of one window in N, for the proof",
+        help="send the samples of one window in N, for the proof; it goes with --send windows",
     )
 
 

@@ -7,7 +7,7 @@ from cortexity.base._printable import printable as printable
 from cortexity.link._calibration import Calibration, Check
 from cortexity.link._stream import Health, Stream
 from cortexity.measures._descriptors import SHOWN
-from cortexity.proof._verdict import Report, percent
+from cortexity.proof._verdict import Report
 from cortexity.proof._verifier import Proof
 
 TITLES = {name: value.short_title or value.title for name, value in SHOWN.items()}
@@ -96,6 +96,11 @@ def proof(found: Proof | Report, windows: int) -> str:
     return f"Proof: {found.windows_verified} of {counted(windows, 'window')}; {mismatches}{within}"
 
 
+def covered(report: Report) -> list[str]:
+    lines = [f"Covered: {shares}"] if (shares := report._coverage()) else []
+    return lines + [f"Unchecked: {what}" for what in report.unchecked]
+
+
 def summary(report: Report) -> list[str]:
     lines = [link(report), proof(report, report.windows)]
     if report.measured_rate:
@@ -111,15 +116,7 @@ def summary(report: Report) -> list[str]:
         f"{errors['median']:.1e}, at most {errors['max']:.1e}"
         for name, errors in report.whole_chain.items()
     ]
-    shares = {
-        "samples arrived": report.samples_arrived,
-        "windows were proved": report.windows_proved,
-    }
-    if said := [
-        f"{percent(share)} of {what}" for what, share in shares.items() if share is not None
-    ]:
-        lines.append(f"Covered: {', and '.join(said)}")
-    lines += [f"Unchecked: {what}" for what in report.unchecked]
+    lines += covered(report)
     lines += [f"FAILED: {failure}" for failure in report.failures]
     if report.ok:
         where = ", where it was checked" if report.unchecked else ""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from cortexity.base._checks import check_range
 from cortexity.base._events import Checkpoint, Event, Gap, Seizure, Window, seizure_spans
+from cortexity.base._telling import telling
 from cortexity.files.cxr._journal import Replay
 from cortexity.link._device import Device
 from cortexity.link._errors import LinkError
@@ -47,6 +48,7 @@ class Follower:
         )
 
 
+@telling
 def verify(device: Device, *, max_loss: float | None = None) -> Report:
     """Reads the device's stream to its end, and proves it against numpy.
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from cortexity.base._events import Span
+from cortexity.base._lengths import in_words
+from cortexity.base._summaries import some, summary
 from cortexity.link._stream import Health, Stream
 from cortexity.native import end_text, lib
 from cortexity.proof._verifier import Verifier
@@ -62,6 +64,29 @@ class Report:
     samples_arrived: float | None = None
     windows_proved: float | None = None
     unchecked: list[str] = field(default_factory=list)
+
+    def _coverage(self) -> str:
+        shares = {
+            "samples arrived": self.samples_arrived,
+            "windows were proved": self.windows_proved,
+        }
+        known = (
+            f"{percent(share)} of {what}" for what, share in shares.items() if share is not None
+        )
+        return ", and ".join(known)
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Device": f"{self.device}, on a synthetic signal" if self.synthetic else self.device,
+            "Signal": f"{in_words(self.samples / self.rate)} at {self.rate:g} Hz",
+            "Channels": some(self.channels),
+            "Covered": self._coverage(),
+            "Unchecked": "; ".join(self.unchecked) or None,
+            "Failures": some(self.failures, "; "),
+            "Flagged windows": some(f"{count} {flag}" for flag, count in self.flags.items()),
+            "Seizure alarms": len(self.seizures) or None,
+        }
+        return summary("Proof: OK" if self.ok else "Proof: FAILED", facts, self.notices)
 
 
 def percent(share: float) -> str:

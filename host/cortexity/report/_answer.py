@@ -13,6 +13,7 @@ from cortexity.files._recording import GAP, Annotation
 from cortexity.files._source import Source
 from cortexity.live._words import counted
 from cortexity.plots._tables import heading
+from cortexity.proof._verdict import percent
 from cortexity.report import _facts
 from cortexity.report._parts import Facts, Lines, Part
 from cortexity.report._reading import Span
@@ -26,11 +27,6 @@ def moment(source: Source, seconds: float) -> str:
         return on_the_clock(seconds)
     time_of_day = source.start + timedelta(seconds=seconds)
     return f"{on_the_clock(seconds)} (time of day {time_of_day:%H:%M:%S})"
-
-
-def _percent(share: float) -> str:
-    """Only the whole is 100 %."""
-    return f"{np.floor(1000 * share + 1e-9) / 10:g} %"
 
 
 def length(source: Source, span: Span) -> str:
@@ -50,9 +46,9 @@ def usable(table: Table, span: Span) -> str:
     clean = ~is_flagged(table["flags"]).reshape(len(labels), -1)
     due = (round((span[1] - span[0]) * rate) - file["window"]) // file["hop"] + 1
     shares = clean.sum(axis=1) / (due if file["leaps"] else clean.shape[1])
-    words = f"{_percent(shares.mean())} of the windows have no flag"
+    words = f"{percent(shares.mean())} of the windows have no flag"
     if shares.min() < shares.mean() - 0.05:
-        words += f"; in {labels[shares.argmin()]}, only {_percent(shares.min())}"
+        words += f"; in {labels[shares.argmin()]}, only {percent(shares.min())}"
     flags = sum(map(Counter, _facts.flag_counts(table).values()), Counter[str]())
     troubles = [word for word, _ in flags.most_common() if word != "clean" and ":" not in word]
     return f"{words}. Flags, the commonest first: {', '.join(troubles)}" if troubles else words

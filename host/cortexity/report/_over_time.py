@@ -43,7 +43,7 @@ def _across_trends(notes: Sequence[Annotation]) -> list[Annotation]:
     return seizures + marks if len(marks) <= _MOST_RULES else seizures
 
 
-def _stacked(
+def stacked(
     table: Table,
     measures: Sequence[str],
     notes: Sequence[Annotation],
@@ -96,7 +96,7 @@ def trends(
             f"Trends of {plain(channel)}",
             "Each value is at its window's middle"
             + (", over the spectrogram of the filtered signal." if below else "."),
-            partial(_stacked, table, group.tolist(), notes, span, below),
+            partial(stacked, table, group.tolist(), notes, span, below),
             wide=True,
         )
 
@@ -107,7 +107,7 @@ def moments(table: Table, recipe: Recipe, notes: Sequence[Annotation], span: Spa
         "moments",
         f"Moments of {plain(table['channel'][0])}",
         f"Of each filtered window; Gaussian noise has a skewness of 0 and a kurtosis of {usual}.",
-        partial(_stacked, table, Moments._fields, notes, span, None),
+        partial(stacked, table, Moments._fields, notes, span, None),
         wide=True,
     )
 

@@ -3,13 +3,11 @@
 import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from cortexity import plots
 from cortexity.analysis._analyze import Job
 from cortexity.analysis._inputs import Input, Reading, name_of
 from cortexity.analysis._measuring import try_out
@@ -24,14 +22,23 @@ from cortexity.files._read import open_source, replay
 from cortexity.files._recording import Annotation
 from cortexity.files._source import NoRateError, Source, chosen
 from cortexity.files._verdicts import verdict_on
-from cortexity.live import _words
 from cortexity.models._detect import detect
 from cortexity.plots._text import plain
-from cortexity.proof._errors import prove
-from cortexity.report import _answer, _facts, _layers, _one_window, _over_time, _reading, _seizures
+from cortexity.proof._verdict import Report
+from cortexity.report import (
+    _answer,
+    _facts,
+    _layers,
+    _one_window,
+    _over_time,
+    _proof,
+    _reading,
+    _seizures,
+)
 from cortexity.report._findings import detection_lines
 from cortexity.report._layers import Probe
-from cortexity.report._parts import Document, Facts, Lines, Part, Plot, Section, lacking, single
+from cortexity.report._parts import Document, Facts, Part, Section, lacking
+from cortexity.report._results_only import of_results
 from cortexity.settings._settings import SEIZURE
 
 _MOSTLY_GAPS = 0.2  # the share of samples that are left
@@ -148,8 +155,10 @@ class _Builder:
     def _in_span(self, note: Annotation) -> bool:
         return note.onset_s < self._span[1] and note.onset_s + note.duration_s >= self._span[0]
 
-    def _opening(self, table: Table | str, seizures: list[Annotation], if_none: str) -> Section:
-        source, parts, facts = self._source, list[Part](), {}
+    def _answer(
+        self, table: Table | str, seizures: list[Annotation], if_none: str
+    ) -> dict[str, str]:
+        source, facts = self._source, {}
         if source.synthetic:
             facts["Signal"] = "SYNTHETIC"
         if self._timed:
@@ -163,15 +172,9 @@ class _Builder:
         facts |= _answer.other_events(others)
         if isinstance(table, Table):
             facts |= _answer.typical(table, _over_time.shown_measures(self._recipe))
-        if proof := self._summary.get("proof"):
-            facts["Proof"] = (
-                f"{proof['windows_verified']} of {proof['windows']} windows checked against numpy"
-            )
-            if not proof["ok"]:
-                parts.append(Lines([f"The proof failed: {proof['failures'][0]}."], alarming=True))
         if self._notices:
             facts["Notices"] = f"{len(set(self._notices))}, listed below"
-        return Section("Summary", [*parts, Facts(facts)])
+        return facts
 
     def _trends(self, table: Table, focus: int) -> Iterator[Part]:
         source, recipe, count = self._source, self._recipe, len(self._source.channels)
@@ -235,30 +238,13 @@ class _Builder:
             depths = probe.depths(len(source.channels))
             yield from _layers.profiles(table, _over_time.shown_measures(self._recipe), depths)
 
-    def _proof(self) -> Iterator[Part]:
-        path, samples = self._request.path, max(self._source.samples, 1)
-        if not (feed := self._feed):
-            return
-        made = {"Device": _words.title(feed.stream), "Began": f"{feed.began:%Y-%m-%d %H:%M:%S %Z}"}
-        yield Facts(made)
-        if not self._request.proof:
-            yield Lines(["The proof was left out, by --no-proof."])
-            return
-        errors = prove(path, lambda done: self._observer.advance("the proof", done / samples))
-        self._summary["proof"] = dataclasses.asdict(errors.report)
-        yield Lines(_words.summary(errors.report), alarming=not errors.report.ok)
-        yield Plot(
-            "device-error",
-            "Device against numpy",
-            "Every channel's windows, on the same filtered integers; LZ's error is its rounding.",
-            single(partial(plots.device_error, errors)),
-        )
-        yield Plot(
-            "chain-error",
-            "Whole chain against float64",
-            "From the raw counts, so it includes the rounding of the integer filter.",
-            single(partial(plots.chain_error, errors)),
-        )
+    def _prove(self) -> tuple[Section, Report | None]:
+        def advance(done: int) -> None:
+            self._observer.advance("the proof", done / max(self._source.samples, 1))
+
+        if not self._feed:
+            return Section("Proof", []), None
+        return _proof.section(self._request.path, self._feed, self._request.proof, advance)
 
     def document(self) -> Document:
         request, probe, source = self._request, self._request.probe, self._source
@@ -282,7 +268,9 @@ class _Builder:
             known, digest = {"versions": VERSIONS}, self._input.digest()
             trends, strips, details = [lacking("trends", "Trends and fits", table)], [], []
         layers = Section("Layers", list(self._laminar(probe, table)) if probe else [])
-        proof = Section("Proof", list(self._proof()))
+        proof, report = self._prove()
+        if report:
+            self._summary["proof"] = dataclasses.asdict(report)
         notices = list(dict.fromkeys(self._notices))
         if probe:
             self._more["Probe"] = str(probe)
@@ -291,7 +279,7 @@ class _Builder:
         return Document(
             title=name_of(request.path.name),
             sections=[
-                self._opening(table, seizures, if_none),
+                _proof.opening(report, self._answer(table, seizures, if_none)),
                 layers,
                 Section("Seizures", strips),
                 Section("Over time", trends),
@@ -303,10 +291,17 @@ class _Builder:
                 _facts.parameters(known, self._more),
             ],
             notices=notices,
-            ok=self._summary.get("proof", {}).get("ok", True),
+            ok=not report or report.ok,
             summary=self._summary | {"events": [note._asdict() for note in self._notes]} | known,
         )
 
 
 def of_recording(request: Request, observer: Observer) -> Document:
+    feed = replay(request.path)
+    if feed and not feed.stream._config.sends_samples:
+        if request != Request(path=request.path, proof=request.proof, workers=request.workers):
+            raise ValueError(
+                f"{request.path} holds no samples, so it is reported as recorded, without options"
+            )
+        return of_results(request.path, feed, request.proof, observer)
     return _Builder(request, observer).document()

@@ -94,7 +94,11 @@ class WebView:
         self.show([])
         with self._lock:
             self._status["ended"] = self._status["ended"] or "interrupted"
-            self._status["failures"] = self._follower.report(must_prove=False).failures
+            report = self._follower.report(must_prove=False)
+            self._status["failures"], self._status["verdict"] = (
+                report.failures,
+                words.covered(report),
+            )
         if self._recorder:
             self._recorder.close()
 

@@ -22,7 +22,7 @@ export function showStatus(state, about) {
   byId("mark").disabled = Boolean(state.ended);
   if (state.ended) {
     const others = failures.filter((failure) => !(state.fault && failure.endsWith(state.ended)));
-    const lines = [`The stream ended at ${clock(state.time_s)}: ${state.ended}.`, ...others];
+    const lines = [`The stream ended at ${clock(state.time_s)}: ${state.ended}.`, ...(state.verdict ?? []), ...others];
     announce(state.fault ? "Broke off" : "Ended", state.fault || failures.length ? "bad" : "", lines, true);
   } else if (state.silent_s) {
     const lines = [`Nothing has come from the device for ${clock(state.silent_s)}.`, ...failures];
