@@ -29,6 +29,12 @@ install: $(VENV)/built
 test: $(VENV)/extra-test
 	$(BIN)/python -m pytest -n auto --dist loadfile --maxprocesses 4 $(PYTEST_FLAGS)
 
+# The manual as a site. A broken link, or an error in the example notebook, fails it.
+.PHONY: docs
+docs: $(VENV)/extra-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env -c docs/site -d build/doctrees . build/docs
+	@echo "Open build/docs/index.html"
+
 # Installs from a wheel and from a git URL, into new environments. This takes `make toolchain`.
 test-install: $(VENV)/extra-test $(VENV)/extra-toolchain
 	$(BIN)/python -m pytest tests/install/check_installation.py

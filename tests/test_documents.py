@@ -1,10 +1,13 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import shlex
 import sys
 
 import pytest
 
+import cortexity
+from cortexity.cli._arguments import build_parser
 from support.tools import ROOT, run
 
 PAGES = [
@@ -61,3 +64,39 @@ def test_links(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def command_lines(page):
+    """Those in blocks of code. A console's block also has output, which follows no $.
+
+    Lines with variables are left to the tests that run the walk-throughs.
+    """
+    text = page.read_text(encoding="utf-8").replace("\\\n", " ")
+    lines = re.findall(r"^(?:\$ |    )cortexity .*", text, re.MULTILINE)
+    lines += [
+        line for block in blocks(page, "sh") for line in block.replace("\\\n", " ").splitlines()
+    ]
+    for line in lines:
+        if command := re.match(r"(?:\$ | *)cortexity ([^$]*?)(?: [#|>&].*)?$", line):
+            yield shlex.split(command[1])
+
+
+def test_every_command_that_a_page_shows_is_understood(monkeypatch):
+    monkeypatch.setattr("shutil.which", str)  # of the reader's own programs
+    monkeypatch.setattr("pathlib.Path.is_dir", bool)
+    parser, refused, count = build_parser(), [], 0
+    for page in PAGES:
+        for words in (words for words in command_lines(page) if "--help" not in words):
+            count += 1
+            try:
+                parser.parse_args(words)
+            except ValueError as error:
+                refused.append(f"{page.name}: {shlex.join(words)}: {error}")
+    assert (refused, count > 50) == ([], True)
+
+
+def test_python_examples_use_only_names_that_exist():
+    for page in PAGES:
+        for example in blocks(page, "python"):
+            names = re.findall(r"(?<![\w./-])(?:cortexity|cx)\.([a-zA-Z]\w*)\(", example)
+            assert set(names) <= set(cortexity.__all__), page.name

@@ -1,32 +1,54 @@
-"""Takes docs/live.png from a running demo. In tests/, run: python -m support.screenshot"""
+"""Takes the manual's pictures of the pages. In tests/, run: python -m support.screenshot"""
 
 import io
+import tempfile
+import time
+from pathlib import Path
 
 from PIL import Image
 
-from support.browser import chromium, screen, served, texts, until
-from support.tools import ROOT
+import cortexity
+from support.browser import chromium, says, screen, served, texts, until
+from support.tools import CORTEXITY, ROOT, run
 
-_MOST_BYTES = 150_000
+_MOST_BYTES = 200_000
 
 
-def main():
-    with chromium() as driver, served("demo", "--channels", "16", "--speed", "4") as (_, url):
+def save(driver, name):
+    picture = Image.open(io.BytesIO(driver.get_screenshot_as_png())).convert("RGB")
+    packed = io.BytesIO()
+    picture.quantize(255, Image.Quantize.FASTOCTREE).save(packed, "PNG", optimize=True)
+    assert packed.tell() < _MOST_BYTES, packed.tell()
+    (ROOT / "docs" / name).write_bytes(packed.getvalue())
 
-        def wait_for(moment):
-            until(lambda: texts(driver, "#clock")[0] >= moment, patience_s=600)
 
-        screen(driver, 1360, 860)
+def live(driver):
+    def wait_for(moment):
+        until(lambda: texts(driver, "#clock")[0] >= moment, patience_s=600)
+
+    with served("demo", "--channels", "16", "--speed", "4") as (_, url):
         driver.get(url)
         wait_for("3:16")
         driver.find_element("id", "mark").click()
         wait_for("4:24")  # in the second burst suppression, with a whole cycle behind it
-        picture = Image.open(io.BytesIO(driver.get_screenshot_as_png())).convert("RGB")
-    packed = io.BytesIO()
-    picture.quantize(255, Image.Quantize.FASTOCTREE).save(packed, "PNG", optimize=True)
-    assert packed.tell() < _MOST_BYTES, packed.tell()
-    (ROOT / "docs/live.png").write_bytes(packed.getvalue())
+        save(driver, "live.png")
+
+
+def review(driver):
+    with tempfile.TemporaryDirectory() as folder:
+        night = Path(folder, "night.cxr")
+        run(*CORTEXITY, "demo", "--channels", "8", "--duration", "13min", "--record", night)
+        with cortexity.review(night) as page:
+            driver.get(page.url)
+            says(driver, "#tally", "to judge")
+            driver.find_element("tag name", "body").send_keys("nc")
+            says(driver, "#tally", "1 confirmed")
+            time.sleep(2)
+            save(driver, "review.png")
 
 
 if __name__ == "__main__":
-    main()
+    with chromium() as browser:
+        screen(browser, 1360, 860)
+        review(browser)
+        live(browser)
