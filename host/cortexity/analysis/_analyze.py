@@ -119,17 +119,58 @@ def analyze(
     time_of_day: bool = False,
     **read_options: Unpack[ReadOptions],
 ) -> Table:
-    """A row for each file, channel and window: file, channel, start_s, flags, and the measures.
+    """Cuts recordings into windows, and measures each.
 
-    `sources` is a path of a file or folder, a `Recording`, an MNE Raw or Epochs, or a list of them.
-    None leaves a choice to the preset. `window` and `hop` are samples, or seconds as in "8s". A
-    filter at 0 Hz is left out. `options` is as in {"higuchi": {"kmax": 16}}. With `output` the
-    table is also saved, and a run that was stopped resumes. `time_of_day` adds a column `time`.
-    `rate`, `channels`, `variable`, `kinds`, `unit` and `resample` are as for `read`.
+    Wherever an argument is None, the preset chooses. A file that fails is skipped with a warning,
+    unless all do.
 
-    A file that fails is skipped with a warning, unless all do. The table's `notices` tell what
-    else was left out or changed.
+    Parameters
+    ----------
+    sources : path, Recording, MNE Raw or Epochs, or a list of them
+        A path may be that of a folder.
+    measures : str or iterable of str, optional
+        Such as "lz,dfa". With no preset, the default is LZ and Higuchi.
+    preset : str, optional
+        A paper whose windows, filters and options are used, such as "gao2011".
+    options : dict, optional
+        The measures' own, as in ``{"higuchi": {"kmax": 16}}``.
+    window, hop : int or str, optional
+        A window's length, and the step to the next: in samples, or with a unit as in "8s".
+    highpass, lowpass, notch : float, optional
+        The filters, in Hz. 0 leaves one out.
+    artefact_uv : float, optional
+        A window with a filtered sample beyond this, in µV, is flagged. 0 turns that off.
+    clip_tolerance : float, optional
+        The share of a window that may clip before it is flagged.
+    clean : bool, optional
+        Whether each window goes through `wavelet_clean`.
+    reject : bool, optional
+        Whether windows that `rejected` finds unfit are left blank.
+    smooth : int or sequence of int, optional
+        Adds moving averages over so many windows.
+    seed : int
+        Starts the surrogates' random numbers.
+    rate, channels, variable, **read_options
+        As for `read`.
+    workers : int
+        How many threads share the windows; -1 uses every core.
+    scheduler : str, optional
+        The address of a Dask cluster to run on.
+    output : path, optional
+        A .csv or .parquet to save the table in. A run that was stopped then resumes.
+    overwrite : bool
+        Whether that file is replaced if it exists.
+    time_of_day : bool
+        Whether a column `time` is added, for files that state their start.
 
+    Returns
+    -------
+    Table
+        A row for each file, channel and window, with the columns file, channel, start_s, flags and
+        the measures. Its `notices` tell what was left out or changed.
+
+    Examples
+    --------
     >>> from cortexity import Recording
     >>> ramp = Recording(data=[range(3000)], rate=250, channels=["Cz"])
     >>> analyze(ramp, measures="higuchi", highpass=0, lowpass=0, artefact_uv=0)

@@ -70,13 +70,42 @@ def dimension_model(
     kmax: int = 8,
     seed: int = 0,
 ) -> DimensionModel:
-    """Fits polynomials of orders 1 to 4 to dimension against `band`'s share of the amplitude.
+    """Fits polynomials to Higuchi's dimension against a band's share of the amplitude.
 
-    `count` phase-randomised surrogates of each window have the band scaled by each of the
-    `factors`: 21 from 0.1 to 10 unless given. All windows of x go into one model, but for those
-    that are constant or have a gap. The fits are NaN if there is no other, or if scaling the band
-    does not change its share. This is a reconstruction of Spasic et al.'s (2011) model.
+    The fit is to surrogates in which the band is scaled. This is a reconstruction of the model of
+    Spasic et al. (2011).
 
+    Parameters
+    ----------
+    x : array_like
+        Windows along the last axis. All go into one model, unless constant or with a gap.
+    rate : float
+        The sample rate, in Hz.
+    band : tuple of float
+        The (low, high) that is scaled, in Hz.
+    total : tuple of float
+        The (low, high) of which it is a share, in Hz.
+    factors : array_like, optional
+        By which the band is scaled. By default 21 from 0.1 to 10.
+    count : int
+        How many phase-randomised surrogates each window gets.
+    kmin : int
+        The shortest step, in samples.
+    kmax : int
+        The longest step, in samples. A window needs twice as many samples.
+    seed : int
+        Starts the random numbers.
+
+    Returns
+    -------
+    factors, amplitudes, dimensions : ndarray
+        Each factor, and the mean share and dimension that it gives.
+    fits : dict
+        For the orders 1 to 4: `coefficients` as numpy.polyval takes them, `rms_error` and
+        `r_squared`. They are NaN if no window is left, or if scaling does not change the share.
+
+    Examples
+    --------
     >>> walks = np.random.default_rng(0).normal(size=(4, 500)).cumsum(axis=-1)
     >>> dimension_model(walks, rate=100).fits[3].r_squared > 0.99
     True

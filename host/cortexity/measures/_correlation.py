@@ -17,16 +17,39 @@ def correlation_dimension(
     method: str = "region",
     workers: int = 1,
 ) -> float | Floats:
-    """The correlation dimension D2 along the last axis. For EEG, pass delay="auto".
+    """The correlation dimension D2. For EEG, pass delay="auto".
 
-    The method "region" fits the scaling region. It gives NaN if there is none, or if the slope is
-    low only because the signal is smooth. A value near `dim` means that the points fill the space,
-    as noise does. "slope" fits the small radii whether they scale or not, and "histogram" is the
-    rule of Wang et al. (2006): those two are indices, and can be low for noise.
+    A value near `dim` means that the points fill the space, as noise does.
 
-    Each gives NaN for a window that is flat, not finite, too coarse or too short for any radius to
-    be used, and where an "auto" finds nothing.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    dim : int or "auto"
+        The number of coordinates of each point. "auto" takes `embedding_dimension`.
+    delay : int or "auto"
+        The samples between coordinates. "auto" takes `embedding_delay`.
+    theiler : int, optional
+        Points this many samples apart or fewer do not pair up. By default it follows the window's
+        autocorrelation.
+    method : {"region", "slope", "histogram", "even_histogram"}
+        "region" fits the scaling region. If the delay is too short for a low dimension to show, it
+        looks for one at a longer delay. The others are indices, which can be low for noise. "slope"
+        fits the small radii whether they scale or not. "even_histogram" is the rule of Wang et al.
+        (2006), and "histogram" is the same over radii that are spaced by octaves.
+    workers : int
+        How many threads share the windows; -1 uses every core.
 
+    Returns
+    -------
+    float or ndarray
+        One value a window, with no unit. NaN if the window is all but constant or not finite, or an
+        "auto" finds nothing. Also NaN if it is too coarse or short for any radius to be used.
+        "region" gives NaN if there is no scaling region, or if the slope is low only because the
+        signal is smooth. The usual cause is too short a `delay`.
+
+    Examples
+    --------
     >>> from cortexity.simulation._systems import henon
     >>> round(correlation_dimension(henon(5000), dim=3, delay=1), 1)
     1.2
@@ -37,10 +60,35 @@ def correlation_dimension(
 def correlation_curve(
     x: ArrayLike, *, dim: Choice = 5, delay: Choice = 1, theiler: int | None = None
 ) -> CorrelationCurve:
-    """One window's `radii`, correlation `sums`, local `slopes`, scaling `region` and `dimension`.
+    """The correlation sum of one window, which `correlation_dimension` rests on.
 
-    The region is None if none is found. The arrays are empty if the window is flat or not finite.
+    Parameters
+    ----------
+    x : array_like
+        One window.
+    dim : int or "auto"
+        The number of coordinates of each point. "auto" takes `embedding_dimension`.
+    delay : int or "auto"
+        The samples between coordinates. "auto" takes `embedding_delay`.
+    theiler : int, optional
+        Points this many samples apart or fewer do not pair up. By default it follows the window's
+        autocorrelation.
 
+    Returns
+    -------
+    radii : ndarray
+        In the signal's unit. The arrays are empty if the window is all but constant or not finite.
+    sums : ndarray
+        The share of pairs of points that are within each radius.
+    slopes : ndarray
+        Of log sum on log radius, over five successive radii.
+    region : tuple of float or None
+        The least and greatest radius of the scaling region, if there is one at this very delay.
+    dimension : float
+        The slope in that region, or NaN.
+
+    Examples
+    --------
     >>> from cortexity.simulation._systems import henon
     >>> curve = correlation_curve(henon(5000), dim=3)
     >>> round(curve.dimension, 1), curve.region is None
@@ -57,11 +105,32 @@ def kolmogorov_entropy(
     theiler: int | None = None,
     workers: int = 1,
 ) -> float | Floats:
-    """The correlation entropy K2, from the sums in `dim` and `dim` + 1, in nats per sample.
+    """The correlation entropy K2, from the correlation sums in `dim` and `dim` + 1.
 
-    Noise has no finite K2: its value, like that of EEG, rises with the window's length. NaN as for
-    `correlation_dimension`, but no scaling region is needed.
+    Noise has no finite K2: its value, like that of EEG, rises with the window's length.
 
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    dim : int or "auto"
+        The number of coordinates of each point. "auto" takes `embedding_dimension`.
+    delay : int or "auto"
+        The samples between coordinates. "auto" takes `embedding_delay`.
+    theiler : int, optional
+        Points this many samples apart or fewer do not pair up. By default it follows the window's
+        autocorrelation.
+    workers : int
+        How many threads share the windows; -1 uses every core.
+
+    Returns
+    -------
+    float or ndarray
+        In nats per sample. NaN if the window is all but constant or not finite, or an "auto" finds
+        nothing. Also NaN if too few pairs of points are close.
+
+    Examples
+    --------
     >>> from cortexity.simulation._systems import logistic
     >>> round(kolmogorov_entropy(logistic(2000)), 1)
     0.7

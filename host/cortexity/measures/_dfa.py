@@ -20,15 +20,29 @@ def _kernel(n: int, integrate: bool, scales: Any, function: Any = lib.cx_host_df
 def dfa(
     x: ArrayLike, *, integrate: bool = True, scales: ArrayLike | None = None, workers: int = 1
 ) -> float | Floats:
-    """The exponent of detrended fluctuation analysis along the last axis: 0.5 for white noise.
+    """The exponent of detrended fluctuation analysis: 0.5 for white noise.
 
-    With `integrate` the walk is the running sum of the signal, and without it the signal itself.
-    `scales` are the segments' lengths in samples, by default from 4 to a tenth of the window.
     Gao et al. (2011) use integrate=False and scales from 4 to 64.
 
-    The result is NaN if some fluctuation is 0, as a constant's are, and for a window with a NaN
-    or an infinity.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    integrate : bool
+        Whether the walk is the running sum of the signal, or the signal itself.
+    scales : sequence of int, optional
+        The segments' lengths, in samples. By default from 4 to a tenth of the window.
+    workers : int
+        How many threads share the windows; -1 uses every core.
 
+    Returns
+    -------
+    float or ndarray
+        One value a window, with no unit. NaN for a window with a NaN or an infinity. Also NaN if
+        some fluctuation is 0, as a constant's are.
+
+    Examples
+    --------
     >>> noise = np.random.default_rng(0).normal(size=100_000)
     >>> round(dfa(noise), 1), round(dfa(noise.cumsum()), 1)
     (0.5, 1.5)
@@ -43,8 +57,27 @@ def dfa(
 
 
 def dfa_curve(x: ArrayLike, *, integrate: bool = True, scales: ArrayLike | None = None) -> DfaCurve:
-    """The `scales`, and along the last axis the `fluctuations` to which `dfa` fits a line.
+    """The curve to which `dfa` fits a line.
 
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    integrate : bool
+        Whether the walk is the running sum of the signal, or the signal itself.
+    scales : sequence of int, optional
+        The segments' lengths, in samples. By default from 4 to a tenth of the window.
+
+    Returns
+    -------
+    scales : ndarray
+        In samples.
+    fluctuations : ndarray
+        At each scale, along the last axis. They are in the signal's unit, times samples if it is
+        integrated.
+
+    Examples
+    --------
     >>> dfa_curve([0, 3, 0] * 4, integrate=False, scales=[3, 6]).fluctuations.round(4)
     array([1.4142, 1.4142])
     """

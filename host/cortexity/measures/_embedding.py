@@ -29,12 +29,32 @@ def false_neighbours(
     stretch: float = STRETCH,
     far: float | None = None,
 ) -> Floats:
-    """The share of false neighbours in 1 to `max_dim` dimensions, in place of the last axis.
+    """The share of nearest neighbours that one more coordinate parts, in each dimension.
 
-    A neighbour is false if the next coordinate differs by more than `stretch` times its distance,
-    or, if `far` is given, takes it more than that many standard deviations away. NaN if the window
-    is flat or not finite, or too short for that dimension.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    delay : int or "auto"
+        The samples between coordinates. "auto" takes `embedding_delay`.
+    max_dim : int
+        The most coordinates that are tried.
+    theiler : int, optional
+        Points this many samples apart or fewer do not pair up. By default it follows the window's
+        autocorrelation.
+    stretch : float
+        A neighbour is false if the next coordinate differs by more than this times its distance.
+    far : float, optional
+        It is also false if that takes it more than this many standard deviations away.
 
+    Returns
+    -------
+    ndarray
+        The shares in 1 to `max_dim` dimensions, in place of the last axis. NaN if the window is all
+        but constant, not finite, or too short for that dimension.
+
+    Examples
+    --------
     >>> from cortexity.simulation._systems import henon
     >>> false_neighbours(henon(2000), delay=1, max_dim=3).round(1).tolist()
     [0.7, 0.0, 0.0]
@@ -53,11 +73,38 @@ def embedding_dimension(
     share: float = FALSE_SHARE,
     workers: int = 1,
 ) -> float | Floats:
-    """The least dimension in which `false_neighbours` is at most `share`: an int for one window.
+    """The least number of coordinates in which the orbit unfolds, by `false_neighbours`.
 
-    NaN if there is none up to `max_dim`. 2000 samples of white noise get about 5, so a value is no
-    proof of an attractor; with far=2 they get NaN.
+    2000 samples of white noise get about 5, so a value is no proof of an attractor. With far=2 they
+    get NaN.
 
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    delay : int or "auto"
+        The samples between coordinates. "auto" takes `embedding_delay`.
+    max_dim : int
+        The most coordinates that are tried.
+    theiler : int, optional
+        Points this many samples apart or fewer do not pair up. By default it follows the window's
+        autocorrelation.
+    stretch : float
+        A neighbour is false if the next coordinate differs by more than this times its distance.
+    far : float, optional
+        It is also false if that takes it more than this many standard deviations away.
+    share : float
+        The greatest share of the neighbours that may be false.
+    workers : int
+        How many threads share the windows; -1 uses every core.
+
+    Returns
+    -------
+    int, float or ndarray
+        An int for one window. NaN if there is none up to `max_dim`.
+
+    Examples
+    --------
     >>> from cortexity.simulation._systems import henon
     >>> embedding_dimension(henon(2000), delay=1)
     2

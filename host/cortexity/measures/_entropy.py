@@ -29,12 +29,29 @@ def _sample_kernel(n: int, order: int, tolerance: float | None, inclusive: bool)
 def permutation_entropy(
     x: ArrayLike, *, order: int = 3, delay: int = 1, workers: int = 1
 ) -> float | Floats:
-    """Permutation entropy along the last axis: 0 for a ramp, near 1 for noise.
+    """Permutation entropy: 0 for a ramp, and near 1 for noise.
 
-    It is the entropy of the ways in which `order` samples, `delay` apart, are ranked, divided by
-    ln(order!). Of two equal samples the earlier ranks lower. A window with a NaN or an infinity
-    gives NaN.
+    It is the entropy of the ways in which a few samples rank, divided by ln(order!). Of two equal
+    samples the earlier ranks lower.
 
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    order : int
+        How many samples make a pattern.
+    delay : int
+        How far apart they are, in samples.
+    workers : int
+        How many threads share the windows; -1 uses every core.
+
+    Returns
+    -------
+    float or ndarray
+        From 0 to 1. NaN for a window with a NaN or an infinity.
+
+    Examples
+    --------
     >>> round(permutation_entropy([4, 7, 9, 10, 6, 11, 3]), 4)
     0.5888
     """
@@ -50,15 +67,33 @@ def sample_entropy(
     inclusive: bool = False,
     workers: int = 1,
 ) -> float | Floats:
-    """Sample entropy along the last axis, in nats: 0 for a periodic signal, about 2.2 for noise.
+    """Sample entropy: 0 for a periodic signal, and about 2.2 for noise.
 
-    Of the pairs of stretches that match for `order` samples, some share matches for one more; this
-    is minus its logarithm. Samples match if they differ by less than `tolerance`, or with
-    `inclusive` by no more. That is in the signal's units, and 0.2 SD of each window if None.
+    Of the pairs of stretches that match for `order` samples, some share matches for one more. This
+    is minus its logarithm. The time grows with the square of the window's length.
 
-    The result is NaN if no pair matches for order + 1 samples, and for a window with a NaN or an
-    infinity. The time grows with the square of the window, which can have up to 2^18 samples.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window, of up to 2^18 samples.
+    order : int
+        The length of the stretches, in samples.
+    tolerance : float, optional
+        Samples match if they differ by less, in the signal's unit. By default it is 0.2 of each
+        window's standard deviation.
+    inclusive : bool
+        Whether a difference that equals the tolerance matches too.
+    workers : int
+        How many threads share the windows; -1 uses every core.
 
+    Returns
+    -------
+    float or ndarray
+        In nats. NaN for a window with a NaN or an infinity. Also NaN if no pair matches for order +
+        1 samples.
+
+    Examples
+    --------
     >>> round(sample_entropy([1, 2, 1, 2, 1, 3], order=1, tolerance=0.5), 4)
     0.6931
     """

@@ -24,11 +24,27 @@ _int16_kernel = partial(_kernel, function=lib.cx_host_higuchi_int16)
 
 
 def higuchi(x: ArrayLike, *, kmax: int = 8, kmin: int = 1, workers: int = 1) -> float | Floats:
-    """Higuchi's fractal dimension along the last axis: 1 for a smooth curve, 2 for white noise.
+    """Higuchi's fractal dimension: 1 for a smooth curve, and 2 for white noise.
 
-    A window needs 2 * kmax samples. One with a NaN or an infinity gives NaN, and so does one that
-    repeats exactly at some k, such as a constant.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    kmax : int
+        The longest step, in samples. A window needs twice as many samples.
+    kmin : int
+        The shortest step, in samples.
+    workers : int
+        How many threads share the windows; -1 uses every core.
 
+    Returns
+    -------
+    float or ndarray
+        One value a window, with no unit. NaN for a window with a NaN or an infinity. Also NaN for
+        one that repeats exactly at some step, as a constant does.
+
+    Examples
+    --------
     >>> round(higuchi(range(100)), 12)
     1.0
     """

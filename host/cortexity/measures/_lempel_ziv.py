@@ -56,10 +56,22 @@ def _count(symbols: NDArray[Any], last_phrase: bool, counts: Any) -> None:
 def lz_count(
     symbols: str | bytes | ArrayLike, *, last_phrase: bool = True
 ) -> int | NDArray[np.int64]:
-    """The number of LZ76 phrases in a str, bytes, or whole numbers along the last axis.
+    """Counts LZ76 phrases: each is the shortest string that cannot be copied from before.
 
-    The sequence may end in the middle of a phrase. That one counts if `last_phrase` is true.
+    Parameters
+    ----------
+    symbols : str, bytes or array_like of int
+        The sequence, along the last axis.
+    last_phrase : bool
+        Whether an unfinished last phrase counts.
 
+    Returns
+    -------
+    int or ndarray
+        The number of phrases in each sequence.
+
+    Examples
+    --------
     >>> lz_count("0010110"), lz_count("0010110", last_phrase=False)  # 0, 01, 011, 0
     (4, 3)
     """
@@ -124,12 +136,28 @@ def lempel_ziv(
     last_phrase: bool = True,
     workers: int = 1,
 ) -> float | Floats:
-    """Normalised LZ76 complexity along the last axis: near 0 for a regular signal, 1 for noise.
+    """Normalised LZ76 complexity: near 0 for a regular signal, and 1 for noise.
 
-    The signal is split at its "median", "mean" or "midpoint". A sample equal to the threshold goes
-    "high" or "low". An unfinished last phrase counts if `last_phrase` is true. A window with a NaN
-    or an infinity gives NaN.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    threshold : {"median", "mean", "midpoint"}
+        Where each window is split into ones and zeros.
+    ties : {"high", "low"}
+        The side to which a sample goes that equals the threshold.
+    last_phrase : bool
+        Whether an unfinished last phrase counts.
+    workers : int
+        How many threads share the windows; -1 uses every core.
 
+    Returns
+    -------
+    float or ndarray
+        One value a window, with no unit. NaN for a window with a NaN or an infinity.
+
+    Examples
+    --------
     >>> lempel_ziv([3, 1, 4, 1, 5, 9, 2, 6])
     1.5
     """

@@ -10,10 +10,20 @@ from cortexity.reference._lz78 import code_lengths
 
 
 def lz78_count(symbols: str | bytes | ArrayLike) -> int | NDArray[np.int64]:
-    """The number of LZ78 phrases in a str, bytes, or whole numbers along the last axis.
+    """Counts LZ78 phrases: each is an earlier one and one more symbol.
 
-    Each phrase is an earlier one and one more symbol. An unfinished last phrase counts.
+    Parameters
+    ----------
+    symbols : str, bytes or array_like of int
+        The sequence, along the last axis.
 
+    Returns
+    -------
+    int or ndarray
+        The number of phrases in each sequence. An unfinished last one counts.
+
+    Examples
+    --------
     >>> lz78_count("1011010100010")  # 1, 0, 11, 01, 010, 00, 10
     7
     """
@@ -34,11 +44,24 @@ def _kernel(n: int) -> Kernel:
 
 
 def lz78(x: ArrayLike, *, workers: int = 1) -> float | Floats:
-    """LZ78 complexity along the last axis: 0 for a constant and about 1 for noise, at any length.
+    """LZ78 complexity: 0 for a constant and about 1 for noise, at any length.
 
-    Samples above the median are 1 and the rest 0, as in Gao et al. (2011). A window needs 16
-    samples. One with a NaN or an infinity gives NaN.
+    Samples above the median are 1 and the rest 0, as in Gao et al. (2011).
 
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window, of at least 16 samples.
+    workers : int
+        How many threads share the windows; -1 uses every core.
+
+    Returns
+    -------
+    float or ndarray
+        One value a window, with no unit. NaN for a window with a NaN or an infinity.
+
+    Examples
+    --------
     >>> lz78([5] * 2048), round(lz78(np.random.default_rng(0).normal(size=2048)), 1)
     (0.0, 1.0)
     """

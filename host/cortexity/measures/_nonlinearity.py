@@ -82,16 +82,44 @@ def nonlinearity_test(
     match_ends: bool = True,
     seed: int = 0,
 ) -> Nonlinearity:
-    """Compares `measure`, any function from one window to a number, on x and on its surrogates.
+    """Tests whether a measure tells a signal from its surrogates.
 
-    One window gets a rank test, whose least two-sided p is 2 / (count + 1). Several get Wilcoxon's
-    signed-rank test, which needs scipy; `count=1` is that of Wang et al. (2006). "less" asks
-    whether the measure is lower on x. Values that are not finite are left out, and p is NaN if no
-    window has both its own value and a surrogate's.
+    One window gets a rank test. Several get Wilcoxon's signed-rank test, which needs scipy.
 
-    `match_ends` first trims up to 5 % from each end of a window, so that the ends meet. Without
-    that, a smooth linear signal is often found nonlinear.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    measure : callable
+        Any function from one window to a number.
+    method : {"phase", "iaaft", "stap"}
+        The kind of `surrogates`.
+    count : int
+        How many surrogates each window gets. A rank test's least two-sided p is 2 / (count + 1).
+        Wang et al. (2006) use 1.
+    alternative : {"two-sided", "less", "greater"}
+        "less" asks whether the measure is lower on `x`.
+    match_ends : bool
+        Whether up to 5 % is first trimmed from each end, so that the ends meet. Without that,
+        smooth noise differs from its surrogates.
+    seed : int
+        Starts the random numbers.
 
+    Returns
+    -------
+    p : float
+        NaN if no window has both a finite value of its own and a surrogate's.
+    test : str
+        "rank" or "wilcoxon".
+    windows : int
+        How many were used.
+    values, surrogate_values : ndarray
+        The measure on each window, and along one more axis on its surrogates.
+    window_p : float or ndarray
+        Each window's own rank test.
+
+    Examples
+    --------
     >>> sawtooth = np.arange(500) % 23
     >>> nonlinearity_test(sawtooth, lambda x: np.mean(np.diff(x) ** 3)).p
     0.05

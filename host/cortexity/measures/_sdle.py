@@ -19,12 +19,39 @@ def sdle(
     steps: int = STEPS,
     span: float | None = None,
 ) -> SdleCurve:
-    """The scale-dependent Lyapunov exponent of one window, in nats per sample, as a curve.
+    """The scale-dependent Lyapunov exponent of one window: how fast points part at each distance.
 
-    It takes the pairs of points whose distance is within `shell`, and follows them for `steps`
-    samples. Distances are shares of the window's range. The curve is NaN if the window is flat or
-    not finite, or has fewer than five such pairs.
+    Parameters
+    ----------
+    x : array_like
+        One window.
+    shell : tuple of float
+        The least and greatest distance at which pairs of points start, as shares of `span`.
+    dim : int
+        The number of coordinates of each point.
+    delay : int
+        The samples between coordinates.
+    theiler : int, optional
+        Points this many samples apart or fewer do not pair up. By default pairs are at least (dim -
+        1) * delay apart.
+    steps : int
+        For how many samples the pairs are followed.
+    span : float, optional
+        In the signal's unit. By default it is the window's own range. Gao et al. take the whole
+        recording's, so that all windows share their scales.
 
+    Returns
+    -------
+    scales : ndarray
+        The pairs' geometric mean distance at each step, as a share of `span`.
+    exponents : ndarray
+        The growth of its log in the next step, in nats per sample. Both arrays are NaN if the
+        window is all but constant or not finite, or has fewer than five pairs.
+    pairs : int
+        How many started in the shell.
+
+    Examples
+    --------
     >>> from cortexity.simulation._systems import henon
     >>> curve = sdle(henon(5000))
     >>> curve.scales.shape, round(curve.at(0.05), 1)
@@ -45,10 +72,39 @@ def sdle_small(
     span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
-    """The curve of `sdle` at 2.2 % of the range, along the last axis. It varies as entropies do.
+    """The curve of `sdle` at a small scale: by default 2.2 % of the range.
 
-    NaN where the curve is, or where it does not pass that scale.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    scale : float
+        The distance at which the curve is read, as a share of `span`.
+    shell : tuple of float
+        The least and greatest distance at which pairs of points start, as shares of `span`.
+    dim : int
+        The number of coordinates of each point.
+    delay : int
+        The samples between coordinates.
+    theiler : int, optional
+        Points this many samples apart or fewer do not pair up. By default pairs are at least (dim -
+        1) * delay apart.
+    steps : int
+        For how many samples the pairs are followed.
+    span : float, optional
+        In the signal's unit. By default it is the window's own range. Gao et al. take the whole
+        recording's, so that all windows share their scales.
+    workers : int
+        How many threads share the windows; -1 uses every core.
 
+    Returns
+    -------
+    float or ndarray
+        In nats per sample. NaN where the curve is, or where it does not pass that scale. But with a
+        `span`, it is 0 if the pairs stop parting before they reach the scale.
+
+    Examples
+    --------
     >>> from cortexity.simulation._systems import henon
     >>> round(sdle_small(henon(5000)), 1)
     0.4
@@ -68,10 +124,39 @@ def sdle_large(
     span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
-    """The curve of `sdle` at 6.25 % of the range, along the last axis.
+    """The curve of `sdle` at a large scale: by default 6.25 % of the range.
 
-    NaN where the curve is, or where it does not pass that scale, as when a spike sets the range.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    scale : float
+        The distance at which the curve is read, as a share of `span`.
+    shell : tuple of float
+        The least and greatest distance at which pairs of points start, as shares of `span`.
+    dim : int
+        The number of coordinates of each point.
+    delay : int
+        The samples between coordinates.
+    theiler : int, optional
+        Points this many samples apart or fewer do not pair up. By default pairs are at least (dim -
+        1) * delay apart.
+    steps : int
+        For how many samples the pairs are followed.
+    span : float, optional
+        In the signal's unit. By default it is the window's own range. Gao et al. take the whole
+        recording's, so that all windows share their scales.
+    workers : int
+        How many threads share the windows; -1 uses every core.
 
+    Returns
+    -------
+    float or ndarray
+        In nats per sample. NaN where the curve is, or where it does not pass that scale. But with a
+        `span`, it is 0 if the pairs stop parting before they reach the scale.
+
+    Examples
+    --------
     >>> from cortexity.simulation._systems import henon
     >>> round(sdle_large(henon(5000)), 1)
     0.4

@@ -35,11 +35,28 @@ def complexity_by_length(
 ) -> ComplexityByLength:
     """`lempel_ziv` against the window's length, as in Fig. 1 of Shaw et al. (1999).
 
-    The last axis is cut into whole windows of each length, by default those of 100 to 4000 samples
-    that fit. The result has the `lengths`, and along its last axes the `mean`, the `sd` and the
-    number of `windows`. Windows with a NaN are left out. A mean needs one window and an SD two,
-    or they are NaN.
+    Parameters
+    ----------
+    x : array_like
+        The signal, whose last axis is cut into whole windows of each length.
+    lengths : sequence of int, optional
+        In samples. By default ten from 100 to 4000, as far as they fit.
+    threshold : {"median", "mean", "midpoint"}
+        Where each window is split into ones and zeros.
+    ties : {"high", "low"}
+        The side to which a sample goes that equals the threshold.
 
+    Returns
+    -------
+    lengths : ndarray
+        In samples. They run along the last axis of the other results.
+    mean, sd : ndarray
+        Over the windows of each length. A mean needs one window and an SD two, or they are NaN.
+    windows : ndarray
+        How many there were. Those with a NaN are left out.
+
+    Examples
+    --------
     >>> noise = np.random.default_rng(0).normal(size=40_000)
     >>> complexity_by_length(noise, lengths=[100, 2000]).mean.round(2)
     array([1.19, 1.05])
@@ -63,10 +80,27 @@ def complexity_by_length(
 
 
 def higuchi_curve(x: ArrayLike, *, kmax: int = 8, kmin: int = 1) -> HiguchiCurve:
-    """Each `k`, and along the last axis the curve `lengths` L(k) to which `higuchi` fits a line.
+    """The curve to which `higuchi` fits a line.
 
-    A window with a NaN or an infinity gives NaN throughout.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    kmax : int
+        The longest step, in samples. A window needs twice as many samples.
+    kmin : int
+        The shortest step, in samples.
 
+    Returns
+    -------
+    k : ndarray
+        Each step, in samples.
+    lengths : ndarray
+        The curve length L(k) at each, along the last axis. NaN for a window with a NaN or an
+        infinity.
+
+    Examples
+    --------
     >>> higuchi_curve(range(13), kmax=4).lengths.round(9)
     array([12.,  6.,  4.,  3.])
     """
@@ -87,8 +121,26 @@ def higuchi_curve(x: ArrayLike, *, kmax: int = 8, kmin: int = 1) -> HiguchiCurve
 
 
 def higuchi_sweep(x: ArrayLike, *, kmax: int = 32, kmin: int = 1) -> HiguchiSweep:
-    """Each `kmax` from kmin + 1 on, and along the last axis the `dimensions` that `higuchi` gives.
+    """Shows how `higuchi` depends on its longest step.
 
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    kmax : int
+        The longest step, in samples. A window needs twice as many samples.
+    kmin : int
+        The shortest step, in samples.
+
+    Returns
+    -------
+    kmax : ndarray
+        Each longest step from kmin + 1 on, in samples.
+    dimensions : ndarray
+        The dimension with each, along the last axis.
+
+    Examples
+    --------
     >>> higuchi_sweep(range(100), kmax=4).dimensions.round(9)
     array([1., 1., 1.])
     """

@@ -57,7 +57,7 @@ class _Case:
         return np.minimum(self.smoothed(window_index(self.terms, weights, self.suppression)), 100)
 
 
-def _targets(recording: Path, target: str, notices: list[str]) -> tuple[Floats, Floats]:
+def scores_beside(recording: Path, target: str, notices: list[str]) -> tuple[Floats, Floats]:
     path = recording.with_name(f"{recording.stem}-{target}.csv")
     if not path.exists():
         raise ValueError(
@@ -85,7 +85,7 @@ def _case(
     given: Input, recipe: Recipe, target: str, smoothing_s: float, notices: list[str]
 ) -> _Case:
     assert given.path is not None
-    times, targets = _targets(given.path, target, notices)
+    times, targets = scores_beside(given.path, target, notices)
     source = given.open()
     if len(source.channels) != 1:
         raise ValueError(f"{given.name} has {len(source.channels)} channels; choose one")

@@ -15,7 +15,7 @@ from cortexity.analysis._windows import Batch, batches
 from cortexity.base._events import Flag
 from cortexity.files._events import is_seizure, read_events, table_beside
 from cortexity.files._read import open_recording
-from cortexity.models._depth_fit import _targets as scores_beside
+from cortexity.models._depth_fit import scores_beside
 from cortexity.reference._arguments import Floats
 
 BONN_RATE = 173.61

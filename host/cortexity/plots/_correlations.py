@@ -39,8 +39,28 @@ def correlation_matrix(
     method: str = "pearson",
     ax: Axes | None = None,
 ) -> Axes:
-    """`Table.correlations` of one channel, by default for all but the moving averages.
+    """Draws how one channel's measures go together, as `Table.correlations` finds.
 
+    Parameters
+    ----------
+    table : Table
+        What `analyze` gives, of one file.
+    measures : sequence of str, optional
+        The columns to draw. By default all but the moving averages.
+    channel : str, optional
+        Which channel, if the table has several.
+    method : {"pearson", "spearman"}
+        Whether the values or their ranks are correlated.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> rows = {"file": ["a"] * 3, "channel": ["Cz"] * 3, "start_s": [0, 4, 8], "flags": [""] * 3}
     >>> table = Table(rows | {"lz": [1.0, 2, 3], "dfa": [3.0, 2, 1]})
     >>> correlation_matrix(table).images[0].get_array().tolist()

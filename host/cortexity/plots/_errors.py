@@ -18,7 +18,18 @@ _LEAST = 1e-7  # below which an axis of errors is linear, so that it has room fo
 
 
 def proof_errors(path: str | os.PathLike[str]) -> ProofErrors:
-    """Proves a .cxr as `cortexity verify` does, for `device_error` and `chain_error` to draw."""
+    """Proves a recording as `cortexity verify` does, and keeps each window's error.
+
+    Parameters
+    ----------
+    path : path
+        A .cxr file.
+
+    Returns
+    -------
+    ProofErrors
+        For `device_error` and `chain_error` to draw.
+    """
     return prove(path)
 
 
@@ -28,7 +39,20 @@ def _check(errors: dict[str, Floats]) -> None:
 
 
 def device_error(errors: ProofErrors, *, ax: Axes | None = None) -> Axes:
-    """Each window's error on the device's own filtered integers, under the proof's limits."""
+    """Draws each window's error on the device's own filtered integers, under the proof's limits.
+
+    Parameters
+    ----------
+    errors : ProofErrors
+        What `proof_errors` gives.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     _check(errors.exact)
     ax, top = _style.axes(ax), 0.0
     entries: list[tuple[Artist, str]] = []
@@ -48,7 +72,20 @@ def device_error(errors: ProofErrors, *, ax: Axes | None = None) -> Axes:
 
 
 def chain_error(errors: ProofErrors, *, ax: Axes | None = None) -> Axes:
-    """The share of windows that are within each error of a float64 pipeline from the raw counts."""
+    """Draws the share of windows within each error of a float64 pipeline from the raw counts.
+
+    Parameters
+    ----------
+    errors : ProofErrors
+        What `proof_errors` gives.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     _check(errors.chain)
     ax = _style.axes(ax)
     entries: list[tuple[Artist, str]] = []

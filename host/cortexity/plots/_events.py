@@ -62,10 +62,22 @@ def _name(rows: dict[str, Spans], several: str) -> str:
 
 
 def events(events: Events, *, ax: Axes | None = None) -> Axes:
-    """A row for each text, with a bar for each event.
+    """Draws a row for each text, with a bar for each event.
 
-    `events` are a recording's `annotations`, those of `detect`, or (onset_s, duration_s, text).
+    Parameters
+    ----------
+    events : iterable
+        A recording's `annotations`, those of `detect`, or (onset_s, duration_s, text).
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
 
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> [text.get_text() for text in events([(10, 5, "eyes shut"), (40, 0, "tone")]).texts]
     ['eyes shut', 'tone']
     """

@@ -40,8 +40,26 @@ def _power_law(ax: Axes | None, x: ArrayLike, y: Floats, slope: float) -> tuple[
 def higuchi_fit(
     x: ArrayLike, *, kmax: int = 8, kmin: int = 1, unit: str = MICROVOLT, ax: Axes | None = None
 ) -> Axes:
-    """The curve lengths of one window, and the line whose slope is minus its dimension.
+    """Draws a window's curve lengths, and the line whose slope is minus its dimension.
 
+    Parameters
+    ----------
+    x : array_like
+        One window.
+    kmax, kmin : int
+        As for `higuchi`.
+    unit : str
+        The signal's unit, for the labels.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> higuchi_fit(range(100)).get_legend().get_texts()[0].get_text()
     'Higuchi dimension 1.000'
     """
@@ -62,8 +80,26 @@ def dfa_fit(
     unit: str = MICROVOLT,
     ax: Axes | None = None,
 ) -> Axes:
-    """The fluctuations of one window, and the line whose slope is its DFA exponent.
+    """Draws a window's fluctuations, and the line whose slope is its DFA exponent.
 
+    Parameters
+    ----------
+    x : array_like
+        One window.
+    integrate, scales
+        As for `dfa`.
+    unit : str
+        The signal's unit, for the labels.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> dfa_fit(np.random.default_rng(0).normal(size=2000)).get_xlabel()
     'Scale n (samples)'
     """
@@ -71,7 +107,9 @@ def dfa_fit(
     if math.isnan(exponent := float(dfa(window, integrate=integrate, scales=scales))):
         raise ValueError("the window's fluctuation is 0 at some scale, so it has no DFA exponent")
     ax, line = _power_law(ax, *dfa_curve(window, integrate=integrate, scales=scales), exponent)
-    unit = _text.unit_or_arbitrary(unit) + "·samples" * bool(integrate)
+    unit = _text.unit_or_arbitrary(unit)
+    if integrate:
+        unit += "·samples"
     _text.label(ax, "Scale n (samples)", f"Fluctuation F(n) ({unit})")
     _text.legend(ax, [(line, f"DFA exponent {exponent:.3f}")], "lower right")
     return ax
@@ -95,8 +133,24 @@ def _over_radii(
 
 
 def d2_fit(curve: CorrelationCurve, *, unit: str = MICROVOLT, ax: Axes | None = None) -> Axes:
-    """What `correlation_curve` gives: the sum, and the scaling region with its line, if any.
+    """Draws a correlation sum, and its scaling region with the fitted line if it has one.
 
+    Parameters
+    ----------
+    curve : CorrelationCurve
+        What `correlation_curve` gives.
+    unit : str
+        The signal's unit, for the labels.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> from cortexity import correlation_curve
     >>> ax = d2_fit(correlation_curve(np.sin(np.arange(2000) / 7), dim=3, delay=11))
     >>> ax.get_ylabel()
@@ -115,8 +169,24 @@ def d2_fit(curve: CorrelationCurve, *, unit: str = MICROVOLT, ax: Axes | None = 
 
 
 def d2_slopes(curve: CorrelationCurve, *, unit: str = MICROVOLT, ax: Axes | None = None) -> Axes:
-    """The local slopes of that sum. A dimension shows as a plateau.
+    """Draws the local slopes of a correlation sum. A dimension shows as a plateau.
 
+    Parameters
+    ----------
+    curve : CorrelationCurve
+        What `correlation_curve` gives.
+    unit : str
+        The signal's unit, for the labels.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> from cortexity import correlation_curve
     >>> d2_slopes(correlation_curve(np.sin(np.arange(2000) / 7), dim=3, delay=11)).get_xscale()
     'log'
@@ -134,8 +204,24 @@ def d2_slopes(curve: CorrelationCurve, *, unit: str = MICROVOLT, ax: Axes | None
 def sdle_curve(
     curve: SdleCurve, *, small: float = SMALL, large: float = LARGE, ax: Axes | None = None
 ) -> Axes:
-    """What `sdle` gives, with its values at a `small` and a `large` scale where it passes them.
+    """Draws the scale-dependent Lyapunov exponent against the scale.
 
+    Parameters
+    ----------
+    curve : SdleCurve
+        What `sdle` gives.
+    small, large : float
+        Two scales to mark where the curve passes them, as shares of the range.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> from cortexity import sdle
     >>> walk = np.random.default_rng(0).normal(size=2000).cumsum()
     >>> sdle_curve(sdle(walk)).get_ylabel()

@@ -41,10 +41,26 @@ def _spread(count: int, width: float) -> Any:
 def group_comparison(
     subjects: Table, measure: str, *, region: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Each condition's mean ± SEM beside its subjects. A line joins one subject's values.
+    """Draws each condition's mean ± SEM beside its subjects. A line joins one subject's values.
 
-    `subjects` is that table of a `study`.
+    Parameters
+    ----------
+    subjects : Table
+        The table `subjects` of a `study`.
+    measure : str
+        The measure to draw, such as "lz".
+    region : str, optional
+        Which region, if the study has several.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
 
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> rows = {"measure": ["lz"] * 2, "region": ["Cz"] * 2, "condition": ["awake"] * 2}
     >>> subjects = Table(rows | {"subject": [1, 2], "value": [0.5, 1.0], "windows": [9, 9]})
     >>> group_comparison(subjects, "lz").containers[0].lines[0].get_ydata().tolist()
@@ -62,8 +78,9 @@ def group_comparison(
         mean, sem = mean_and_sem(present(group))
         ax.errorbar([place + 0.14], [mean], [sem], fmt=marker, color=colour, **_MEAN)
         counts.append(len(present(group)))
-    for course in (course for course in courses.values() if len(course) > 1):
-        ax.plot(*np.transpose(course), color=_style.GREY, lw=0.4, alpha=0.5, zorder=1)
+    for course in courses.values():
+        if len(course) > 1:
+            ax.plot(*np.transpose(course), color=_style.GREY, lw=0.4, alpha=0.5, zorder=1)
     ax.set_xlim(-0.5, len(levels) - 0.5)
     _text.name_ticks(ax, ax.xaxis, levels)
     sizes = ", ".join(map(str, counts if len(set(counts)) > 1 else counts[:1]))
@@ -77,8 +94,24 @@ def profile_height(regions: int, levels: int) -> float:
 
 
 def layer_profile(subjects: Table, measure: str, *, ax: Axes | None = None) -> Axes:
-    """Each condition's mean ± SEM and subjects in each region, from the first one down.
+    """Draws each condition's mean ± SEM and subjects in each region, from the first one down.
 
+    Parameters
+    ----------
+    subjects : Table
+        The table `subjects` of a `study`.
+    measure : str
+        The measure to draw, such as "lz".
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> rows = {"measure": ["lz"] * 2, "region": ["I", "II"], "condition": ["awake"] * 2}
     >>> subjects = Table(rows | {"subject": [1, 1], "value": [0.5, 1.0], "windows": [9, 9]})
     >>> layer_profile(subjects, "lz").containers[0].lines[0].get_xdata().tolist()
@@ -98,7 +131,7 @@ def layer_profile(subjects: Table, measure: str, *, ax: Axes | None = None) -> A
         ax.plot(np.concatenate(groups), down, marker, color=colour, ms=2.6, mew=0, alpha=0.55)
         means, sems = np.transpose([mean_and_sem(group) for group in groups])
         # Channels that no map puts in order are no profile, so no line joins them.
-        look = marker + "-" * bool(mapped)
+        look = f"{marker}-" if mapped else marker
         drawn = ax.errorbar(means, places, xerr=sems, fmt=look, color=colour, lw=1, **_MEAN)
         entries.append((drawn.lines[0], _text.plain(level, 20)))
     ax.set_ylim(len(regions) - 0.5, -0.5)

@@ -52,8 +52,24 @@ def _across(ax: Axes, across: Floats, timed: bool) -> None:
 def csd_map(
     found: SourceDensity, *, times: ArrayLike | None = None, ax: Axes | None = None
 ) -> Axes:
-    """What `csd` gives, with sinks red and sources blue. `times` are the samples', in seconds.
+    """Draws a current source density, with sinks red and sources blue.
 
+    Parameters
+    ----------
+    found : SourceDensity
+        What `csd` gives.
+    times : array_like, optional
+        Each sample's time, in seconds. By default samples are counted.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> from cortexity import csd
     >>> csd_map(csd([[0, 0], [0, -10], [0, 0]], spacing=100, step=1)).images[0].get_clim()
     (-2.0, 2.0)
@@ -78,8 +94,26 @@ def csd_map(
 def potentials(
     x: ArrayLike, *, depths: ArrayLike, times: ArrayLike | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Contacts × samples in µV, each about its median at its depth in µm. Positive is up.
+    """Draws each contact's potential about its median, at its depth. Positive is up.
 
+    Parameters
+    ----------
+    x : array_like
+        Contacts × samples, in µV.
+    depths : array_like
+        Each contact's depth, in µm.
+    times : array_like, optional
+        Each sample's time, in seconds. By default samples are counted.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> potentials([[0, 1, 0], [0, -2, 0]], depths=[100, 200]).lines[1].get_ydata().tolist()
     [200.0, 300.0, 200.0]
     """
@@ -104,8 +138,26 @@ def potentials(
 
 
 def depth_profile(table: Table, measure: str, *, depths: ArrayLike, ax: Axes | None = None) -> Axes:
-    """One file's mean ± SD over windows, for each channel in order, at its depth in µm.
+    """Draws a measure's mean ± SD over windows, for each channel at its depth.
 
+    Parameters
+    ----------
+    table : Table
+        What `analyze` gives, of one file.
+    measure : str
+        The column to draw, such as "lz".
+    depths : array_like
+        Each contact's depth, in µm.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> rows = {"file": ["a"] * 2, "channel": ["1", "2"], "start_s": [0, 0], "flags": ["", ""]}
     >>> ax = depth_profile(Table(rows | {"lz": [0.6, 0.4]}), "lz", depths=[150, 300])
     >>> ax.lines[0].get_xydata().tolist()

@@ -31,8 +31,21 @@ def rendered(figure: Figure, kind: str, dpi: float = 300) -> bytes:
 def save(
     drawn: Axes | Figure, path: str | os.PathLike[str], *, dpi: float = 300, overwrite: bool = False
 ) -> None:
-    """Writes a figure, or that of some axes, as .png, or as .svg or .pdf with text as text.
+    """Writes a figure to a file.
 
+    Parameters
+    ----------
+    drawn : Figure or Axes
+        A figure, or any of its axes.
+    path : path
+        It ends in .png, or in .svg or .pdf, which keep text as text.
+    dpi : float
+        The resolution, in dots per inch.
+    overwrite : bool
+        Whether a file that exists is replaced.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     save(Figure(), Path(folder, "empty.svg"))

@@ -19,8 +19,28 @@ _MOST_DECIBELS = 60
 def signal(
     x: ArrayLike, *, rate: float, start_s: float = 0, unit: str = MICROVOLT, ax: Axes | None = None
 ) -> Axes:
-    """One channel's samples.
+    """Draws one channel's samples against time.
 
+    Parameters
+    ----------
+    x : array_like
+        The samples.
+    rate : float
+        The sample rate, in Hz.
+    start_s : float
+        The time of the first, in seconds.
+    unit : str
+        The signal's unit, for the labels.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> signal([0, 5, 0], rate=1, start_s=10).get_xlim()[0].item()
     10.0
     """
@@ -36,10 +56,26 @@ def signal(
 def spectrogram(
     found: Spectrogram, *, top: float | None = None, unit: str = MICROVOLT, ax: Axes | None = None
 ) -> Axes:
-    """What `cortexity.spectrogram` gives for one channel, in decibels, up to `top` Hz.
+    """Draws a spectrogram in decibels. Grey has no power: a gap, or a flat line.
 
-    Grey has no power: a gap, or a flat line.
+    Parameters
+    ----------
+    found : Spectrogram
+        What `cortexity.spectrogram` gives for one channel.
+    top : float, optional
+        The highest frequency to show, in Hz.
+    unit : str
+        The signal's unit, for the labels.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
 
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> import cortexity
     >>> spectrogram(cortexity.spectrogram(np.sin(np.arange(999)), rate=100)).get_ylabel()
     'Frequency (Hz)'
@@ -90,8 +126,28 @@ def phase_portrait(
     unit: str = MICROVOLT,
     ax: Axes | None = None,
 ) -> Axes:
-    """A window against itself `delay` samples later: by default, the autocorrelation's first zero.
+    """Draws a window against itself a little later.
 
+    Parameters
+    ----------
+    x : array_like
+        One window.
+    delay : int, optional
+        In samples. By default the autocorrelation's first zero.
+    rate : float, optional
+        In Hz, so that the delay can be shown as a time.
+    unit : str
+        The signal's unit, for the labels.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> phase_portrait(np.sin(2 * np.pi * np.arange(2000) / 38), rate=250).get_ylabel()
     'x(t + 40 ms) (µV)'
     """

@@ -42,11 +42,27 @@ def _against(ax: Axes, values: Floats, others: Floats, label: str, verdict: str)
 
 
 def surrogate_test(found: Nonlinearity, *, label: str = "Measure", ax: Axes | None = None) -> Axes:
-    """What `nonlinearity_test` gives. `label` names the measure.
+    """Draws a signal's values among those of its surrogates.
 
     One window is a line in the histogram of its surrogates. Several are a dot each, against the
     median of their surrogates.
 
+    Parameters
+    ----------
+    found : Nonlinearity
+        What `nonlinearity_test` gives.
+    label : str
+        The measure's name, for the axes.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> from cortexity import lempel_ziv, nonlinearity_test
     >>> found = nonlinearity_test(np.arange(500) % 23, lempel_ziv, count=9)
     >>> int(sum(bar.get_height() for bar in surrogate_test(found, label="LZ").patches))

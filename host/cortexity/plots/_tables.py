@@ -17,7 +17,8 @@ def only(table: Table, column: str, wanted: object = None) -> Table:
     """The rows with that value. Without one, the column must hold a single value."""
     names = list(dict.fromkeys(table[column].tolist()))
     known = ", ".join(repr(plain(name)) for name in names[:_NAMES_SHOWN])
-    known += "..." * (len(names) > _NAMES_SHOWN)
+    if len(names) > _NAMES_SHOWN:
+        known += "..."
     if not names:
         raise ValueError("the table has no rows")
     if wanted is None and len(names) > 1:

@@ -84,10 +84,32 @@ def trend(
     legend: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """A column of `analyze` at the windows' middles, with its moving averages if it has any.
+    """Draws a measure at the windows' middles, with its moving averages if it has any.
 
     Windows without a value are grey. Those that have one despite a flag are ticked along the foot.
 
+    Parameters
+    ----------
+    table : Table
+        What `analyze` gives, of one file.
+    measure : str
+        The column to draw, such as "lz".
+    channel : str, optional
+        Which channel, if the table has several.
+    events : iterable
+        Events to mark, as for `events`.
+    legend : bool
+        Whether a legend is drawn.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> rows = {"file": ["a"] * 2, "channel": ["Cz"] * 2, "start_s": [0, 4], "flags": ["", ""]}
     >>> trend(Table(rows | {"lz": [0.6, 0.4]}), "lz").lines[0].get_ydata()
     array([0.6, 0.4])
@@ -107,8 +129,26 @@ def moments(
     events: Events = (),
     ax: Sequence[Axes] | None = None,
 ) -> list[Axes]:
-    """The trends of mean, variance, skewness and kurtosis, on four axes.
+    """Draws the trends of mean, variance, skewness and kurtosis.
 
+    Parameters
+    ----------
+    table : Table
+        What `analyze` gives, of one file.
+    channel : str, optional
+        Which channel, if the table has several.
+    events : iterable
+        Events to mark, as for `events`.
+    ax : sequence of matplotlib.axes.Axes, optional
+        Four axes to draw on. By default those of a new figure.
+
+    Returns
+    -------
+    list of matplotlib.axes.Axes
+        One for each.
+
+    Examples
+    --------
     >>> from cortexity import Recording, analyze
     >>> noise = Recording(data=[np.sin(np.arange(4000))], rate=250, channels=["Cz"])
     >>> moments(analyze(noise, measures="moments"))[1].get_ylabel()
@@ -131,10 +171,26 @@ def map_height(channels: int) -> float:
 
 
 def channel_map(table: Table, measure: str, *, ax: Axes | None = None) -> Axes:
-    """A measure as colour, with a row for each channel. Grey has no value.
+    """Draws a measure as colour, with a row for each channel. Grey has no value.
 
     Beyond 1000 windows, neighbours are averaged. The colours span the middle 98 % of the values.
 
+    Parameters
+    ----------
+    table : Table
+        What `analyze` gives, of one file.
+    measure : str
+        The column to draw, such as "lz".
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> rows = {"file": ["a"] * 2, "channel": ["O1", "O2"], "start_s": [0, 0], "flags": ["", ""]}
     >>> channel_map(Table(rows | {"lz": [0.6, 0.4]}), "lz").images[0].get_array().tolist()
     [[0.6], [0.4]]

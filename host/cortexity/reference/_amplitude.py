@@ -7,10 +7,20 @@ from cortexity.reference._arguments import Floats, as_floats, as_windows, float_
 
 
 def line_length(x: ArrayLike) -> float | Floats:
-    """The mean distance from one sample to the next, along the last axis, in the signal's units.
+    """The mean distance from one sample to the next.
 
-    A window with a NaN or an infinity gives NaN.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
 
+    Returns
+    -------
+    float or ndarray
+        In the signal's unit. NaN for a window with a NaN or an infinity.
+
+    Examples
+    --------
     >>> line_length([0, 3, 1, 2])
     2.0
     """

@@ -249,14 +249,24 @@ def correlation_dimension(
     method: str = "region",
     workers: int = 1,
 ) -> float | Floats:
-    """D2: the slope of log C(r) on log r in the scaling region. NaN if there is none."""
+    """D2: the slope of log C(r) on log r in the scaling region. NaN if there is none.
+
+    See Also
+    --------
+    cortexity.correlation_dimension : The fast twin, which describes the parameters and results.
+    """
     return Embedding(dim, delay, theiler).values(dimension_by(method), x, workers)
 
 
 def correlation_curve(
     x: ArrayLike, *, dim: Choice = 5, delay: Choice = 1, theiler: int | None = None
 ) -> CorrelationCurve:
-    """C(r) of one window: the share of pairs of points that are within r in every coordinate."""
+    """C(r) of one window: the share of pairs of points that are within r in every coordinate.
+
+    See Also
+    --------
+    cortexity.correlation_curve : The fast twin, which describes the parameters and results.
+    """
     return curve_of(Embedding(dim, delay, theiler).one_orbit(x))
 
 
@@ -268,5 +278,10 @@ def kolmogorov_entropy(
     theiler: int | None = None,
     workers: int = 1,
 ) -> float | Floats:
-    """K2: the mean of log(C(r) in dim / C(r) in dim + 1) / delay over the usable radii."""
+    """K2: the mean of log(C(r) in dim / C(r) in dim + 1) / delay over the usable radii.
+
+    See Also
+    --------
+    cortexity.kolmogorov_entropy : The fast twin, which describes the parameters and results.
+    """
     return Embedding(dim, delay, theiler, more_dims=1).values(entropy_of, x, workers)

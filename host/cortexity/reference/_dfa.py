@@ -53,7 +53,12 @@ def _fluctuations(window: Floats, scales: NDArray[np.int64], integrate: bool) ->
 
 
 def dfa_curve(x: ArrayLike, *, integrate: bool = True, scales: ArrayLike | None = None) -> DfaCurve:
-    """The scales, and the fluctuation at each."""
+    """The scales, and the fluctuation at each.
+
+    See Also
+    --------
+    cortexity.dfa_curve : The fast twin, which describes the parameters and results.
+    """
     windows = as_floats(as_windows(x))
     check_flag("integrate", integrate)
     sizes = as_scales(scales, windows.shape[-1])
@@ -67,7 +72,12 @@ def dfa_curve(x: ArrayLike, *, integrate: bool = True, scales: ArrayLike | None 
 def dfa(
     x: ArrayLike, *, integrate: bool = True, scales: ArrayLike | None = None, workers: int = 1
 ) -> float | Floats:
-    """The least-squares slope of log fluctuation on log scale. NaN if some fluctuation is 0."""
+    """The least-squares slope of log fluctuation on log scale. NaN if some fluctuation is 0.
+
+    See Also
+    --------
+    cortexity.dfa : The fast twin, which describes the parameters and results.
+    """
     windows = as_windows(x)
     check_flag("integrate", integrate)
     sizes = as_scales(scales, windows.shape[-1])

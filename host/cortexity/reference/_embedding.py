@@ -85,11 +85,25 @@ def whole_or_array(values: float | Floats) -> float | Floats:
 
 
 def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int = BINS) -> Floats:
-    """The information, in nats, that a sample holds about the one 0 to `max_delay` samples later.
+    """The information that a sample holds about a later one, at each delay.
 
-    The delays take the place of the last axis. `max_delay` is an eighth of the window if None, and
-    then at most 256. A flat window, or one that is not finite, gives NaN.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    max_delay : int, optional
+        The longest delay, in samples. By default an eighth of the window, and at most 256.
+    bins : int
+        Into how many parts the window's range is divided.
 
+    Returns
+    -------
+    ndarray
+        In nats, at 0 to `max_delay` samples, in place of the last axis. NaN if the window is all
+        but constant or not finite.
+
+    Examples
+    --------
     >>> mutual_information(np.sin(np.arange(2000) / 10), max_delay=20).shape
     (21,)
     """
@@ -106,10 +120,26 @@ def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int 
 def embedding_delay(
     x: ArrayLike, *, max_delay: int | None = None, bins: int = BINS
 ) -> float | Floats:
-    """The delay, in samples, of the first minimum of `mutual_information`: an int for one window.
+    """The delay of the first minimum of `mutual_information`.
 
-    NaN if there is none up to `max_delay`. It suits sampled flows, such as EEG; a map takes 1.
+    It suits sampled flows, such as EEG. A map takes a delay of 1.
 
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    max_delay : int, optional
+        The longest delay, in samples. By default an eighth of the window, and at most 256.
+    bins : int
+        Into how many parts the window's range is divided.
+
+    Returns
+    -------
+    int, float or ndarray
+        In samples: an int for one window. NaN if there is none up to `max_delay`.
+
+    Examples
+    --------
     >>> embedding_delay(np.sin(2 * np.pi * np.arange(2000) / 40))
     10
     """
@@ -239,7 +269,12 @@ def false_neighbours(
     stretch: float = STRETCH,
     far: float | None = None,
 ) -> Floats:
-    """The share of nearest neighbours that one more coordinate parts, in each dimension."""
+    """The share of nearest neighbours that one more coordinate parts, in each dimension.
+
+    See Also
+    --------
+    cortexity.false_neighbours : The fast twin, which describes the parameters and results.
+    """
     return FalseNeighbours(delay, max_dim, theiler, stretch, far).curves(x)
 
 
@@ -254,7 +289,12 @@ def embedding_dimension(
     share: float = FALSE_SHARE,
     workers: int = 1,
 ) -> float | Floats:
-    """The least dimension in which at most `share` of the nearest neighbours are false."""
+    """The least dimension in which at most `share` of the nearest neighbours are false.
+
+    See Also
+    --------
+    cortexity.embedding_dimension : The fast twin, which describes the parameters and results.
+    """
     check_share(share)
     test = FalseNeighbours(delay, max_dim, theiler, stretch, far)
     least = partial(test.least_dimension, share=share)

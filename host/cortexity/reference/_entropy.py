@@ -50,7 +50,12 @@ def check_templates(samples: int, order: int, tolerance: float | None, inclusive
 def permutation_entropy(
     x: ArrayLike, *, order: int = 3, delay: int = 1, workers: int = 1
 ) -> float | Floats:
-    """The entropy of the ordinal patterns over ln(order!). Equal samples rank by position."""
+    """The entropy of the ordinal patterns over ln(order!). Equal samples rank by position.
+
+    See Also
+    --------
+    cortexity.permutation_entropy : The fast twin, which describes the parameters and results.
+    """
     windows = as_windows(x)
     check_patterns(windows.shape[-1], order, delay)
 
@@ -77,7 +82,12 @@ def sample_entropy(
     inclusive: bool = False,
     workers: int = 1,
 ) -> float | Floats:
-    """ln(B / A): B pairs of templates match for `order` samples, and A of them for one more."""
+    """ln(B / A): B pairs of templates match for `order` samples, and A of them for one more.
+
+    See Also
+    --------
+    cortexity.sample_entropy : The fast twin, which describes the parameters and results.
+    """
     windows = as_windows(x)
     check_templates(windows.shape[-1], order, tolerance, inclusive)
     within = np.less_equal if inclusive else np.less

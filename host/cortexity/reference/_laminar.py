@@ -58,14 +58,36 @@ def average_trials(
     before: float = BEFORE_S,
     after: float = AFTER_S,
 ) -> Evoked:
-    """The mean of the trials, less its own mean over the `before` seconds before the stimulus.
-
-    With `onsets` in seconds, a trial is cut from x around each, up to `after` seconds past it.
-    Without, x holds trials along its first axis, each beginning `before` its stimulus.
+    """The mean response to a stimulus, less its own mean before the stimulus.
 
     A trial that runs off the recording or has a gap is left out for all channels. A channel that
-    has a gap in every trial is NaN instead. With no trial left, all is NaN.
+    has a gap in every trial is NaN instead.
 
+    Parameters
+    ----------
+    x : array_like
+        The recording, with time along the last axis. Without `onsets` it holds trials along its
+        first axis, each beginning `before` its stimulus.
+    rate : float
+        The sample rate, in Hz.
+    onsets : array_like, optional
+        The stimuli's times, in seconds.
+    before : float
+        The baseline's length, in seconds.
+    after : float
+        A trial's length after its stimulus, in seconds.
+
+    Returns
+    -------
+    mean : ndarray
+        In the signal's unit. With no trial left, all is NaN.
+    times : ndarray
+        In seconds from the stimulus.
+    trials : int
+        How many went into the mean.
+
+    Examples
+    --------
     >>> average_trials([5, 5, 7, 5, 1, 1, 5, 1], rate=1, onsets=[2, 6], before=1, after=2)
     Evoked(mean=array([0., 3., 0.]), times=array([-1.,  0.,  1.]), trials=2)
     """
@@ -106,11 +128,27 @@ def csd(
 ) -> SourceDensity:
     """Current source density, -(φ(z - s) - 2φ(z) + φ(z + s)) / s², so that sinks are negative.
 
-    x is (..., contacts, samples) in µV, from the surface down. Contacts are `spacing` µm apart,
-    and the first lies at `first_depth`: one spacing deep unless given. s is `step` spacings: 2 as
-    in the paper, or 1 for nearest neighbours. The `step` outermost contacts at each end get no
-    row. A value is NaN if one of its three potentials is not finite.
+    Parameters
+    ----------
+    x : array_like
+        The potentials in µV, as (..., contacts, samples), from the surface down.
+    spacing : float
+        The distance between contacts, in µm.
+    step : int
+        s, in spacings: 2 as in Wang et al. (2006), or 1 for nearest neighbours.
+    first_depth : float, optional
+        Of the first contact, in µm. By default one spacing.
 
+    Returns
+    -------
+    density : ndarray
+        In mV/mm². The `step` outermost contacts at each end get no row. A value is NaN if one of
+        its three potentials is not finite.
+    depths : ndarray
+        Of its rows, in µm.
+
+    Examples
+    --------
     >>> found = csd([[0, 0], [0, -10], [0, 0]], spacing=100, step=1)
     >>> found.density.tolist(), found.depths.tolist()
     ([[0.0, -2.0]], [200.0])

@@ -83,5 +83,10 @@ def lyapunov(
     span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
-    """The mean growth per sample of the log distance to a neighbour kept within `scales`."""
+    """The mean growth per sample of the log distance to a neighbour kept within `scales`.
+
+    See Also
+    --------
+    cortexity.lyapunov : The fast twin, which describes the parameters and results.
+    """
     return Embedding(dim, delay, theiler, ahead=1).values(exponent_at(scales, span), x, workers)

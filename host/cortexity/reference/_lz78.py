@@ -26,7 +26,12 @@ def _phrases(sequence: NDArray[Any]) -> int:
 
 
 def lz78_count(symbols: str | bytes | ArrayLike) -> int | NDArray[np.int64]:
-    """The number of LZ78 phrases. An unfinished last phrase counts."""
+    """The number of LZ78 phrases. An unfinished last phrase counts.
+
+    See Also
+    --------
+    cortexity.lz78_count : The fast twin, which describes the parameters and results.
+    """
     array = as_symbols(symbols)
     counts = np.empty(array.shape[:-1], np.int64)
     for index in np.ndindex(counts.shape):
@@ -75,7 +80,12 @@ def code_lengths(n: int) -> tuple[float, float]:
 
 
 def lz78(x: ArrayLike, *, workers: int = 1) -> float | Floats:
-    """The code length of the signal split at its median, from 0 for a constant to 1 for a coin."""
+    """The code length of the signal split at its median, from 0 for a constant to 1 for a coin.
+
+    See Also
+    --------
+    cortexity.lz78 : The fast twin, which describes the parameters and results.
+    """
     windows = as_windows(x)
     constant, coin = code_lengths(windows.shape[-1])
 

@@ -17,11 +17,24 @@ class Moments(NamedTuple):
 
 
 def moments(x: ArrayLike, *, excess: bool = True) -> Moments:
-    """Mean, variance, skewness and kurtosis along the last axis, with n as the divisor.
+    """Mean, variance, skewness and kurtosis, with n as the divisor.
 
-    Gaussian noise has a kurtosis of 0, or of 3 if not `excess`. A NaN or an infinity makes all
-    four NaN. A constant has no skewness or kurtosis, so those are NaN.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    excess : bool
+        Whether 3 is taken from the kurtosis, so that Gaussian noise has 0.
 
+    Returns
+    -------
+    mean, variance : float or ndarray
+        In the signal's unit, and its square. NaN for a window with a NaN or an infinity.
+    skewness, kurtosis : float or ndarray
+        With no unit. They are also NaN for a constant.
+
+    Examples
+    --------
     >>> moments([1, 3, 1, 3])
     Moments(mean=2.0, variance=1.0, skewness=0.0, kurtosis=-2.0)
     """

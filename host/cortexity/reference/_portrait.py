@@ -30,11 +30,24 @@ def first_zero(windows: Floats) -> Floats:
 
 
 def phase_portrait(x: ArrayLike, *, delay: int | None = None) -> Portrait:
-    """The points (x[i], x[i + delay]), and the delay in samples.
+    """The points (x[i], x[i + delay]).
 
-    The delay is the autocorrelation's first zero unless given. A constant or a window with a gap
-    has none, so its delay and points are NaN. In a batch, rows with fewer points end in NaNs.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    delay : int, optional
+        In samples. By default the first zero of each window's autocorrelation.
 
+    Returns
+    -------
+    now, later : ndarray
+        The two coordinates, in the signal's unit. Rows with fewer points end in NaNs.
+    delay : float or ndarray
+        In samples. A constant or a window with a gap has no first zero, so that all is NaN.
+
+    Examples
+    --------
     >>> phase_portrait(np.sin(2 * np.pi * np.arange(2000) / 38)).delay
     10.0
     """

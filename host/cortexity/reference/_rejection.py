@@ -10,14 +10,26 @@ from cortexity.reference._centring import centred
 def rejected(
     x: ArrayLike, *, artefact: float | None = 500.0, drift: float | None = 200.0
 ) -> str | NDArray[np.str_]:
-    """Why each window is unfit, or "" if it is fit. The first reason that applies is given:
+    """Says why each window is unfit.
 
-    "gap": a sample is NaN or infinite. "flat": all samples are equal. "artefact": a sample lies
-    more than `artefact` from the window's least-squares line. "drift": that line rises or falls by
-    more than `drift` from end to end.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    artefact : float or None
+        How far a sample may lie from the window's least-squares line, in the signal's unit. The
+        defaults suit µV, and None turns a limit off.
+    drift : float or None
+        How far that line may rise or fall from end to end.
 
-    Limits are in the signal's units, and the defaults suit µV. None turns one off.
+    Returns
+    -------
+    str or ndarray
+        The first reason that applies: "gap" if a sample is NaN or infinite, "flat" if all are
+        equal, then "artefact" and "drift". A window that is fit has "".
 
+    Examples
+    --------
     >>> rejected([[0, 9, -9, 0], [0, 100, 200, 300], [0, 2000, 0, 0]]).tolist()
     ['', 'drift', 'artefact']
     """

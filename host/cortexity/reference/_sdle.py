@@ -121,7 +121,12 @@ def sdle(
     steps: int = STEPS,
     span: float | None = None,
 ) -> SdleCurve:
-    """How fast the pairs of points that start in a shell of distances part, step by step."""
+    """How fast the pairs of points that start in a shell of distances part, step by step.
+
+    See Also
+    --------
+    cortexity.sdle : The fast twin, which describes the parameters and results.
+    """
     return Shell(shell, dim, delay, theiler, steps, span).curve(x)
 
 
@@ -137,7 +142,12 @@ def sdle_small(
     span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
-    """The curve of `sdle` at a small scale."""
+    """The curve of `sdle` at a small scale.
+
+    See Also
+    --------
+    cortexity.sdle_small : The fast twin, which describes the parameters and results.
+    """
     return Shell(shell, dim, delay, theiler, steps, span).exponents(x, scale, workers)
 
 
@@ -153,5 +163,10 @@ def sdle_large(
     span: float | None = None,
     workers: int = 1,
 ) -> float | Floats:
-    """The curve of `sdle` at a large scale."""
+    """The curve of `sdle` at a large scale.
+
+    See Also
+    --------
+    cortexity.sdle_large : The fast twin, which describes the parameters and results.
+    """
     return Shell(shell, dim, delay, theiler, steps, span).exponents(x, scale, workers)

@@ -154,11 +154,29 @@ def band_amplitudes(
     total: Band = SPASIC_TOTAL,
     taper: str = "none",
 ) -> dict[str, float | Floats]:
-    """Each band's share of the Fourier amplitudes within `total` (Spasic et al. 2011).
+    """Each band's share of the Fourier amplitudes (Spasic et al. 2011).
 
-    A band is cut at half the rate, and is NaN if no frequency of the window is left in it. A
-    constant, a NaN or an infinity makes all bands NaN.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    rate : float
+        The sample rate, in Hz.
+    bands : dict
+        Each band's name and its (low, high), in Hz. A band is cut at half the rate.
+    total : tuple of float
+        The (low, high) of which the bands are shares, in Hz.
+    taper : {"none", "hann"}
+        A Hann taper keeps strong slow waves from leaking into fast frequencies.
 
+    Returns
+    -------
+    dict
+        Each band's share, as a float or one for each window. NaN for a band with no frequency of
+        the window in it, and for a window that is constant or not finite.
+
+    Examples
+    --------
     >>> turns = 2 * np.pi * np.arange(500) / 100
     >>> round(band_amplitudes(3 * np.sin(2 * turns) + np.sin(20 * turns), rate=100)["delta"], 6)
     0.75
@@ -176,11 +194,29 @@ def band_energies(
     total: Band = (0, 40),
     taper: str = "none",
 ) -> dict[str, float | Floats]:
-    """Each band's share of the energy within `total` (Gao et al. 2011).
+    """Each band's share of the energy (Gao et al. 2011).
 
-    A band is cut at half the rate, and is NaN if no frequency of the window is left in it. A
-    constant, a NaN or an infinity makes all bands NaN.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    rate : float
+        The sample rate, in Hz.
+    bands : dict
+        Each band's name and its (low, high), in Hz. A band is cut at half the rate.
+    total : tuple of float
+        The (low, high) of which the bands are shares, in Hz.
+    taper : {"none", "hann"}
+        A Hann taper keeps strong slow waves from leaking into fast frequencies.
 
+    Returns
+    -------
+    dict
+        Each band's share, as a float or one for each window. NaN for a band with no frequency of
+        the window in it, and for a window that is constant or not finite.
+
+    Examples
+    --------
     >>> turns = 2 * np.pi * np.arange(500) / 100
     >>> round(band_energies(3 * np.sin(2 * turns) + np.sin(20 * turns), rate=100)["delta"], 6)
     0.9
@@ -193,11 +229,27 @@ def band_energies(
 def band_powers(
     x: ArrayLike, *, rate: float, bands: Bands = WANG_BANDS, taper: str = "none"
 ) -> dict[str, float | Floats]:
-    """The power in each band, in the signal's units squared (Wang et al. 2006).
+    """The power in each band (Wang et al. 2006).
 
-    A band is cut at half the rate, and is NaN if no frequency of the window is left in it. A NaN
-    or an infinity makes all bands NaN.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    rate : float
+        The sample rate, in Hz.
+    bands : dict
+        Each band's name and its (low, high), in Hz. A band is cut at half the rate.
+    taper : {"none", "hann"}
+        A Hann taper keeps strong slow waves from leaking into fast frequencies.
 
+    Returns
+    -------
+    dict
+        In the signal's unit squared, as a float or one for each window. NaN for a band with no
+        frequency of the window in it, and for a window that is not finite.
+
+    Examples
+    --------
     >>> round(band_powers(4 * np.sin(2 * np.pi * 10 * np.arange(2000) / 250), rate=250)["alpha"], 6)
     8.0
     """
@@ -214,9 +266,25 @@ def spectral_exponent(
 ) -> float | Floats:
     """β in power ∝ 1 / f^β, by least squares on log power and log frequency (Wang et al. 2006).
 
-    Without a taper, leakage would hold β near 2 or below. The band is cut at half the rate. NaN if
-    fewer than two frequencies are left in it, and for a constant, a NaN or an infinity.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    rate : float
+        The sample rate, in Hz.
+    band : tuple of float
+        The (low, high) that is fitted, in Hz. It is cut at half the rate.
+    taper : {"hann", "none"}
+        Without a taper, leakage holds β near 2 or below.
 
+    Returns
+    -------
+    float or ndarray
+        0 for white noise. NaN if fewer than two frequencies lie in the band, and for a window that
+        is constant or not finite.
+
+    Examples
+    --------
     >>> walk = np.random.default_rng(0).normal(size=20000).cumsum()
     >>> round(spectral_exponent(walk, rate=250, band=(0.2, 20)))
     2
@@ -241,11 +309,33 @@ def spectrogram(
     hop: int | None = None,
     taper: str = "hann",
 ) -> Spectrogram:
-    """Power density in units²/Hz as (..., frequencies, times), with those in Hz and seconds.
+    """Power density over time. Each window first loses its mean.
 
-    `window` and `hop` are in samples: 2 s and half a window unless given. A time is its window's
-    middle. Each window loses its mean, and one with a NaN or an infinity is NaN.
+    Parameters
+    ----------
+    x : array_like
+        The signal, along the last axis.
+    rate : float
+        The sample rate, in Hz.
+    window : int, optional
+        In samples. By default 2 s.
+    hop : int, optional
+        From one window's start to the next, in samples. By default half a window.
+    taper : {"none", "hann"}
+        A Hann taper keeps strong slow waves from leaking into fast frequencies.
 
+    Returns
+    -------
+    frequencies : ndarray
+        In Hz.
+    times : ndarray
+        Each window's middle, in seconds.
+    density : ndarray
+        Of the shape (..., frequencies, times), in the signal's unit squared per Hz. NaN for a
+        window with a NaN or an infinity.
+
+    Examples
+    --------
     >>> found = spectrogram(np.sin(2 * np.pi * 10 * np.arange(2000) / 250), rate=250)
     >>> found.density.shape, float(found.frequencies[found.density[:, 0].argmax()])
     ((251, 7), 10.0)

@@ -74,11 +74,25 @@ class Suppression:
 
 
 def suppression(x: ArrayLike, *, rate: float, threshold: float = THRESHOLD_UV) -> float | Floats:
-    """The share of a window that stays within ±`threshold` for half a second or more, from 0 to 1.
+    """The share of a window that stays near zero for half a second or more.
 
-    The signal must have passed a high-pass; the default threshold is for µV. A window gives NaN if
-    it has a NaN, or a second so still that no electrode on skin can have made it.
+    Parameters
+    ----------
+    x : array_like
+        Windows along the last axis, which must have passed a high-pass filter.
+    rate : float
+        The sample rate, in Hz.
+    threshold : float
+        How near, in the signal's unit. The default is for µV.
 
+    Returns
+    -------
+    float or ndarray
+        From 0 to 1. NaN if the window has a NaN, or a second so still that no electrode on skin can
+        have made it.
+
+    Examples
+    --------
     >>> time = np.arange(1000) / 250
     >>> wave = np.sin(2 * np.pi * 10 * time)
     >>> round(suppression(np.where(time < 1, 80, 2) * wave, rate=250), 2)

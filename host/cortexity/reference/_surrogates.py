@@ -88,15 +88,33 @@ def surrogates(
     iterations: int = 100,
     order: int = 30,
 ) -> Floats:
-    """`count` surrogates of each window, as (..., count, samples).
+    """Makes random signals that have a window's linear properties.
 
-    "phase" keeps the mean and the amplitude spectrum exactly. "iaaft" keeps the values exactly,
-    and comes close to the spectrum in at most `iterations` rounds. "stap" gives the values the
-    rank order of an autoregressive process, chosen to keep the autocorrelation up to lag `order`.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    method : {"phase", "iaaft", "stap"}
+        "phase" keeps the mean and the amplitude spectrum exactly. "iaaft" keeps the values exactly,
+        and the spectrum nearly. "stap" gives the values the rank order of an autoregressive
+        process, and so nearly keeps the autocorrelation.
+    count : int
+        How many each window gets.
+    seed : int
+        A window's surrogates depend on it and on this, and not on the other windows.
+    iterations : int
+        The most rounds of "iaaft".
+    order : int
+        The lag, in samples, up to which "stap" keeps the autocorrelation.
 
-    A window's surrogates depend on it and on `seed`, not on the rest of the batch. Those of a
-    window with a NaN or an infinity are NaN.
+    Returns
+    -------
+    ndarray
+        Of the shape (..., count, samples), in the signal's unit. NaN for a window with a NaN or an
+        infinity.
 
+    Examples
+    --------
     >>> made = surrogates([3, 1, 4, 1, 5, 9, 2, 6], method="iaaft", count=5)
     >>> made.shape, sorted(made[0].tolist())
     ((5, 8), [1.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 9.0])

@@ -29,10 +29,26 @@ def _sums(values: Floats, behind: int, ahead: int) -> Floats:
 def moving_average(
     x: ArrayLike, *, points: int = 10, centred: bool = False, min_points: int = 1
 ) -> Floats:
-    """The mean of each value and the `points` - 1 before it, or around it if `centred`.
+    """The mean of each value and those before it. NaNs and infinities are skipped.
 
-    NaNs and infinities are skipped. The mean is NaN where fewer than `min_points` are left.
+    Parameters
+    ----------
+    x : array_like
+        The values, along the last axis.
+    points : int
+        How many values each mean spans.
+    centred : bool
+        Whether they lie around the value instead of before it.
+    min_points : int
+        The mean is NaN where fewer values than this are left.
 
+    Returns
+    -------
+    ndarray
+        Of the same shape and unit.
+
+    Examples
+    --------
     >>> moving_average([1, 3, float("nan"), 7], points=2).tolist()
     [1.0, 2.0, 3.0, 7.0]
     """

@@ -57,12 +57,31 @@ def wavelet_clean(
     eye_band: Band | None = (0, math.inf),
     threshold: float = 4.0,
 ) -> Floats:
-    """The signal rebuilt from its wavelet levels within `band`, with eye movements shrunk.
+    """Rebuilds a signal from some of its wavelet levels, with eye movements shrunk.
 
-    In the levels within `eye_band`, a coefficient above `threshold` times its level's noise is
-    shrunk to that noise. So is any other rare, large event, such as a spike; `eye_band=None`
-    shrinks nothing. Each stretch between NaNs or infinities is cleaned alone, and those stay NaN.
+    Any other rare, large event is shrunk too, such as a spike.
 
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    rate : float
+        The sample rate, in Hz.
+    band : tuple of float
+        The levels within this (low, high) are kept, in Hz.
+    eye_band : tuple of float or None
+        The levels in which coefficients are shrunk, in Hz. None shrinks nothing.
+    threshold : float
+        A coefficient above this many times its level's noise is shrunk to that noise.
+
+    Returns
+    -------
+    ndarray
+        Of the same shape and unit. Each stretch between NaNs or infinities is cleaned alone, and
+        those are NaN.
+
+    Examples
+    --------
     >>> turns = 2 * np.pi * np.arange(16368) / 128
     >>> cleaned = wavelet_clean(100 + np.sin(6 * turns) + np.sin(55 * turns), rate=128)
     >>> bool(np.abs(cleaned - np.sin(6 * turns))[256:-256].max() < 0.01)

@@ -25,11 +25,24 @@ def _encoded(x: Floats, levels: int) -> bytes:
 
 
 def zipping(x: ArrayLike, *, levels: int = 16) -> float | Floats:
-    """Compressed length over plain length. NaN for a window with a NaN or an infinity.
+    """Compressed length over plain length.
 
-    Each sample becomes one byte, its place among `levels` equally filled ranges. The compressor is
-    DEFLATE, as in zip and gzip: zlib at level 9, with no header or checksum.
+    The compressor is DEFLATE, as in zip and gzip: zlib at level 9, with no header or checksum.
 
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    levels : int
+        Each sample becomes one byte: its place among this many equally filled ranges.
+
+    Returns
+    -------
+    float or ndarray
+        One ratio a window. NaN for a window with a NaN or an infinity.
+
+    Examples
+    --------
     >>> zipping(np.arange(2000) % 16) < 0.03
     True
     """
@@ -52,12 +65,32 @@ def relative_zipping(
     match_ends: bool = True,
     seed: int = 0,
 ) -> float | Floats:
-    """`zipping` over its mean on `count` surrogates, which are encoded in the same way.
+    """`zipping` over its mean on surrogates, which are encoded in the same way.
 
-    Linear Gaussian noise gives about 1, and order that the spectrum does not explain gives less.
-    `match_ends` first trims up to 5 % from each end so that the ends meet; without that, smooth
-    noise gives less too. NaN for a constant, and for a window with a NaN or an infinity.
+    Parameters
+    ----------
+    x : array_like
+        The signal. Each row along the last axis is one window.
+    levels : int
+        Each sample becomes one byte: its place among this many equally filled ranges.
+    count : int
+        How many surrogates each window gets.
+    method : {"phase", "iaaft", "stap"}
+        The kind of `surrogates`.
+    match_ends : bool
+        Whether up to 5 % is first trimmed from each end, so that the ends meet. Without that,
+        smooth noise differs from its surrogates.
+    seed : int
+        Starts the random numbers.
 
+    Returns
+    -------
+    float or ndarray
+        About 1 for linear Gaussian noise, and less for order that the spectrum does not explain.
+        NaN for a window that is constant or not finite.
+
+    Examples
+    --------
     >>> round(relative_zipping(np.random.default_rng(0).normal(size=2000)), 1)
     1.0
     """

@@ -34,7 +34,21 @@ _SHOWN_ROWS = 40
 
 @dataclass(frozen=True)
 class Study:
-    """`means` and `tests` rest on `subjects`, and that on `windows`, the table of `analyze`."""
+    """What `study` finds.
+
+    Attributes
+    ----------
+    means : Table
+        Each condition's mean over subjects, its SEM, and its ratio to the control.
+    tests : Table
+        A row for each test. Judge by `p_corrected`.
+    subjects : Table
+        Each subject's value, on which the means and tests rest.
+    windows : Table
+        The table of `analyze`, on which those values rest.
+    notices : list of str
+        What was left out or averaged over.
+    """
 
     means: Table
     tests: Table
@@ -54,7 +68,15 @@ class Study:
         return "".join(parts)
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """As means.csv and so on, in a folder that is made if need be."""
+        """Writes the four tables as means.csv and so on, each with its parameters beside it.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if need be.
+        overwrite : bool
+            Whether earlier results there are replaced.
+        """
         prepare_folder(Path(folder), overwrite)
         for name in TABLES:
             getattr(self, name).save(Path(folder, f"{name}.csv"), overwrite=overwrite)
