@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Detector, Flag, Gap, Recording, Samples, Seizure, Window, preset
+from cortexity import Detector, Flag, Gap, Recording, Rule, Samples, Seizure, Window, preset
 from cortexity.link._frames import Frame
+from cortexity.measures._descriptors import DETECTOR_MEASURES, mask_of
 from cortexity.native import lib
 from cortexity.testing import assert_agrees, measure, random_recording
 
@@ -45,6 +46,11 @@ def prove_if_it_fits(device, random, channels, window):
         pytest.skip(str(refusal))
 
 
+def require(device, *names):
+    if mask_of(names) & ~device.identity.measures:
+        pytest.skip(f"it was built without some of {', '.join(names)}")
+
+
 def ask_to_start(device, **changes):
     config = dataclasses.replace(device.stream._config, stream=1 ^ device.stream._config.stream)
     return device._line.ask(lib.CX_COMMAND_START, dataclasses.replace(config, **changes).pack())
@@ -57,6 +63,7 @@ def test_results_equal_the_hosts_bit_for_bit(device, random):
 
 
 def test_depth_and_the_detector_equal_the_hosts(device, random):
+    require(device, "depth", *DETECTOR_MEASURES)
     recording = random_recording(random, 1, 2600, rate=100)
     recording.data[0, 1200:1800] += np.round(300 * np.sin(np.arange(600) / 3))
     recording.data[0, 2200:] = np.round(recording.data[0, 2200:] / 12)
@@ -70,6 +77,84 @@ def test_depth_and_the_detector_equal_the_hosts(device, random):
     with cortexity.connect("sim") as host:
         assert prove(host, recording, settings).seizures
         assert results(device) == results(host)
+
+
+def as_levels(random, levels):
+    """A second of noise at 100 Hz for each level, in µV."""
+    data = np.round(np.repeat(levels, 100) * random.normal(0, 1, 100 * len(levels)))
+    return Recording(data=data[None], rate=100, channels=["E1"], synthetic=True)
+
+
+def test_rules_move_the_pin_as_they_should(device, random):
+    shares = np.repeat(random.choice([0.02, 0.3, 3], 16), random.integers(1, 4, 16))
+    recording = as_levels(random, 50 * shares)
+    recording.data[0] += np.round(50 * np.sin(np.arange(100 * len(shares)) / 9))
+    rules = [
+        Rule(measure="higuchi", below=1.4, hysteresis=0.5, refractory_s=4),
+        Rule(measure="higuchi", above=1.5, hold_s=1),
+        Rule(measure="lz", below=0.7, hysteresis=0.1, hold_s=2, refractory_s=5),
+    ]
+    if device.identity._takes(lib.CX_TAG_RULES):
+        rules.append([rules[0], dataclasses.replace(rules[1], longest_s=2, refractory_s=3)])
+    for rule in rules:
+        settings = preset(window=100, hop=100, highpass=0, lowpass=0, artefact_uv=420, rule=rule)
+        assert prove(device, recording, settings).unchecked == []
+
+
+def test_the_detector_is_proved_through_rises_and_falls(device, random):
+    require(device, *DETECTOR_MEASURES)
+    levels = [
+        (20, 12),
+        (90, 5),
+        (20, 5),
+        (90, 4),
+        (20, 9),
+        (38, 9),
+        (3, 4),
+        (0, 2),
+        (70, 8),
+        (20, 6),
+    ]
+    recording = as_levels(random, np.repeat(*zip(*levels, strict=True)))
+    detector = Detector(baseline_s=8, duration_s=1, weak_duration_s=4, refractory_s=6, memory_s=20)
+    rule = Rule(measure="seizure")
+    settings = preset(window=200, hop=100, lowpass=0, detector=detector, rule=rule)
+    report = prove(device, recording, settings)
+    assert report.unchecked == []
+    assert len(report.seizures) > 1
+
+
+def test_every_limit_is_exact(device, random):
+    recording = random_recording(random, 1, 2400)
+    signal = recording.data[0]
+    signal[:] = random.integers(-99, 100, len(signal))
+    signal[[210, 410, 610, 810]] = 100, 101, -100, -101
+    signal[1000:1099], signal[1201:1301] = 3, 3
+    signal[[999, 1099, 1200, 1301]] = 4
+    signal[1400:1410], signal[1600:1611], signal[1895:1906] = 2**23 - 1, -(2**23), 2**23 - 1
+    settings = preset(
+        window=100, hop=50, highpass=0, lowpass=0, artefact_uv=100, clip_tolerance=0.1
+    )
+    windows = windows_of(device, recording, settings)
+    flagged = {flag: [w.index for w in windows if flag in w.flags] for flag in Flag}
+    assert flagged[Flag.FLAT] == [1250, 1300]
+    assert flagged[Flag.CLIPPED] == [1550, 1600, 1850]
+    assert [start for start in flagged[Flag.ARTEFACT] if start < 1300] == [350, 400, 750, 800]
+
+
+def test_further_grids_and_spot_checks_are_proved_or_refused(device, random):
+    recording = random_recording(random, 1, 1500)
+    recording.data[0, 700:720] = np.nan
+    settings = preset(window=100, hop=30, grids={"lz": (250, 120)})
+    spots = preset(window=100, hop=50, send="windows", prove_every=5)
+    if not device.identity.tags:
+        with pytest.raises(cortexity.RefusedError, match="does not take"):
+            device.play(recording, settings)
+        return
+    assert prove(device, recording, settings).windows == 47 + 11
+    device.play(recording, spots)
+    report = cortexity.verify(device)
+    assert (report.failures, report.windows_verified) == ([], 6)
 
 
 def test_every_byte_and_the_rails_cross_the_link(device):
