@@ -14,7 +14,12 @@ from cortexity.native import lib
 
 
 class Flag(enum.IntFlag):
-    """Trouble in a window. FLAT, GAP and LEAD_OFF leave it without values."""
+    """Trouble in a window. FLAT, GAP and LEAD_OFF leave it without values.
+
+    Notes
+    -----
+    Test for one with ``Flag.GAP in window.flags``. docs/proof.md says when each is set.
+    """
 
     FLAT = 1 << lib.CX_FLAG_FLAT
     CLIPPED = 1 << lib.CX_FLAG_CLIPPED
@@ -26,6 +31,7 @@ class Flag(enum.IntFlag):
 
     @property
     def words(self) -> list[str]:
+        """The names of the flags that are set, in lower case."""
         return [str(flag.name).lower().replace("_", " ") for flag in Flag if flag in self]
 
 
@@ -35,7 +41,20 @@ NO_SIGNAL = BROKEN | Flag.FLAT  # it has nothing to measure
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Samples:
-    """Raw samples that follow on from one another, as channels × samples."""
+    """Raw samples that follow on from one another.
+
+    Attributes
+    ----------
+    index : int
+        Of the first, counted from the start of the stream.
+    device_time_us : int
+        The device's own clock, in µs.
+    counts : ndarray of int
+        Channels × samples, as the ADC gave them.
+    lead_off : tuple of bool
+        For each channel, whether its lead is loose.
+    channels : tuple of Channel
+    """
 
     index: int
     device_time_us: int
@@ -45,6 +64,7 @@ class Samples:
 
     @property
     def end(self) -> int:
+        """The index just after the last sample."""
         return self.index + int(self.counts.shape[1])
 
     @property
@@ -55,9 +75,17 @@ class Samples:
 
 @dataclass(frozen=True, kw_only=True)
 class Gap:
-    """Samples that are missing: the "device" never had them, or the "link" lost them.
+    """Samples that are missing.
 
-    After a "reset" of the device, the length is the host's estimate.
+    Attributes
+    ----------
+    index : int
+        Of the first that is missing.
+    length : int
+        In samples. After a reset, it is the host's estimate.
+    cause : str
+        "device" if the device never had them, "link" if they were lost on the way, "reset" if the
+        device began again, or "consumer" if your code fell too far behind.
     """
 
     index: int
@@ -66,14 +94,30 @@ class Gap:
 
     @property
     def end(self) -> int:
+        """The index just after the last missing sample."""
         return self.index + self.length
 
 
 @dataclass(frozen=True, kw_only=True)
 class Window:
-    """One channel's measures over one window, by name. A measure that has no value is NaN.
+    """One channel's measures over one window.
 
-    `length` is in samples. `grid` is its place in `Stream.grids`, of which most streams have one.
+    Attributes
+    ----------
+    channel : int
+        Its place in `Stream.channels`, from 0.
+    label : str
+    index : int
+        Of its first sample.
+    start_s : float
+        The same moment, in seconds from the start of the stream.
+    flags : Flag
+    values : mapping of str to float
+        By the measure's name. One that has no value is NaN.
+    length : int
+        In samples.
+    grid : int
+        Its place in `Stream.grids`, of which most streams have one.
     """
 
     channel: int
@@ -88,14 +132,17 @@ class Window:
 
     @property
     def end(self) -> int:
+        """The index just after the last sample."""
         return self.index + self.length
 
     @property
     def lz(self) -> float:
+        """Lempel-Ziv complexity, which is near 1 for noise; or NaN."""
         return self.values.get("lz", math.nan)
 
     @property
     def higuchi(self) -> float:
+        """Higuchi's dimension, from about 1 for a smooth signal to 2 for noise; or NaN."""
         return self.values.get("higuchi", math.nan)
 
 
@@ -135,7 +182,15 @@ class FilterState(Checkpoint):
 
 @dataclass(frozen=True, kw_only=True)
 class Marker:
-    """A moment that was marked by `Device.mark`, or by the device's pin, with the text "pin"."""
+    """A moment that was marked by `Device.mark`, or by the device's pin.
+
+    Attributes
+    ----------
+    index : int
+        Of the sample that was taken then.
+    text : str
+        It is "pin" for the pin's.
+    """
 
     index: int
     text: str
@@ -143,7 +198,15 @@ class Marker:
 
 @dataclass(frozen=True, kw_only=True)
 class Trigger:
-    """A rule moved the trigger pin, on the window whose last sample is just before `index`."""
+    """A rule moved the trigger pin.
+
+    Attributes
+    ----------
+    index : int
+        The window that moved it ends just before this sample.
+    level : bool
+        Whether the pin is now high.
+    """
 
     index: int
     level: bool
@@ -151,9 +214,16 @@ class Trigger:
 
 @dataclass(frozen=True, kw_only=True)
 class Seizure:
-    """The detector raised its alarm, or ended it, on the window that ends just before `index`.
+    """The detector raised its alarm, or ended it.
 
-    The signal has been raised from `onset` until `end`, which is final once it is not `ongoing`.
+    Attributes
+    ----------
+    index : int
+        The window that decided it ends just before this sample.
+    ongoing : bool
+        True when the alarm is raised, and False when it ends.
+    onset, end : int
+        The indices between which the signal was abnormal. `end` is final once it is not `ongoing`.
     """
 
     index: int

@@ -43,7 +43,24 @@ def _span(ends: tuple[float | None, float | None] | None) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Info:
-    """What `info` found. Without a `rate` there are no times, so no gaps or annotations."""
+    """What `info` found. Print it to see it all.
+
+    Attributes
+    ----------
+    format : str
+    start : datetime or None
+    rate, measured_rate : float or None
+        In Hz, as in `Recording`. Without a rate there are no times, so no gaps or annotations.
+    samples : int
+        Of each channel, gaps included.
+    duration_s : float or None
+    synthetic : bool
+    channels : list
+        Each one's label, kind, unit and range.
+    gaps, annotations : list of Annotation
+    notices : list of str
+        What was left out or had to be assumed.
+    """
 
     format: str
     start: datetime | None

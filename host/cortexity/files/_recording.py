@@ -38,6 +38,17 @@ def blank(channels: int, samples: int, present: int) -> NDArray[np.float64]:
 
 
 class Annotation(NamedTuple):
+    """Something that happened in a recording.
+
+    Attributes
+    ----------
+    onset_s : float
+        In seconds from the recording's start.
+    duration_s : float
+        In seconds. It is 0 for a moment.
+    text : str
+    """
+
     onset_s: float
     duration_s: float
     text: str

@@ -18,8 +18,15 @@ PASS, FAIL, UNSURE, UNSUPPORTED, NOTED = "pass", "fail", "unsure", "unsupported"
 
 
 class Check(NamedTuple):
-    """`verdict` is "pass", "fail", "unsure" if the measurement's error spans the limit, "noted" if
-    there is no limit, or "unsupported".
+    """One result of `calibrate`.
+
+    Attributes
+    ----------
+    value : float or None
+        In the unit that ends the check's name, as in "noise_uv".
+    verdict : str
+        "pass", "fail", "unsure" if the measurement's error spans the limit, "noted" if there is
+        no limit, or "unsupported".
     """
 
     value: float | None
@@ -28,9 +35,22 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
-    """`channels` has, by label, checks by name. They hold for the `scale` of those inputs.
+    """A device's measured errors, from `calibrate`.
 
-    Baselines hold for streams with `baseline_settings`.
+    Attributes
+    ----------
+    device, serial : str
+        Which device it is of.
+    made : str
+        When it was measured.
+    scale : float
+        The µV a count of the inputs. At another gain, the calibration is not used.
+    rate : Check
+        The ADC's true rate, in Hz.
+    channels : dict
+        For each label, its checks by name. docs/calibration.md lists them.
+    baseline_settings : list of int
+        Stands for the settings under which the baselines hold.
     """
 
     device: str
@@ -43,6 +63,7 @@ class Calibration:
 
     @property
     def ok(self) -> bool:
+        """Whether no check failed or is unsure."""
         checks = [self.rate, *(c for checks in self.channels.values() for c in checks.values())]
         return all(check.verdict not in (FAIL, UNSURE) for check in checks)
 

@@ -40,7 +40,31 @@ def _text(field: bytes) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Identity:
-    """Who a device is, and its limits. An empty `rates` means any, and a `baud` of 0 no UART."""
+    """Who a device is, and its limits.
+
+    Attributes
+    ----------
+    name, serial : str
+    core_version : int
+    kernels : str
+        Which build of the kernels it runs, such as "avx2".
+    synthetic, finite, virtual : bool
+        Whether its ADC's signal is made up, whether that has an end, and whether the device runs
+        on this computer.
+    input_count, max_channels : int
+        How many inputs its ADC has, and how many channels a stream can have.
+    max_window, queue_rows : int
+        The longest window, and how much can wait to be measured, in samples a channel.
+    max_payload, receive_window, memory, start_room : int
+        In bytes. docs/protocol.md explains them.
+    measures, tags : int
+        A bit for each measure, and each further kind of setting, that it was built with.
+    rates : tuple of float
+        Those of its ADC, in Hz. Empty means any.
+    has_trigger, has_test_signals : bool
+    baud : int
+        Of its UART, or 0 if it has none.
+    """
 
     name: str
     serial: str

@@ -32,10 +32,16 @@ def check_outlet(name: str) -> None:
 
 
 class LslOutlet:
-    """Publishes a device's stream as the LSL streams NAME, NAME-measures and NAME-markers.
+    """Publishes a device's stream on the Lab Streaming Layer (LSL).
 
-    Start the stream first. Time stamps follow `Device.time_of`, and so the ADC's own clock.
-    `publish(device)` publishes all of the stream; `publish([event])` suits a loop of your own.
+    Time stamps follow `Device.time_of`, and so the ADC's own clock.
+
+    Parameters
+    ----------
+    device : Device
+        One whose stream has been started.
+    name : str
+        The LSL streams are NAME, NAME-measures and NAME-markers.
     """
 
     def __init__(self, device: Device, name: str = DEFAULT_NAME) -> None:
@@ -62,6 +68,13 @@ class LslOutlet:
         self._open(f"{name}-markers", "Markers", 0.0, [{"label": "text", "type": "Marker"}])
 
     def publish(self, events: Iterable[Event]) -> None:
+        """Sends events on.
+
+        Parameters
+        ----------
+        events : iterable
+            The device itself, for all of its stream, or a list of events from a loop of your own.
+        """
         if not self._outlets:
             raise ValueError("the outlet is closed")
         if self._device.stream is not self._stream:
@@ -80,6 +93,7 @@ class LslOutlet:
                 self._outlets["Markers"].push_sample([text], self._time_of(event.index))
 
     def close(self) -> None:
+        """Ends the LSL streams."""
         self._push_row()
         # liblsl drops what it has not yet sent, and cannot be asked whether it has.
         if any(outlet.have_consumers() for outlet in self._outlets.values()):

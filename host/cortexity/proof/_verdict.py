@@ -17,16 +17,36 @@ _CLOSED, _CUT_SHORT = "closed", "cut short"
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """Samples are counted per channel, and windows over all channels.
+    """The result of a proof, from `verify`.
 
-    `ok` means that no check failed, and that the stream neither broke off nor ended early. Lost
-    data is counted, and judged only against a `max_loss`. `samples_arrived` and `windows_proved`
-    are shares from 0 to 1, or None where none were to come. `unchecked` names what the proof
-    does not cover.
-
-    `whole_chain` has the median and the largest difference of each measure from a float64 pipeline.
-    `flags` counts windows. `other_mismatches` is of the measures beyond LZ and Higuchi, the
-    detector, the rules and the trigger pin.
+    Attributes
+    ----------
+    ok : bool
+        No check failed, and the stream neither broke off nor ended early. Lost data is counted,
+        and judged only against a `max_loss`.
+    failures : list of str
+    samples_arrived, windows_proved : float or None
+        Shares from 0 to 1, or None where none were to come.
+    unchecked : list of str
+        What the proof does not cover.
+    device, kernels, synthetic, channels, rate, window, hop, notices
+        What was run, as in `Stream`. The rate is in Hz, and the window and the hop in samples.
+    ended, samples, samples_lost, windows, windows_lost, resets, measured_rate
+        As in `Health`. Samples are counted per channel, and windows over all channels.
+    frames_lost, frames_recovered, bytes_discarded : int
+        Also as in `Health`.
+    windows_verified, windows_with_values : int
+        The windows that were checked, and those of them that had a value.
+    flags : dict of str to int
+        How many windows had each flag.
+    lz_mismatches, higuchi_mismatches, filter_mismatches, flag_mismatches, sample_mismatches : int
+    other_mismatches : int
+        Of the other measures, the detector, the rules and the trigger pin.
+    higuchi_max_error : float
+    whole_chain : dict
+        The median and the largest difference of each measure from a float64 pipeline.
+    seizures : list of dict
+        The `onset_s` and `duration_s` of each alarm.
     """
 
     ok: bool

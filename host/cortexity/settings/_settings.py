@@ -31,11 +31,23 @@ def clip_notice(tolerance: float) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Detector:
-    """The seizure detector's limits. They were chosen for windows of 2 s and a hop of 1 s.
+    """The limits for detecting seizures by amplitude. They suit windows of 2 s every second.
 
-    It raises its alarm when the amplitude in `channels` channels has been `strong` times its
-    baseline for `duration_s`, or `weak` times for `weak_duration_s`; both grow with the baseline's
-    own spread. `channels` is by default 2, or a sixth of them all if that is more.
+    Parameters
+    ----------
+    strong, duration_s : float
+        The alarm is raised once the amplitude has been `strong` times its baseline for so many
+        seconds. The limit grows with the baseline's own spread.
+    weak, weak_duration_s : float
+        The same, for a smaller rise that lasts longer.
+    refractory_s : float
+        The seconds from the end of one seizure to the next alarm.
+    baseline_s : float
+        The first seconds, which give the baseline and raise no alarm.
+    memory_s : float
+        Over how many seconds the baseline then follows the signal.
+    channels : int, optional
+        How many must rise. The default is 2, or a sixth of them all if that is more.
     """
 
     strong: float = 2.6
@@ -59,12 +71,26 @@ class Detector:
 
 @dataclass(frozen=True, kw_only=True)
 class Rule:
-    """Raises the trigger pin once a measure has been `below` or `above` a value for `hold_s`.
+    """Tells the device when to raise its trigger pin.
 
-    The pin falls when the measure is back by `hysteresis`, or a window is flagged. Firings are at
-    least `refractory_s` apart. `channel` is a label, or a number from 1, among the stream's.
-    The measure "seizure" needs no threshold: the pin follows the detector's alarm. With
-    `longest_s`, the pin falls once it has been high for so long.
+    The pin falls again when the measure is back, or a window is flagged.
+
+    Parameters
+    ----------
+    measure : str
+        Its name. "seizure" needs no threshold: the pin follows the detector's alarm.
+    below, above : float, optional
+        The threshold, in the measure's unit. Give one of the two.
+    hysteresis : float
+        How far back past the threshold the measure must come, for the pin to fall.
+    hold_s : float
+        For how many seconds the threshold must have been passed.
+    refractory_s : float
+        The seconds that must pass between firings.
+    channel : int or str
+        A label, or a number from 1, among the stream's channels.
+    longest_s : float, optional
+        The pin falls once it has been high for so many seconds.
     """
 
     measure: str
@@ -92,25 +118,54 @@ class Rule:
 
     @property
     def threshold(self) -> float:
+        """Whichever of `below` and `above` was given."""
         return self.above if self.above is not None else self.below or 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Frequencies are in Hz, and 0 leaves a filter out. Window and hop are in samples.
+    """What a stream measures, and how. The defaults are those of Shaw et al. 1999.
 
-    `rate` is used where the source can take it; a file or a fixed-rate ADC keeps its own.
-    `artefact_uv` flags filtered samples beyond it; 0 turns that off. An ADS1299 can measure a
-    `signal` other than its electrodes.
-
-    `order` and `delay` are permutation entropy's. A window is flagged as clipped if more than the
-    share `clip_tolerance` of it is: by default 0, or 0.1 in a stream with depth. `depth_model` is
-    a file from `cortexity fit-depth`. A rule or a detector adds the measures that it needs.
-
-    `rule` may be a list, and the pin is then high while any of them fires. `grids` gives a measure
-    a window and a hop of its own, as in {"depth": (2000, 1000)}, and `options` sets those of its
-    options that have no field here. With send="windows", `prove_every` sends the samples of one
-    window in so many, for the proof.
+    Parameters
+    ----------
+    rate : float
+        In Hz. A file, or an ADC that cannot run at it, keeps its own.
+    highpass, lowpass, notch : float
+        In Hz. 0 leaves a filter out.
+    window, hop : int
+        How much signal gives one value, and how far each window starts after the last, in samples.
+    threshold : {"median", "mean", "midpoint"}
+        The level at which Lempel-Ziv splits the signal.
+    ties : {"high", "low"}
+        The side taken by a sample that equals that level.
+    kmin, kmax : int
+        Higuchi's finest and coarsest scales, in samples.
+    artefact_uv : float
+        A window whose filtered signal goes beyond so many µV is flagged. 0 turns that off.
+    send : {"both", "samples", "windows"}
+        What the device sends. The proof needs both.
+    rule : Rule or list of Rule, optional
+        The trigger pin is high while any of them fires. A rule adds the measure that it needs.
+    signal : {"electrodes", "test", "shorted", "impedance"}
+        What an ADS1299 measures.
+    measures : list of str
+        Their names.
+    order, delay : int
+        Of permutation entropy: the samples in a pattern, and the step between them.
+    suppression_uv : float
+        EEG that stays within so many µV is suppressed.
+    clip_tolerance : float, optional
+        The share of a window that may clip unflagged. The default is 0, or 0.1 with depth.
+    depth_model : path, optional
+        Weights from `cortexity fit-depth`.
+    detector : Detector, optional
+        Detects seizures, and adds the measures that it needs.
+    grids : mapping
+        Gives a measure a window and a hop of its own, as in ``{"depth": (2000, 1000)}``.
+    options : mapping
+        For each measure, those of its options that have no field here.
+    prove_every : int, optional
+        With ``send="windows"``, the samples of one window in so many are sent too, for the proof.
     """
 
     rate: float = 250.0
@@ -189,6 +244,7 @@ class Settings:
 
     @property
     def rules(self) -> Sequence[Rule]:
+        """`rule` as a sequence, which may be empty."""
         return (self.rule,) if isinstance(self.rule, Rule) else self.rule or ()
 
     def _options_of(self, name: str) -> dict[str, Any]:
@@ -198,8 +254,20 @@ class Settings:
 
 
 def preset(name: str = DEFAULT_PRESET, **changes: Any) -> Settings:
-    """A paper's settings, with any changes.
+    """Gives a paper's settings, with any changes.
 
+    Parameters
+    ----------
+    name : {"shaw1999", "fernandez2007", "gao2011", "wang2006", "spasic2011"}
+    **changes
+        Any fields of `Settings`.
+
+    Returns
+    -------
+    Settings
+
+    Examples
+    --------
     >>> preset("spasic2011", hop=100).window
     500
     """

@@ -43,17 +43,36 @@ def connect(
     reconnect: float = 0.0,
     **read_options: Unpack[ReadOptions],
 ) -> Device:
-    """Connects to a serial port, a pyserial URL, "emulate:TARGET", "pi:ADC", "brainflow:BOARD",
-    "lsl:NAME", "sim" or a file.
+    """Connects to a device, which may be the virtual one.
 
-    The last two run the virtual device, at `speed` times real time; math.inf is as fast as it can.
-    `inputs` says how many channels "sim" has, or which of those of a file, BrainFlow or LSL are
-    used. A file also takes `variable`, `kinds`, `unit` and `resample`, as in `read`.
-    `rate` is for a file that states none, or fixes that of "sim".
-    A device that is silent for `timeout` seconds raises LinkError. One that is
-    unplugged, reset or out of reach in mid-stream is looked for during `reconnect` seconds.
-    `faults` damage the line on purpose.
+    Parameters
+    ----------
+    source : str or path
+        A serial port, "sim" for synthetic EEG, a file, or any other of docs/commands.md.
+    baud : int
+        The serial line's speed, in bits a second.
+    timeout : float
+        A device that is silent for so many seconds raises `LinkError`.
+    rate : float, optional
+        In Hz, for "sim" or for a file that states none.
+    inputs : int or list, optional
+        How many channels "sim" has, or which of those of a file, BrainFlow or LSL are used.
+    variable, **read_options
+        For a file, as in `read`.
+    speed : float
+        The virtual device plays so many times faster than real time. `math.inf` is at once.
+    faults : LineFaults, optional
+        Damages the line on purpose.
+    reconnect : float
+        For how many seconds to look for a device that is unplugged, reset or out of reach.
 
+    Returns
+    -------
+    Device
+        Use it in a `with` block, or close it.
+
+    Examples
+    --------
     >>> with connect("sim", speed=float("inf")) as device:
     ...     stream = device.start(duration=16)
     ...     len(list(device.windows()))

@@ -11,7 +11,20 @@ from cortexity.settings._settings import Settings
 def random_recording(
     seed: int | np.random.Generator = 0, channels: int = 1, samples: int = 3000, rate: float = 250.0
 ) -> Recording:
-    """A synthetic random walk with noise, in whole µV, so that a device gets the very numbers."""
+    """Makes a random walk with noise, in whole µV, so that a device gets the very numbers.
+
+    Parameters
+    ----------
+    seed : int or numpy.random.Generator
+    channels, samples : int
+        How many channels there are, and how many samples each has.
+    rate : float
+        In Hz.
+
+    Returns
+    -------
+    Recording
+    """
     random = np.random.default_rng(seed)
     walk = np.cumsum(random.normal(0, 4, (channels, samples)), axis=1)
     data = np.round(walk + random.normal(0, 12, (channels, samples)))
@@ -48,7 +61,21 @@ def assert_agrees(
 ) -> Report:
     """Plays a signal in place of the ADC, and asserts that every window agrees with numpy.
 
-    An array is µV, as samples or channels × samples, at the rate of the settings.
+    Parameters
+    ----------
+    device : Device
+    signal : Recording or array_like
+        An array is µV, as samples or as channels × samples, at the rate of the settings.
+    settings : Settings, optional
+
+    Returns
+    -------
+    Report
+
+    Raises
+    ------
+    AssertionError
+        If a window differs, or did not arrive.
     """
     __tracebackhide__ = True
     return _prove(device, signal, settings)[0]
@@ -57,6 +84,16 @@ def assert_agrees(
 def measure(
     device: Device, signal: Recording | ArrayLike, settings: Settings | None = None
 ) -> list[Window]:
-    """Like `assert_agrees`, but gives the device's windows."""
+    """Like `assert_agrees`, but gives what the device measured.
+
+    Parameters
+    ----------
+    device, signal, settings
+        As for `assert_agrees`.
+
+    Returns
+    -------
+    list of Window
+    """
     __tracebackhide__ = True
     return _prove(device, signal, settings)[1]

@@ -14,7 +14,7 @@ from cortexity.reference._spectra import spectrogram
 
 SPAN_S = 6.0
 MAINS_HZ = (50.0, 60.0)
-MUCH_HUM_UV = 20.0  # RMS
+MUCH_HUM_UV = 10.0  # RMS, beyond which calibration fails too
 _SEGMENT_S = 2.0
 _BAND_HZ = 1.0, 30.0
 _LINE_HZ, _AROUND_HZ = 1.1, 4.0  # either side of the hum
