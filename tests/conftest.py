@@ -29,6 +29,12 @@ def no_saved_calibrations(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
 
 
+@pytest.fixture(autouse=True)
+def no_real_bluetooth(tmp_path, monkeypatch):
+    """On Linux, bleak reaches the adapter over this bus."""
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tmp_path}/no-bus")
+
+
 @pytest.fixture
 def random():
     return np.random.default_rng(1976)

@@ -5,14 +5,7 @@
 
 #define SIGN_OF_COUNT 0x800000U
 
-typedef struct {
-    const uint8_t *payload;
-    size_t size;
-    uint16_t sequence;
-    uint8_t version, type;
-} command;
-
-static cx_writer *begin_reply(cx_device *device, const command *asked, int status) {
+cx_writer *cx_begin_reply(cx_device *device, const cx_command *asked, int status) {
     cx_writer *writer = &device->writer;
     cx_writer_begin(writer, CX_MESSAGE_REPLY);
     cx_put(writer, asked->sequence, 2);
@@ -21,17 +14,17 @@ static cx_writer *begin_reply(cx_device *device, const command *asked, int statu
     return writer;
 }
 
-static void reply(cx_device *device, const command *asked, int status, uint32_t limit) {
-    cx_writer *writer = begin_reply(device, asked, status);
+void cx_reply(cx_device *device, const cx_command *asked, int status, uint32_t limit) {
+    cx_writer *writer = cx_begin_reply(device, asked, status);
     if (status != CX_OK) {
         cx_put(writer, limit, 4);
     }
     cx_writer_end(writer);
 }
 
-static void hello(cx_device *device, const command *asked) {
+static void hello(cx_device *device, const cx_command *asked) {
     const cx_board *board = device->board;
-    cx_writer *writer = begin_reply(device, asked, CX_OK);
+    cx_writer *writer = cx_begin_reply(device, asked, CX_OK);
     cx_put(writer, CX_CORE_VERSION, 2);
     cx_put_text(writer, board->name);
     for (size_t i = 0; i < CX_SERIAL_SIZE; i++) {
@@ -61,14 +54,14 @@ static void put_decimal(cx_writer *writer, const cx_decimal *number) {
     cx_put(writer, (uint32_t)number->exponent, 1);
 }
 
-static void describe_input(cx_device *device, const command *asked) {
+static void describe_input(cx_device *device, const cx_command *asked) {
     if (asked->payload[0] >= device->board->input_count) {
-        reply(device, asked, CX_BAD_INPUT, device->board->input_count);
+        cx_reply(device, asked, CX_BAD_INPUT, device->board->input_count);
         return;
     }
     const cx_input *input =
         &device->board->inputs[device->board->inputs_alike ? 0 : asked->payload[0]];
-    cx_writer *writer = begin_reply(device, asked, CX_OK);
+    cx_writer *writer = cx_begin_reply(device, asked, CX_OK);
     cx_put_text(writer, input->label);
     put_decimal(writer, &input->scale);
     put_decimal(writer, &input->offset);
@@ -88,14 +81,14 @@ static void put_biquad(cx_writer *writer, const cx_biquad *section) {
 }
 
 /* A host that knows no tagged blocks may have no room for them, so it must ask. */
-static void describe_stream(cx_device *device, const command *asked) {
+static void describe_stream(cx_device *device, const cx_command *asked) {
     if (!device->has_stream) {
-        reply(device, asked, CX_NO_STREAM, 0);
+        cx_reply(device, asked, CX_NO_STREAM, 0);
         return;
     }
     const cx_stream *stream = &device->stream;
     const cx_config *config = &stream->config;
-    cx_writer *writer = begin_reply(device, asked, CX_OK);
+    cx_writer *writer = cx_begin_reply(device, asked, CX_OK);
     cx_put(writer, stream->ended, 1);
     cx_put64(writer, stream->index);
     cx_put(writer, device->first_sequence, 2);
@@ -110,7 +103,7 @@ static void describe_stream(cx_device *device, const command *asked) {
     cx_writer_end(writer);
 }
 
-static bool names_the_stream(const cx_device *device, const command *asked) {
+static bool names_the_stream(const cx_device *device, const cx_command *asked) {
     const uint8_t *at = asked->payload;
     return device->has_stream && cx_get(&at, 2) == device->stream.config.stream;
 }
@@ -118,7 +111,7 @@ static bool names_the_stream(const cx_device *device, const command *asked) {
 /* A refusal leaves a running stream alone. A repeat, sent because the reply was lost, is only
  * answered.
  */
-static void start(cx_device *device, const command *asked) {
+static void start(cx_device *device, const cx_command *asked) {
     cx_config config;
     cx_verdict verdict = cx_config_read(&config, device->board, asked->payload, asked->size);
     if (verdict.status == CX_OK && config.measures & ~(uint32_t)CX_BUILT_MEASURES) {
@@ -131,7 +124,7 @@ static void start(cx_device *device, const command *asked) {
         }
     }
     if (verdict.status != CX_OK) {
-        reply(device, asked, verdict.status, verdict.limit);
+        cx_reply(device, asked, verdict.status, verdict.limit);
         return;
     }
     if (!names_the_stream(device, asked)) {
@@ -144,24 +137,24 @@ static void start(cx_device *device, const command *asked) {
     describe_stream(device, asked);
 }
 
-static void stop(cx_device *device, const command *asked) {
+static void stop(cx_device *device, const cx_command *asked) {
     if (device->has_stream && !device->stream.ending) {
         device->stream.ending = CX_END_STOPPED;
     }
-    reply(device, asked, CX_OK, 0);
+    cx_reply(device, asked, CX_OK, 0);
 }
 
-static void ping(cx_device *device, const command *asked) {
-    cx_put(begin_reply(device, asked, CX_OK), device->stream.ended, 1);
+static void ping(cx_device *device, const cx_command *asked) {
+    cx_put(cx_begin_reply(device, asked, CX_OK), device->stream.ended, 1);
     cx_put(&device->writer, device->stream.queue.next_index, 4);
     cx_writer_end(&device->writer);
 }
 
-static void resend(cx_device *device, const command *asked) {
+static void resend(cx_device *device, const cx_command *asked) {
     const uint8_t *at = asked->payload + 2;
     uint16_t sequence = (uint16_t)cx_get(&at, 2);
     bool sent = cx_backlog_resend(&device->writer, &sequence);
-    reply(device, asked, sent ? (int)CX_OK : (int)CX_GONE, sequence);
+    cx_reply(device, asked, sent ? (int)CX_OK : (int)CX_GONE, sequence);
 }
 
 static void queue_rows(cx_stream *stream, const uint8_t *at, size_t rows, uint32_t now_us) {
@@ -177,10 +170,10 @@ static void queue_rows(cx_stream *stream, const uint8_t *at, size_t rows, uint32
     }
 }
 
-static bool inject(cx_device *device, const command *asked, uint32_t now_us) {
+static bool inject(cx_device *device, const cx_command *asked, uint32_t now_us) {
     cx_stream *stream = &device->stream;
     if (stream->config.source != CX_SOURCE_HOST) {
-        reply(device, asked, CX_NO_STREAM, 0);
+        cx_reply(device, asked, CX_NO_STREAM, 0);
         return true;
     }
     const uint8_t *at = asked->payload + 2;
@@ -188,20 +181,20 @@ static bool inject(cx_device *device, const command *asked, uint32_t now_us) {
     size_t row_size = (size_t)stream->config.channels * CX_COUNT_SIZE;
     size_t rows = (asked->size - CX_INJECT_HEAD) / row_size;
     if (CX_INJECT_HEAD + rows * row_size != asked->size) {
-        reply(device, asked, CX_MALFORMED, 0);
+        cx_reply(device, asked, CX_MALFORMED, 0);
     } else if (rows > device->board->queue_rows) {
-        reply(device, asked, CX_BAD_BLOCK, device->board->queue_rows);
+        cx_reply(device, asked, CX_BAD_BLOCK, device->board->queue_rows);
     } else if (ahead < 0) {
-        reply(device, asked, CX_OK, 0); /* a repeat of rows that arrived */
+        cx_reply(device, asked, CX_OK, 0); /* a repeat of rows that arrived */
     } else if (stream->ending) {
-        reply(device, asked, CX_NO_STREAM, 0);
+        cx_reply(device, asked, CX_NO_STREAM, 0);
     } else if (ahead > 0) {
-        reply(device, asked, CX_OUT_OF_ORDER, stream->queue.next_index);
+        cx_reply(device, asked, CX_OUT_OF_ORDER, stream->queue.next_index);
     } else if (rows > cx_queue_room(&stream->queue)) {
         return false;
     } else {
         queue_rows(stream, at, rows, now_us);
-        reply(device, asked, CX_OK, 0);
+        cx_reply(device, asked, CX_OK, 0);
     }
     return true;
 }
@@ -229,14 +222,7 @@ static size_t room_for_reply(const cx_board *board, uint8_t type) {
 }
 
 bool cx_obey(cx_device *device, uint32_t now_us) {
-    const uint8_t *at = device->reader.frame;
-    command asked;
-    asked.version = *at++;
-    asked.type = *at++;
-    asked.sequence = (uint16_t)cx_get(&at, 2);
-    asked.payload = at;
-    asked.size = device->reader.length - CX_FRAME_HEAD;
-
+    cx_command asked = cx_read_command(&device->reader);
     bool too_long = asked.size > device->board->max_payload && asked.type != CX_COMMAND_START;
     if (asked.type >= CX_MESSAGE_REPLY || too_long) {
         return true;
@@ -245,11 +231,11 @@ bool cx_obey(cx_device *device, uint32_t now_us) {
         return false;
     }
     if (asked.version != CX_PROTOCOL_VERSION) {
-        reply(device, &asked, CX_BAD_VERSION, CX_PROTOCOL_VERSION);
+        cx_reply(device, &asked, CX_BAD_VERSION, CX_PROTOCOL_VERSION);
     } else if (asked.size < least_size(asked.type)) {
-        reply(device, &asked, CX_MALFORMED, (uint32_t)least_size(asked.type));
+        cx_reply(device, &asked, CX_MALFORMED, (uint32_t)least_size(asked.type));
     } else if (needs_the_stream(asked.type) && !names_the_stream(device, &asked)) {
-        reply(device, &asked, CX_NO_STREAM, 0);
+        cx_reply(device, &asked, CX_NO_STREAM, 0);
     } else if (asked.type == CX_COMMAND_RESEND) {
         resend(device, &asked);
     } else if (asked.type == CX_COMMAND_PING) {
@@ -268,9 +254,9 @@ bool cx_obey(cx_device *device, uint32_t now_us) {
         stop(device, &asked);
     } else if (asked.type == CX_COMMAND_TRIGGER && device->board->flags & CX_BOARD_TRIGGER) {
         device->trigger = asked.payload[0] != 0;
-        reply(device, &asked, CX_OK, 0);
+        cx_reply(device, &asked, CX_OK, 0);
     } else {
-        reply(device, &asked, CX_UNKNOWN_COMMAND, 0);
+        cx_reply(device, &asked, CX_UNKNOWN_COMMAND, 0);
     }
     return true;
 }

@@ -31,6 +31,15 @@ const char *cx_reply_text(int status) {
         return "earlier samples have not arrived";
     case CX_GONE:
         return "that frame is no longer in the backlog";
+    case CX_ARMED:
+        return "it is armed; monitor with no settings joins its stream, and `cortexity arm SOURCE "
+               "--off` disarms it";
+    case CX_UNLIMITED_RULE:
+        return "an armed rule needs a longest time, and a refractory time that is longer";
+    case CX_STORAGE_FAILED:
+        return "its storage does not answer; check the card";
+    case CX_FOREIGN_STORAGE:
+        return "its card holds a file system; use --erase if that may be destroyed";
     default:
         return cx_status_text((cx_status)status);
     }

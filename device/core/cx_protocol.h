@@ -54,6 +54,10 @@ typedef enum {
     CX_COMMAND_TRIGGER = 0x07,
     CX_COMMAND_RESEND = 0x08,
     CX_COMMAND_PING = 0x09,
+    CX_COMMAND_LOG = 0x10, /* this and the next three need storage */
+    CX_COMMAND_READ = 0x11,
+    CX_COMMAND_ARM = 0x12,
+    CX_COMMAND_DISARM = 0x13,
 
     CX_MESSAGE_REPLY = 0x80, /* this and all above are never answered, so an echo cannot loop */
     CX_MESSAGE_SAMPLES = 0x81,
@@ -71,7 +75,8 @@ typedef enum {
     CX_RECORD_CLOSE = 0xC1,
     CX_RECORD_MARKER = 0xC2,
     CX_RECORD_RESET = 0xC3,
-    CX_RECORD_TIME = 0xC4
+    CX_RECORD_TIME = 0xC4,
+    CX_RECORD_CONTACT = 0xD0 /* only in a device's log */
 } cx_frame_type;
 
 /* A reply's status is a cx_status or one of these. */
@@ -87,8 +92,24 @@ typedef enum {
     CX_BAD_ADC_RATE = 72,
     CX_NO_STREAM = 73,
     CX_OUT_OF_ORDER = 74,
-    CX_GONE = 75
+    CX_GONE = 75,
+    CX_ARMED = 76,
+    CX_UNLIMITED_RULE = 77,
+    CX_STORAGE_FAILED = 78,
+    CX_FOREIGN_STORAGE = 79
 } cx_refusal;
+
+typedef enum { CX_ARM_ERASE = 1, CX_ARM_WRAP = 2 } cx_arm_flag;
+
+typedef enum {
+    CX_LOG_ARMED = 1,
+    CX_LOG_WRAPS = 2,
+    CX_LOG_FULL = 4,
+    CX_LOG_WRITING = 8, /* frames are on their way to the storage */
+    CX_LOG_FAILED = 16,
+    CX_LOG_DAMAGED = 32, /* the settings are */
+    CX_LOG_FOREIGN = 64  /* the storage begins with a partition table or a boot sector */
+} cx_log_flag;
 
 /* In START, CX_SIGNAL_ELECTRODES asks for whatever the device was built for. */
 typedef enum {

@@ -13,7 +13,10 @@ from support.tools import simulator
 
 
 @pytest.fixture
-def doctor(capsys):
+def doctor(capsys, monkeypatch):
+    nothing_in_range = SimpleNamespace(scan=lambda _: [])
+    monkeypatch.setattr("cortexity.sources._ble.system_adapter", lambda: nothing_in_range)
+
     def examine(*ports):
         status = main(["doctor", *ports, "--json"])
         findings = json.loads(capsys.readouterr().out)["findings"]
@@ -36,7 +39,8 @@ def test_only_usb_ports_are_greeted_and_a_slow_adapter_is_named(doctor, monkeypa
     assert status == 0
     assert lines[1].startswith(f"ok {port} virtual device")
     assert "latency timer is 16 ms; lower it with: echo 1" in lines[2]
-    assert "Arm compiler" in lines[3]
+    assert "Bluetooth" in lines[3]
+    assert "Arm compiler" in lines[4]
 
 
 def test_missing_busy_and_silent_ports(doctor, monkeypatch, tmp_path):

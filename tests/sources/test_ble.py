@@ -63,7 +63,7 @@ def test_a_real_recording_is_proved(recordings, command):
     assert (status, "4097 samples, 0 lost" in output) == (0, True)
 
 
-@pytest.mark.parametrize("mtu", [247])
+@pytest.mark.parametrize("mtu", [23, 247])
 def test_dropped_notifications_cost_no_sample(mtu, random):
     need_modules("bleak", "bumble")
     with cortexity.connect(f"emulate:ble?mtu={mtu}&drop=0.05") as device:
@@ -142,6 +142,14 @@ def test_devices_are_chosen_by_name(adapter):
     with pytest.raises(LinkError, match=f"choose one of ble:{first}, ble:{second}"):
         BleTransport(adapter)
     Device(BleTransport(adapter, second.lower())).close()
+
+
+def test_doctor_lists_the_devices_in_range(adapter, command, monkeypatch):
+    monkeypatch.setattr("cortexity.sources._ble.system_adapter", lambda: adapter)
+    assert command("doctor", "ble:")[0] == 1
+    Wearable(adapter, None).switch_on()
+    status, output, _ = command("doctor", "ble:")
+    assert (status, f"ble:{adapter.scan()[0].name}: in range" in output) == (0, True)
 
 
 def test_it_reconnects_and_loses_nothing(adapter, paired):

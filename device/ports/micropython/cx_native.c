@@ -2,9 +2,12 @@
 #include "py/dynruntime.h"
 
 #include "cx_build.h"
+#include "cx_log.h"
 #include "cx_sampler.h"
 
 #define TICKS_MASK 0x3FFFFFFFU /* time.ticks_us has at least these bits on every port */
+#define JUST_US 1000U
+#define LOG_BUFFER 8192
 
 /* A native module's variables cannot be static. The collector follows the pointers in here. */
 struct {
@@ -14,6 +17,7 @@ struct {
     cx_decimator decimators[BUILD_CHANNELS];
     uint64_t clock_us;
     mp_obj_t transfer, marker, set_spi_hz, sleep_us, ticks_us;
+    mp_obj_t storage, block;
     uint8_t bytes[CX_ADC_MAX_TRANSFER];
 } port;
 
@@ -134,6 +138,57 @@ static mp_obj_t trigger(void) {
 }
 static MP_DEFINE_CONST_FUN_OBJ_0(trigger_object, trigger);
 
+static mp_obj_t has_just_read(void) {
+    return mp_obj_new_bool(!port.sampler.running || now_us(NULL) - port.sampler.good_us < JUST_US);
+}
+static MP_DEFINE_CONST_FUN_OBJ_0(has_just_read_object, has_just_read);
+
+#if BUILD_LOG
+enum { READ, WRITE, SYNC };
+
+static cx_io use_storage(int what, uint32_t block) {
+    mp_obj_t args[] = {MP_OBJ_NEW_SMALL_INT(what), MP_OBJ_NEW_SMALL_INT(block), port.block};
+    bool done = mp_obj_is_true(mp_call_function_n_kw(port.storage, 3, 0, args));
+    return done ? CX_IO_DONE : CX_IO_FAILED;
+}
+
+static void copy_block(uint8_t *to, const uint8_t *from) {
+    for (size_t i = 0; i < CX_BLOCK_SIZE; i++) {
+        to[i] = from[i];
+    }
+}
+
+static cx_io read_block(void *shared, uint32_t block, uint8_t *bytes) {
+    cx_io answer = use_storage(READ, block);
+    copy_block(bytes, shared);
+    return answer;
+}
+
+static cx_io write_block(void *shared, uint32_t block, const uint8_t *bytes) {
+    copy_block(shared, bytes);
+    return use_storage(WRITE, block);
+}
+
+static cx_io sync_storage(void *unused) {
+    return use_storage(SYNC, 0);
+}
+
+static mp_obj_t attach_storage(mp_obj_t transfer_block, mp_obj_t blocks) {
+    uint8_t *shared = m_malloc(CX_BLOCK_SIZE);
+    port.storage = transfer_block;
+    port.block = mp_obj_new_bytearray_by_ref(CX_BLOCK_SIZE, shared);
+    cx_storage storage = {shared, (uint32_t)mp_obj_get_int(blocks), read_block, write_block,
+                          sync_storage};
+    size_t size = CX_LOG_MEMORY(LOG_BUFFER);
+    cx_status status = cx_log_attach(&port.core, &storage, m_malloc(size), size);
+    if (status != CX_OK) {
+        mp_raise_ValueError(cx_status_text(status));
+    }
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_2(attach_storage_object, attach_storage);
+#endif
+
 mp_obj_t mpy_init(mp_obj_fun_bc_t *self, size_t n_args, size_t n_kw, mp_obj_t *args) {
     MP_DYNRUNTIME_INIT_ENTRY
     mp_store_global(MP_QSTR_set_up, MP_OBJ_FROM_PTR(&set_up_object));
@@ -142,6 +197,10 @@ mp_obj_t mpy_init(mp_obj_fun_bc_t *self, size_t n_args, size_t n_kw, mp_obj_t *a
     mp_store_global(MP_QSTR_receive, MP_OBJ_FROM_PTR(&receive_object));
     mp_store_global(MP_QSTR_transmit, MP_OBJ_FROM_PTR(&transmit_object));
     mp_store_global(MP_QSTR_trigger, MP_OBJ_FROM_PTR(&trigger_object));
+    mp_store_global(MP_QSTR_has_just_read, MP_OBJ_FROM_PTR(&has_just_read_object));
+#if BUILD_LOG
+    mp_store_global(MP_QSTR_attach_storage, MP_OBJ_FROM_PTR(&attach_storage_object));
+#endif
     mp_store_global(MP_QSTR_BUS_BYTES, mp_obj_new_bytearray_by_ref(sizeof port.bytes, port.bytes));
     mp_store_global(MP_QSTR_SPI_HZ, mp_obj_new_int(BUILD_DRIVER.spi_hz));
     mp_store_global(MP_QSTR_SPI_MODE, mp_obj_new_int(BUILD_DRIVER.spi_mode));

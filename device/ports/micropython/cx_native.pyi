@@ -27,5 +27,10 @@ def ready(edge_ticks: object, /) -> None:
 def receive(byte: int, /) -> bool:
     """Returns False if the byte must be offered again after a step."""
 
-def transmit(buffer: bytearray, /) -> int: ...
+def transmit(buffer: bytearray | memoryview, /) -> int: ...
 def trigger() -> bool: ...
+def has_just_read() -> bool:
+    """Whether the ADC's last reading is under a millisecond old, or it is not running."""
+
+def attach_storage(transfer: Callable[[int, int, bytearray], bool], blocks: int, /) -> None:
+    """transfer(read, write or sync, number, block). Only a build with a log has this."""

@@ -1,6 +1,6 @@
 """The Nordic UART Service, for a paired host only.
 
-This also runs in CPython, as the firmware of `emulate:ble`. So it imports nothing of MicroPython's.
+This also runs in CPython, as the firmware of `emulate:ble`. So it is handed the `bluetooth` module.
 """
 
 import binascii
@@ -192,5 +192,13 @@ def _advertisement(name: str) -> bytes:
     return b"\x02\x01\x06\x11\x07" + service + bytes([len(name) + 1, 9]) + name.encode()
 
 
-def can_pair(bluetooth: "Any") -> bool:
-    return hasattr(bluetooth.BLE(), "gap_pair")
+def start(serial: bytes, *, button_held: bool, is_open: bool = False) -> Radio | None:
+    """None if this MicroPython has no radio, or cannot pair and was not asked to be open."""
+    try:
+        bluetooth = __import__("bluetooth")
+    except ImportError:
+        return None
+    if not is_open and not hasattr(bluetooth.BLE(), "gap_pair"):
+        print("Bluetooth is off: this MicroPython cannot pair. See: firmware build --open-radio")
+        return None
+    return Radio(bluetooth, serial, None if is_open else Bonds("cx_bonds.json"), button_held)

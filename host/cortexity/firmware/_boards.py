@@ -24,6 +24,7 @@ class Board:
 
     # `cs2` selects a second ADS1299. `trigger` is an output, and `marker` an input.
     pins: Mapping[str, str | list[str]]
+    card_pins: Mapping[str, str] = field(default_factory=dict)  # of an SD card, on bare metal
     places: Mapping[str, str] = field(default_factory=dict)  # what is printed beside each pin
     header: str = ""  # or else the names of all its pins, in the order of their numbers
 

@@ -29,6 +29,9 @@ class Build:
     crystal_mhz: int | None = None
     arch: str | None = None
     measures: str | None = None  # names, with commas; None for all that suit the board
+    open_radio: bool = False
+    store: str | None = None  # "sd" on bare metal, and a folder in MicroPython
+    store_mb: float | None = None
 
     def __post_init__(self) -> None:
         if self.adc.chip not in self.board.adcs:
@@ -51,6 +54,22 @@ class Build:
         ):
             if value is not None and self.target not in targets:
                 raise ValueError(f"{option} is only for the target {' or '.join(targets)}")
+        if self.open_radio and not self.board.radio:
+            raise ValueError(
+                f"--open-radio is for a board with a radio, and {self.target} has none"
+            )
+        self._check_store()
+
+    def _check_store(self) -> None:
+        if self.target in BARE_METAL:
+            if self.store is not None and not self.board.card_pins:
+                raise ValueError(f"{self.target} has no room or no bus for a log")
+            if self.store not in (None, "sd") or self.store_mb is not None:
+                raise ValueError(f"{self.target} logs to a whole SD card; give just --store sd")
+        elif (self.store is None) != (self.store_mb is None):
+            raise ValueError("give a folder on the board and a size: --store log --store-mb 0.5")
+        elif self.store_mb is not None:
+            check_range("--store-mb", self.store_mb, 0.05, 4000.0, "MB")
 
     @property
     def board(self) -> Board:
@@ -88,6 +107,7 @@ class Build:
             else "CX_MAX_PAYLOAD",
             "BUILD_BACKLOG": board.backlog if self.backlog is None else self.backlog,
             "BUILD_EXTRAS": int(board.usual_measures is None),
+            "BUILD_LOG": int(self.store is not None),
             "BUILD_BAUD": f"{self.baud or DEFAULT_BAUD}U",
             "BUILD_CRYSTAL_MHZ": f"{self.crystal_mhz or board.crystal_mhz or 0}U",
             "BUILD_DRIVER": f"cx_{self.adc.chip}",

@@ -27,7 +27,7 @@ COMPILERS = {
 }
 MAIN_MARK = "# Starts Cortexity."
 _PORT = PORTS / "micropython"
-_APPLICATION = ("cx_app.py", "cx_wiring.py")
+_OF_THE_LOG = ("cx_log.c", "cx_store.c")
 _UNUSED = (
     "cx_avx2.c",
     "cx_neon.c",
@@ -35,6 +35,7 @@ _UNUSED = (
     "cx_meter.c",
     "cx_path.c",
     "cx_protocol.c",
+    "cx_sd.c",
     "cx_suffixes.c",
 )
 
@@ -80,13 +81,29 @@ def _architecture(build: Build) -> str:
     return arch
 
 
-def _main(wiring: dict[str, int]) -> str:
-    return (
-        f"{MAIN_MARK} Ctrl-C gives the REPL back.\n"
-        "import cx_app\nfrom cx_wiring import Wiring\n\n"
-        f"PINS = {wiring | {'spi': 0, 'i2c': 0}!r}\n\n"
-        "cx_app.serve(Wiring(PINS))\n"
-    )
+def _application(build: Build) -> dict[str, str]:
+    """By module, how main.py makes the part of the device that it holds."""
+    parts = {"cx_wiring": "wiring=wiring"}
+    if build.board.radio:
+        options = f"button_held=bool(wiring.marker.value()), is_open={build.open_radio}"
+        parts["cx_radio"] = f"radio=cx_radio.start(wiring.serial, {options})"
+    if build.store is not None:
+        parts["cx_storage"] = f"storage=cx_storage.Storage({build.store!r}, {build.store_mb})"
+    return parts
+
+
+def _main(build: Build) -> str:
+    parts = _application(build)
+    lines = [
+        f"{MAIN_MARK} Ctrl-C gives the REPL back.",
+        *(f"import {module}" for module in ("cx_app", *parts)),
+        f"\nPINS = {build.board.pin_numbers | {'spi': 0, 'i2c': 0}!r}\n",
+        "wiring = cx_wiring.Wiring(PINS)",
+        "cx_app.serve(",
+        *(f"    {argument}," for argument in parts.values()),
+        ")\n",
+    ]
+    return "\n".join(lines)
 
 
 def build_modules(build: Build, folder: Path) -> Built:
@@ -99,6 +116,8 @@ def build_modules(build: Build, folder: Path) -> Built:
     build.write_header(folder, {})
     modules = {"cx_kernels": sorted(KERNELS.glob("*.c")), "cx_native": library_files("*.c")}
 
+    unused = _UNUSED + (_OF_THE_LOG if build.store is None else ())
+
     # Flat and with plain names, because make cannot cope with a space in a path.
     with tempfile.TemporaryDirectory() as scratch:
         inputs = [*library_files("*.[ch]"), *_PORT.glob("*.c"), _PORT / "Makefile"]
@@ -109,7 +128,7 @@ def build_modules(build: Build, folder: Path) -> Built:
             names = [f"{module}.c", "runtime.c", *(file.name for file in library)]
             variables = {
                 "MOD": module,
-                "SRC": " ".join(name for name in names if name not in _UNUSED),
+                "SRC": " ".join(name for name in names if name not in unused),
                 "ARCH": arch,
                 "DEFINES": " ".join(build.defines),
                 "BUILD": f"build-{module}",
@@ -126,8 +145,9 @@ def build_modules(build: Build, folder: Path) -> Built:
     defines = ["-DNO_QSTR", "-DMICROPY_ENABLE_DYNRUNTIME", "-DNDEBUG"]
     write_compile_flags(folder, ["-std=c99", f"-isystem{sources}", *defines, *includes])
 
-    for name in _APPLICATION:
+    application = [f"{module}.py" for module in ("cx_app", *_application(build))]
+    for name in application:
         shutil.copy(_PORT / name, folder)
-    (folder / "main.py").write_text(_main(build.board.pin_numbers), encoding="utf-8")
-    files = [folder / name for name in (*(f"{m}.mpy" for m in modules), *_APPLICATION, "main.py")]
+    (folder / "main.py").write_text(_main(build), encoding="utf-8")
+    files = [folder / name for name in (*(f"{m}.mpy" for m in modules), *application, "main.py")]
     return Built(files, {file.name: file.stat().st_size for file in files})

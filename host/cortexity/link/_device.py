@@ -7,7 +7,7 @@ import struct
 import time
 import weakref
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from types import TracebackType
 from typing import Protocol, Self, TypeVar
 
@@ -20,9 +20,10 @@ from cortexity.link._calibration import Calibration
 from cortexity.link._clock import unbroken_time
 from cortexity.link._errors import LinkError, RefusedError
 from cortexity.link._line import Line, Reply
+from cortexity.link._log import NO_TIME, LogReply, time_now
 from cortexity.link._messages import Config, Description, Identity, unpack_identity, unpack_input
 from cortexity.link._plan import plan
-from cortexity.link._receiver import Receiver
+from cortexity.link._receiver import WITH_BLOCKS, Receiver
 from cortexity.link._stream import Health, Stream
 from cortexity.link._transport import PlainTransport, Port, Transport
 from cortexity.native import lib, status_text
@@ -40,6 +41,40 @@ class Playable(Protocol):
 def _samples_in(duration: float, rate: float) -> int:
     check_range("the duration", duration, 0.5 / rate, 1e12, "s")
     return max(round(duration * rate), 1)
+
+
+def numbered(found: Channel, number: int) -> Channel:
+    return dataclasses.replace(found, label=found.label or f"CH{number + 1}")
+
+
+def stream_of(
+    identity: Identity,
+    inputs: Sequence[Channel],
+    now: Description,
+    first_sequence: int,
+    calibration: Calibration | None,
+    notices: list[str],
+) -> Stream:
+    if any(entry.input >= len(inputs) for entry in now.config.channels):
+        raise LinkError(f"{identity.name} streams an input that it does not have")
+    if calibration and calibration.scale != inputs[0].scale:
+        notices = [*notices, "the calibration is for another gain, and is not used"]
+        calibration = None
+    if calibration:
+        notices = [*notices, f"using the calibration of {calibration.made}"]
+        inputs = tuple(map(calibration._correct, inputs))
+    return Stream(
+        identity=identity,
+        channels=tuple(
+            dataclasses.replace(inputs[entry.input], shift=entry.shift)
+            for entry in now.config.channels
+        ),
+        synthetic=identity.synthetic,
+        notices=tuple(notices),
+        calibration=calibration,
+        _description=now,
+        _first_sequence=first_sequence,
+    )
 
 
 class Device:
@@ -90,7 +125,12 @@ class Device:
 
         `channels` is a count, or a list of labels or of numbers from 1.
         """
-        settings = settings or Settings()
+        config, notices = self._plan_from_adc(settings or Settings(), channels, duration)
+        return self._begin(config, None, notices)
+
+    def _plan_from_adc(
+        self, settings: Settings, channels: Choice, duration: float | None
+    ) -> tuple[Config, list[str]]:
         if not self.inputs:
             raise RefusedError(f"{self.identity.name} has no ADC; give it a recording as input")
         notices = list(self._source_notices)
@@ -109,7 +149,7 @@ class Device:
             rate=rate,
             length=0 if duration is None else _samples_in(duration, rate),
         )
-        return self._begin(config, None, notices + adapted)
+        return config, notices + adapted
 
     def play(
         self,
@@ -138,7 +178,8 @@ class Device:
     def join(self) -> Stream | None:
         """Follows the ADC stream that is already running, if any. Closing leaves it running."""
         with self._line_to_ourselves():
-            reply = self._line.ask(lib.CX_COMMAND_DESCRIBE)
+            log = self._log(tells_time=True)
+            reply = self._line.ask(lib.CX_COMMAND_DESCRIBE, WITH_BLOCKS)
             if reply.status == lib.CX_NO_STREAM:
                 return None
             now = self._body(Description.unpack, reply)
@@ -146,7 +187,10 @@ class Device:
                 return None
             self._ours = False
             notices = ["joined the stream that was running, with its settings"]
-            return self._follow(now, None, notices, self._line.last_sequence or 0)
+            log = log if log and log.is_armed else None
+            if log:
+                notices = ["joined the armed stream, with its settings", *log.state.notices]
+            return self._follow(now, None, notices, self._line.last_sequence or 0, log)
 
     def stop(self) -> None:
         """Asks the stream to end. Iteration goes on until what was already sampled has arrived."""
@@ -249,8 +293,14 @@ class Device:
         self.close()
 
     def _input(self, number: int) -> Channel:
-        found = self._ask(unpack_input, lib.CX_COMMAND_INPUT, bytes([number]))
-        return dataclasses.replace(found, label=found.label or f"CH{number + 1}")
+        return numbered(self._ask(unpack_input, lib.CX_COMMAND_INPUT, bytes([number])), number)
+
+    def _log(self, *, tells_time: bool = False) -> LogReply | None:
+        """None for a device with no storage."""
+        reply = self._line.ask_aside(lib.CX_COMMAND_LOG, time_now() if tells_time else NO_TIME)
+        return (
+            None if reply.status == lib.CX_UNKNOWN_COMMAND else self._body(LogReply.unpack, reply)
+        )
 
     def _rate_for(self, wanted: float) -> float:
         nearest = min(self.identity.rates, key=lambda rate: abs(rate - wanted), default=wanted)
@@ -296,6 +346,8 @@ class Device:
         if reply.status == lib.CX_OK:
             last = self._body(Description.unpack, reply).config.stream
             config = dataclasses.replace(config, stream=(last + 1) % 2**16)
+        rows = self._line.transport.frame_bytes // (lib.CX_COUNT_SIZE * len(config.channels))
+        config = dataclasses.replace(config, block=min(config.block, max(rows, 1)))
         now = self._ask(Description.unpack, lib.CX_COMMAND_START, config.pack())
         self._ours = True
         if now.config != config:
@@ -304,33 +356,22 @@ class Device:
         return dataclasses.replace(now, index=config.first_index)
 
     def _follow(
-        self, now: Description, signal: Digitised | None, notices: list[str], first_sequence: int
+        self,
+        now: Description,
+        signal: Digitised | None,
+        notices: list[str],
+        first_sequence: int,
+        log: LogReply | None = None,
     ) -> Stream:
-        inputs = signal.channels if signal else self.inputs
-        if any(entry.input >= len(inputs) for entry in now.config.channels):
-            raise LinkError(f"{self._line.name} streams an input that it does not have")
-        calibration = None if signal else self.calibration
-        if calibration and calibration.scale != inputs[0].scale:
-            notices, calibration = (
-                [*notices, "the calibration is for another gain, and is not used"],
-                None,
+        if signal:
+            stream = stream_of(self.identity, signal.channels, now, first_sequence, None, notices)
+            stream = dataclasses.replace(stream, synthetic=signal.synthetic)
+        else:
+            calibration = self.calibration
+            stream = stream_of(
+                self.identity, self.inputs, now, first_sequence, calibration, notices
             )
-        if calibration:
-            notices = [*notices, f"using the calibration of {calibration.made}"]
-            inputs = tuple(map(calibration._correct, inputs))
-        stream = Stream(
-            identity=self.identity,
-            channels=tuple(
-                dataclasses.replace(inputs[entry.input], shift=entry.shift)
-                for entry in now.config.channels
-            ),
-            synthetic=signal.synthetic if signal else self.identity.synthetic,
-            notices=tuple(notices),
-            calibration=calibration,
-            _description=now,
-            _first_sequence=first_sequence,
-        )
-        receiver = Receiver(self._line, stream, signal, self._reconnect_s)
+        receiver = Receiver(self._line, stream, signal, self._reconnect_s, log)
         is_live = receiver.is_timed and self._reads_aside
         self._forget()
         self._acquisition = (BackgroundAcquisition if is_live else Acquisition)(receiver)

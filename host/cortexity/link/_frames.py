@@ -19,6 +19,11 @@ class Frame(NamedTuple):
     payload: bytes
     version: int = lib.CX_PROTOCOL_VERSION
 
+    @property
+    def is_of_stream(self) -> bool:
+        """It is no command, no reply and no record."""
+        return bool(lib.CX_MESSAGE_REPLY < self.type < lib.CX_RECORD_HEADER)
+
     def encode(self) -> bytes:
         body = _HEAD.pack(self.version, self.type, self.sequence) + self.payload
         return b"\0" + bytes(cobs.encode(body + _CRC.pack(zlib.crc32(body)))) + b"\0"
@@ -39,7 +44,7 @@ def _decode(piece: bytes) -> Frame | None:
 class Splitter:
     """Finds the good frames in a stream of bytes that may be cut anywhere."""
 
-    def __init__(self, longest: int = 2 * lib.CX_MAX_PAYLOAD) -> None:
+    def __init__(self, longest: int = 2 * lib.CX_MAX_START) -> None:
         self.bytes_discarded = 0
         self.unfinished = b""
         self._longest = longest

@@ -1,24 +1,30 @@
 """The host's side of one running stream."""
 
 import contextlib
+import dataclasses
 import math
 import struct
 from collections.abc import Callable
 
 from cortexity.base._channels import Digitised
 from cortexity.base._events import Checkpoint, Event, Samples
+from cortexity.link._catch_up import CatchUp
 from cortexity.link._clock import SampleClock
 from cortexity.link._errors import LinkError
 from cortexity.link._frames import Frame
 from cortexity.link._injector import ASKED_AT_ONCE, FRAMING, Injector
 from cortexity.link._line import TRIES, Line, Reply, as_reply
+from cortexity.link._log import LogReply, time_now
+from cortexity.link._messages import Description
+from cortexity.link._moving import reset_record
 from cortexity.link._recovery import Recovery
 from cortexity.link._search import find_again, start_again
-from cortexity.link._stream import PLACE, RESET_RECORD, TIME_RECORD, Decoder, Stream
+from cortexity.link._stream import PLACE, TIME_RECORD, Decoder, Stream
 from cortexity.link._timekeeper import Timekeeper
 from cortexity.native import lib
 
 UNIX_TIME = struct.Struct("<d")  # it follows a TIME record's other fields
+WITH_BLOCKS = b"\1"  # asks DESCRIBE for the tagged blocks too
 _STREAM = struct.Struct("<H")
 _PING = struct.Struct("<BI")
 _PING_EVERY_S = 2.0  # so that a server can tell a host that listens from one that has vanished
@@ -26,14 +32,19 @@ _MOST_AT_ONCE = 8  # requests to send a frame again
 
 
 class Receiver:
-    """`played` is the signal to send in place of the ADC.
+    """`played` is the signal to send in place of the ADC, and `log` that of an armed stream.
 
     A device that is lost is looked for during `patience_s`, or if that is infinite, until the
     stream should have ended. One thread polls, and any may mark, stop or leave.
     """
 
     def __init__(
-        self, line: Line, stream: Stream, played: Digitised | None, patience_s: float
+        self,
+        line: Line,
+        stream: Stream,
+        played: Digitised | None,
+        patience_s: float,
+        log: LogReply | None = None,
     ) -> None:
         config = stream._config
         self.line, self.stream, self.played = line, stream, played
@@ -42,7 +53,10 @@ class Receiver:
         self.health = self._decoder.health
         room = min(max(stream.identity.receive_window // FRAMING, ASKED_AT_ONCE), _MOST_AT_ONCE)
         at_once = ASKED_AT_ONCE if played else room
-        self._recovery = Recovery(line, config.stream, stream._first_sequence, at_once)
+        self._catch_up = log and CatchUp(line, stream, at_once, log, lambda: self.position)
+        self._recovery = self._catch_up or Recovery(
+            line, config.stream, stream._first_sequence, at_once
+        )
         self._injector = Injector(line, stream.identity, played, config) if played else None
         self._timekeeper = Timekeeper(line, stream)
         self.is_timed = played is None and line.transport.in_real_time
@@ -154,7 +168,8 @@ class Receiver:
     def _resume(self) -> None:
         """A device that kept running needs nothing: what was missed is asked for like any loss."""
         line, config = self.line, self.stream._config
-        if line.ask(lib.CX_COMMAND_PING, self._name, keep=True).status != lib.CX_OK:
+        is_running = line.ask(lib.CX_COMMAND_PING, self._name, keep=True).status == lib.CX_OK
+        if not (is_running or self._follow_armed_again()):
             if line.ask(lib.CX_COMMAND_DESCRIBE).status != lib.CX_NO_STREAM:
                 self._searching_until = 0.0
                 raise LinkError(f"another host took over {line.name}")
@@ -164,10 +179,30 @@ class Receiver:
             index = max(self.clock.index_at(line.clock()), self.position + 1)
             begun = start_again(line, config, index)
             self._recovery.restart(begun.first_sequence)
-            self._note(lib.CX_RECORD_RESET, index, RESET_RECORD.pack(begun.first_sequence))
+            self._recovery.ready.append(reset_record(config.stream, index, begun.first_sequence))
             self._timekeeper.restart(index)
         self._failure = None
         self._heard_at = self._asked_at = line.waited_s
+
+    def _follow_armed_again(self) -> bool:
+        """An armed device that was reset has begun its stream again by itself."""
+        if self._catch_up is None:
+            return False
+        line, config = self.line, self.stream._config
+        replies = (
+            line.ask(lib.CX_COMMAND_LOG, time_now()),
+            line.ask(lib.CX_COMMAND_DESCRIBE, WITH_BLOCKS),
+        )
+        with contextlib.suppress(struct.error):
+            log, now = LogReply.unpack(replies[0].body), Description.unpack(replies[1].body)
+            if log.is_armed and dataclasses.replace(now.config, stream=config.stream) == config:
+                index = max(self.clock.index_at(line.clock()), self.position + 1 + now.index)
+                self._name = _STREAM.pack(now.config.stream)
+                self._catch_up.follow_new_run(log, now, index - now.index)
+                self._timekeeper.restart(index)
+                return True
+        self._searching_until = 0.0
+        raise LinkError(f"{line.name} no longer runs the stream that it was armed with")
 
     def _note_time(self, index: int, frame: Frame) -> None:
         self._timekeeper.note(index, frame)
@@ -231,6 +266,7 @@ class Receiver:
 
     def _hear_count(self, low_bits: int, frame: Frame) -> None:
         """A PING tells how many samples have been taken."""
+        low_bits += self._catch_up.offset if self._catch_up else 0
         sampled = self.position + (low_bits - self.position) % 2**32
         if sampled == self._sampled and self._is_past_its_end:
             self._patience_s = 0.0

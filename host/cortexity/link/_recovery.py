@@ -89,7 +89,13 @@ class Recovery:
                 del self._unanswered[number]
                 self._failures[number] += 1
 
+    def _may_give_up(self) -> bool:
+        """Asked when a frame cannot be had from the backlog."""
+        return True
+
     def _refused(self, number: int, reply: Reply) -> None:
+        if not self._may_give_up():
+            return
         gone = (reply.limit - number) % SEQUENCES if reply.status == lib.CX_GONE else 1
         self._give_up_until(min(number + max(gone, 1), self._end))
         if not self._overrun and min(self._held, default=self._end) - self._next > _TRIAL_FRAMES:
@@ -103,6 +109,8 @@ class Recovery:
                 if self._arrivals > request.arrivals:  # a dead line is not the frame's fault
                     self._failures[number] += 1
         while len(self._held) > _MOST_HELD or self._failures[self._next] >= _TRIES:
+            if not self._may_give_up():
+                return
             self._give_up_until(self._next + 1)
         if self.is_whole:
             self._overrun = None

@@ -35,6 +35,8 @@ class Transport(Port):
         Whether `reopen` is worth trying.
     bytes_a_second : float or None
         What the line carries from the device, if that is less than the device itself knows.
+    frame_bytes : int
+        The longest that a frame should be where there is a choice. One lost packet costs a frame.
     notices : tuple of str
         What the user should be told about each stream from the ADC.
     """
@@ -43,6 +45,7 @@ class Transport(Port):
     waits_for_host = False
     can_reopen = False
     bytes_a_second: float | None = None
+    frame_bytes = 2**16
     notices: tuple[str, ...] = ()
 
     def reopen(self) -> Iterator["Transport"]:

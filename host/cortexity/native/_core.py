@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.native import BEST_PATH, ffi, lib, status_text
+from cortexity.native._storage import Storage
 
 _QUEUE_ROWS = 1024
 _RECEIVE_WINDOW = 2048  # half of what a pseudo-terminal holds
 _TRANSMIT_SIZE = 4096
 _BACKLOG = 2**18
+_LOG_MEMORY = 2**18
 
 
 class Input(Protocol):
@@ -87,6 +89,16 @@ class Core:
         self._outgoing = ffi.new("uint8_t[]", _TRANSMIT_SIZE)
         if status := lib.cx_core_init(self._core, self._board, self._memory, size):
             raise ValueError(f"cannot make a core with {len(inputs)} inputs: {status_text(status)}")
+
+    def attach(self, storage: Storage, memory: int = _LOG_MEMORY) -> None:
+        """Gives it a log, and starts the stream that is armed there."""
+        self._storage = ffi.new_handle(storage)
+        self._log_memory = ffi.new("uint64_t[]", memory // 8)
+        calls = lib.python_read_block, lib.python_write_block, lib.python_sync
+        seam = ffi.new("cx_storage *", (self._storage, storage.blocks, *calls))
+        if lib.cx_log_attach(self._core, seam, self._log_memory, memory) != lib.CX_OK:
+            least = lib.CX_LEAST_BLOCKS * lib.CX_BLOCK_SIZE
+            raise ValueError(f"a log needs storage of at least {least} bytes")
 
     @property
     def rate(self) -> float:

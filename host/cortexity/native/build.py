@@ -47,6 +47,9 @@ builder.cdef("""
         cx_end python_start(const cx_adc *);
         cx_end python_read(const cx_adc *, int32_t *, uint32_t *);
         void python_stop(const cx_adc *);
+        cx_io python_read_block(void *, uint32_t, uint8_t *);
+        cx_io python_write_block(void *, uint32_t, const uint8_t *);
+        cx_io python_sync(void *);
     }
 """)
 builder.set_source(

@@ -3,6 +3,7 @@
 #define CX_HOST_H
 
 #include "cx_config.h"
+#include "cx_log.h"
 #include "cx_sampler.h"
 #include "cx_unpack.h"
 

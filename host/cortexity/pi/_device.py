@@ -4,6 +4,7 @@ from typing import Protocol
 
 from cortexity.native import lib
 from cortexity.native._adc import SampledCore
+from cortexity.native._storage import Storage
 from cortexity.pi._rig import Rig
 from cortexity.pi._two_clocks import BusWithEdges, TwoClocks
 
@@ -28,6 +29,9 @@ class PiDevice:
         pair = None if rig.drdy2 is None else TwoClocks(rig.adc, wiring)
         self._edges_us = pair.edges_us if pair else lambda: wiring.edges_by_chip()[0]
         self._core = SampledCore(rig.name, rig.adc, wiring, flags, serial, pair)
+
+    def attach(self, storage: Storage) -> None:
+        self._core.attach(storage)
 
     def run(self) -> float:
         core, wiring = self._core, self._wiring

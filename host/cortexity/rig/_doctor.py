@@ -14,6 +14,7 @@ from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
 from cortexity.link._errors import LinkError
 from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.native import BEST_PATH, PATH_NAMES
+from cortexity.sources import _ble
 from cortexity.sources._serial import SerialTransport
 from cortexity.sources.bridges._libraries import load_brainflow, load_pylsl
 
@@ -73,16 +74,37 @@ def _latency(port: str) -> Iterator[Finding]:
         yield Finding("note", port, f"its latency timer is {latency} ms; lower it with: {remedy}")
 
 
+def _bluetooth(source: str, was_named: bool) -> Iterator[Finding]:
+    """It only listens, since connecting would pair."""
+    level = "problem" if was_named else "note"
+    try:
+        found = _ble.system_adapter().scan(source.removeprefix(_ble.SCHEME))
+    except (LinkError, MissingExtraError) as error:
+        yield Finding(level, "Bluetooth", str(error))
+        return
+    if not found:
+        yield Finding(
+            level, "Bluetooth", "no such device is in range, or a host is connected to it"
+        )
+    for each in found:
+        yield Finding("ok", _ble.SCHEME + each.name, f"in range, at {each.signal_dbm} dBm")
+
+
 def examine(named: Sequence[str] = ()) -> Iterator[Finding]:
-    """Without names, every USB serial port is sent a greeting. Other ports are left alone."""
+    """Without names, it greets every USB serial port and listens for Bluetooth devices."""
     yield Finding("ok", "kernels", f"the {PATH_NAMES[BEST_PATH]} path")
-    ports = named or sorted(port.device for port in list_ports.comports() if port.vid is not None)
-    if not ports:
+    radios = [name for name in named if name.startswith(_ble.SCHEME)]
+    ports = [name for name in named if name not in radios]
+    if not named:
+        ports = sorted(port.device for port in list_ports.comports() if port.vid is not None)
+    if not (named or ports):
         yield Finding("note", "ports", "there is no USB serial port; name any other to try it")
     with ThreadPool(len(ports) or 1) as pool:  # side by side, as a silent port takes a while
         for found in pool.imap(partial(_probe, was_named=bool(named)), dict.fromkeys(ports)):
             yield found
             yield from _latency(found.subject)
+    for source in radios if named else [_ble.SCHEME]:
+        yield from _bluetooth(source, bool(named))
     for name, look in _TOOLS.items():
         try:
             yield Finding("ok", name, str(look() or "installed"))

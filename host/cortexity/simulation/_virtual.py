@@ -12,6 +12,7 @@ from cortexity.base._checks import check_range
 from cortexity.link._transport import Transport
 from cortexity.native import lib
 from cortexity.native._core import Core
+from cortexity.native._storage import Storage
 from cortexity.simulation._signals import AdcSignal, SignalLostError
 
 _TICK_S = 0.01
@@ -27,7 +28,12 @@ class VirtualDevice:
     """
 
     def __init__(
-        self, signal: AdcSignal, speed: float = 1.0, *, waits_for_host: bool = False
+        self,
+        signal: AdcSignal,
+        speed: float = 1.0,
+        *,
+        waits_for_host: bool = False,
+        storage: Storage | None = None,
     ) -> None:
         check_range("the speed", speed, 0.001, math.inf)
         flags = lib.CX_BOARD_VIRTUAL
@@ -39,6 +45,9 @@ class VirtualDevice:
         self.outbox = bytearray()
         self.wakers: list[int] = []
         self._core = Core(signal.name, signal.inputs, signal.rates, flags)
+        self._storage = storage
+        if storage:
+            self._core.attach(storage)
         self.signal = signal
         self.speed = speed
         self.waits_for_host = waits_for_host or speed > 1
@@ -81,6 +90,8 @@ class VirtualDevice:
     def close(self) -> None:
         self._stop()
         self.signal.close()
+        if self._storage:
+            self._storage.close()
 
     def _stop(self) -> None:
         if isinstance(self._pieces, Generator):

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 SCHEME = "ble:"
 _CONNECT_S = 20.0
 _WRITE_S = 10.0
+_PACKETS_A_FRAME = 12
 _REFUSAL_S = 0.5  # a device ends the connection this soon after a pairing that it did not ask for
 _TO_PAIR = "to pair it, hold its marker button while you switch it on, and connect within a minute"
 T = TypeVar("T")
@@ -113,7 +114,7 @@ class BleTransport(Transport):
         self._name, self._address = found.name, found.device.address
         with self._as_link_errors("cannot connect to"):
             self._client = adapter.run(self._connect(found.device, pairs))
-        self.packet_bytes = self._target.max_write_without_response_size
+        self.frame_bytes = _PACKETS_A_FRAME * self._target.max_write_without_response_size
 
     @contextlib.contextmanager
     def _as_link_errors(self, what: str) -> Iterator[None]:

@@ -29,7 +29,7 @@ class FaultyTransport(Transport):
         self._incoming, self._outgoing = np.random.default_rng(faults.seed).spawn(2)
         self.in_real_time, self.waits_for_host = transport.in_real_time, transport.waits_for_host
         self.can_reopen, self.bytes_a_second = transport.can_reopen, transport.bytes_a_second
-        self.notices = transport.notices
+        self.notices, self.frame_bytes = transport.notices, transport.frame_bytes
 
     def reopen(self) -> Iterator[Transport]:
         return (FaultyTransport(found, self._faults) for found in self._transport.reopen())

@@ -13,7 +13,10 @@ EXAMPLE = "/dev/ttyAMA0"
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "ports", nargs="*", metavar="PORT", help="the ports to try; default: every USB serial port"
+        "ports",
+        nargs="*",
+        metavar="PORT",
+        help="the ports to try; default: every USB serial port, and ble: for Bluetooth",
     )
     add_json(parser)
 

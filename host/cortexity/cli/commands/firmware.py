@@ -64,6 +64,12 @@ def _add_firmware(parser: ArgumentParser, targets: list[str]) -> None:
         help="the frequency of an STM32's crystal; without one, rates are only within 1 %%",
     )
     add("--arch", choices=COMPILERS, help="the processor, for the target micropython")
+    add(
+        "--open-radio",
+        action="store_true",
+        default=None,
+        help="serve Bluetooth to anyone in range, with no pairing or encryption",
+    )
     group = parser.add_argument_group("the ADC")
     add = group.add_argument
     add("--adc", dest="chip", choices=(*CHIPS, INTERNAL), help="which chip it is; default: ads1299")

@@ -30,11 +30,12 @@ _LONGEST_FRAME = 2**20
 T = TypeVar("T")
 
 
-def _header(stream: Stream) -> Frame:
+def beginning(stream: Stream, began: datetime | None) -> bytes:
+    """The magic and the header. That comes twice, because nothing can be read without it."""
     fields = {
         "format": FORMAT_VERSION,
         "software": f"cortexity {VERSION}",
-        "began": datetime.now(UTC).isoformat(),
+        "began": began and began.isoformat(),
         "synthetic": stream.synthetic,
         "notices": stream.notices,
         "identity": dataclasses.asdict(stream.identity),
@@ -43,7 +44,7 @@ def _header(stream: Stream) -> Frame:
         "description": stream._description.pack().hex(),
         "first_sequence": stream._first_sequence,
     }
-    return Frame(lib.CX_RECORD_HEADER, 0, json.dumps(fields).encode())
+    return MAGIC + 2 * Frame(lib.CX_RECORD_HEADER, 0, json.dumps(fields).encode()).encode()
 
 
 def _checked(kind: type[T], fields: dict[str, Any]) -> T:
@@ -127,8 +128,7 @@ def record(
         path.open("wb" if overwrite else "xb", buffering=0) as file,
         contextlib.closing(_Writer(file, path)) as writer,
     ):
-        # Twice, because nothing can be read without it.
-        writer.write(MAGIC + 2 * _header(stream).encode())
+        writer.write(beginning(stream, datetime.now(UTC)))
         try:
             with acquisition.recording(lambda frame: writer.write(frame.encode())):
                 yield
@@ -169,7 +169,8 @@ class Replay:
         try:
             fields = json.loads(header.payload)
             if fields["format"] <= FORMAT_VERSION:
-                self.began = datetime.fromisoformat(fields["began"])
+                began = fields["began"]
+                self.began = None if began is None else datetime.fromisoformat(began)
                 return _stream_of(fields)
         except (
             ValueError,

@@ -16,7 +16,7 @@ def open_file(path: Path, reading: Reading) -> Source:
         rate=stream.rate,
         channels=[channel.label for channel in stream.channels],
         units=[MICROVOLT if channel.microvolts else "" for channel in stream.channels],
-        start=local(contents.began),
+        start=contents.began and local(contents.began),
         samples=contents.length,
         pieces=lambda: ((start, block.data) for start, block in contents.samples()),
         annotations=contents.annotations,

@@ -142,13 +142,16 @@ class EdfWriter:
         self._annotation_samples = -(-room // self._size)
 
     def _header(self) -> bytes:
-        stream, began = self._contents.stream, local(self._contents.began)
-        date = f"{began:%d}-{_MONTHS.split()[began.month - 1]}-{began:%Y}"
+        stream, date, start = self._contents.stream, "X", "01.01.8500.00.00"  # EDF+'s "unknown"
+        if self._contents.began:
+            began = local(self._contents.began)
+            date = f"{began:%d}-{_MONTHS.split()[began.month - 1]}-{began:%Y}"
+            start = f"{began:%d.%m.%y%H.%M.%S}"
         most, count = 2 ** (8 * self._size - 1), len(stream.channels) + 1
         fixed = [
             ("X X X X", 80),
             (f"Startdate {date} X X {OUR_EQUIPMENT} {SYNTHETIC if stream.synthetic else ''}", 80),
-            (f"{began:%d.%m.%y%H.%M.%S}", 16),
+            (start, 16),
             (256 * (count + 1), 8),
             (f"{self._kind}+C", 44),
             (self._records, 8),
