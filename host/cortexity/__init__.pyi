@@ -52,6 +52,7 @@ from .measures._sweeps import (
     higuchi_sweep as higuchi_sweep,
 )
 from .models._detect import Detection as Detection, detect as detect
+from .papers._reproduce import reproduce as reproduce
 from .proof._follow import Report as Report, verify as verify
 from .reference._amplitude import line_length as line_length
 from .reference._laminar import average_trials as average_trials, csd as csd

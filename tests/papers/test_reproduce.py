@@ -149,6 +149,6 @@ def test_sleep_is_found_by_its_table_of_stages(tmp_path, random):
         edfio.Edf([edfio.EdfSignal(x.ravel(), 100, label="C3")]).write(tmp_path / f"{night}.edf")
         (tmp_path / f"{night}.tsv").write_text("onset\tduration\tstage\n0\t60\tW\n60\t60\tN3\n")
     with pytest.warns(UserWarning, match="not checked"):
-        found = _reproduce.reproduce(data=tmp_path)
+        found = cx.reproduce(data=tmp_path)
     [claim] = found.pop("shaw-states").claims
     assert (claim.ours, claim.reproduced, found) == (1, True, {})

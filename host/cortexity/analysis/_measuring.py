@@ -146,7 +146,8 @@ def try_out(recipe: Recipe, rate: float) -> None:
 def windows_a_task(recipe: Recipe, window: int) -> int:
     """Enough to outweigh the handing out, and few enough to share evenly and to stop soon."""
     cost_us = sum(ALL[name].cost_us for name in recipe.measures)
-    cost_us += _CLEANING_US * (recipe.clean is not None)
+    if recipe.clean is not None:
+        cost_us += _CLEANING_US
     longer = window / _COST_WINDOW
     return max(min(int(_TASK_US / (cost_us * max(longer, longer**2))), _TASK_VALUES // window), 1)
 
