@@ -153,3 +153,10 @@ def test_triggers_keep_their_time_across_a_break(tmp_path, random):
     found = cortexity.read(tmp_path / "a.edf")
     assert found.channels == ["Cz", "Cz#2"]
     assert found.annotations[1:] == [(2, 0, "3"), (9, 3, "gap"), (12.5, 0, "200")]
+
+
+def test_old_encodings_are_read_alike_in_labels_and_annotations(file):
+    data = file.read_bytes().replace("öß".encode(), "öß..".encode("cp1252"))
+    file.write_bytes(data.replace(b"Fz ", "Föß".encode("cp1252"), 1))
+    found = cortexity.read(file)
+    assert (found.channels[0], found.annotations[0].text) == ("Föß", "Augen zu: öß..")

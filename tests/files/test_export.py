@@ -2,7 +2,9 @@
 
 import csv
 import math
+import time
 import tracemalloc
+from datetime import datetime
 
 import mne
 import numpy as np
@@ -119,3 +121,24 @@ def test_refusals_leave_no_file_and_spoil_none(tmp_path):
             cortexity.export(origin, tmp_path / target)
     assert sorted(file.name for file in tmp_path.iterdir()) == ["a.cxr", "empty.cxr", "old.edf"]
     assert (tmp_path / "old.edf").read_text() == "precious"
+
+
+def test_labels_stay_distinct_and_the_start_is_local(tmp_path, random, monkeypatch):
+    labels = [
+        "\u041b\u043e\u0431",
+        "\u0423\u0445\u043e",
+        "EEG Fp1-Ref left a",
+        "EEG Fp1-Ref left b",
+    ]
+    data = random.integers(-99, 99, (4, 500))
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "PST8")
+        time.tzset()
+        began = datetime.now()
+        source = recorded(tmp_path / "a.cxr", Recording(data=data, rate=250, channels=labels))
+        [notice] = cortexity.export(source, tmp_path / "a.edf")
+    time.tzset()
+    found = cortexity.read(tmp_path / "a.edf")
+    assert found.channels == ["___#1", "___#2", "EEG Fp1-Ref le#3", "EEG Fp1-Ref le#4"]
+    assert "'EEG Fp1-Ref left a' as 'EEG Fp1-Ref le#3'" in notice
+    assert abs(found.start - began).total_seconds() < 600

@@ -1,6 +1,7 @@
 """What instruments, serial monitors and loggers save as text or for MATLAB. All is synthetic."""
 
 import json
+import re
 from datetime import datetime
 
 import numpy as np
@@ -81,6 +82,10 @@ SAVED_AGAIN = {
     "utf-16": lambda text: text.replace("\n", "\r").encode("utf-16"),
     "semicolons": lambda text: text.replace("\t", ";").encode(),
     "commas": lambda text: text.replace("\t", ",").encode(),
+    "no quotes": lambda text: re.sub(
+        r"(?m)^(?!#)(.*)", lambda m: m[0].replace('"', ""), text
+    ).encode(),
+    "capitals": lambda text: re.sub(r"(?m)^(?!#).*", lambda m: m[0].upper(), text).encode(),
     "empty rows": lambda text: text.replace("\n", "\n\n").encode(),
 }
 

@@ -26,7 +26,7 @@ def spike2(folder, counts, pause=0):
     from neo.rawio import spike2rawio as layouts
 
     head = _record(
-        layouts.headerDescription, system_id=6, us_per_time=1, channels=2, dtime_base=1e-6
+        layouts.headerDescription, system_id=6, us_per_time=1, channels=3, dtime_base=1e-6
     )
     head, body, half = head.ljust(512, b"\0"), b"", counts.shape[1] // 2
     for number, values in enumerate(counts):
@@ -48,6 +48,9 @@ def spike2(folder, counts, pause=0):
                 items=half,
             )
             body += part.tobytes()
+    own = {"firstblock": 1024 + len(body), "blocks": 1, "title": _pascal("Stim"), "kind": 3}
+    head += _record(layouts.channelHeaderDesciption1, **own)
+    body += _record(layouts.blockHeaderDesciption, items=1) + struct.pack("<i", 500_000)
     (folder / "a.smr").write_bytes(head.ljust(1024, b"\0") + body)
     return folder / "a.smr", 800 / 6553.6
 
@@ -77,6 +80,24 @@ def open_ephys(folder, counts):
     about = {"folder_name": "Rhythm-100.0/", "sample_rate": 1000, "num_channels": 2}
     structure = {"GUI version": "0.6.0", "continuous": [about | {"channels": channels}]}
     (recording / "structure.oebin").write_text(json.dumps(structure | {"events": [], "spikes": []}))
+    return folder, 0.195
+
+
+def old_open_ephys(folder, counts):
+    """It holds whole records of 1024 samples."""
+    record = [
+        ("time", "<i8"),
+        ("count", "<u2"),
+        ("number", "<u2"),
+        ("samples", ">i2", 1024),
+        ("end", "u1", 10),
+    ]
+    for n, values in enumerate(counts, 1):
+        fields = {"channel": f"'CH{n}'", "sampleRate": 1000, "bitVolts": 0.195, "version": 0.4}
+        fields |= {"date_created": "'9-Mar-2024 221500'", "format": "'Open Ephys Data Format'"}
+        head = "".join(f"header.{name} = {value};\n" for name, value in fields.items()).ljust(1024)
+        data = head.encode() + _record(record, count=1024, samples=values[:1024])
+        (folder / f"100_CH{n}.continuous").write_bytes(data)
     return folder, 0.195
 
 

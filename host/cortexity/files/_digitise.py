@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.base._channels import Channel, Choice, Counts, Digitised, choose, stretches
+from cortexity.files._bad_spans import is_bad
 from cortexity.files._source import Piece, Source, block_length
 from cortexity.files._units import MICROVOLT
 from cortexity.native import lib
@@ -180,6 +181,8 @@ def digitise(source: Source, channels: Choice, most: int) -> Digitised:
     if channels is None and len(source.channels) > most:
         channels = most
         notices.append(f"only the first {most} of {len(source.channels)} channels are used")
+    if any(is_bad(note.text) for note in source.annotations):
+        notices.append("what the file marks as bad is played like the rest; analyze flags it")
     rows = choose(source.channels, channels)
     blocks = _in_large_blocks(source, rows)
     ranges = [

@@ -45,16 +45,20 @@ FORMATS = (
     Format("MATLAB", "matlab._reader", ".mat", _MAT, rb".{0,3}\0|\x89HDF", has_variables=True),
     WORKBOOK,
     Format(
-        "LabChart text", "programs._labchart", "", rb'(?im).*^ *"?(Interval|ChannelTitle)="?[\t,;|]'
+        "LabChart text",
+        "programs._labchart",
+        "",
+        rb'(?im).*^ *"?(Interval|ChannelTitle)= *"?[\t,;|]',
     ),
     Format("Biopac text", "programs._biopac", "", rb"(?i).*sec/sample.*\d channels?\b"),
     Format(
         "Spike2 text",
         "programs._spike2",
         "",
-        rb'(?i)\s*"?(INFORMATION|SUMMARY|CHANNEL"?\W+\d+)\W*\n.*(Waveform|RealWave|Evt|Marker|\.smr)',
+        rb'(?im).*^ *"?(INFORMATION|SUMMARY|CHANNEL"?\W+\d+)\W*\n'
+        rb".*(Waveform|RealWave|Evt|Marker|\.smr)",
     ),
-    Format("Axon text", "programs._atf", ".atf", rb'(?i)\s*"?ATF\W+1[.,]?0?\W'),
+    Format("Axon text", "programs._atf", ".atf", rb'(?im).*^ *"?ATF\W+1[.,]?0?\W'),
     Format("XDF", "libraries._xdf", ".xdf", rb"XDF:", has_variables=True),
     Format("NWB", "libraries._nwb", ".nwb", hint=rb"\x89HDF", has_variables=True),
     Format(

@@ -42,8 +42,9 @@ def open_blocks(blocks: list[Block], reading: Reading, notices: list[str]) -> So
         for label, (_, unit, rate, length, values) in zip(labels, block.channels, strict=True):
             if length:
                 scale = microvolts_per(unit)
-                key = label, "uV" if scale else unit, rate
-                trace = traces.setdefault(key, Trace(Offered(*key), []))
+                unit = "uV" if scale else unit
+                key = label.casefold(), unit.casefold(), rate
+                trace = traces.setdefault(key, Trace(Offered(label, unit, rate), []))
                 trace.stretches.append(Stretch(start_s, length, part_of(values, 0, scale or 1)))
         # On the block's own grid of samples, which is moved to the nearest place on the first's.
         on_grid_s = round(start_s * slowest) / slowest

@@ -6,7 +6,7 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from cortexity.files._bad_spans import is_bad
-from cortexity.files._kinds import OTHER, kind_of
+from cortexity.files._kinds import kind_of
 from cortexity.files._moments import moment
 from cortexity.files._names import Role, role_of
 from cortexity.files._recording import Annotation
@@ -40,11 +40,13 @@ def _annotations(raw: Any, rate: float) -> tuple[list[Annotation], list[tuple[in
     return kept, skips
 
 
-def _kind(label: str, stated: str) -> str:
+def _kind(label: str, stated: str, has_eeg: bool) -> str:
     """Readers in MNE call every channel EEG that they know nothing of, so labels count too."""
     if stated in ("eog", "ecg", "emg"):
         return stated
-    return OTHER if stated == "bio" else kind_of(label)
+    # A signal without a unit is "misc" too, and may be all the EEG there is.
+    is_other = stated == "bio" or (stated == "misc" and has_eeg)
+    return kind_of(label, stated="misc" if is_other else "")
 
 
 def open_raw(raw: Any) -> Source:
@@ -92,7 +94,7 @@ def open_raw(raw: Any) -> Source:
         rate=rate,
         channels=[labels[row] for row in rows],
         units=[MICROVOLT if kinds[row] in _IN_VOLTS else "" for row in rows],
-        kinds=[_kind(labels[row], kinds[row]) for row in rows],
+        kinds=[_kind(labels[row], kinds[row], "eeg" in kinds) for row in rows],
         start=moment(raw.info["meas_date"], raw.first_time),
         samples=samples,
         pieces=pieces,

@@ -54,7 +54,11 @@ def rows_of(slicer: Slicer, count: int) -> list[Values]:
 
 
 def part_of(values: Values, offset: int, scale: float = 1.0, added: float = 0.0) -> Values:
-    return lambda first, end: as_floats(values(offset + first, offset + end)) * scale + added
+    @np.errstate(over="ignore", invalid="ignore")  # what overflows is taken as missing
+    def scaled(first: int, end: int) -> NDArray[Any]:
+        return as_floats(values(offset + first, offset + end)) * scale + added
+
+    return scaled
 
 
 def in_turn(

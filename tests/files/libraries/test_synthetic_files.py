@@ -27,18 +27,29 @@ def recordings_in(folder):
 
 
 @pytest.mark.parametrize(
-    "name", ["spike2", "intan", "open_ephys", "plexon", "blackrock", "tdt", "acqknowledge"]
+    "name",
+    [
+        "spike2",
+        "intan",
+        "open_ephys",
+        "old_open_ephys",
+        "plexon",
+        "blackrock",
+        "tdt",
+        "acqknowledge",
+    ],
 )
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
 def test_an_instruments_own_file(tmp_path, counts, name):
     path, microvolts = getattr(instruments, name)(tmp_path, counts)
     found = cortexity.read(path)
     gc.collect()  # while the files that Neo leaves open are forgiven
-    counts = counts[:, :-1] if name == "plexon" else counts
+    counts = counts[:, : {"plexon": -1, "old_open_ephys": 1024}.get(name)]
     np.testing.assert_allclose(found.data, counts * float(microvolts), rtol=1e-6, atol=1e-9)
     assert (found.rate, found.kinds) == (pytest.approx(1000), ["eeg"] * 2)
     assert found.units == ["" if name == "tdt" else "µV"] * 2
-    assert found.annotations == ([(0.5, 0, "drug")] if name == "acqknowledge" else [])
+    marker = {"acqknowledge": "drug", "spike2": "Stim"}.get(name)
+    assert found.annotations == ([(0.5, 0, marker)] if marker else [])
     assert len(recordings_in(tmp_path)) == 1
 
 
@@ -47,7 +58,7 @@ def test_a_pause_is_a_gap(tmp_path, counts):
     found = cortexity.read(path)
     expected = np.insert(counts * microvolts, [600] * 250, np.nan, axis=1)
     np.testing.assert_allclose(found.data, expected, rtol=1e-6)
-    assert found.annotations == [(0.6, 0.25, "gap")]
+    assert found.annotations == [(0.5, 0, "Stim"), (0.6, 0.25, "gap")]
 
 
 @pytest.mark.parametrize("name", ["a.vhdr", "a.set", "a_raw.fif", "a_raw.fif.gz"])

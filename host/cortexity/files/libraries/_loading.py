@@ -29,8 +29,6 @@ def blaming_the_file(library: str) -> Iterator[None]:
     """The libraries raise errors of every kind for a damaged file."""
     try:
         yield
-    except MemoryError:
-        raise
     except ImportError as error:
         remedy = f"; install it with: {install_command(error.name)}" if error.name else ""
         raise MissingExtraError(f"{error}{remedy}") from error

@@ -103,7 +103,9 @@ def _traces(reader: Any, stream: int, shifts_s: list[float], unit: str | None) -
     ]
     for row, channel in enumerate(channels):
         label, scaling = str(channel["name"]).strip(), (channel["gain"], channel["offset"])
-        is_auxiliary = _AUXILIARY.search(f"{about['name']} {label}") and about["name"] != label
+        # Open Ephys tells it in the label, and Spike2's streams are only named after theirs.
+        told = label if "OpenEphys" in type(reader).__name__ else about["name"].removeprefix(label)
+        is_auxiliary = _AUXILIARY.search(told)
         own_unit = str(channel["units"]).strip() if unit is None else unit
         yield Trace(
             Offered(
@@ -147,13 +149,17 @@ def open_file(path: Path, reading: Reading) -> Source:
         segments, rate = range(reader.segment_count(0)), reader.get_signal_sampling_rate(numbers[0])
         starts_s = [float(reader.get_signal_t_start(0, s, numbers[0])) for s in segments]
         lengths_s = [reader.get_signal_size(0, s, numbers[0]) / rate for s in segments]
-        placed_s, joins = in_turn(starts_s, lengths_s, rate, notices)
+        placed_s, annotations = in_turn(starts_s, lengths_s, rate, notices)
         shifts_s = [placed - start for placed, start in zip(placed_s, starts_s, strict=True)]
         unit = _true_unit(path)
         traces = [trace for n in numbers for trace in _traces(reader, n, shifts_s, unit)]
-        events = set(_events(reader, shifts_s))
+    try:
+        with loading("neo", notices):
+            annotations += set(_events(reader, shifts_s))
+    except ValueError as error:
+        notices.append(f"its events {error}")
     start = reader.raw_annotations["blocks"][0].get("rec_datetime")
     if start and re.fullmatch(r"\.ns\d", path.suffix.lower()):
         # Blackrock's is in UTC, and its newer clocks count from 1970 rather than from that.
         start = local(start.replace(tzinfo=UTC)) if starts_s[0] < _YEAR_S else None
-    return open_traces(traces, reading, notices, [*events, *joins], start)
+    return open_traces(traces, reading, notices, annotations, start)

@@ -8,6 +8,7 @@ from typing import Any
 from cortexity.files._source import Reading, Source
 from cortexity.files.libraries._loading import blaming_the_file, loading, pick
 from cortexity.files.text._columns import open_columns
+from cortexity.files.text._rows import tidied
 
 _MAX_BYTES = 2**30  # unpacked
 _LINES = 2048  # in a chunk
@@ -38,7 +39,7 @@ def sheet_as_text(path: Path, wanted: str | None, notices: list[str]) -> str:
     sheets.sort(key=lambda sheet: sheet.height * sheet.width, reverse=True)
     sheet = pick("sheet", {each.name: each for each in sheets if each.height}, wanted, notices)
     rows = sheet.to_python(skip_empty_area=False)
-    return "".join("\t".join(map(_cell, row)) + "\n" for row in rows)
+    return tidied("".join("\t".join(map(_cell, row)) + "\n" for row in rows), notices)
 
 
 def open_file(path: Path, reading: Reading) -> Source:

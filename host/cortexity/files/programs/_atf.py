@@ -24,6 +24,7 @@ def _name_and_unit(title: str) -> tuple[str, str]:
 def open_file(path: Path, reading: Reading) -> Source:
     notices: list[str] = []
     lines = [line for line in top_lines(path, notices) if line[1].strip('\t,;| "')]
+    lines = list(itertools.dropwhile(lambda line: line[1].strip(' "')[:3].upper() != "ATF", lines))
     counts = [int(count) for count in re.findall(r"\d{1,9}", lines[1][1])] if lines[1:] else []
     if len(counts) != 2 or len(lines) < counts[0] + 5:
         raise ValueError("is cut short, or its second line does not count its records and columns")

@@ -44,7 +44,7 @@ def open_file(path: Path, reading: Reading) -> Source:
         stated = [
             cell.lower().removesuffix(" samples") for cell in cells_of(below[1][1], separator)
         ]
-        lengths = [int(cell) for cell in stated if cell.isdecimal()]
+        lengths = [int(number) for number in map(number_or_nan, stated) if number % 1 == 0]
         # The line that counts the samples has no time, and is lost in some copies.
         has_counts = len(lengths) == count == sum(map(bool, stated)) and min(lengths) > 0
         below, lengths = (below[2:], lengths) if has_counts else (below[1:], [])

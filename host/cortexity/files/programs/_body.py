@@ -3,6 +3,7 @@
 import itertools
 import re
 import tempfile
+import threading
 import weakref
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -21,6 +22,7 @@ class Scratch:
 
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        self._reading = threading.Lock()
         weakref.finalize(self, self._file.close)
 
     def keep(self, blocks: Iterable[Block], width: int) -> tuple[int, list[Values]]:
@@ -31,8 +33,10 @@ class Scratch:
             length += block.shape[1]
 
         def slicer(first: int, end: int) -> NDArray[np.float64]:
-            self._file.seek(begins + 8 * width * first)
-            return np.frombuffer(self._file.read(8 * width * (end - first))).reshape(-1, width).T
+            with self._reading:
+                self._file.seek(begins + 8 * width * first)
+                data = self._file.read(8 * width * (end - first))
+            return np.frombuffer(data).reshape(-1, width).T
 
         return length, rows_of(slicer, width)
 
@@ -52,6 +56,8 @@ def top_lines(path: Path, notices: list[str]) -> list[Line]:
 
 def cells_of(line: str, separator: str) -> list[str]:
     """Without the empty ones at the end."""
+    if line.count('"') % 2:
+        raise ValueError(f"has a quotation mark that is not closed, in {line[:40]!r}")
     [(_, cells)] = split([(0, line)], separator)
     while cells and not cells[-1]:
         cells.pop()

@@ -23,7 +23,7 @@ def _fields(lines: Iterable[Chunk]) -> dict[str, list[str]]:
     fields = {}
     for _, line in lines:
         name, _, rest = line.rstrip("\n").partition("=")
-        rest = rest.removeprefix('"') if '"' in name else rest
+        rest = rest.lstrip(' "' if '"' in name else " ")
         separator = rest[:1] if rest[:1] in ("\t", ",", ";", "|") else "\t"
         fields[name.strip(' "').lower()] = cells_of(rest.removeprefix(separator), separator)
     return fields

@@ -70,7 +70,7 @@ def open_file(path: Path, reading: Reading) -> Source:
                 ]
                 annotations += _events(described[len(texts) :], texts[-1] if texts[1:] else "")
         elif keyword[0]:
-            if len(keyword) < 3 or len(described) < 3:
+            if len(keyword) < 3 or len(described) < 2:
                 raise ValueError(f"has samples below {keyword[0]} without their time or channel")
             own = next((row for row in _rows(iter(summary), separator) if row[0] == number), [])
             # The last line is the unit and the wanted rate, and the one before is the title.

@@ -159,7 +159,8 @@ def _is_prose(data: list[_Row], shape: tuple[bool, ...]) -> bool:
 def _is_text(cells: list[str]) -> bool:
     """A column with many numbers among its words is rather a damaged one."""
     filled = [cell for cell in cells if cell]
-    return 10 * sum(map(is_value, filled)) < len(filled)
+    negatives = sum(is_spoilt(cell) and cell[-1] in "-)" for cell in filled)  # as in accounts
+    return 10 * (sum(map(is_value, filled)) + negatives) < len(filled)
 
 
 def _head(names: list[str], data: list[_Row], title: str) -> Head:

@@ -4,6 +4,7 @@ A line may begin with the time of its arrival. Its numbers may have names, as a 
 them, or stand in brackets. The device's other messages lie among them.
 """
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from cortexity.files.text._rows import SAMPLED_LINES, Chunk, Line, Text, numbere
 
 _MOST_PLOTTED = 16
 _STAMP = re.compile(r"(?:\[?((?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d[.:]\d+)(?:\]| ?-?>) *)?(.*)")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _WRAPPED = re.compile(r"b?'(.*?)(?:\\r)?(?:\\n)?'|\((.*)\)|\[(.*)\]|\{(.*)\}")
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan)"
 _NAME = r"""(?:>?['"]?([^\W\d][\w .#()/-]*?)['"]? *[:=] *)?"""
@@ -20,7 +22,7 @@ _CELL = re.compile(rf"{_NAME}{_NUMBER}(?: *([uµμm]?V)\b)?(?: *[,;|\t] *| +|$)"
 
 def _parsed(line: str) -> tuple[str, list[tuple[str, str]], bool]:
     """Its time, its numbers after their names, and whether it is more than plain numbers."""
-    parts = _STAMP.match(line.strip())
+    parts = _STAMP.match(_COLOUR.sub("", line).strip())
     assert parts
     stamp, text = re.sub(r"(?<=:\d\d:\d\d):", ".", parts[1] or ""), parts[2]
     if wrapped := _WRAPPED.fullmatch(text):
@@ -71,17 +73,15 @@ class _Table:
         yield 0, "\t".join(["time", *names] if self._is_timed else names) + "\n"
         row: dict[tuple[str, int], str] = {}
         began, row_stamp, messages, garbled, held = False, "", 0, 0, 0
+        fewest_digits = math.inf  # a last line without an end has been cut, if it has fewer
         for number, text in self._text(notices):
             rows = []
             for _, line in numbered(number, text):
                 stamp, cells, _ = _parsed(line)
                 keyed = _keyed(cells)
-                # A last line without an end may look whole and yet be cut short.
-                if (
-                    len(keyed) in self._usual
-                    and keyed.keys() <= set(self._columns)
-                    and text.endswith("\n")
-                ):
+                is_whole = len(keyed) in self._usual and keyed.keys() <= set(self._columns)
+                if is_whole and (text.endswith("\n") or len(cells[-1][1]) >= fewest_digits):
+                    fewest_digits = min(fewest_digits, len(cells[-1][1]))
                     if held or keyed.keys() & row.keys():
                         rows += [self._row(row_stamp, row), *[self._row("", {})] * held]
                         row, garbled, held = {}, garbled + held, 0

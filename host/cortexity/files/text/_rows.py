@@ -47,7 +47,7 @@ def _as_windows_1252(stray: re.Match[str]) -> str:
     return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
-def _tidied(text: str, notices: list[str]) -> str:
+def tidied(text: str, notices: list[str]) -> str:
     if not text.isascii():
         if _NOT_UTF8.search(text):
             text = _NOT_UTF8.sub(_as_windows_1252, text)
@@ -68,7 +68,7 @@ def _opened(path: Path) -> TextIO:
 
 def read_whole(path: Path, notices: list[str]) -> str:
     with _opened(path) as file:
-        return _tidied(file.read(), notices)
+        return tidied(file.read(), notices)
 
 
 def read_chunks(path: Path, notices: list[str]) -> Iterator[tuple[int, str]]:
@@ -89,10 +89,10 @@ def read_chunks(path: Path, notices: list[str]) -> Iterator[tuple[int, str]]:
             if len(rest) - end > _LONGEST_LINE:
                 raise TooWideError(f"has over {_LONGEST_LINE} characters on a line")
             if end:
-                text, rest = _tidied(rest[:end], notices), rest[end:]
+                text, rest = tidied(rest[:end], notices), rest[end:]
                 yield number, text
                 number += text.count("\n")
-    ended, end_of_line, last = _tidied(rest, notices).rstrip("\0\x1a").rpartition("\n")
+    ended, end_of_line, last = tidied(rest, notices).rstrip("\0\x1a").rpartition("\n")
     if end_of_line:
         yield number, ended + end_of_line
     if last:
