@@ -32,7 +32,7 @@ def test_only_the_chosen_variable_and_channels_are_read(cli, command, random, mo
     monkeypatch.setattr("cortexity.files._recording.MAX_VALUES", 4000)
     status, out, _ = cli(f"{command} two.mat --variable small --channels 7,2 --json")
     assert (status, json.loads(out)["samples"], json.loads(out)["windows"]) == (0, 2000, 2)
-    assert "--channels" in cli(f"{command} two.mat --variable small")[2]
+    assert cli(f"{command} two.mat --variable small")[0] == 0  # a file is not held in memory
     assert "sim is no file" in cli("verify sim --variable small")[2]
 
 

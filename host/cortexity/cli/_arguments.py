@@ -6,7 +6,7 @@ import pkgutil
 from typing import Any, NoReturn
 
 from cortexity._version import VERSION
-from cortexity.cli import commands
+from cortexity.cli import _config, commands
 from cortexity.cli.commands import Topic
 
 
@@ -35,6 +35,11 @@ class Parser(argparse.ArgumentParser):
                 return group
         return super().add_argument_group(title, *more, **details)
 
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if _config.OPTION in self._option_string_actions:
+            args = _config.with_config(self, list(args))
+        return super().parse_known_args(args, namespace)
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}; see {self.prog} --help")
 
@@ -45,6 +50,14 @@ def _overview(does: dict[Topic, dict[str, str]]) -> str:
         if own:
             lines += ["", f"{topic}:", *(f"  {name:14}{text}" for name, text in own.items())]
     return "\n".join(lines)
+
+
+def _leaves(parser: argparse.ArgumentParser) -> list[argparse.ArgumentParser]:
+    """The parser itself, or those of its subcommands."""
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            return list(action.choices.values())
+    return [parser]
 
 
 def build_parser(wanted: str | None = None) -> Parser:
@@ -72,6 +85,8 @@ def build_parser(wanted: str | None = None) -> Parser:
             allow_abbrev=False,
         )
         command.add_arguments(own)
+        for leaf in _leaves(own):
+            _config.add_config(leaf)
         own.set_defaults(run=command.run)
         does[getattr(command, "TOPIC", Topic.TOOLS)][name] = command.DOES
     parser.description = _overview(does)

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import threading
 import time
-from collections import deque
+import weakref
 from collections.abc import Callable, Iterator
 
 from cortexity.base._events import Checkpoint, Event, Gap
@@ -12,17 +12,13 @@ from cortexity.link._clock import SampleClock
 from cortexity.link._errors import LinkError
 from cortexity.link._frames import Frame
 from cortexity.link._receiver import Receiver
-from cortexity.link._stream import Decoder
+from cortexity.link._stream import Decoder, Stream
 from cortexity.link._transport import READ_WAIT_S
-from cortexity.native import lib
+from cortexity.link._unread import Unread
 
 MOST_UNREAD = 8192  # frames: about 13 minutes of a usual stream
 _READ_AHEAD = 64  # frames, of a device that outruns real time
 _LAST_SAMPLES_S = 0.5
-_RARE = {
-    *(lib.CX_MESSAGE_TRIGGER, lib.CX_MESSAGE_MARKER, lib.CX_MESSAGE_SEIZURE),
-    *(lib.CX_RECORD_MARKER, lib.CX_RECORD_RESET),
-}
 
 Recorder = Callable[[Frame], None]
 
@@ -34,7 +30,8 @@ class Acquisition:
         self.receiver, self.stream, self.played = receiver, receiver.stream, receiver.played
         self.health = receiver.health
         self.failure: BaseException | None = None
-        self._recorder: Recorder | None = None
+        self.is_being_proved = False
+        self._recorders: list[Recorder] = []
         self._taken: Frame | None = None
 
     @property
@@ -49,13 +46,17 @@ class Acquisition:
             self.failure = error
             raise
 
+    def the_rest(self) -> Stream:
+        """The stream from the first frame that has not been polled."""
+        return self.receiver._decoder.the_rest()
+
     def _take(self, frame: Frame) -> None:
         self._taken = frame
-        if self._recorder:
-            self._recorder(frame)
+        for recorder in self._recorders:
+            recorder(frame)
 
     def _stop_recording(self, recorder: Recorder) -> None:
-        self._recorder = None
+        self._recorders.remove(recorder)
         for frame in self.receiver.unread_markers():
             if frame is not self._taken:
                 recorder(frame)
@@ -63,7 +64,7 @@ class Acquisition:
     @contextlib.contextmanager
     def recording(self, recorder: Recorder) -> Iterator[None]:
         """Gives it every frame that has not been polled, in order."""
-        self._recorder = recorder
+        self._recorders.append(recorder)
         try:
             yield
         finally:
@@ -90,9 +91,10 @@ class BackgroundAcquisition(Acquisition):
         super().__init__(receiver)
         self._decoder = Decoder(receiver.stream)
         self.health = self._decoder.health
-        self._unread: deque[Frame] = deque()
-        self._spared: deque[Frame] = deque()  # the rare ones among those that were dropped
-        self._has_dropped = self._is_ahead = self._has_raised = False
+        # A script may get round to proving a stream only once it has ended.
+        self._unread = Unread(spills=bool(self.stream._config.length))
+        weakref.finalize(self, self._unread.close)
+        self._is_ahead = self._has_raised = False
         self._changed = threading.Condition()
         self._recording = threading.Lock()
         self._began = receiver.line.clock()
@@ -129,7 +131,7 @@ class BackgroundAcquisition(Acquisition):
         with self._recording:
             super()._take(frame)
             with self._changed:
-                self._unread.append(frame)
+                self._unread.newest.append(frame)
                 self._changed.notify_all()
 
     def _wait_for_room(self) -> None:
@@ -141,38 +143,36 @@ class BackgroundAcquisition(Acquisition):
         waits = line.transport.waits_for_host
         most = _READ_AHEAD if self._is_ahead and not waits else MOST_UNREAD
         with self._changed:
-            while len(self._unread) > most and not self.receiver.is_interrupted:
+            while len(self._unread.newest) > most and not self.receiver.is_interrupted:
                 if not (waits or self._is_ahead):
-                    self._drop_oldest()
+                    self._unread.shed_oldest()
                 elif line.is_asking:
                     return
                 else:
                     self._changed.wait(READ_WAIT_S)
 
-    def _drop_oldest(self) -> None:
-        frame = self._unread.popleft()
-        if frame.type in _RARE:
-            self._spared.append(frame)
-        else:
-            self._has_dropped = True
-
     def poll(self) -> list[Event | Checkpoint]:
+        unread, line = self._unread, self.receiver.line
         with self._changed:
-            if not (self._spared or self._unread) and self.receiver.line.is_read_aside:
+            unread.spills &= self.is_being_proved
+            if not unread and line.is_read_aside:
                 self._changed.wait(READ_WAIT_S)
             self.health.bytes_discarded = self.receiver.health.bytes_discarded
             self.health.frames_recovered = self.receiver.health.frames_recovered
-            if not (self._spared or self._unread):
-                if not self.receiver.line.is_read_aside:
-                    self._end()
-                return []
-            events = self._decoder.decode((self._spared or self._unread).popleft())
+            if not (unread or line.is_read_aside):
+                self._end()
+            frame = unread.pop(wants_spilled=self.is_being_proved)
             self._changed.notify_all()
-            if self._has_dropped and events and isinstance(gap := events[0], Gap):
-                self._has_dropped = bool(self._spared)
-                if gap.cause == "link":
-                    events[0] = dataclasses.replace(gap, cause="consumer")
-        return events
+        return list(map(self._with_its_cause, self._decoder.decode(frame))) if frame else []
+
+    def _with_its_cause(self, event: Event | Checkpoint) -> Event | Checkpoint:
+        if not (isinstance(event, Gap) and event.cause == "link" and self._unread.has_dropped):
+            return event
+        self._unread.has_dropped = False
+        return dataclasses.replace(event, cause="consumer")
+
+    def the_rest(self) -> Stream:
+        return self._decoder.the_rest()
 
     def _end(self) -> None:
         if not self.receiver.health.ended or self.failure:
@@ -185,10 +185,10 @@ class BackgroundAcquisition(Acquisition):
         """A failure that the block has not met by iterating is raised at its end."""
         with self._recording:
             with self._changed:
-                earlier = [*self._spared, *self._unread]
+                earlier = [*self._unread.spared, *self._unread.newest]
             for frame in earlier:
                 recorder(frame)
-            self._recorder = recorder
+            self._recorders.append(recorder)
         try:
             yield
             self._await_samples_until_now()

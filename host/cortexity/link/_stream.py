@@ -3,7 +3,7 @@
 import math
 import struct
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -171,6 +171,18 @@ class Decoder:
         self._origin = self._config.first_index  # where windows are counted from
         # A grid's are numbered through all channels. One that was full before we came is not owed.
         self._next_windows = self._windows_until(self.position)
+        self._pin_is_high = False
+        self.fired_at: int | None = None  # when the pin last rose
+
+    def the_rest(self) -> Stream:
+        """What is still to come, as a host that joined just now would have it."""
+        config = self._config
+        left = max(config.first_index + config.length - self._origin, 1) if config.length else 0
+        config = replace(config, first_index=self._origin, length=left)
+        description = replace(self.stream._description, index=self.position, config=config)
+        return replace(
+            self.stream, _description=description, _first_sequence=self._sequence % SEQUENCES
+        )
 
     def decode(self, frame: Frame) -> list[Event | Checkpoint]:
         events: list[Event | Checkpoint] = []
@@ -335,7 +347,10 @@ class Decoder:
         ]
 
     def _trigger(self, index: int, body: bytes) -> list[Event | Checkpoint]:
-        return [Trigger(index=index, level=any(body[:1]))]
+        self._pin_is_high = any(body[:1])
+        if self._pin_is_high:
+            self.fired_at = index
+        return [Trigger(index=index, level=self._pin_is_high)]
 
     def _marker(self, index: int, body: bytes) -> list[Event | Checkpoint]:
         return [Marker(index=index, text=body.decode(errors="replace") or "pin")]
@@ -346,7 +361,10 @@ class Decoder:
         self.health.resets += 1
         self._give_up_windows(index)
         self._origin, self._next_windows = index, [0] * len(self._next_windows)
-        return [Break(index=index, reset=True), *self._reach(index, "reset")]
+        events: list[Event | Checkpoint] = [Break(index=index, reset=True)]
+        if self._pin_is_high:  # it fell, some time after the device was last heard
+            events += self._trigger(max(self.position, (self.fired_at or 0) + 1), b"")
+        return events + self._reach(index, "reset")
 
     def _time(self, index: int, body: bytes) -> list[Event | Checkpoint]:
         _, rate = TIME_RECORD.unpack_from(body)

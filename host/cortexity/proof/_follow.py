@@ -18,7 +18,9 @@ class Follower:
         self.stream = feed.stream
         self._feed = feed._running() if isinstance(feed, Device) else feed
         self.health = self._feed.health
-        sent = None if isinstance(self._feed, Replay) else self._feed.played
+        sent = None
+        if not isinstance(self._feed, Replay):
+            sent, self._feed.is_being_proved = self._feed.played, True
         self._verifier = Verifier(self.stream, sent, watcher)
         self.proof = self._verifier.proof
         self._flags: Counter[str] = Counter()

@@ -28,6 +28,7 @@ from cortexity.link._stream import Stream
 from cortexity.measures._descriptor import Expected, Seen
 from cortexity.measures._descriptors import VALUES, value_names
 from cortexity.proof._channel_model import ChannelModel, exact_design
+from cortexity.proof._echo import Echo
 from cortexity.proof._loop import LoopModel
 from cortexity.proof._twins import Twins
 
@@ -103,8 +104,9 @@ class Verifier:
         self, stream: Stream, sent: Digitised | None = None, watcher: Watcher | None = None
     ) -> None:
         self.proof = Proof()
-        self._stream, self._sent, self._watcher = stream, sent, watcher
+        self._stream, self._watcher = stream, watcher
         self._config = config = stream._config
+        self._echo = Echo(sent, config.first_index) if sent else None
         self._has_samples = config.sends_windows and (config.sends_samples or config.spot_period)
         self._models = [ChannelModel(stream._description, limits) for limits in config.channels]
         self._twins = self._new_twins(config.first_index)
@@ -176,19 +178,9 @@ class Verifier:
                 model.add(event.index, event.counts[number])
 
     def _check_echo(self, event: Samples | Gap) -> None:
-        if self._sent is None or (isinstance(event, Gap) and event.cause != "device"):
+        if self._echo is None or (isinstance(event, Gap) and event.cause != "device"):
             return
-        first = self._config.first_index
-        part = slice(event.index - first, event.end - first)
-        missing = self._sent.missing[part]
-        if len(missing) != event.end - event.index:
-            wrong = event.end - event.index - len(missing)
-        elif isinstance(event, Gap):
-            wrong = int(np.count_nonzero(~missing))
-        else:
-            differs = (event.counts != self._sent.counts[:, part]).any(axis=0)
-            wrong = int(np.count_nonzero(differs | missing | any(event.lead_off)))
-        if wrong:
+        if wrong := self._echo.wrong_in(event):
             what = f"{wrong} samples from index {event.index} on are not those that were sent"
             self._fail("sample", what)
             self.proof.mismatches["sample"] += wrong - 1

@@ -11,9 +11,9 @@ from cortexity.base._channels import Choice
 from cortexity.base._checks import check_rate
 from cortexity.base._lengths import samples_in
 from cortexity.base._writing import check_can_write
-from cortexity.files._read import read, replay
-from cortexity.files._recording import Recording
-from cortexity.files._source import FILE_OPTIONS
+from cortexity.files._digitise import digitise
+from cortexity.files._read import open_recording, replay
+from cortexity.files._source import FILE_OPTIONS, Source
 from cortexity.files.cxr._journal import Replay, record
 from cortexity.link._device import Device
 from cortexity.link._messages import Identity
@@ -79,7 +79,8 @@ class Job:
         A measure that they would spoil then keeps the preset's, if the device can do that.
         """
         check_rate(rate)
-        name, changes = self.preset or DEFAULT_PRESET, self.changes | {"rate": rate}
+        name = self.preset or DEFAULT_PRESET
+        changes: dict[str, Any] = self.changes | {"rate": rate}
         if changes.get("detector"):
             has_grids = identity is None or identity._takes(lib.CX_TAG_GRIDS)
             if has_grids and not changes.keys() & DETECTOR_WINDOWS:
@@ -111,13 +112,14 @@ def _check_length(name: str, samples: float, settings: Settings) -> None:
         )
 
 
-def _play(job: Job, device: Device, recording: Recording, must_prove: bool) -> None:
+def _play(job: Job, device: Device, recording: Source, must_prove: bool) -> None:
     settings = job.settings(recording.rate, device.identity)
     if must_prove:
-        _check_length(job.input or job.source, recording.data.shape[1], settings)
+        _check_length(job.input or job.source, recording.samples, settings)
     # It was read with just the chosen channels, and the device must take them all or refuse.
     channels = None if job.channels is None else len(recording.channels)
-    device.play(recording, settings, channels=channels, duration=job.duration)
+    signal = digitise(recording, channels, device.identity.max_channels)
+    device._play(signal, settings, job.duration)
 
 
 def _long_enough_s(settings: Settings) -> float:
@@ -178,7 +180,7 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
     played = job.input or (job.source if must_prove and is_file(job.source) else None)
     recording = None
     if played:
-        recording = read(played, job.rate, channels=job.channels, **job.file_options)
+        recording = open_recording(played, job.rate, channels=job.channels, **job.file_options)
     with contextlib.ExitStack() as stack:
         source = SIM if recording and is_file(job.source) else job.source
         inputs = job.channels if job.narrows_source and not recording else None
@@ -194,7 +196,7 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
         stack.enter_context(device)
         if recording:
             _play(job, device, recording, must_prove)
-        elif job.is_synthetic and not device.inputs:
+        elif job.is_synthetic and not kind_of(job.source).has_adc(job.source):
             _play_synthetic(job, device, must_prove)
         else:
             _sample(job, device, must_prove)

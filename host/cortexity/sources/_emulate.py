@@ -11,4 +11,10 @@ def _open(request: Request) -> Transport:
     return emulate(request.source)
 
 
-EMULATED = Kind(usage="emulate:TARGET", matches=scheme(SCHEME), open=_open, is_synthetic=True)
+EMULATED = Kind(
+    usage="emulate:TARGET",
+    matches=scheme(SCHEME),
+    open=_open,
+    is_synthetic=True,
+    has_adc=lambda source: source == f"{SCHEME}pico",
+)

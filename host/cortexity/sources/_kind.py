@@ -28,6 +28,7 @@ class Kind:
     matches: Callable[[str], bool]
     open: Callable[[Request], Transport]
     is_synthetic: bool = False  # it has the synthetic EEG, which is played to it if it has no ADC
+    has_adc: Callable[[str], bool] = lambda _: True  # an emulated board may claim one in vain
     takes_recordings: bool = True
     narrows_to: Callable[[Choice], bool] = lambda _: False  # it is made with just those inputs
 
