@@ -18,7 +18,7 @@ def test_hum_is_measured_where_it_appears(random, rate, mains, seen_at):
     samples[1] += 40 * np.sqrt(2) * np.sin(2 * np.pi * (mains + 0.1) * np.arange(6 * rate) / rate)
     found = contact(stream_at(rate), samples, [False] * 4, 1)
     quiet, humming = found["channels"][:2]
-    assert (found["mains_hz"], found["seen_at_hz"]) == (mains, pytest.approx(seen_at))
+    assert {"hertz": mains, "seen_at": seen_at} in found["mains"]
     assert (quiet["verdict"], humming["verdict"]) == ("no fault seen", "much hum")
     assert float(humming["readings"][0].removesuffix(" µV")) == pytest.approx(40, rel=0.05)
     assert quiet["readings"][2] == "3.0 mV"

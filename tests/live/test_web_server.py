@@ -16,6 +16,7 @@ from cortexity.cli import main
 from cortexity.live._keyboard import Marks
 from cortexity.live.web import _server
 from cortexity.live.web._access import Access
+from cortexity.live.web._recorder import Recorder
 from cortexity.live.web._server import MOST_BODY_BYTES, MOST_CONNECTIONS, serving
 from cortexity.live.web._view import WebView
 from cortexity.proof._follow import Follower
@@ -237,3 +238,21 @@ def test_a_missing_library_names_its_install_command(monkeypatch, capsys):
     monkeypatch.setattr(importlib.metadata, "distribution", missing)
     assert main(["demo", "--web"]) == 2
     assert "-m pip install uplot-python" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("url", [TOKEN], indirect=True)
+@pytest.mark.parametrize("route", ["acknowledge", "recording", "contact"])
+def test_the_bedsides_routes_are_guarded_like_the_rest(url, route):
+    body = None if route == "contact" else b"start"
+    assert fetch(url, f"/{route}", body, **AS_CHANGE)[0] == 403
+    for stranger in ({"Origin": "http://example.org"}, {"Host": "example.org"}):
+        assert fetch(url + route, None, body, **AS_CHANGE, **stranger)[0] == 403
+    assert fetch(url + route, None, body)[0] == (400 if body else 200)
+
+
+def test_the_page_cannot_name_a_recording_or_stop_that_of_the_command_line(tmp_path):
+    with meddled() as device:
+        with pytest.raises(ValueError, match="to start or to stop"):
+            Recorder(device, tmp_path).ask("../a.cxr")
+        with pytest.raises(ValueError, match="--record"):
+            Recorder(device, tmp_path, tmp_path / "night.cxr").ask("stop")

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.base._channels import Channel, Choice, choose
+from cortexity.base._telling import progress
 from cortexity.files._kinds import KindChoice, kind_of
 from cortexity.files._recording import GAP, Annotation, Recording, blank
 from cortexity.files._units import MICROVOLT, microvolts_per
@@ -165,6 +166,7 @@ def whole(source: Source) -> Recording:
     data = blank(len(source.channels), source.samples, present)
     for start, block in source.pieces():
         data[:, start : start + block.shape[1]] = block
+        progress((start + block.shape[1]) / source.samples)
     return Recording(**_facts(source), data=data, _stored_as=source.stored_as)
 
 

@@ -15,6 +15,7 @@ from cortexity.base._channels import Channel, Choice, Digitised, choose
 from cortexity.base._checks import check_range
 from cortexity.base._events import Checkpoint, Event, Samples, Window
 from cortexity.base._posix import slept_s
+from cortexity.base._telling import telling
 from cortexity.link._acquisition import Acquisition, BackgroundAcquisition
 from cortexity.link._calibration import Calibration
 from cortexity.link._clock import unbroken_time
@@ -78,11 +79,19 @@ def stream_of(
 
 
 class Device:
-    """Made by `connect`. Iterate over it for Samples, Gap, Window, Marker, Trigger and Seizure.
+    """A connected device, made by `connect`. It is not for several threads.
 
-    Iterating before `start`, `play` or `join` starts the default stream. A live stream is read,
-    timed and recorded in the background, whether or not you iterate. Not for several threads.
-    Its `calibration`, if any, corrects the µV of streams from the ADC.
+    Iterate over it for `Samples`, `Gap`, `Window`, `Marker`, `Trigger` and `Seizure`. Iterating
+    before `start`, `play` or `join` starts the default stream. A live stream is read, timed and
+    recorded in the background, whether or not you iterate.
+
+    Attributes
+    ----------
+    identity : Identity
+    inputs : tuple of Channel
+        Those of its ADC.
+    calibration : Calibration or None
+        It corrects the µV of streams from the ADC.
     """
 
     def __init__(
@@ -114,6 +123,7 @@ class Device:
             transport.close()
             raise
 
+    @telling
     def start(
         self,
         settings: Settings | None = None,
@@ -121,9 +131,25 @@ class Device:
         channels: Choice = None,
         duration: float | None = None,
     ) -> Stream:
-        """Streams from the ADC, for `duration` seconds of signal or until stopped.
+        """Starts a stream from the ADC.
 
-        `channels` is a count, or a list of labels or of numbers from 1.
+        Parameters
+        ----------
+        settings : Settings, optional
+        channels : int or list, optional
+            A count, or labels, or numbers from 1. The default is all that the device can take.
+        duration : float, optional
+            In seconds of signal. By default it runs until it is stopped.
+
+        Returns
+        -------
+        Stream
+            Its `notices` tell which settings had to be adapted.
+
+        Raises
+        ------
+        RefusedError
+            If the device cannot run these settings.
         """
         config, notices = self._plan_from_adc(settings or Settings(), channels, duration)
         return self._begin(config, None, notices)
@@ -151,6 +177,7 @@ class Device:
         )
         return config, notices + adapted
 
+    @telling
     def play(
         self,
         recording: Playable,
@@ -159,7 +186,19 @@ class Device:
         channels: Choice = None,
         duration: float | None = None,
     ) -> Stream:
-        """Sends a `Recording` to the device in place of its ADC, as fast as the device takes it."""
+        """Sends a recording to the device in place of its ADC, as fast as the device takes it.
+
+        Parameters
+        ----------
+        recording : Recording
+            It keeps its own rate.
+        settings, channels, duration
+            As for `start`.
+
+        Returns
+        -------
+        Stream
+        """
         signal = recording._digitise(channels, self.identity.max_channels)
         return self._play(signal, settings, duration)
 
@@ -205,7 +244,13 @@ class Device:
             self._running().receiver.leave()
 
     def trigger(self, level: bool) -> None:
-        """Sets the trigger pin and awaits the reply. A running stream loses nothing."""
+        """Sets the trigger pin, and awaits the reply. A running stream loses nothing.
+
+        Parameters
+        ----------
+        level : bool
+            True for high.
+        """
         if not self.identity.has_trigger:
             raise RefusedError(f"{self.identity.name} has no trigger pin")
         streaming = self._acquisition is not None and not self._running().receiver.health.ended
@@ -214,9 +259,20 @@ class Device:
         self._body(bytes, reply)
 
     def mark(self, text: str, *, at: float | None = None) -> int:
-        """Marks the sample taken now, or `at` a time of time.monotonic(), and returns its index.
+        """Marks a moment in the stream, and so in its recording.
 
-        Where samples do not come in real time, it marks the next to arrive.
+        Parameters
+        ----------
+        text : str
+            Of 1 to 500 characters.
+        at : float, optional
+            A time of `time.monotonic`, in seconds. The default is now.
+
+        Returns
+        -------
+        int
+            The index of the sample taken then. Where samples do not come in real time, it is the
+            next to arrive.
         """
         if not 0 < len(text) <= LONGEST_MARKER:
             raise ValueError(f"a marker has 1 to {LONGEST_MARKER} characters, not {len(text)}")
@@ -231,7 +287,17 @@ class Device:
         return self._running().receiver.mark(text, now if at is None else at)
 
     def time_of(self, index: int) -> float:
-        """When a sample was taken, by time.monotonic()."""
+        """Tells when a sample was taken.
+
+        Parameters
+        ----------
+        index : int
+
+        Returns
+        -------
+        float
+            In seconds, by `time.monotonic`.
+        """
         clock = self._running().clock
         if not clock.is_set:
             raise ValueError("no sample has arrived in real time yet")
@@ -253,10 +319,12 @@ class Device:
 
     @property
     def stream(self) -> Stream:
+        """The current stream. If there is none, the default one is started."""
         return self._running().stream
 
     @property
     def health(self) -> Health:
+        """What has arrived of the current stream, and what was lost."""
         return self._acquisition.health if self._acquisition else Health()
 
     def __iter__(self) -> Iterator[Event]:

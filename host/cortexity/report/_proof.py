@@ -16,7 +16,9 @@ def section(
     path: Path, feed: Replay, is_wanted: bool, advance: Callable[[int], None]
 ) -> tuple[Section, Report | None]:
     """`advance` is told how many samples have been proved."""
-    made = {"Device": _words.title(feed.stream), "Began": f"{feed.began:%Y-%m-%d %H:%M:%S %Z}"}
+    made = {"Device": _words.title(feed.stream)}
+    if feed.began:
+        made["Began"] = f"{feed.began:%Y-%m-%d %H:%M:%S %Z}"
     parts: list[Part] = [Facts(made)]
     if not is_wanted:
         return Section("Proof", [*parts, Lines(["The proof was left out, by --no-proof."])]), None

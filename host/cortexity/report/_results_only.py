@@ -13,10 +13,9 @@ from cortexity.analysis._inputs import Input, name_of
 from cortexity.analysis._run import Observer
 from cortexity.analysis._table import Table, is_flagged
 from cortexity.analysis._table_files import joined
-from cortexity.files._moments import local
 from cortexity.files._source import Source
-from cortexity.files._units import MICROVOLT
 from cortexity.files.cxr._journal import Replay
+from cortexity.files.cxr._reader import source_from
 from cortexity.files.cxr._samples import Contents
 from cortexity.plots._text import plain
 from cortexity.proof._verdict import percent
@@ -25,21 +24,6 @@ from cortexity.report._parts import Document, Plot, Section
 from cortexity.settings._settings import SEIZURE
 
 _MOST_CHANNELS = 8  # that have their trends drawn
-
-
-def _without_samples(contents: Contents) -> Source:
-    stream = contents.stream
-    return Source(
-        rate=stream.rate,
-        channels=[channel.label for channel in stream.channels],
-        units=[MICROVOLT if channel.microvolts else "" for channel in stream.channels],
-        start=local(contents.began),
-        samples=contents.length,
-        pieces=lambda: iter(()),
-        annotations=contents.annotations,
-        notices=contents.notices,
-        synthetic=stream.synthetic,
-    )
 
 
 def _by_grid(table: Table) -> Iterator[tuple[Table, list[str]]]:
@@ -70,7 +54,7 @@ def _trends(table: Table, source: Source) -> Iterator[Plot]:
 
 
 def of_results(path: Path, feed: Replay, is_proved: bool, observer: Observer) -> Document:
-    source, values = _without_samples(Contents(path)), DeviceValues(feed, path)
+    source, values = source_from(Contents(path)), DeviceValues(feed, path)
     table = Table(joined(list(values.pieces())), values.parameters())
     measures = list(table.parameters["titles"])
     proof, report = _proof.section(

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
+from cortexity.base._telling import telling
 from cortexity.firmware._boards import board_of
 from cortexity.link._calibration import (
     FAIL,
@@ -39,6 +40,7 @@ def _known_current_na(device: Device, label: str) -> float | None:
     return value if verdict == PASS else None
 
 
+@telling
 def calibrate(
     device: Device,
     settings: Settings | None = None,

@@ -11,7 +11,15 @@ from cortexity.link._transport import Transport
 
 @dataclass(frozen=True, kw_only=True)
 class LineFaults:
-    """The chance that a byte is changed, and that it is dropped, in each direction."""
+    """Damage for `connect` to do to the line, in each direction.
+
+    Parameters
+    ----------
+    corrupt, drop : float
+        The chance, from 0 to 1, that a byte is changed, and that it is dropped.
+    seed : int
+        The same seed gives the same damage.
+    """
 
     corrupt: float = 0.0
     drop: float = 0.0

@@ -11,6 +11,10 @@ from cortexity.files.cxr._samples import Contents
 def open_file(path: Path, reading: Reading) -> Source:
     contents = Contents(path)
     contents.check_has_samples()
+    return source_from(contents)
+
+
+def source_from(contents: Contents) -> Source:
     stream = contents.stream
     return Source(
         rate=stream.rate,

@@ -98,8 +98,7 @@ def contact(stream: Stream, samples: Floats, lead_off: Sequence[bool], shown: in
     density = found.density[shown]
     return {
         "channels": channels,
-        "mains_hz": mains,
-        "seen_at_hz": seen_at(mains, stream.rate),
+        "mains": [{"hertz": hertz, "seen_at": seen_at(hertz, stream.rate)} for hertz in MAINS_HZ],
         "step_hz": float(found.frequencies[1]),
         "decibels": packed(10 * np.log10(np.where(density > 0, density, np.nan))),
     }

@@ -57,12 +57,13 @@ export class Contact {
 
   #drawMains(plot) {
     if (!this.#answer) return;
-    const { mains_hz, seen_at_hz } = this.#answer;
-    const x = plot.valToPos(seen_at_hz, "x", true);
-    Object.assign(plot.ctx, { fillStyle: colour("flagged"), globalAlpha: 0.25 });
-    plot.ctx.fillRect(x - pixels(4), plot.bbox.top, pixels(8), plot.bbox.height);
-    plot.ctx.globalAlpha = 1;
-    const text = `${mains_hz} Hz hum${mains_hz === seen_at_hz ? "" : ", folded down"}`;
-    tag(plot.ctx, text, x, plot.bbox.top - pixels(8), colour("warn"), x > plot.bbox.width / 2);
+    for (const { hertz, seen_at } of this.#answer.mains) {
+      const x = plot.valToPos(seen_at, "x", true);
+      const isLower = this.#answer.mains.some((other) => other.seen_at > seen_at);
+      Object.assign(plot.ctx, { fillStyle: colour("flagged"), globalAlpha: 0.25 });
+      plot.ctx.fillRect(x - pixels(3), plot.bbox.top, pixels(6), plot.bbox.height);
+      plot.ctx.globalAlpha = 1;
+      tag(plot.ctx, `${hertz} Hz mains`, x, plot.bbox.top - pixels(8), colour("warn"), isLower || x > 0.9 * plot.bbox.width);
+    }
   }
 }
