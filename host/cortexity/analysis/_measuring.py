@@ -61,7 +61,7 @@ def _as_columns(result: Any, windows: int) -> Floats:
     return np.where(np.isfinite(values), values, np.nan).reshape(windows, -1)
 
 
-def _spans(recipe: Recipe) -> Iterator[tuple[Measure, slice]]:
+def _own_columns(recipe: Recipe) -> Iterator[tuple[Measure, slice]]:
     """Each measure, and the columns that are its own."""
     first = 0
     for name, options in recipe.measures.items():
@@ -94,7 +94,7 @@ def measure_batch(recipe: Recipe, signals: list[Signal], batch: Batch) -> tuple[
         if recipe.clean is not None:
             with _blaming("clean"):
                 windows = wavelet_clean(windows, rate=signal.rate, **recipe.clean)
-        for measure, columns in _spans(recipe):
+        for measure, columns in _own_columns(recipe):
             if not measure.remembers:
                 with _blaming(measure.name):
                     result = measure.function(windows, **signal.arguments(measure, recipe))
@@ -108,7 +108,7 @@ class Memory:
     def __init__(self, recipe: Recipe, signals: list[Signal]) -> None:
         self._recipe, self._signals = recipe, signals
         self._feeds: list[tuple[slice, list[Callable[..., Any]]]] = []
-        for measure, columns in _spans(recipe):
+        for measure, columns in _own_columns(recipe):
             if measure.remembers:
                 with _blaming(measure.name):
                     feeds = [measure.function(**s.arguments(measure, recipe)) for s in signals]
@@ -154,7 +154,7 @@ def windows_a_task(recipe: Recipe, window: int) -> int:
 
 def flag_words(recipe: Recipe, flags: Flags, values: Floats) -> NDArray[Any]:
     """For each window: its trouble, and the measures that are undefined though it is not blank."""
-    missing = [np.isnan(values[:, columns]).any(axis=1) for _, columns in _spans(recipe)]
+    missing = [np.isnan(values[:, columns]).any(axis=1) for _, columns in _own_columns(recipe)]
     undefined = np.column_stack(missing) & (flags & _NO_VALUES == 0)[:, np.newaxis]
     states = np.column_stack([flags, undefined])
     keys = states.view(f"V{states.itemsize * states.shape[1]}").ravel()

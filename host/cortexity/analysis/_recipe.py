@@ -18,7 +18,7 @@ from cortexity.measures._descriptor import options_of
 from cortexity.reference._arguments import check_whole
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
-from cortexity.settings._papers import PAPERS, Options, Paper
+from cortexity.settings._papers import PAPERS, WHOLE_RECORDING, Options, Paper
 from cortexity.settings._settings import (
     DEFAULT_PRESET,
     preset as device_preset,
@@ -97,9 +97,10 @@ def _changed(owner: str, options: dict[str, Any], changes: Mapping[str, Any]) ->
     if unknown := [name for name in changes if name not in options]:
         known = f"choose from: {', '.join(options)}" if options else "it has none"
         raise ValueError(f"{owner} has no option {unknown[0]!r}; {known}")
-    # On a command line "none" is None, unless the option takes words.
+    # On a command line "none" is None, unless the option takes only words.
+    words = [n for n, now in options.items() if isinstance(now, str) and now != WHOLE_RECORDING]
     nones = [name for name, value in changes.items() if isinstance(value, str) and value == "none"]
-    changes = dict(changes) | {name: None for name in nones if not isinstance(options[name], str)}
+    changes = dict(changes) | {name: None for name in nones if name not in words}
     return {
         name: plain(f"{owner}.{name}", value) for name, value in (options | dict(changes)).items()
     }
@@ -164,8 +165,8 @@ def make_recipe(
 
     if smooth is None:
         smooth = paper.smooth if measures is None else ()
-    spans = list(dict.fromkeys([smooth] if isinstance(smooth, numbers.Real | int) else smooth))
-    for points in spans:
+    averaged = list(dict.fromkeys([smooth] if isinstance(smooth, numbers.Real | int) else smooth))
+    for points in averaged:
         check_whole("a moving average's length", points, 1, MAX_SMOOTHING)
     check_whole("the seed", seed, 0, 2**63 - 1)
     return Recipe(
@@ -174,7 +175,7 @@ def make_recipe(
         clean=resolved.get("clean"),
         reject=resolved.get("reject"),
         reject_any_unit="reject" in options,
-        smooth=[int(points) for points in spans if points > 1],
+        smooth=[int(points) for points in averaged if points > 1],
         seed=int(seed),
         **chosen,
     )

@@ -31,7 +31,7 @@ from cortexity.analysis._measuring import (
 from cortexity.analysis._recipe import Recipe, plain
 from cortexity.analysis._store import Store
 from cortexity.analysis._table_files import Columns
-from cortexity.analysis._windows import Batch, Framing, batches
+from cortexity.analysis._windows import Batch, Framing, batches, filtered_blocks
 from cortexity.analysis._workers import Workers, WorkersError
 from cortexity.base._channels import choose
 from cortexity.base._events import Flag
@@ -44,6 +44,7 @@ from cortexity.measures import _descriptors
 from cortexity.measures._descriptor import Request
 from cortexity.reference._arguments import Floats
 from cortexity.reference._trends import moving_average
+from cortexity.settings._papers import WHOLE_RECORDING
 from cortexity.settings._settings import clip_notice, preset
 
 _PIECE_ROWS = 4096
@@ -144,6 +145,15 @@ def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int
         yield "the signal is synthetic"
 
 
+def _ranges(source: Source, framing: Framing, rows: list[int]) -> list[float | None]:
+    """Each channel's range after filtering, which takes a pass of its own. None if it has none."""
+    low, high = np.full((2, len(rows)), np.nan)
+    for samples, _ in filtered_blocks(source, framing, rows):
+        low = np.fmin(low, np.fmin.reduce(samples, axis=1, initial=np.nan))
+        high = np.fmax(high, np.fmax.reduce(samples, axis=1, initial=np.nan))
+    return [span if 0 < span < np.inf else None for span in (high - low).tolist()]
+
+
 class Run:
     def __init__(
         self,
@@ -227,7 +237,13 @@ class Run:
         file.about = {"file": file.input.name, "sha256": digest} | self._about(
             source, framing, rows
         )
-        signals = [Signal(source.rate, framing.hop, source.units[row] == MICROVOLT) for row in rows]
+        ranges: list[float | None] = [None] * len(rows)
+        if any(own.get("span") == WHOLE_RECORDING for own in self._recipe.measures.values()):
+            ranges = file.about["spans"] = _ranges(shortened(source, framing, []), framing, rows)
+        signals = [
+            Signal(source.rate, framing.hop, source.units[row] == MICROVOLT, span)
+            for row, span in zip(rows, ranges, strict=True)
+        ]
         memory, size = Memory(self._recipe, signals), windows_a_task(self._recipe, framing.window)
         first, leaps = 0, file.about["leaps"]
         bad = [bad_spans(source.annotations, source.channels[row], source.rate) for row in rows]
