@@ -85,7 +85,8 @@ def test_what_the_link_lost_keeps_its_place(tmp_path):
 def test_a_file_cut_anywhere_gives_all_before_the_cut(recorded):
     path, signal = recorded
     whole, lengths = path.read_bytes(), []
-    for size in range(whole.index(b"\0", 20), len(whole) - 2, 97):
+    # The last 12 bytes follow the end of the stream, so nothing is lost with them.
+    for size in range(whole.index(b"\0", 20), len(whole) - 12, 97):
         path.write_bytes(whole[:size])
         found = cortexity.read(path)
         lengths.append(found.data.shape[1])

@@ -7,7 +7,7 @@ import os
 import struct
 import threading
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
 
@@ -128,7 +128,7 @@ def record(
         path.open("wb" if overwrite else "xb", buffering=0) as file,
         contextlib.closing(_Writer(file, path)) as writer,
     ):
-        writer.write(beginning(stream, datetime.now(UTC)))
+        writer.write(beginning(stream, datetime.now().astimezone()))
         try:
             with acquisition.recording(lambda frame: writer.write(frame.encode())):
                 yield
