@@ -1,6 +1,7 @@
 #include "cx_depth.h"
 
 #include "cx_amplitude.h"
+#include "cx_hints.h"
 #include "cx_product.h"
 #include "cx_resample.h"
 
@@ -42,7 +43,7 @@ void cx_depth_begin(cx_depth *depth, const int16_t *x, size_t n, uint32_t rate) 
     depth->terms[CX_DEPTH_CONSTANT] = ONE;
 }
 
-static void resample(cx_depth *depth) {
+CX_APART void resample(cx_depth *depth) {
     size_t left = (size_t)depth->n - depth->done;
     size_t n = left < RESAMPLED_A_STEP ? left : RESAMPLED_A_STEP;
     cx_resample(depth->x, depth->position, depth->spacing, depth->samples + depth->done, n);

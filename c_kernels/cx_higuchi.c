@@ -108,7 +108,7 @@ static cx_increments increments(cx_path path, const int16_t *x, size_t n, size_t
                                 const cx_overlap *overlap) {
     tally t = {.k = k, .longer_series = n % k};
     size_t hop = overlap->hop;
-    if (hop <= k || hop + k >= n) {
+    if (hop <= k || hop >= n - k) {
         add_increments(path, &t, x, 0, n - k);
         return t.sums[THIS_WINDOW];
     }

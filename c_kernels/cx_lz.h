@@ -29,10 +29,10 @@ extern "C" {
 /* Words of workspace for a window of n samples, as a constant for static arrays. */
 #define CX_LZ_WORDS(n) (((n) + 31) / 32 + CX_LZ_SPARE_WORDS)
 
-/* With this many, the fast parser takes all the windows that it can. With CX_LZ_WORDS, it takes
- * only windows that cross the threshold less than about once in 7 samples.
+/* These hold CX_RUNS_SPACE(n) runs, which is all that the fast parser takes. With CX_LZ_WORDS, it
+ * takes only windows that cross the threshold less than about once in 7 samples.
  */
-#define CX_LZ_FAST_WORDS(n) ((n) < 400 ? CX_LZ_WORDS(n) : CX_RUNS_SPACE(n) / 4 + 1)
+#define CX_LZ_FAST_WORDS(n) ((n) < 400 ? CX_LZ_WORDS(n) : 77 * (n) / 1024 + 1)
 
 /* Words of workspace for n symbols of an alphabet. With 2, it equals CX_LZ_WORDS(n). */
 size_t cx_lz_words(size_t n, unsigned alphabet);

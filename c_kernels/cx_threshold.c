@@ -96,7 +96,7 @@ static void probe(const int16_t *x, size_t n, int16_t *probes) {
 
 /* A range that is likely to hold the median, from a few of the samples. */
 static range guess_middle(const int16_t *x, size_t n, histogram *h) {
-    int16_t probes[PROBES];
+    int16_t *probes = (int16_t *)h->bins; /* which are not yet in use */
     probe(x, n, probes);
     clear(h, (range){probes[PROBES / 4], probes[PROBES - 1 - PROBES / 4]});
     count_some(h, x, n, SURVEY_STEP);

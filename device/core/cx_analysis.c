@@ -42,6 +42,7 @@ void cx_analysis_begin(cx_analysis *analysis, const cx_grid *grid, size_t value_
     size_t first = (size_t)analysis->held - grid->window;
     window->x = analysis->channel->samples + first;
     window->n = grid->window;
+    window->hop = grid->hop;
     for (size_t bit = 0; bit < value_count; bit++) {
         window->values[bit] = CX_NO_VALUE;
     }
@@ -62,17 +63,6 @@ void cx_analysis_begin(cx_analysis *analysis, const cx_grid *grid, size_t value_
     find_task(analysis, 0);
 }
 
-size_t cx_window_release(cx_window *window, uint16_t **space) {
-    cx_analysis *analysis = (cx_analysis *)window;
-    if (analysis->spent > 0) {
-        cx_channel_drop(analysis->channel, analysis->spent, analysis->held);
-        analysis->held = (uint16_t)(analysis->held - analysis->spent);
-        analysis->spent = 0;
-    }
-    *space = (uint16_t *)analysis->channel->samples + analysis->held;
-    return (size_t)window->config->longest - analysis->held;
-}
-
 static bool run_slice(const cx_measurer *measurer, cx_window *window) {
     if (!(window->flags & CX_NO_SIGNAL)) {
         return measurer->step(window);
@@ -91,8 +81,7 @@ bool cx_analysis_step(cx_analysis *analysis) {
         }
         return false;
     }
-    uint16_t *unused;
-    (void)cx_window_release(window, &unused);
+    cx_channel_drop(analysis->channel, analysis->spent, analysis->held);
     analysis->channel->flags = window->flags;
     return true;
 }

@@ -13,14 +13,14 @@ typedef struct {
 } cx_task;
 
 typedef struct {
-    cx_window window; /* first, so that cx_window_release finds the rest */
+    uint8_t task_count;
+    uint8_t task;   /* at hand */
+    uint16_t held;  /* samples, with which the window ends */
+    uint16_t spent; /* the oldest of them, which no later window needs */
+    cx_window window;
     cx_channel *channel;
     const cx_task *tasks;
     uint32_t measures; /* of the grid */
-    uint16_t held;     /* samples, with which the window ends */
-    uint16_t spent;    /* the oldest of them, which no later window needs */
-    uint8_t task_count;
-    uint8_t task; /* at hand */
 } cx_analysis;
 
 /* The first slice: sets the flags and the checksum. Set `channel`, `held` and `spent` beforehand,

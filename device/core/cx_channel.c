@@ -8,6 +8,10 @@ void cx_channel_interrupt(cx_channel *channel, cx_flag cause, uint16_t held) {
     channel->age = 0;
 }
 
+static uint8_t *clips_of(const cx_channel *channel) {
+    return (uint8_t *)(channel->samples + channel->clips_at);
+}
+
 static void set_clip(uint8_t *clips, size_t place) {
     clips[place / 8] = (uint8_t)(clips[place / 8] | 1U << place % 8);
 }
@@ -18,8 +22,8 @@ static bool has_clip(const uint8_t *clips, size_t place) {
 
 static void note_clipping(cx_channel *channel, uint16_t held) {
     channel->troubled[CX_FLAG_CLIPPED] = held;
-    if (channel->clips != NULL && held > 0) {
-        set_clip(channel->clips, held - 1U);
+    if (channel->clips_at != 0 && held > 0) {
+        set_clip(clips_of(channel), held - 1U);
     }
 }
 
@@ -64,7 +68,7 @@ uint16_t cx_channel_flags(const cx_channel *channel, size_t first) {
 size_t cx_channel_clipped(const cx_channel *channel, size_t first, size_t held) {
     size_t count = 0;
     for (size_t i = first; i < held; i++) {
-        count += has_clip(channel->clips, i);
+        count += has_clip(clips_of(channel), i);
     }
     return count;
 }
@@ -84,8 +88,8 @@ void cx_channel_drop(cx_channel *channel, size_t n, size_t held) {
     for (size_t i = n; i < held; i++) {
         samples[i - n] = samples[i];
     }
-    if (channel->clips != NULL) {
-        drop_clips(channel->clips, n, channel->troubled[CX_FLAG_CLIPPED]);
+    if (channel->clips_at != 0) {
+        drop_clips(clips_of(channel), n, channel->troubled[CX_FLAG_CLIPPED]);
     }
     for (unsigned flag = 0; flag < CX_FLAG_UNDEFINED; flag++) {
         size_t reach = channel->troubled[flag];

@@ -1,6 +1,7 @@
 #include "cx_commands.h"
 
 #include "cx_backlog.h"
+#include "cx_hints.h"
 #include "cx_layout.h"
 
 #define SIGN_OF_COUNT 0x800000U
@@ -111,7 +112,7 @@ static bool names_the_stream(const cx_device *device, const cx_command *asked) {
 /* A refusal leaves a running stream alone. A repeat, sent because the reply was lost, is only
  * answered.
  */
-static void start(cx_device *device, const cx_command *asked) {
+CX_APART void start(cx_device *device, const cx_command *asked) {
     cx_config config;
     cx_verdict verdict = cx_config_read(&config, device->board, asked->payload, asked->size);
     if (verdict.status == CX_OK && config.measures & ~(uint32_t)CX_BUILT_MEASURES) {

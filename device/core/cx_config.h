@@ -26,17 +26,17 @@ extern "C" {
 #define CX_HAS_TAG(tag) ((CX_BUILT_TAGS >> ((tag) - CX_FIRST_TAG) & 1) != 0)
 
 typedef struct {
+    uint8_t source, send, channels, signal, grids, rules;
+    uint16_t size;    /* of the payload, as far as it was understood */
+    uint16_t options; /* where they begin in it, or 0 if there are none */
+    uint16_t longest; /* window of any grid */
+    uint16_t stream, settle, flat_run, block;
+    uint32_t measures; /* of all grids */
     uint64_t first_index;
     uint64_t length; /* 0 for no end */
+    const uint8_t *payload;
     cx_filter_corners corners;
     cx_filter_coefficients coefficients;
-    const uint8_t *payload;
-    uint32_t measures; /* of all grids */
-    uint16_t size;     /* of the payload, as far as it was understood */
-    uint16_t options;  /* where they begin in it, or 0 if there are none */
-    uint16_t longest;  /* window of any grid */
-    uint16_t stream, settle, flat_run, block;
-    uint8_t source, send, channels, signal, grids, rules;
 } cx_config;
 
 /* Windows of one length at one hop, and what is measured on them. */

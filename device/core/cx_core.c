@@ -73,6 +73,13 @@ cx_step cx_core_step(cx_core *core, uint64_t now_us) {
     return worked || begins_sampling ? CX_STEP_WORKED : CX_STEP_IDLE;
 }
 
+bool cx_core_may_work(const cx_core *core) {
+    const cx_device *device = view_of(core);
+    const cx_stream *stream = &device->stream;
+    return device->reader.ready || stream->ending ||
+           cx_queue_rows(&stream->queue) >= stream->awaited_rows;
+}
+
 size_t cx_core_receive(cx_core *core, const uint8_t *bytes, size_t n) {
     return cx_reader_feed(&device_in(core)->reader, bytes, n);
 }
@@ -113,10 +120,7 @@ size_t cx_core_room(const cx_core *core) {
 }
 
 static int32_t within_24_bits(int32_t count) {
-    if (count < CX_MIN_COUNT) {
-        return CX_MIN_COUNT;
-    }
-    return count > CX_MAX_COUNT ? CX_MAX_COUNT : count;
+    return count >> 23 == count >> 31 ? count : count >> 31 ^ CX_MAX_COUNT;
 }
 
 void cx_core_push(cx_core *core, const int32_t *counts, uint32_t lead_off, uint32_t time_us) {
@@ -126,12 +130,13 @@ void cx_core_push(cx_core *core, const int32_t *counts, uint32_t lead_off, uint3
     }
     cx_stream *stream = &device_in(core)->stream;
     uint32_t channels_off = 0;
-    for (size_t i = 0; i < stream->config.channels; i++) {
+    for (size_t i = 0; lead_off != 0 && i < stream->config.channels; i++) {
         channels_off |= (lead_off >> stream->channels[i].config.input & 1) << i;
     }
     volatile uint32_t *row = cx_queue_start_row(&stream->queue, time_us, channels_off);
-    for (size_t i = 0; i < stream->config.channels; i++) {
-        row[i] = (uint32_t)within_24_bits(counts[stream->channels[i].config.input]);
+    const cx_channel *channel = stream->channels;
+    for (const cx_channel *end = channel + stream->config.channels; channel != end; channel++) {
+        *row++ = (uint32_t)within_24_bits(counts[channel->config.input]);
     }
     cx_queue_commit(&stream->queue);
 }

@@ -33,9 +33,9 @@ extern "C" {
 
 /* Bytes for a stream of Lempel-Ziv and Higuchi, with one rule. */
 #define CX_STREAM_MEMORY(channels, window, queue_rows)                                             \
-    (sizeof(int16_t) * (channels) * (window) + ((window) + 31) / 32 * sizeof(uint32_t) +           \
-     sizeof(uint32_t) * ((queue_rows) + 1) * (3 + (channels)) +                                    \
-     (channels) * (108 + 2 * sizeof(void *)) + 136 + 12 * sizeof(void *))
+    (sizeof(int16_t) * (channels) * (window) + CX_LZ_FAST_WORDS(window) * sizeof(uint32_t) +       \
+     sizeof(uint32_t) * ((queue_rows) + 1) * (2 + (channels)) +                                    \
+     (channels) * (164 + 2 * sizeof(void *)) + 136 + 12 * sizeof(void *))
 
 /* cx_core_memory as a constant for static arrays, for Lempel-Ziv and Higuchi. Add the board's
  * backlog, and CX_EXTRAS_MEMORY for the other measures.
@@ -57,7 +57,7 @@ typedef enum {
 
 /* Room for the core's own state, which only the core reads. */
 typedef struct {
-    uint8_t bytes[240];
+    uint8_t bytes[256];
     void *pointers[26];
     uint64_t alignment;
 } cx_core;
@@ -73,6 +73,11 @@ cx_status cx_core_init(cx_core *core, const cx_board *board, uint64_t *memory, s
 
 /* Does one bounded slice of work. now_us is the device's clock, which must not wrap. */
 cx_step cx_core_step(cx_core *core, uint64_t now_us);
+
+/* False if a step would be idle. An interrupt that pushed a row or took bytes need not then wake
+ * the main loop, which spares it all but a few turns for each block of samples.
+ */
+bool cx_core_may_work(const cx_core *core);
 
 /* Returns how many bytes it took. Offer the rest again after a step. */
 size_t cx_core_receive(cx_core *core, const uint8_t *bytes, size_t n);

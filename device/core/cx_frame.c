@@ -32,7 +32,7 @@ static void open_group(cx_writer *writer) {
     emit(writer, 0);
 }
 
-static void put_byte(cx_writer *writer, uint8_t byte) {
+void cx_put_byte(cx_writer *writer, uint8_t byte) {
     writer->crc = add_to_crc(writer->crc, byte);
     if (byte != 0) {
         emit(writer, byte);
@@ -53,15 +53,15 @@ void cx_writer_begin(cx_writer *writer, cx_frame_type type) {
     emit(writer, 0);
     open_group(writer);
     writer->crc = CRC_START;
-    put_byte(writer, CX_PROTOCOL_VERSION);
-    put_byte(writer, (uint8_t)type);
+    cx_put_byte(writer, CX_PROTOCOL_VERSION);
+    cx_put_byte(writer, (uint8_t)type);
     cx_put(writer, writer->sequence, 2);
     writer->sequence = (uint16_t)(writer->sequence + (type != CX_MESSAGE_REPLY));
 }
 
 void cx_put(cx_writer *writer, uint32_t value, unsigned bytes) {
     for (; bytes > 0; bytes--, value >>= 8) {
-        put_byte(writer, (uint8_t)value);
+        cx_put_byte(writer, (uint8_t)value);
     }
 }
 
@@ -72,7 +72,7 @@ void cx_put64(cx_writer *writer, uint64_t value) {
 
 void cx_put_text(cx_writer *writer, const char *text) {
     for (unsigned i = 0; i < CX_MAX_TEXT; i++) {
-        put_byte(writer, (uint8_t)*text);
+        cx_put_byte(writer, (uint8_t)*text);
         text += *text != '\0';
     }
 }
@@ -93,13 +93,21 @@ void cx_writer_repeat(cx_writer *writer, uint32_t age, uint32_t n) {
 }
 
 size_t cx_writer_take(cx_writer *writer, uint8_t *bytes, size_t capacity) {
-    uint32_t position = writer->taken;
-    uint32_t end = writer->finished;
     size_t n = 0;
-    for (; n < capacity && position != end; position = after(writer, position)) {
-        bytes[n++] = writer->ring[position];
+    uint32_t finished = writer->finished;
+    for (uint32_t first = writer->taken; n < capacity && first != finished;) {
+        size_t piece = (first < finished ? finished : writer->size) - first;
+        piece = piece < capacity - n ? piece : capacity - n;
+        const volatile uint8_t *from = writer->ring + first;
+        uint8_t *to = bytes + n;
+        n += piece;
+        first = after(writer, first + (uint32_t)piece - 1);
+        do {
+            piece--;
+            to[piece] = from[piece];
+        } while (piece != 0);
+        writer->taken = first;
     }
-    writer->taken = position;
     return n;
 }
 

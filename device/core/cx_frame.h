@@ -16,6 +16,8 @@ extern "C" {
 
 /* Encodes into a ring. One interrupt may call cx_writer_take while the main loop writes. */
 typedef struct {
+    uint8_t code;
+    uint16_t sequence; /* of the next frame that is no reply */
     volatile uint8_t *ring;
     uint32_t size;
     volatile uint32_t taken;    /* the next byte to send */
@@ -23,14 +25,13 @@ typedef struct {
     uint32_t cursor;
     uint32_t code_at; /* where the length of the open COBS group goes */
     uint32_t crc;
-    uint16_t sequence; /* of the next frame that is no reply */
-    uint8_t code;
 } cx_writer;
 
 size_t cx_writer_room(const cx_writer *writer);
 
 /* The caller has checked that there is room for CX_WIRE_SIZE of the payload. */
 void cx_writer_begin(cx_writer *writer, cx_frame_type type);
+void cx_put_byte(cx_writer *writer, uint8_t byte);
 void cx_put(cx_writer *writer, uint32_t value, unsigned bytes);
 void cx_put64(cx_writer *writer, uint64_t value);
 void cx_put_text(cx_writer *writer, const char *text);

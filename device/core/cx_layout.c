@@ -58,9 +58,6 @@ static size_t value_count(const cx_config *config) {
     return count;
 }
 
-/* The channels follow the scratch memory. */
-typedef char channels_follow_scratch[sizeof(cx_channel) >= CX_PAST_SCRATCH ? 1 : -1];
-
 /* From the widest alignment down, so that nothing needs padding. */
 size_t cx_lay_out(cx_stream *stream, const cx_config *config, const cx_board *board, void *memory) {
     arena from = {memory, 0};
@@ -71,10 +68,10 @@ size_t cx_lay_out(cx_stream *stream, const cx_config *config, const cx_board *bo
     size_t slots = board->queue_rows + 1U;
 
     cx_grid *grids = take(&from, config->grids * sizeof(cx_grid));
-    size_t clips_size = 0;
+    size_t clip_words = 0; /* of 16 bits */
     for (size_t i = 0; i < config->grids; i++) {
         cx_grid grid = cx_config_grid(config, i);
-        clips_size = grid.clip_most > 0 ? (longest + 7) / 8 : clips_size;
+        clip_words = grid.clip_most > 0 ? (longest + 15) / 16 : clip_words;
         if (stream != NULL) {
             grids[i] = grid;
         }
@@ -86,8 +83,7 @@ size_t cx_lay_out(cx_stream *stream, const cx_config *config, const cx_board *bo
     cx_rule *rules = take(&from, config->rules * sizeof(cx_rule));
     int32_t *values = take(&from, channels * value_count(config) * sizeof(int32_t));
     uint32_t *words = take(&from, slots * row_words * sizeof(uint32_t));
-    int16_t *samples = take(&from, channels * longest * sizeof(int16_t));
-    uint8_t *clips = take(&from, channels * clips_size);
+    int16_t *samples = take(&from, channels * (longest + clip_words) * sizeof(int16_t));
     uint8_t *payload = take(&from, config->size);
     if (stream == NULL) {
         return from.used;
@@ -100,8 +96,8 @@ size_t cx_lay_out(cx_stream *stream, const cx_config *config, const cx_board *bo
         cx_rule_read(&rules[i], config, i);
     }
     for (size_t i = 0; i < channels; i++) {
-        channel[i].samples = samples + i * longest;
-        channel[i].clips = clips_size > 0 ? clips + i * clips_size : NULL;
+        channel[i].samples = samples + i * (longest + clip_words);
+        channel[i].clips_at = clip_words > 0 ? (uint16_t)longest : 0;
         channel[i].config = cx_config_channel(config, i);
     }
     stream->config = *config;

@@ -14,25 +14,23 @@
 #define CX_BROKEN (1U << CX_FLAG_GAP | 1U << CX_FLAG_LEAD_OFF)
 #define CX_NO_SIGNAL (CX_BROKEN | 1U << CX_FLAG_FLAT)
 
-/* Bytes after the scratch memory that may be read, whatever they hold. */
-#define CX_PAST_SCRATCH 72
-
 /* One channel's full window, and the memory of the measure at hand. */
 typedef struct {
+    uint8_t channel;
+    uint8_t stage; /* 0 at the first step of a window, and then the measure's to change */
+    bool alarm_judged, alarm_changed, alarm_trusted; /* see `alarm` */
+    bool clipped;                                    /* any sample, even if too few for the flag */
+    uint16_t n;
+    uint16_t flags; /* a measure adds CX_FLAG_UNDEFINED if the signal gives it no value */
+    cx_path path;
+    uint32_t hop; /* samples since the last window, which got a `step` or a `skip` too */
     const cx_config *config;
     const int16_t *x; /* the filtered samples */
     int32_t *values;  /* by bit, up to the stream's highest; CX_NO_VALUE until a measure sets it */
     void *own;        /* the channel's, kept from window to window, and zero at first */
     void *shared;     /* likewise, for all channels */
     void *scratch;    /* holds anything when `stage` is 0 */
-    const cx_alarm *alarm; /* a detector sets it, and the three below, on the last channel */
-    bool alarm_judged, alarm_changed, alarm_trusted;
-    bool clipped; /* any sample, even if too few for the flag */
-    uint16_t n;
-    uint16_t flags; /* a measure adds CX_FLAG_UNDEFINED if the signal gives it no value */
-    uint8_t channel;
-    uint8_t stage; /* 0 at the first step of a window, and then the measure's to change */
-    cx_path path;
+    const cx_alarm *alarm; /* a detector sets it, and the three above, on the last channel */
 } cx_window;
 
 /* Bytes of each kind of memory in cx_window. All of it is aligned for uint64_t. */
@@ -64,10 +62,5 @@ const cx_measurer *cx_measurer_at(size_t number);
 
 /* The first refusal of any measure on the grid. */
 cx_status cx_measures_check(const cx_config *config, const cx_grid *grid);
-
-/* For the last measure, once it is done with window->x: lets go of the samples that no later window
- * needs. Points *space at the memory that is free until the next sample, and returns its entries.
- */
-size_t cx_window_release(cx_window *window, uint16_t **space);
 
 #endif

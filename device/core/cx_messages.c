@@ -47,12 +47,17 @@ void cx_send_samples(const cx_stream *stream, cx_writer *writer, uint32_t rows, 
     const volatile uint32_t *first = cx_queue_row(&stream->queue, 0);
     int32_t offset_us = (int32_t)((first[CX_ROW_TIME] & ~1U) - (uint32_t)now_us);
     cx_put64(writer, now_us + (uint64_t)(int64_t)offset_us);
-    cx_put(writer, first[CX_ROW_LEAD_OFF], 4);
+    cx_put(writer, cx_queue_lead_off(&stream->queue, first), 4);
+    uint8_t low_bits[CX_MAX_CHANNELS];
     bool compresses =
-        stream->config.send & CX_SEND_COMPRESSED && cx_rice_is_shorter(&stream->queue, rows);
+        stream->config.send & CX_SEND_COMPRESSED && cx_rice_plan(&stream->queue, rows, low_bits);
     cx_put(writer, compresses ? CX_ENCODING_RICE : CX_ENCODING_INT24, 1);
     cx_put(writer, stream->config.channels, 1);
-    (compresses ? cx_rice_put : put_rows)(writer, &stream->queue, rows);
+    if (compresses) {
+        cx_rice_put(writer, &stream->queue, rows, low_bits);
+    } else {
+        put_rows(writer, &stream->queue, rows);
+    }
     cx_writer_end(writer);
 }
 

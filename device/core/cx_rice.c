@@ -1,7 +1,5 @@
 #include "cx_rice.h"
 
-#include "cx_hints.h"
-
 #define COUNT_BITS (8 * CX_COUNT_SIZE)
 
 typedef struct {
@@ -9,80 +7,63 @@ typedef struct {
     uint32_t bits, held;
 } bit_writer;
 
-static void put_zeros(bit_writer *out, uint32_t count) {
-    for (out->held += count; out->held >= 8; out->held -= 8) {
-        cx_put(out->writer, out->bits, 1);
-        out->bits >>= 8;
+/* Puts `zeros`, and then the `count` bits of a value, which are at most 25. */
+static void put_bits(bit_writer *out, uint32_t zeros, uint32_t value, uint32_t count) {
+    uint32_t bits = out->bits;
+    uint32_t held = out->held + zeros;
+    for (; held >= 8; held -= 8, bits >>= 8) {
+        cx_put_byte(out->writer, (uint8_t)bits);
     }
+    out->bits = bits | value << held;
+    out->held = held + count;
 }
 
-/* At most 25 bits. */
-static void put_bits(bit_writer *out, uint32_t value, uint32_t count) {
-    out->bits |= (value & ((1U << count) - 1)) << out->held;
-    put_zeros(out, count);
+/* A step between two of a column's counts, modulo 2^24, with 0, -1, 1, -2 ... as 0, 1, 2, 3 ... */
+CX_WITHIN uint32_t folded_step(int32_t from, int32_t to) {
+    int32_t step = (int32_t)((uint32_t)to - (uint32_t)from);
+    return ((uint32_t)step << 1 ^ (uint32_t)(step >> 31)) >> (32 - COUNT_BITS);
 }
 
-/* Walks down one channel's counts, from the oldest row. */
-typedef struct {
-    const volatile uint32_t *at, *last; /* `last` begins the ring's last row */
-    size_t down, back;
-    uint32_t count;
-} column;
-
-static column first_row(const cx_queue *queue, uint32_t word) {
-    const volatile uint32_t *at = cx_queue_row(queue, 0) + word;
-    size_t back = (size_t)(queue->slots - 1) * queue->row_words;
-    return (column){at, queue->words + back, queue->row_words, back, *at};
-}
-
-/* The step to the next row, modulo 2^24, with 0, -1, 1, -2 ... numbered 0, 1, 2, 3 ... */
-CX_WITHIN uint32_t folded_step(column *c) {
-    c->at = c->at < c->last ? c->at + c->down : c->at - c->back;
-    uint32_t count = *c->at;
-    uint32_t step = (count - c->count) << (32 - COUNT_BITS);
-    c->count = count;
-    return (step << 1 ^ (0U - (step >> 31))) >> (32 - COUNT_BITS);
+CX_APART uint64_t sum_of_steps(cx_column counts, uint32_t rows) {
+    uint64_t sum = 0;
+    for (int32_t count = cx_column_take(&counts); --rows != 0;) {
+        int32_t next = cx_column_take(&counts);
+        sum += folded_step(count, next);
+        count = next;
+    }
+    return sum;
 }
 
 /* With low bits for about the mean, the unary parts add up to no more than two bits a row. */
-static uint32_t low_bits(const cx_queue *queue, uint32_t rows, uint32_t word) {
-    column counts = first_row(queue, word);
-    uint64_t sum = 0;
-    for (uint32_t row = 1; row < rows; row++) {
-        sum += folded_step(&counts);
-    }
-    uint32_t bits = 0;
-    for (; (sum >>= 1) >= rows; bits++) {
-    }
-    return bits;
-}
-
-bool cx_rice_is_shorter(const cx_queue *queue, uint32_t rows) {
+bool cx_rice_plan(const cx_queue *queue, uint32_t rows, uint8_t *low_bits) {
     uint32_t bits = 16 + 7; /* the number of rows, and the padding */
     for (uint32_t word = CX_ROW_COUNTS; word < queue->row_words; word++) {
-        uint32_t low = low_bits(queue, rows, word);
-        column counts = first_row(queue, word);
-        bits += COUNT_BITS + CX_RICE_PARAMETER_BITS + (rows - 1) * (1 + low);
-        for (uint32_t row = 1; row < rows; row++) {
-            bits += folded_step(&counts) >> low;
+        uint64_t unary = sum_of_steps(cx_queue_column(queue, word), rows);
+        uint32_t low = 0;
+        for (; unary >= 2 * (uint64_t)rows; unary >>= 1) {
+            low++;
         }
+        *low_bits++ = (uint8_t)low;
+        bits += COUNT_BITS + CX_RICE_PARAMETER_BITS + (rows - 1) * (1 + low) + (uint32_t)unary;
     }
     return bits < rows * (queue->row_words - CX_ROW_COUNTS) * COUNT_BITS;
 }
 
-void cx_rice_put(cx_writer *writer, const cx_queue *queue, uint32_t rows) {
-    bit_writer out = {writer, 0, 0};
-    put_bits(&out, rows, 16);
+void cx_rice_put(cx_writer *writer, const cx_queue *queue, uint32_t rows, const uint8_t *low_bits) {
+    bit_writer out = {writer, rows, 16};
     for (uint32_t word = CX_ROW_COUNTS; word < queue->row_words; word++) {
-        uint32_t low = low_bits(queue, rows, word);
-        column counts = first_row(queue, word);
-        put_bits(&out, counts.count, COUNT_BITS);
-        put_bits(&out, low, CX_RICE_PARAMETER_BITS);
+        uint32_t low = *low_bits++;
+        cx_column counts = cx_queue_column(queue, word);
+        int32_t count = cx_column_take(&counts);
+        put_bits(&out, 0, (uint32_t)count >> (32 - COUNT_BITS), COUNT_BITS);
+        put_bits(&out, 0, low, CX_RICE_PARAMETER_BITS);
         for (uint32_t row = 1; row < rows; row++) {
-            uint32_t step = folded_step(&counts);
-            put_zeros(&out, step >> low);
-            put_bits(&out, step << 1 | 1, low + 1);
+            int32_t next = cx_column_take(&counts);
+            uint32_t step = folded_step(count, next);
+            uint32_t high = step >> low;
+            put_bits(&out, high, (step - (high << low)) << 1 | 1, low + 1);
+            count = next;
         }
     }
-    put_zeros(&out, 7);
+    put_bits(&out, 7, 0, 0);
 }

@@ -7,9 +7,11 @@
 #include "cx_frame.h"
 #include "cx_queue.h"
 
-/* Whether the rows take fewer bytes this way than as they are. */
-bool cx_rice_is_shorter(const cx_queue *queue, uint32_t rows);
+/* Chooses the number of low bits for each channel. Returns whether the rows are sure to take fewer
+ * bytes this way than as they are.
+ */
+bool cx_rice_plan(const cx_queue *queue, uint32_t rows, uint8_t *low_bits);
 
-void cx_rice_put(cx_writer *writer, const cx_queue *queue, uint32_t rows);
+void cx_rice_put(cx_writer *writer, const cx_queue *queue, uint32_t rows, const uint8_t *low_bits);
 
 #endif

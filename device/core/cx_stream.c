@@ -1,5 +1,6 @@
 #include "cx_stream.h"
 
+#include "cx_hints.h"
 #include "cx_layout.h"
 #include "cx_messages.h"
 
@@ -47,6 +48,7 @@ static uint32_t spot_period(const cx_stream *stream) {
 
 void cx_stream_begin(cx_stream *stream, const cx_config *config, const cx_board *board,
                      void *memory) {
+    CX_FENCE(); /* the caller has stopped the rows */
     for (size_t i = cx_lay_out(NULL, config, board, NULL); i > 0; i--) {
         ((uint8_t *)memory)[i - 1] = 0;
     }
@@ -222,34 +224,40 @@ static void cross_gap(cx_stream *stream) {
     }
 }
 
-static void filter_row(cx_stream *stream, const volatile uint32_t *row, uint64_t index) {
-    uint16_t place = held(stream, index + 1);
-    uint32_t lead_off = row[CX_ROW_LEAD_OFF];
-    for (size_t i = 0; i < stream->config.channels; i++) {
+static void filter_rows(cx_stream *stream, uint32_t rows) {
+    uint32_t lead_off = cx_queue_lead_off(&stream->queue, cx_queue_row(&stream->queue, 0));
+    int32_t last = held(stream, stream->index + rows);
+    for (uint32_t i = 0; i < stream->config.channels; i++) {
         cx_channel *channel = &stream->channels[i];
         if (lead_off >> i & 1) {
-            cx_channel_interrupt(channel, CX_FLAG_LEAD_OFF, place);
-        } else {
-            cx_channel_add(channel, &stream->config, place, (int32_t)row[CX_ROW_COUNTS + i]);
+            cx_channel_interrupt(channel, CX_FLAG_LEAD_OFF, (uint16_t)last);
+            continue;
+        }
+        cx_column counts = cx_queue_column(&stream->queue, CX_ROW_COUNTS + i);
+        for (int32_t place = last - (int32_t)rows + 1; place <= last; place++) {
+            int32_t count = cx_column_take(&counts) >> 8;
+            cx_channel_add(channel, &stream->config, (uint16_t)(place > 0 ? place : 0), count);
         }
     }
 }
 
 /* How many of the oldest rows, up to `most`, follow on with the same leads off and no marker. */
 static uint32_t alike_rows(const cx_queue *queue, uint32_t most) {
-    const volatile uint32_t *first = cx_queue_row(queue, 0);
+    cx_column column = cx_queue_column(queue, 0);
+    uint32_t index = column.at[CX_ROW_INDEX];
+    uint32_t lead_off = cx_queue_lead_off(queue, column.at);
     uint32_t rows = 1;
     for (; rows < most; rows++) {
-        const volatile uint32_t *row = cx_queue_row(queue, rows);
-        if (row[CX_ROW_INDEX] != first[CX_ROW_INDEX] + rows || row[CX_ROW_TIME] & 1 ||
-            row[CX_ROW_LEAD_OFF] != first[CX_ROW_LEAD_OFF]) {
+        (void)cx_column_take(&column);
+        if (column.at[CX_ROW_INDEX] != index + rows || column.at[CX_ROW_TIME] & 1 ||
+            cx_queue_lead_off(queue, column.at) != lead_off) {
             break;
         }
     }
     return rows;
 }
 
-static bool take_block(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
+CX_APART bool take_block(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
     const cx_config *config = &stream->config;
     if (cx_queue_row(&stream->queue, 0)[CX_ROW_TIME] & 1 && !stream->marker_sent) {
         stream->marker_sent = true;
@@ -259,14 +267,15 @@ static bool take_block(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
     uint32_t wanted = (uint32_t)least(config->block, clear_run(stream));
     uint32_t waiting = cx_queue_rows(&stream->queue);
     if (waiting < wanted && config->source == CX_SOURCE_ADC && !stream->ending) {
+        stream->awaited_rows = (uint16_t)wanted;
         return false;
     }
     uint32_t rows = alike_rows(&stream->queue, (uint32_t)least(waiting, wanted));
     if (stream->index < stream->samples_until) {
         cx_send_samples(stream, writer, rows, now_us);
     }
-    for (uint32_t i = 0; i < rows && sends(config, CX_SEND_WINDOWS); i++) {
-        filter_row(stream, cx_queue_row(&stream->queue, i), stream->index + i);
+    if (sends(config, CX_SEND_WINDOWS)) {
+        filter_rows(stream, rows);
     }
     cx_queue_drop(&stream->queue, rows);
     stream->index += rows;
@@ -285,6 +294,7 @@ static bool take_from_queue(cx_stream *stream, cx_writer *writer, uint64_t now_u
     const cx_queue *queue = &stream->queue;
     bool empty = cx_queue_rows(queue) == 0;
     if (empty && !ending && stream->config.source == CX_SOURCE_ADC) {
+        stream->awaited_rows = 1;
         return false;
     }
     uint32_t next = empty ? queue->next_index : cx_queue_row(queue, 0)[CX_ROW_INDEX];
@@ -304,6 +314,7 @@ static bool take_from_queue(cx_stream *stream, cx_writer *writer, uint64_t now_u
 bool cx_stream_step(cx_stream *stream, cx_writer *writer, uint64_t now_us) {
     const cx_config *config = &stream->config;
     bool window_is_full = stream->index == stream->window_end;
+    stream->awaited_rows = 0;
     if (stream->ended) {
         return false;
     }

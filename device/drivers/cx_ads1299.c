@@ -2,6 +2,7 @@
 #include "cx_adc.h"
 #include "cx_filter.h"
 #include "cx_fixed.h"
+#include "cx_hints.h"
 
 #define CHIP_INPUTS 8U
 #define RATE (250U * CX_MICROHERTZ)
@@ -15,6 +16,13 @@
 #define FIRST_FRAME_US 17000
 #define MOST_SKEW_US 1000
 #define TRIES 5
+
+/* A port that has no way to show why options are refused can spare its flash the sentences. */
+#ifdef CX_NO_SENTENCES
+#define REFUSAL(sentence) ""
+#else
+#define REFUSAL(sentence) sentence
+#endif
 
 enum { RESET = 0x06, START = 0x08, STOP = 0x0A, RDATAC = 0x10, SDATAC = 0x11 };
 enum { RREG = 0x20, WREG = 0x40 };
@@ -37,19 +45,20 @@ static const char *describe(const cx_adc_options *options, cx_board *board, cx_i
     unsigned code = gain_code(options->gain);
     uint32_t inputs = options->inputs;
     if (inputs != 4 && inputs != 6 && inputs != CHIP_INPUTS && inputs != 2 * CHIP_INPUTS) {
-        return "an ADS1299 rig has 4, 6, 8 or 16 inputs";
+        return REFUSAL("an ADS1299 rig has 4, 6, 8 or 16 inputs");
     }
     if (options->differential && options->srb2) {
-        return "differential inputs have no reference on SRB2";
+        return REFUSAL("differential inputs have no reference on SRB2");
     }
     if (code == sizeof gains) {
-        return "the ADS1299's gain is 1, 2, 4, 6, 8, 12 or 24";
+        return REFUSAL("the ADS1299's gain is 1, 2, 4, 6, 8, 12 or 24");
     }
     if (options->lead_off_na != 0 && options->lead_off_na != 6 && options->lead_off_na != 24) {
-        return "the lead-off current is 0, 6 or 24 nA; 6 and 24 uA are unsafe for a person";
+        return REFUSAL(
+            "the lead-off current is 0, 6 or 24 nA; 6 and 24 uA are unsafe for a person");
     }
     if (options->signal > CX_SIGNAL_IMPEDANCE) {
-        return "the signal is no cx_adc_signal";
+        return REFUSAL("the signal is no cx_adc_signal");
     }
     board->flags |= CX_BOARD_SIGNALS;
     board->rates[0] = RATE;
@@ -223,24 +232,28 @@ static cx_end start_together(const cx_adc *adc) {
     return CX_END_NOT_SET;
 }
 
-/* A frame has no checksum, so it is read twice over. A slipped bit makes the copies differ. A chip
- * that was reset no longer repeats itself, and shifts in DAISY_IN's zeros instead.
+/* A frame has no checksum, so its first `wanted` bytes are read twice over. A slipped bit makes the
+ * copies differ. A chip that was reset no longer repeats itself, and shifts in DAISY_IN's zeros.
  */
-static cx_end read_twice(const cx_adc *adc, unsigned chip, uint8_t *bytes) {
+CX_APART cx_end read_twice(const cx_adc *adc, unsigned chip, uint8_t *bytes, size_t wanted) {
     size_t size = frame_size(adc);
-    if (!exchange(adc, chip, bytes, 2 * size)) {
+    if (!exchange(adc, chip, bytes, size + wanted)) {
         return CX_END_NO_BUS;
     }
-    unsigned differences = 0;
-    unsigned second = 0;
-    for (size_t i = 0; i < size; i++) {
-        differences |= (unsigned)(bytes[i] ^ bytes[size + i]);
-        second |= bytes[size + i];
+    const uint8_t *copy = bytes + size;
+    size_t zeros = 0;
+    while (copy[zeros] == 0) {
+        if (++zeros == wanted) {
+            return CX_END_RESET;
+        }
     }
-    if (second == 0) {
-        return CX_END_RESET;
-    }
-    return differences == 0 ? CX_END_NONE : CX_END_GARBLED;
+    do {
+        wanted--;
+        if (copy[wanted] != bytes[wanted]) {
+            return CX_END_GARBLED;
+        }
+    } while (wanted != 0);
+    return CX_END_NONE;
 }
 
 /* For a chip that does not repeat its frame, a register is read after it instead. After a slipped
@@ -260,22 +273,32 @@ static cx_end read_once(const cx_adc *adc, unsigned chip, uint8_t *bytes) {
     return holds(adc, chip, CONFIG1, check[3]) ? CX_END_NONE : CX_END_GARBLED;
 }
 
-static uint32_t word_at(const uint8_t *bytes) {
+CX_WITHIN uint32_t word_at(const uint8_t *bytes) {
     return (uint32_t)bytes[0] << 16 | (uint32_t)bytes[1] << 8 | bytes[2];
 }
 
+/* Inputs after the last that is used are left as they are. */
 static cx_end read_chip(const cx_adc *adc, unsigned chip, int32_t *counts, uint32_t *lead_off) {
-    uint8_t bytes[CX_ADC_MAX_TRANSFER] = {0};
+    uint32_t used = (uint8_t)(adc->used >> (CHIP_INPUTS * chip));
+    size_t wanted = 3;
+    for (uint32_t rest = used; rest != 0; rest >>= 1) {
+        wanted += 3;
+    }
+    uint32_t words[(CX_ADC_MAX_TRANSFER + 3) / 4] = {0}; /* which are quicker to clear */
+    uint8_t *bytes = (uint8_t *)words;
+    const uint8_t *at = bytes;
     bool repeats = adc->findings != NULL && adc->findings->repeats;
-    cx_end fault = repeats ? read_twice(adc, chip, bytes) : read_once(adc, chip, bytes);
-    uint32_t status = word_at(bytes);
-    uint32_t off = (status >> 12 & register_value(adc, chip, LOFF_SENSP)) |
-                   (status >> 4 & register_value(adc, chip, LOFF_SENSN));
-    *lead_off |= senses_lead_off(adc) ? off << (CHIP_INPUTS * chip) : 0;
+    cx_end fault = repeats ? read_twice(adc, chip, bytes, wanted) : read_once(adc, chip, bytes);
+    uint32_t status = word_at(at);
+    if ((status & 0xFFFF0) != 0 && senses_lead_off(adc)) {
+        uint32_t off = (status >> 12 & register_value(adc, chip, LOFF_SENSP)) |
+                       (status >> 4 & register_value(adc, chip, LOFF_SENSN));
+        *lead_off |= off << (CHIP_INPUTS * chip);
+    }
     /* On SRB2 the chip gives reference minus electrode. Inverting the bits keeps the two limits. */
-    uint32_t flipped = uses_srb2(adc) ? 0x7FFFFF : 0x800000;
-    for (size_t i = 0, n = chip_inputs(adc); i < n; i++) {
-        counts[i] = (int32_t)(word_at(bytes + 3 + 3 * i) ^ flipped) - 0x800000;
+    int32_t inverted = uses_srb2(adc) ? -1 : 0;
+    for (const uint8_t *end = at + wanted; (at += 3) != end;) {
+        *counts++ = ((int32_t)(word_at(at) << 8) >> 8) ^ inverted;
     }
     return fault != CX_END_NO_BUS && status >> 20 != 0xC ? CX_END_GARBLED : fault;
 }

@@ -14,8 +14,11 @@ extern "C" {
 #define CX_DECIMATOR_TAPS 31
 #define CX_DECIMATOR_DELAY 15
 
+/* A ring of counts, in three bytes each. It needs no initial value. */
 typedef struct {
-    int32_t counts[CX_DECIMATOR_TAPS]; /* newest first */
+    int16_t upper[CX_DECIMATOR_TAPS]; /* all private */
+    uint8_t lower[CX_DECIMATOR_TAPS];
+    uint8_t newest;
 } cx_decimator;
 
 void cx_decimator_add(cx_decimator *decimator, int32_t count);

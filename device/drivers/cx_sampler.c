@@ -1,5 +1,7 @@
 #include "cx_sampler.h"
 
+#include "cx_hints.h"
+
 #define PATIENCE_US 1000000
 #define PERIOD_BITS 16
 
@@ -19,6 +21,7 @@ static uint32_t now(const cx_sampler *sampler) {
 static void stop(cx_sampler *sampler) {
     bool was_running = sampler->running;
     sampler->running = false;
+    CX_FENCE();
     if (was_running && sampler->adc.driver->stop != NULL) {
         sampler->adc.driver->stop(&sampler->adc);
     }
@@ -48,6 +51,7 @@ static void start(cx_sampler *sampler) {
     sampler->good_us = now(sampler);
     sampler->tick_us = sampler->good_us + (sampler->period >> PERIOD_BITS);
     sampler->tick_fraction = 0;
+    CX_FENCE();
     sampler->running = true;
 }
 
@@ -151,7 +155,7 @@ void cx_sampler_ready(cx_sampler *sampler, uint32_t edge_us) {
         return;
     }
     watch_marker(sampler);
-    int32_t counts[CX_ADC_MAX_INPUTS] = {0};
+    int32_t counts[CX_ADC_MAX_INPUTS]; /* only those that are used are written and read */
     uint32_t lead_off = 0;
     cx_end fault = read_in_time(sampler, counts, &lead_off);
     if (fault == CX_END_RESET) {

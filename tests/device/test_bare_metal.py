@@ -82,7 +82,7 @@ def test_the_kernels_fit_6_kb_with_their_arithmetic(tmp_path):
 @each_target
 def test_no_float_or_heap_is_linked(built, target):
     names = run("arm-none-eabi-nm", "-j", built(target).files[-1]).split()
-    assert "cx_higuchi_add" in names
+    assert "cx_core_step" in names
     signs = ("alloc", "sbrk", "__aeabi_f", "__aeabi_d", "sf3", "df3", "2f", "2d", "float")
     assert [name for name in names if any(sign in name for sign in signs)] == []
 

@@ -39,7 +39,8 @@ void on_reset(void);
 int main(void);
 
 extern cx_sampler port_sampler;
-extern volatile bool port_woken; /* timers and the ADC set it, and the next two as needed */
+extern volatile bool port_woken; /* timers set it, and the next three as needed */
+void port_wake_if_needed(void);  /* after a reading of the ADC */
 void port_received(uint8_t byte);
 bool port_next_byte(uint8_t *byte);
 
@@ -63,12 +64,12 @@ static inline void hal_unlock(uint32_t was_locked) {
 
 /* No wait on hardware is endless: a dead peripheral must become a named fault. */
 static inline bool hal_await(uint32_t address, uint32_t mask) {
-    for (uint32_t tries = 0; tries < 50000; tries++) {
-        if (REGISTER(address) & mask) {
-            return true;
+    for (uint32_t tries = 0; !(REGISTER(address) & mask); tries++) {
+        if (tries == 50000) {
+            return false;
         }
     }
-    return false;
+    return true;
 }
 
 #endif

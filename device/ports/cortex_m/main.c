@@ -1,6 +1,7 @@
 /* The main loop of every bare-metal port. */
 #include "hal.h"
 
+#define OUTBOX_SIZE 22
 #define INBOX_SIZE (CX_WIRE_SIZE(BUILD_PAYLOAD) < 200 ? 256U : 2048U)
 
 static const char *describe_internal(const cx_adc_options *options, cx_board *board,
@@ -60,15 +61,15 @@ static cx_board board = {.name = BUILD_NAME,
                          .max_channels = BUILD_CHANNELS,
                          .flags = CX_BOARD_TRIGGER};
 
-cx_sampler port_sampler = {.adc = {.driver = &BUILD_DRIVER,
-                                   .bus = {.spi = spi,
-                                           .wait_us = wait_us,
-                                           .now_us = hal_now_us,
-                                           .marker = hal_marker,
-                                           .set_spi_hz = hal_set_spi_hz},
-                                   .options = BUILD_ADC_OPTIONS},
-                           .core = &core,
-                           .decimators = decimators};
+static const cx_adc adc = {.driver = &BUILD_DRIVER,
+                           .bus = {.spi = spi,
+                                   .wait_us = wait_us,
+                                   .now_us = hal_now_us,
+                                   .marker = hal_marker,
+                                   .set_spi_hz = hal_set_spi_hz},
+                           .options = BUILD_ADC_OPTIONS};
+
+cx_sampler port_sampler; /* filled in by main, since all of an initial value would take flash */
 volatile bool port_woken;
 
 static volatile uint8_t inbox[INBOX_SIZE];
@@ -83,14 +84,34 @@ void port_received(uint8_t byte) {
     port_woken = true;
 }
 
-bool port_next_byte(uint8_t *byte) {
-    static uint8_t sent;
-    bool found = cx_core_transmit(&core, byte, 1) == 1;
-    /* The core may be waiting for room. To ask it after every byte would double the work. */
-    if (found && (++sent % 16 == 0 || *byte == 0)) {
+void port_wake_if_needed(void) {
+    if (cx_core_may_work(&core)) {
         port_woken = true;
     }
-    return found;
+}
+
+static struct {
+    uint8_t next, end;
+    uint8_t bytes[OUTBOX_SIZE];
+} outbox;
+
+__attribute__((noinline)) static void fill_outbox(void) {
+    outbox.next = 0;
+    outbox.end = (uint8_t)cx_core_transmit(&core, outbox.bytes, OUTBOX_SIZE);
+    if (outbox.end != 0) {
+        port_wake_if_needed(); /* the core may be waiting for room */
+    }
+}
+
+bool port_next_byte(uint8_t *byte) {
+    if (outbox.next == outbox.end) {
+        fill_outbox();
+        if (outbox.end == 0) {
+            return false;
+        }
+    }
+    *byte = outbox.bytes[outbox.next++];
+    return true;
 }
 
 static void deliver_inbox(void) {
@@ -141,6 +162,9 @@ static void turn(void) {
 }
 
 int main(void) {
+    port_sampler.adc = adc;
+    port_sampler.core = &core;
+    port_sampler.decimators = decimators;
     hal_init(&BUILD_DRIVER, board.serial);
     bool sound = cx_sampler_describe(&port_sampler, &board) == NULL &&
                  cx_core_init(&core, &board, memory, sizeof memory) == CX_OK;

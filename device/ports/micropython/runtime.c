@@ -1,15 +1,28 @@
-/* What the compiler expects of libc and libgcc, which a native module is linked without. */
+/* What the compiler expects of libc and libgcc. A native module is linked without them, and a bare
+ * image saves flash by these smaller ones.
+ */
 #include <stddef.h>
 #include <stdint.h>
 
-void *memset(void *memory, int value, size_t n) {
+/* The compiler's own calls come too late to keep a function through link-time optimisation. */
+#define KEPT __attribute__((used))
+
+typedef uint32_t __attribute__((may_alias)) word;
+
+KEPT void *memset(void *memory, int value, size_t n) {
+    if (value == 0 && ((uintptr_t)memory | n) % sizeof(word) == 0) {
+        for (word *at = memory, *end = at + n / sizeof(word); at != end; at++) {
+            *at = 0;
+        }
+        return memory;
+    }
     for (size_t i = 0; i < n; i++) {
         ((uint8_t *)memory)[i] = (uint8_t)value;
     }
     return memory;
 }
 
-void *memcpy(void *to, const void *from, size_t n) {
+KEPT void *memcpy(void *to, const void *from, size_t n) {
     for (size_t i = 0; i < n; i++) {
         ((uint8_t *)to)[i] = ((const uint8_t *)from)[i];
     }
@@ -20,22 +33,27 @@ void *memcpy(void *to, const void *from, size_t n) {
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): Arm's ABI */
 
 /* The quotient is the low word, and the remainder the high one. */
-uint64_t __aeabi_uidivmod(uint32_t numerator, uint32_t denominator) {
+KEPT uint64_t __aeabi_uidivmod(uint32_t numerator, uint32_t denominator) {
     uint32_t quotient = 0;
-    for (unsigned bit = 32; bit-- > 0;) {
-        if (numerator >> bit >= denominator) {
-            numerator -= denominator << bit;
-            quotient |= 1U << bit;
+    uint32_t bits = 0;
+    do {
+        bits += 4;
+    } while (bits < 32 && numerator >> bits >= denominator);
+    do {
+        quotient <<= 1;
+        if (numerator >> --bits >= denominator) {
+            numerator -= denominator << bits;
+            quotient++;
         }
-    }
+    } while (bits != 0);
     return (uint64_t)numerator << 32 | quotient;
 }
 
-uint32_t __aeabi_uidiv(uint32_t numerator, uint32_t denominator) {
+KEPT uint32_t __aeabi_uidiv(uint32_t numerator, uint32_t denominator) {
     return (uint32_t)__aeabi_uidivmod(numerator, denominator);
 }
 
-uint64_t __aeabi_lmul(uint64_t a, uint64_t b) {
+KEPT uint64_t __aeabi_lmul(uint64_t a, uint64_t b) {
     uint32_t a0 = (uint16_t)a;
     uint32_t a1 = (uint32_t)a >> 16;
     uint32_t b0 = (uint16_t)b;

@@ -71,7 +71,7 @@ void hal_pace(uint32_t rate) {
 static void on_data_ready(void) {
     REGISTER(GPIOTE + DONE) = 0;
     cx_sampler_ready(&port_sampler, hal_now_us(NULL));
-    port_woken = true;
+    port_wake_if_needed();
 }
 
 void hal_send(void) {

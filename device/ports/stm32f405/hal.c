@@ -126,7 +126,7 @@ void hal_pace(uint32_t rate) {
 static void on_data_ready(void) {
     REGISTER(EXTI + EXTI_PR) = 1U << DRDY_LINE;
     cx_sampler_ready(&port_sampler, hal_now_us(NULL));
-    port_woken = true;
+    port_wake_if_needed();
 }
 
 void hal_send(void) {

@@ -37,7 +37,9 @@ def step_of(channel: Channel) -> float:
 
 def to_values(counts: Counts, channels: tuple[Channel, ...]) -> NDArray[np.float64]:
     scales = np.array([[channel.scale] for channel in channels], np.float64)
-    return counts * scales + np.array([[channel.offset] for channel in channels], np.float64)
+    values = counts * scales
+    values += np.array([[channel.offset] for channel in channels], np.float64)
+    return values
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -10,18 +10,13 @@ OTHER = "other"
 
 # A slice belongs, with all its overhead, to the first part here whose function it entered.
 _PARTS = {
-    "cx_threshold_cut": "median",
-    "cx_binarise": "lz",
-    "cx_runs_begin": "lz",
-    "cx_runs_parse": "lz",
-    "cx_lz_parse": "lz",
-    "cx_higuchi_add": "higuchi",
+    "step_higuchi": "higuchi",
+    "step_lz": "lz",
     "cx_analysis_begin": OTHER,
     "cx_analysis_step": OTHER,
     "cx_send_windows": OTHER,
 }
-_ENDS_A_WINDOW = "cx_lz_normalise"
-_OTHER_MEASURES = ("cx_depth_", "cx_seizure_")  # which call the same kernels
+_IN_A_MEDIAN = "range_of_rank"
 
 
 class Stepper:
@@ -32,16 +27,17 @@ class Stepper:
     """
 
     def __init__(self, board: Machine, functions: dict[str, int]) -> None:
-        self.windows: list[Counter[str]] = []
         self.other = self.longest_slice = 0
         self._board, self._functions = board, functions
-        self._window: Counter[str] = Counter()
-        others = [name for name in functions if name.startswith(_OTHER_MEASURES)]
-        self._parts = dict.fromkeys(others, OTHER) | _PARTS
-        self._entries = dict.fromkeys([*self._parts, _ENDS_A_WINDOW], 0)
+        self._windows: list[Counter[str]] = []
+        self._entries = {name: 0 for name in (*_PARTS, _IN_A_MEDIAN) if name in functions}
         self._inbox = bytearray()
         board.run_to(functions["cx_core_step"], most=10**8)
         self._core = board.first_register
+
+    @property
+    def windows(self) -> list[Counter[str]]:
+        return [window for window in self._windows if window]
 
     def _call(self, name: str, *arguments: int) -> int:
         return self._board.call(self._functions[name], self._core, *arguments)
@@ -56,14 +52,15 @@ class Stepper:
         worked = self._call("cx_core_step", 0, 0, 0) != lib.CX_STEP_IDLE
         cost, entered = self._board.tally.total - before, self._entered()
         self.longest_slice = max(self.longest_slice, cost)
-        part = self._parts.get(entered[0]) if entered else None
+        if "cx_analysis_begin" in entered:
+            self._windows.append(Counter())
+        part = _PARTS.get(entered[0]) if entered else None
+        if part == "lz" and _IN_A_MEDIAN in entered:
+            part = "median"
         if part == OTHER:
             self.other += cost
         elif part:
-            self._window[part] += cost
-        if part == "lz" and _ENDS_A_WINDOW in entered:
-            self.windows.append(self._window)
-            self._window = Counter()
+            self._windows[-1][part] += cost
         return bool(worked)
 
     def read(self) -> bytes:

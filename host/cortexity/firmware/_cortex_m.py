@@ -11,9 +11,23 @@ from cortexity.native._adc import INTERNAL
 _SHARED = PORTS / "cortex_m"
 _LANGUAGE = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow"]
 # On a Cortex-M0, -O2 makes these sources a sixth larger and hardly faster.
-_CODE = ["-Os", "-g", "-ffunction-sections", "-fdata-sections"]
+_CODE = ["-Os", "-g", "-flto", "-ffunction-sections", "-fdata-sections"]
 _CODE += ["-fno-tree-loop-distribute-patterns"]  # which turns small loops into larger calls
+_CODE += ["-fno-tree-dominator-opts"]  # which copies branches
+_CODE += ["-DCX_NO_SENTENCES"]  # the host has checked the options
+# The benchmark calls or watches these, so they must stay functions. That also keeps the
+# frames of a stream and of a command from lying on the stack together.
+_WATCHED = [
+    "core_step",
+    "core_receive",
+    "core_transmit",
+    "stream_step",
+    "analysis_begin",
+    "analysis_step",
+    "send_windows",
+]
 _LINKING = ["-nostartfiles", "--specs=nano.specs", "-Wl,--gc-sections"]
+_LINKING += [f"-Wl,--undefined=cx_{name}" for name in _WATCHED]
 
 
 def build_image(build: Build, folder: Path) -> Built:
@@ -30,6 +44,7 @@ def build_image(build: Build, folder: Path) -> Built:
 
     image = folder.resolve() / "cortexity.elf"
     sources = [*library_files("*.c"), *sorted(_SHARED.glob("*.c")), board.file("hal.c")]
+    sources.append(PORTS / "micropython/runtime.c")
     scripts = ["-T", str(board.file("memory.ld")), "-T", str(_SHARED / "cortex_m.ld")]
     try:
         run("the build", compiler, *flags, *_CODE, *_LINKING, *scripts, *sources, "-o", image)
@@ -53,4 +68,4 @@ def functions(image: Path) -> dict[str, int]:
     """The address of each function in an ELF file."""
     table = run("listing the functions", program("arm-none-eabi-nm"), "--defined-only", image)
     rows = map(str.split, table.splitlines())
-    return {name: int(address, 16) for address, kind, name in rows if kind in "Tt"}
+    return {row[2]: int(row[0], 16) for row in rows if row[1] in "Tt"}

@@ -18,8 +18,16 @@ from cortexity.reference._arguments import (
 )
 from cortexity.reference._each_window import check_flag
 
+
+def _median(x: Floats) -> Any:
+    """numpy's own takes five times as long for one window."""
+    lower, is_even = divmod(x.shape[-1] - 1, 2)
+    ordered = np.sort(x)
+    return (ordered[..., lower] + ordered[..., lower + 1]) / 2 if is_even else ordered[..., lower]
+
+
 THRESHOLDS: dict[str, Callable[[Floats], Any]] = {
-    "median": lambda x: np.median(x, axis=-1),
+    "median": _median,
     "mean": lambda x: np.mean(x, axis=-1),
     "midpoint": lambda x: (np.min(x, axis=-1) + np.max(x, axis=-1)) / 2,
 }
@@ -62,15 +70,18 @@ def _bit_phrases(bits: NDArray[np.bool_], last_phrase: bool) -> int:
     word_at = np.correlate(bits, _PLACE_VALUES).astype(np.uint8).tobytes()
 
     phrases = last = 0
+    last_word = n - _WORD
     while last < n:
         copies = (1 << last) - 1  # where each copy of the phrase so far would go on
-        while last + _WORD <= n and (longer := copies & places_of_word[word_at[last]]):
-            copies, last = longer << _WORD, last + _WORD
+        while last <= last_word and (longer := copies & places_of_word[word_at[last]]):
+            copies = longer << _WORD
+            last += _WORD
         while last < n and (longer := copies & places_of_bit[bit_at[last]]):
-            copies, last = longer << 1, last + 1
-        phrases += last < n or bool(last_phrase)
+            copies = longer << 1
+            last += 1
+        phrases += 1
         last += 1
-    return phrases
+    return phrases - 1 if last > n and not last_phrase else phrases
 
 
 def lz_count(
