@@ -33,7 +33,12 @@ def _curve_length(x: Floats, k: int) -> Floats:
 
 
 def higuchi(x: ArrayLike, *, kmax: int = 8, kmin: int = 1, workers: int = 1) -> float | Floats:
-    """The least-squares slope of log L(k) on log(1 / k). NaN if some L(k) is 0."""
+    """The least-squares slope of log L(k) on log(1 / k). NaN if some L(k) is 0.
+
+    See Also
+    --------
+    cortexity.higuchi : The fast twin, which describes the parameters and results.
+    """
     windows = as_floats(as_windows(x))
     check_k(windows.shape[-1], kmin, kmax)
     check_workers(workers)

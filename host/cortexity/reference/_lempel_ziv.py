@@ -87,7 +87,12 @@ def _bit_phrases(bits: NDArray[np.bool_], last_phrase: bool) -> int:
 def lz_count(
     symbols: str | bytes | ArrayLike, *, last_phrase: bool = True
 ) -> int | NDArray[np.int64]:
-    """The number of LZ76 phrases. An unfinished last one counts if `last_phrase` is true."""
+    """The number of LZ76 phrases. An unfinished last one counts if `last_phrase` is true.
+
+    See Also
+    --------
+    cortexity.lz_count : The fast twin, which describes the parameters and results.
+    """
     array = as_symbols(symbols)
     check_last_phrase(array.shape[-1], last_phrase)
     counts = np.empty(array.shape[:-1], np.int64)
@@ -114,7 +119,12 @@ def lempel_ziv(
     last_phrase: bool = True,
     workers: int = 1,
 ) -> float | Floats:
-    """phrases * log2(n) / n of the signal split at a threshold."""
+    """phrases * log2(n) / n of the signal split at a threshold.
+
+    See Also
+    --------
+    cortexity.lempel_ziv : The fast twin, which describes the parameters and results.
+    """
     check_workers(workers)
     bits, valid = binarise(as_floats(as_windows(x)), threshold, ties)
     n = bits.shape[-1]

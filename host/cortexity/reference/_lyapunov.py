@@ -13,7 +13,7 @@ from cortexity.reference._orbit import Orbit, as_scales, cheapest, check_span
 Wolf = Callable[[Orbit, float, float, float], float]
 
 SCALES = (0.05, 0.4)
-_DEVIATIONS_IN_A_SPAN = 4  # so that the upper scale is a tenth of the range, as Wolf advises
+_DEVIATIONS_IN_A_SPAN = 4  # so that the upper scale is a tenth of the range, as is usual
 _TURN_COST = 4000  # a turn of about 1.6 degrees costs as much as twice the distance
 
 

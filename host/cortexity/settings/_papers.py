@@ -21,6 +21,10 @@ class Paper:
     findings: tuple[str, ...] = ()  # checks that need real recordings
 
 
+def _end_to_end(**settings: Any) -> dict[str, Any]:
+    return settings | {"hop": settings["window"]}
+
+
 PAPERS = {
     "shaw1999": Paper(
         measures="lz, moments",
@@ -31,14 +35,7 @@ PAPERS = {
     ),
     "fernandez2007": Paper(
         # The paper's records are beyond a device; 4096 samples is its longest window.
-        stream={
-            "rate": 128,
-            "highpass": 0.1,
-            "lowpass": 100,
-            "notch": 50,
-            "window": 4096,
-            "hop": 4096,
-        },
+        stream=_end_to_end(rate=128, highpass=0.1, lowpass=100, notch=50, window=4096),
         measures="zipping, relative_zipping",
         record=16368,
         clean=True,
@@ -46,14 +43,7 @@ PAPERS = {
     ),
     "gao2011": Paper(
         # The paper names no filter. This high-pass only removes the electrode's offset.
-        stream={
-            "rate": 200,
-            "highpass": 0.1,
-            "lowpass": 0,
-            "window": 2048,
-            "hop": 2048,
-            "ties": "low",
-        },
+        stream=_end_to_end(rate=200, highpass=0.1, lowpass=0, window=2048, ties="low"),
         measures="lz78,permutation_entropy,lyapunov,d2,k2,sample_entropy,dfa,sdle,band_energies",
         options={
             "permutation_entropy": {"order": 6, "delay": 3},
@@ -67,13 +57,13 @@ PAPERS = {
         findings=("gao-families",),
     ),
     "wang2006": Paper(
-        stream={"rate": 250, "highpass": 0.1, "lowpass": 0, "window": 2000, "hop": 2000},
+        stream=_end_to_end(rate=250, highpass=0.1, lowpass=0, window=2000),
         measures="embedding_delay,embedding_dimension,d2,d2_surrogate,spectral_exponent,band_powers",
         options={"d2": {"dim": "auto", "delay": "auto", "method": "even_histogram"}},
         findings=("wang-dimension",),
     ),
     "spasic2011": Paper(
-        stream={"rate": 100, "highpass": 0.1, "lowpass": 50, "window": 500, "hop": 500, "kmin": 2},
+        stream=_end_to_end(rate=100, highpass=0.1, lowpass=50, window=500, kmin=2),
         measures="higuchi, higuchi_surrogate, band_amplitudes",
         options={"higuchi_surrogate": {"method": "stap"}},
         checks=("spasic-cubic",),
