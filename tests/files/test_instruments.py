@@ -65,6 +65,12 @@ EXPORTS = {
         1e3,
     ),
     "bitalino": (opensignals() + rows("{n}\t1\t{a}\t{b}\t"), 1),
+    "old bitalino": (
+        '# JSON Text File Format\n# {"SampledChannels": [1, 2], "SamplingFrequency": "250", '
+        '"ColumnLabels": ["SeqN", "Digital0", "EEG", "EMG"]}\n# EndOfHeader\n'
+        + rows("{n}\t1\t{a}\t{b}\t"),
+        1,
+    ),
     "emotiv": (
         "title:x\tsampling rate:eeg_250;mot_32\nEEG.Counter\tEEG.Interpolated\tEEG.AF3\tEEG.F7\t"
         "EEG.RawCq\tCQ.AF3\tPOW.AF3.Theta\n" + rows("{n}\t0\t{a}\t{b}\t{a}\t4\t"),
@@ -114,7 +120,7 @@ def test_an_export_however_it_was_saved(read, program, way):
     text, microvolts = EXPORTS[program]
     found = read(SAVED_AGAIN[way](text))
     assert (found.rate, found.data.tolist()) == (250, (np.array([A, B]) * microvolts).tolist())
-    assert found.units[0] == ("counts" if program == "bitalino" else "µV")
+    assert found.units[0] == ("counts" if "bitalino" in program else "µV")
 
 
 def test_labchart_blocks_keep_their_times_units_and_comments(read):
@@ -127,6 +133,16 @@ def test_labchart_blocks_keep_their_times_units_and_comments(read):
     ]
     assert (found.start, found.kinds) == (datetime(2023, 3, 15), ["eeg", "emg"])
     assert (0.4, 0, "BAD boundary") in read(2 * labchart(45000, 0, 100)).annotations
+
+
+def test_labchart_with_decimal_commas_times_of_day_or_no_times(read):
+    head = "Interval=\t0,004 s\nChannelTitle=\tEEG\t\nRange=\t1,0 V\t1,0 V\n"
+    for lead in ("", "1\t07/17/25\t15:34:{t:06.3f}\t"):
+        found = read(head + rows(lead + "{a},5\t{b},0"))
+        assert (found.rate, found.channels) == (250, ["EEG", "ch2"])
+        np.testing.assert_array_equal(found.data, np.array([A + 0.5, B]) * 1e6)
+    with pytest.raises(ValueError, match="a header for each block"):
+        read(head + 2 * rows("{t}\t{a}\t{b}"))
 
 
 def test_sweeps_follow_each_other(read):

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import timedelta
 
 import numpy as np
 
 from cortexity.analysis._table import Table, is_flagged
 from cortexity.base._lengths import in_words, on_the_clock
 from cortexity.base._summaries import some
+from cortexity.files._moments import time_of_day
 from cortexity.files._recording import GAP, Annotation
 from cortexity.files._source import Source
 from cortexity.live._words import counted
@@ -25,8 +25,7 @@ _LEVEL = 0.05
 def moment(source: Source, seconds: float) -> str:
     if source.start is None:
         return on_the_clock(seconds)
-    time_of_day = source.start + timedelta(seconds=seconds)
-    return f"{on_the_clock(seconds)} (time of day {time_of_day:%H:%M:%S})"
+    return f"{on_the_clock(seconds)} (time of day {time_of_day(source.start, seconds):%H:%M:%S})"
 
 
 def length(source: Source, span: Span) -> str:

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterator
 from pathlib import Path
 
-from cortexity.base._extras import is_installed
+from cortexity.base._extras import MissingExtraError
 from cortexity.files._mne import open_raw
 from cortexity.files._source import Piece, Reading, Source
 from cortexity.files.libraries._loading import blaming_the_file, loading
@@ -12,11 +12,21 @@ from cortexity.files.matlab import _reader as matlab
 
 
 def open_file(path: Path, reading: Reading) -> Source:
-    ending = path.suffix.lower()
-    if ending == ".set" and not is_installed("mne") and not path.with_suffix(".fdt").exists():
+    """An EEGLAB set that holds its own samples is a .mat too, so it opens even where MNE fails."""
+    if path.suffix.lower() != ".set" or path.with_suffix(".fdt").exists():
+        return _through_mne(path)
+    if reading.variable is not None:
+        return matlab.open_file(path, reading)
+    try:
+        return _through_mne(path)
+    except (MissingExtraError, ValueError) as error:
         plain = matlab.open_file(path, reading)
-        plain.notices.append("without MNE, its events and the types of its channels are not read")
+        plain.notices.append(f"its events and channel types are not read: {error}")
         return plain
+
+
+def _through_mne(path: Path) -> Source:
+    ending = path.suffix.lower()
     notices: list[str] = []
     with loading("mne", notices):
         import mne

@@ -70,7 +70,9 @@ def _traces(
     stamped = None
     if series.rate is None:
         if shape[0] > _MOST_TIMESTAMPS:
-            raise ValueError(f"has a time for each of {shape[0]} samples, over {_MOST_TIMESTAMPS}")
+            raise ValueError(
+                f"it has a time for each of {shape[0]} samples, over {_MOST_TIMESTAMPS}"
+            )
         stamped = Stamped(np.asarray(series.timestamps[:], float), reading.rate, notices)
     own_scales = getattr(series, "channel_conversion", None)
     scales = float(series.conversion) * (np.ones(count) if own_scales is None else own_scales[:])
@@ -99,8 +101,9 @@ def open_file(path: Path, reading: Reading) -> Source:
         signals.sort(key=_likeness_to_eeg, reverse=True)
         names = distinct([series.name for series in signals])
         series = pick("series", dict(zip(names, signals, strict=True)), reading.variable, notices)
-        traces, stamped = _traces(series, reading, notices)
-        zero_s = float(series.timestamps[0]) if stamped else 0.0
-        annotations = list(_annotations(file, stamped.onset_s if stamped else float))
+        with loading("pynwb", notices):
+            traces, stamped = _traces(series, reading, notices)
+            zero_s = float(series.timestamps[0]) if stamped else 0.0
+            annotations = list(_annotations(file, stamped.onset_s if stamped else float))
     start = moment(file.timestamps_reference_time, zero_s)
     return open_traces(traces, reading, notices, annotations, start)

@@ -1,6 +1,7 @@
 """LabChart's text export: blocks of rows, each below lines such as Interval= and ChannelTitle=."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime
@@ -16,6 +17,7 @@ from cortexity.files.text._rows import Chunk, find_separator, numbered, read_chu
 
 _HEADER = re.compile(r'^[ "]*[a-z]+ ?=', re.IGNORECASE | re.MULTILINE)
 _COMMENT = re.compile(r"#(?:\*|\d+) ")  # for all channels, or for one
+_BLANK = '\t,;| "'
 _EXCEL_ZERO = datetime(1899, 12, 30)
 
 
@@ -51,48 +53,59 @@ def _unit(fields: dict[str, list[str]], column: int) -> str:
     return re.sub(r"^[-+±\d.,\s]*", "", "".join(ranges[column : column + 1]))
 
 
-def _without_comments(chunks: Iterable[Chunk], found: list[tuple[int, str]]) -> Iterator[Chunk]:
-    """`found` gets each comment, after the number of its row."""
-    rows = 0
-    for number, text in chunks:
-        lines = text.split("\n")
+class _Body:
+    """The rows of a block. Their comments are taken out as they go by."""
+
+    def __init__(self, chunks: Iterator[Chunk]) -> None:
+        self.comments: list[tuple[int, str]] = []  # each after the number of its row
+        self.last_row, self._rows = "", 0
+        first = self._without_comments(next(chunks))
+        self.first_rows = [line for line in numbered(*first) if line[1].strip(_BLANK)][:100]
+        self.chunks = itertools.chain([first], map(self._without_comments, chunks))
+
+    def _without_comments(self, chunk: Chunk) -> Chunk:
+        lines = chunk[1].split("\n")
         for place, line in enumerate(lines):
             if "#" in line and len(parts := _COMMENT.split(line)) > 1:
-                lines[place] = parts[0].removesuffix('"').rstrip("\t,;| ")
-                found += [(rows, part.strip('\t,;| "')) for part in parts[1:]]
-            rows += bool(lines[place].strip('\t,;| "'))
-        yield number, "\n".join(lines)
+                lines[place] = line = parts[0].removesuffix('"').rstrip("\t,;| ")
+                self.comments += [(self._rows, part.strip(_BLANK)) for part in parts[1:]]
+            if line.strip(_BLANK):
+                self.last_row, self._rows = line, self._rows + 1
+        return chunk[0], "\n".join(lines)
 
 
 def _block(
-    fields: dict[str, list[str]], body: Iterator[Chunk], scratch: Scratch, notices: list[str]
+    fields: dict[str, list[str]], body: _Body, scratch: Scratch, notices: list[str]
 ) -> Block:
-    comments: list[tuple[int, str]] = []
-    rate, chunks = _rate(fields), _without_comments(body, comments)
-    first = next(chunks)
-    lines = [line for line in numbered(*first) if line[1].strip('\t,;| "')][:100]
-    separator = find_separator(lines) if len(lines) > 1 or "\t" not in first[1] else "\t"
-    rows = [cells_of(text, separator) for _, text in lines]
-    width = max(map(len, rows))
-    titles = fields.get("channeltitle") or [""] * (
-        len(fields.get("range", [])) or max(width - 1, 1)
+    rate, separator = _rate(fields), find_separator(body.first_rows)
+    rows = [cells_of(text, separator) for _, text in body.first_rows]
+    width, titles = max(map(len, rows), default=0), fields.get("channeltitle", [])
+    count = max(len(titles), len(fields.get("range", []))) or max(width - 1, 1)
+    # The block's number, the date and the time are each optional, and stand in front.
+    if not 0 <= (lead := width - count) <= 3:
+        raise ValueError(f"has {count} channels by a header, but {width} columns below it")
+    length, columns = scratch.keep_text(body.chunks, separator, range(lead, width), notices)
+    first_s, last_s = (
+        number_or_nan("".join(row[lead - 1 : lead])) if lead else math.nan
+        for row in (rows[0], body.last_row.replace('"', "").split(separator.strip(" ") or None))
     )
-    # The time, the date and the block's number are each optional, and stand in front.
-    if (lead := width - len(titles)) < 0:
-        raise ValueError(f"has {len(titles)} channels, but {width} columns on line {lines[0][0]}")
-    length, columns = scratch.keep_text(
-        itertools.chain([first], chunks), separator, range(lead, width), notices
-    )
+    if first_s != last_s and abs(last_s - first_s - (length - 1) / rate) > 2 / rate + 1e-5 * last_s:
+        raise ValueError(
+            f"has {length} rows at {rate:g} Hz below one header, but their times run from "
+            f"{first_s:g} to {last_s:g} s; export it with a header for each block"
+        )
     start = None
     if days := fields.get("exceldatetime"):
         start = moment(_EXCEL_ZERO, round(number_or_nan(days[0]) * 86400, 5))
-    if lead and "".join(fields.get("timeformat", [])).lower() == "startofblock":
-        start = moment(start, number_or_nan(rows[0][lead - 1])) or start
+    if "".join(fields.get("timeformat", [])).lower() == "startofblock":
+        start = moment(start, first_s) or start
     channels = [
-        BlockChannel(title, _unit(fields, column), rate, length, columns[column])
-        for column, title in enumerate(titles)
+        BlockChannel(
+            "".join(titles[column : column + 1]), _unit(fields, column), rate, length, values
+        )
+        for column, values in enumerate(columns)
     ]
-    return Block(start, channels, [(row / rate, text) for row, text in comments])
+    return Block(start, channels, [(row / rate, text) for row, text in body.comments])
 
 
 def open_file(path: Path, reading: Reading) -> Source:
@@ -103,5 +116,5 @@ def open_file(path: Path, reading: Reading) -> Source:
         if is_header:
             fields = _fields(chunks)
         elif fields:  # before that, there is only a title
-            blocks.append(_block(fields, chunks, scratch, notices))
+            blocks.append(_block(fields, _Body(chunks), scratch, notices))
     return open_blocks(blocks, reading, notices)

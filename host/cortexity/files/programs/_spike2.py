@@ -1,6 +1,5 @@
 """Spike2's text export: each channel in turn, below a line CHANNEL and four that describe it."""
 
-import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -18,6 +17,7 @@ _KEYWORD = re.compile(
     r'^ *"?(SUMMARY|CHANNEL|START|GAP)"?(?=[\t,;| ] *"?[-\d]|[\t,;| ]*$)',
     re.IGNORECASE | re.MULTILINE,
 )
+_DESCRIBING_LINES = 4  # its kind, a comment, its title and its unit
 _WAVES = ("waveform", "realwave")
 
 
@@ -27,12 +27,13 @@ def _rows(chunks: Iterator[Chunk], separator: str) -> list[list[str]]:
     return [cells_of(text, separator) or [""] for text in lines if text.strip("\t,;| ")]
 
 
-def _events(rows: list[list[str]], title: str) -> Iterator[Annotation]:
-    """A marker has its codes as text, and a TextMark has a note after them."""
+def _events(rows: list[list[str]]) -> Iterator[Annotation]:
+    """The title is the last of three lines. A marker has its codes as text, and perhaps a note."""
+    texts = [row[0] for row in rows[:3] if math.isnan(number_or_nan(row[0]))]
     for time, *rest in rows:
         if not math.isnan(time_s := number_or_nan(time)):
-            texts = [cell.strip("?") for cell in rest if math.isnan(number_or_nan(cell))]
-            yield Annotation(time_s, 0.0, next(filter(None, reversed(texts)), title))
+            notes = [cell.strip("?") for cell in rest if math.isnan(number_or_nan(cell))]
+            yield Annotation(time_s, 0.0, next(filter(None, reversed(texts + notes)), ""))
 
 
 def _rate(interval: str, summary: list[str]) -> float:
@@ -62,13 +63,9 @@ def open_file(path: Path, reading: Reading) -> Source:
         elif keyword[0].upper() == "CHANNEL":
             number, described = "".join(keyword[1:2]), _rows(chunks, separator)
             if described[0][0].lower() not in _WAVES:
-                texts = [
-                    row[0]
-                    for row in itertools.takewhile(
-                        lambda row: math.isnan(number_or_nan(row[0])), described[:3]
-                    )
-                ]
-                annotations += _events(described[len(texts) :], texts[-1] if texts[1:] else "")
+                annotations += _events(described)
+            elif len(described) > _DESCRIBING_LINES:
+                raise ValueError(f"has no line START above the samples of channel {number}")
         elif keyword[0]:
             if len(keyword) < 3 or len(described) < 2:
                 raise ValueError(f"has samples below {keyword[0]} without their time or channel")

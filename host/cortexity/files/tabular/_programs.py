@@ -3,6 +3,7 @@
 import json
 import re
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -99,7 +100,8 @@ def _opensignals(head: Head, layout: Layout, notices: list[str]) -> str | None:
         text = text.replace('""', '"')
     layout.signals, layout.markers, layout.time, first = {}, [], None, 0
     try:
-        devices = json.JSONDecoder().raw_decode(text)[0].values()
+        header = json.JSONDecoder().raw_decode(text)[0]
+        devices = [_old_device(header)] if "ColumnLabels" in header else header.values()
         for device in sorted(devices, key=lambda device: device.get("position", 0)):
             names, is_converted = device["column"], device.get("convertedValues")
             if first + len(names) > len(head.names):
@@ -126,6 +128,20 @@ def _opensignals(head: Head, layout: Layout, notices: list[str]) -> str | None:
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise ValueError(f"has an OpenSignals header that is damaged: {error}") from error
     return "OpenSignals"
+
+
+def _old_device(header: dict[str, Any]) -> dict[str, Any]:
+    """OpenSignals had other words before 2016, and named each column after its sensor."""
+    count = len(header["SampledChannels"])
+    names = ["nSeq", *header["ColumnLabels"][1:]]
+    date, _, time = header.get("StartDateTime", "").partition(" ")
+    return {
+        "column": names,
+        "sensor": [name if name[:3] in _PLUX_UNITS else "RAW" for name in names[-count:]],
+        "sampling rate": header["SamplingFrequency"],
+        "date": date,
+        "time": f"{time.partition('.')[0]}.0",
+    }
 
 
 def _plux_start(text: str) -> datetime | None:
