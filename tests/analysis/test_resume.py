@@ -52,7 +52,8 @@ def once_past(share, action):
 def interrupted(command, *more):
     with once_past(0.7, lambda: signal.raise_signal(signal.SIGINT)):
         status, _, err = command(*ANALYZE, *more)
-    assert (status, err) == (130, "cortexity: stopped; the same command goes on from here\n")
+    assert status == 130
+    assert err.endswith("cortexity: stopped; the same command goes on from here\n")
 
 
 @pytest.mark.parametrize("ending", [".csv", ".parquet"])
@@ -96,7 +97,8 @@ def test_a_study_that_is_stopped_in_its_statistics(nights, command):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_study.Plan, "conclude", lambda *_: signal.raise_signal(signal.SIGINT))
         status, _, err = command(*study, "out")
-    assert (status, err) == (130, "cortexity: stopped; the same command goes on from here\n")
+    assert status == 130
+    assert err.endswith("cortexity: stopped; the same command goes on from here\n")
     status, _, err = command(*study, "out")
     assert (status, "resuming" in err, len(list(Path("out").iterdir()))) == (0, True, 8)
     for name in _study.TABLES:

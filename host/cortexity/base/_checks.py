@@ -19,4 +19,6 @@ def check_range(name: str, value: Any, least: float, most: float, unit: str = ""
 
 
 def check_rate(rate: float) -> None:
-    check_range("the rate", rate, float(lib.CX_MIN_RATE_HZ), lib.CX_MAX_RATE_HZ, "Hz on a device")
+    is_fast = isinstance(rate, numbers.Real) and float(rate) > lib.CX_MAX_RATE_HZ
+    unit = "Hz on a device; --resample brings a file down" if is_fast else "Hz on a device"
+    check_range("the rate", rate, float(lib.CX_MIN_RATE_HZ), lib.CX_MAX_RATE_HZ, unit)
