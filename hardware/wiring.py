@@ -12,8 +12,10 @@ from cortexity.firmware._boards import BOARDS, Board
 # A board's signal or rail with the part's pin, or a part's pin with where else it goes
 Links = Sequence[tuple[str, str]]
 
+NOT_DRAWN = ("micropython", "nrf51")  # no boards, and with the pins of pico and microbit-v1
+
 ROW = 0.6
-BOARD_RIGHT, PART_LEFT, PART_RIGHT = 4.2, 6.8, 14.0
+BOARD_RIGHT, PART_LEFT, PART_RIGHT = 6.2, 8.8, 16.0
 RAIL_COLOURS = {"3V3": "#b3261e", "5V": "#b3261e", "VBUS": "#b3261e", "GND": "black"}
 SIGNAL_COLOUR = "#1a56a8"
 
@@ -71,6 +73,11 @@ PIEEG = Part(
         ("reference", "110 kΩ to the reference electrode"),
         ("bias", "110 kΩ to the bias electrode"),
     ],
+)
+PIEEG_16 = Part(
+    "PiEEG-16, seated on the header",
+    [*PIEEG.wires, ("cs2", "second /CS"), ("drdy2", "second /DRDY")],
+    [("inputs", "110 kΩ each to electrodes 1 to 16"), *PIEEG.others[1:]],
 )
 UART_ISOLATOR = Part(
     "ISO7721 isolator",
@@ -133,17 +140,32 @@ def diagram(board: Board, parts: Sequence[Part]) -> Drawing:
     return drawing
 
 
+def with_ads1299s(board: Board) -> list[Part]:
+    five_volts = "VBUS" if "VBUS" in board.header.split() else "5V"
+    parts = ads1299_pair(five_volts)
+    if board.runtime != "Linux":
+        parts.insert(0, battery(five_volts, 5))
+    if "tx" in board.pins and "USB" not in board.label(board.signals["tx"]):
+        parts.append(UART_ISOLATOR)
+    return parts
+
+
 def diagrams() -> dict[str, Drawing]:
+    """Each board with ADS1299s, unless it has a rig of its own here."""
     analogue = [name for name in BOARDS["stm32f405"].signals if name.startswith("analogue")]
     outputs = [(name, f"OUT {n}") for n, name in enumerate(analogue, 1)]
     direct = Part("Front ends, one a channel", [*POWER, *outputs], ELECTRODES)
     indirect = Part("Front ends, one a channel", POWER, [*ELECTRODES, ("OUT", "MCP3208")])
     cell = battery("3V3", 3.3)
     rigs = {
-        "pico": ("pico", [battery("VBUS", 5), *ads1299_pair("VBUS")]),
-        "pi": ("pi", ads1299_pair("5V")),
-        "pieeg": ("pieeg", [PIEEG]),
-        "stm32f405": ("stm32f405", [cell, direct, UART_ISOLATOR]),
-        "stm32f405-mcp3208": ("stm32f405", [cell, MCP3208, indirect, UART_ISOLATOR]),
+        name: (board, with_ads1299s(board))
+        for name, board in BOARDS.items()
+        if name not in NOT_DRAWN
     }
-    return {name: diagram(BOARDS[port], parts) for name, (port, parts) in rigs.items()}
+    rigs |= {
+        "pieeg": (BOARDS["pieeg"], [PIEEG]),
+        "pieeg-16": (BOARDS["pieeg-16"], [PIEEG_16]),
+        "stm32f405": (BOARDS["stm32f405"], [cell, direct, UART_ISOLATOR]),
+        "stm32f405-mcp3208": (BOARDS["stm32f405"], [cell, MCP3208, indirect, UART_ISOLATOR]),
+    }
+    return {name: diagram(*rig) for name, rig in rigs.items()}

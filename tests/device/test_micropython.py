@@ -45,14 +45,16 @@ def modules(tmp_path_factory):
 
 
 @contextlib.contextmanager
-def on_a_pico(folder, adc, faults=None):
-    """Runs the main.py that a Pico gets."""
+def on_a_pico(folder, adc, faults=None, board=BOARDS["pico"]):
+    """Runs the main.py that a Pico gets, or another board."""
     need_micropython()
-    build_modules(Build(target="micropython", adc=adc), folder)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(BOARDS, board.name, dataclasses.replace(board, processor="x64", radio=False))
+        build_modules(Build(target=board.name, adc=adc), folder)
     shutil.copy(SUPPORT / "pico.py", folder)
-    pico = Pico(Bench(Rig("", adc, 0, 0), faults=faults), folder, PINS)
+    pico = Pico(Bench(Rig("", adc, 0, 0), faults=faults), folder, board.pin_numbers)
     command = micropython_command(
-        folder, f"import pico; pico.install('rp2', *{pico.paths}); import main"
+        folder, f"import pico; pico.install({board.port!r}, *{pico.paths}); import main"
     )
     with Device(ProcessTransport("pico", command), timeout=30) as device:
         yield device, pico
@@ -75,6 +77,15 @@ def test_sixteen_channels_with_the_heap_locked(tmp_path):
         assert pico.bench.trigger
     assert pico.bus == (500_000, 1, [0, PINS["sclk"], PINS["mosi"], PINS["miso"]])
     assert (pico.bench.violations, device.identity.serial[:4]) == ([], "e660")
+
+
+@on_this_host
+@pytest.mark.parametrize("name", ["pyboard", "esp32-c3"])
+def test_another_ports_own_calls(name, tmp_path):
+    with on_a_pico(tmp_path, Adc(), board=BOARDS[name]) as (device, pico):
+        device.start(SHORT, channels=2, duration=0.1)
+        assert (known_gaps(device, range(2)), device.health.samples) == ([], 25)
+    assert pico.bus[2] == [1, *(pico.pins[signal] for signal in ("sclk", "mosi", "miso"))]
 
 
 @on_this_host

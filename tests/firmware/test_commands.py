@@ -1,3 +1,4 @@
+import json
 import shutil
 
 import pytest
@@ -80,6 +81,24 @@ def test_flashing_an_image(cli, flashers):
         True,
     )
     assert run("tail", "-1", *args.file) == ":00000001FF\n"
+
+
+def test_flashing_a_feather_over_usb(cli, flashers, monkeypatch):
+    monkeypatch.setattr(_flash, "program", str)
+    assert cli("firmware flash feather-f405")[0] == 0
+    [[*options, image]] = flashers.commands
+    assert (options, image[-4:]) == (
+        ["0", "--dfuse-address", "0x08000000:leave", "--download"],
+        ".bin",
+    )
+
+
+def test_the_list_of_boards(cli):
+    boards = json.loads(cli("firmware list --json")[1])["boards"]
+    named = "pico pico-w pico2 pyboard feather-f405 microbit-v1 esp32-s3 esp32-c3 pieeg-16"
+    assert set(named.split()) < set(boards)
+    assert boards["esp32-s3"]["tested"].startswith("not built")
+    assert "drdy GP20 (pin 26)" in cli("firmware list")[1]
 
 
 def test_flashing_a_pico_keeps_its_owners_main(cli, flashers):

@@ -11,7 +11,7 @@ from cortexity.firmware._boards import BOARDS
 from support.tools import ROOT, run
 
 HARDWARE = ROOT / "hardware"
-PINS = {name: board.pins for name, board in BOARDS.items()}
+PINS = {name: board.pins for name, board in BOARDS.items() if name not in ("micropython", "nrf51")}
 PARTS = runpy.run_path(HARDWARE / "netlist.py")["read_parts"](HARDWARE / "front-end.cir")
 
 SPI = {"sclk": "SCLK", "mosi": "DIN", "miso": "DOUT", "cs": "/CS"}
@@ -19,9 +19,9 @@ UART = {"tx": "side 1 input", "rx": "side 1 output"}
 ADS1299 = SPI | {"drdy": "/DRDY", "cs2": "/CS"}
 ANALOGUE = {f"analogue {n}": f"OUT {n}" for n in range(1, len(PINS["stm32f405"]["analogue"]) + 1)}
 # Each diagram's port, and the part's pin that each signal must reach
-RIGS = {
-    "pico": ("pico", ADS1299),
-    "pi": ("pi", ADS1299),
+RIGS = {name: (name, ADS1299) for name in PINS} | {
+    "feather-f405": ("feather-f405", ADS1299 | UART),
+    "pieeg-16": ("pieeg-16", ADS1299 | {"cs2": "second /CS", "drdy2": "second /DRDY"}),
     "pieeg": ("pieeg", SPI | {"drdy": "/DRDY"}),
     "stm32f405": ("stm32f405", UART | ANALOGUE),
     "stm32f405-mcp3208": ("stm32f405", UART | SPI | {"sclk": "CLK"}),

@@ -18,7 +18,7 @@ class Board:
     like: str | None = None  # a board whose files and keys stand in for those that it lacks
     title: str
     runtime: Literal["bare metal", "MicroPython", "Linux"]
-    tested: str
+    tested: str = "not at all"
     note: str = ""  # what its owner must know
     radio: bool = False  # whether its runtime offers Bluetooth LE
 
@@ -86,10 +86,13 @@ def _number(pin: str) -> int:
     return int(bit) + (16 * (ord(port[1]) - ord("A")) if re.fullmatch("P[A-K]", port) else 0)
 
 
+_NOT_INHERITED = {"tested": Board.tested, "note": Board.note}
+
+
 def _read(name: str) -> Board:
     keys = tomllib.loads((PORTS / name / "board.toml").read_text(encoding="utf-8"))
     if "like" in keys:
-        return dataclasses.replace(_read(keys["like"]), name=name, **keys)
+        return dataclasses.replace(_read(keys["like"]), name=name, **_NOT_INHERITED | keys)
     return Board(name=name, **keys)
 
 

@@ -12,8 +12,9 @@ from pathlib import Path
 
 from cortexity.base import _posix
 from cortexity.base._extras import require
+from cortexity.firmware._boards import Board
 from cortexity.firmware._build import Build, Built, write_compile_flags
-from cortexity.firmware._tools import ToolError, program, run
+from cortexity.firmware._tools import ToolError, cache_folder, program, run
 from cortexity.firmware._tree import KERNELS, LIBRARY, PORTS, library_files
 
 COMPILERS = {
@@ -26,6 +27,7 @@ COMPILERS = {
     "rv32imc": "riscv64-unknown-elf-gcc",
 }
 MAIN_MARK = "# Starts Cortexity."
+_ON_A_BUS = ("sclk", "mosi", "miso", "sda", "scl")
 _PORT = PORTS / "micropython"
 _OF_THE_LOG = ("cx_log.c", "cx_store.c")
 _UNUSED = (
@@ -67,8 +69,7 @@ def micropython_sources() -> Path:
         if not Path(own, "py/dynruntime.mk").is_file():
             raise ToolError(f"MPY_DIR is {own}, which is not the top of a MicroPython checkout")
         return Path(own).resolve()
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    home = cache / "cortexity/micropython-1.23"
+    home = cache_folder() / "micropython-1.23"
     if not home.exists():
         _download_tools(home)
     return home
@@ -92,13 +93,21 @@ def _application(build: Build) -> dict[str, str]:
     return parts
 
 
+def _pins(board: Board) -> dict[str, object]:
+    """The port stm32 takes pins by name, and refuses to be told those of a bus."""
+    pins = board.pin_numbers
+    if board.port == "stm32":
+        pins = {signal: pin for signal, pin in board.pins.items() if signal not in _ON_A_BUS}
+    return pins | {"spi": board.spi, "i2c": board.i2c}
+
+
 def _main(build: Build) -> str:
     parts = _application(build)
     lines = [
         f"{MAIN_MARK} Ctrl-C gives the REPL back.",
         *(f"import {module}" for module in ("cx_app", *parts)),
-        f"\nPINS = {build.board.pin_numbers | {'spi': 0, 'i2c': 0}!r}\n",
-        "wiring = cx_wiring.Wiring(PINS)",
+        f"\nPINS = {_pins(build.board)!r}\n",
+        f"wiring = cx_wiring.Wiring(PINS, hard_interrupts={build.board.port != 'esp32'})",
         "cx_app.serve(",
         *(f"    {argument}," for argument in parts.values()),
         ")\n",
@@ -112,6 +121,11 @@ def build_modules(build: Build, folder: Path) -> Built:
     make, _ = program("make"), program(COMPILERS[arch])
     require("elftools", "pyelftools")
     sources = micropython_sources()
+    if arch not in (sources / "py/dynruntime.mk").read_text(encoding="utf-8"):
+        raise ToolError(
+            f"{arch} needs the sources of MicroPython 1.25 or later; set MPY_DIR to a clone of "
+            "https://github.com/micropython/micropython"
+        )
     folder.mkdir(parents=True, exist_ok=True)
     build.write_header(folder, {})
     modules = {"cx_kernels": sorted(KERNELS.glob("*.c")), "cx_native": library_files("*.c")}

@@ -1,4 +1,5 @@
 import json
+import textwrap
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -8,13 +9,14 @@ from cortexity.cli._shared import given_for
 from cortexity.cli._stream_options import add_adc_signal
 from cortexity.cli.commands import Topic
 from cortexity.firmware._arduino import build_library
+from cortexity.firmware._boards import boards
 from cortexity.firmware._build import TARGETS, Build
 from cortexity.firmware._flash import build_firmware, flash
 from cortexity.firmware._micropython import COMPILERS
 from cortexity.native._adc import CHIPS, INTERNAL, Adc
 
 TOPIC = Topic.BOARDS
-DOES = "build or flash a board's firmware"
+DOES = "list the boards, or build or flash one's firmware"
 EXAMPLE = "flash pico"
 
 
@@ -24,14 +26,14 @@ def _add_firmware(parser: ArgumentParser, targets: list[str]) -> None:
         "target",
         choices=targets,
         metavar="BOARD",
-        help=f"the board or runtime to build for: {', '.join(targets)}",
+        help="which board it is for; firmware list names them",
     )
     add(
         "-o",
         "--output",
         type=Path,
         metavar="FOLDER",
-        help="where to write the result; default: build/TARGET",
+        help="where to write the result; default: build/BOARD",
     )
     add_json(parser)
     group = parser.add_argument_group("memory")
@@ -110,6 +112,10 @@ def _add_firmware(parser: ArgumentParser, targets: list[str]) -> None:
 def add_arguments(parser: ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
     example = "example: cortexity firmware"
+    listing = actions.add_parser(
+        "list", help="show each board, its pins and how far it is tested", epilog=f"{example} list"
+    )
+    add_json(listing)
     build = actions.add_parser("build", help="make the files", epilog=f"{example} build nrf51")
     _add_firmware(build, [*TARGETS, "arduino"])
     flash = actions.add_parser(
@@ -120,7 +126,27 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_overwrite(flash, "the board's own main.py")
 
 
+def _list(as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"ok": True, "boards": boards()}))
+        return
+    print("None of these has run on a physical board.")
+    for name, board in boards().items():
+        print(f"\n{name}: {board['title']} ({board['runtime']})")
+        # With no break between a signal and its pin.
+        pins = ", ".join(f"{s} {pin}".replace(" ", "\0") for s, pin in board["pins"].items())
+        for title, text in (("tested", board["tested"]), ("pins", pins), ("note", board["note"])):
+            lines = textwrap.wrap(
+                text, 80, initial_indent=f"  {title:8}", subsequent_indent=" " * 10
+            )
+            for line in lines:
+                print(line.replace("\0", " "))
+
+
 def run(args: Namespace) -> int:
+    if args.action == "list":
+        _list(args.json)
+        return 0
     folder = args.output or Path("build", args.target)
     if args.target == "arduino":
         if len(given_for(Build, args) | given_for(Adc, args)) > 1:
