@@ -28,9 +28,10 @@ typedef struct {
 typedef struct {
     const char *label; /* UTF-8, cut at CX_MAX_TEXT bytes; the host numbers an empty one */
     cx_decimal scale, offset;
-    int32_t low, high; /* the counts at which it clips */
-    int8_t shift;      /* that suits it; see cx_filter_init */
-    bool microvolts;   /* false if the unit is unknown */
+    int32_t low, high;   /* the counts at which it clips */
+    int8_t shift;        /* that suits it; see cx_filter_init */
+    bool microvolts;     /* false if the unit is unknown */
+    uint8_t chip_ids[2]; /* what the ADC's chips last gave as their IDs, if they have any */
 } cx_input;
 
 typedef struct {

@@ -70,6 +70,9 @@ static void describe_input(cx_device *device, const cx_command *asked) {
     cx_put(writer, (uint32_t)input->high, 4);
     cx_put(writer, (uint32_t)input->shift, 1);
     cx_put(writer, input->microvolts, 1);
+    if (asked->size > 1) {
+        cx_put(writer, input->chip_ids[0] | (uint32_t)input->chip_ids[1] << 8, 2);
+    }
     cx_writer_end(writer);
 }
 

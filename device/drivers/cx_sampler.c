@@ -44,6 +44,8 @@ static void start(cx_sampler *sampler) {
     sampler->fault = CX_END_NO_DATA;
 
     cx_end fault = driver->start != NULL ? driver->start(&sampler->adc) : CX_END_NONE;
+    sampler->input.chip_ids[0] = sampler->findings.ids[0];
+    sampler->input.chip_ids[1] = sampler->findings.ids[1];
     if (fault != CX_END_NONE) {
         cx_core_finish(sampler->core, (uint8_t)fault);
         return;

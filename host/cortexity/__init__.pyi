@@ -16,6 +16,7 @@ from .files._info import Info as Info, info as info
 from .files._read import read as read
 from .files._recording import Annotation as Annotation, Recording as Recording
 from .files.cxr._journal import record as record
+from .firmware._boards import boards as boards
 from .link._calibration import Calibration as Calibration, Check as Check
 from .link._device import Device as Device
 from .link._errors import LinkError as LinkError, RefusedError as RefusedError
@@ -73,6 +74,7 @@ from .reference._wavelets import wavelet_clean as wavelet_clean
 from .reference._zipping import relative_zipping as relative_zipping, zipping as zipping
 from .reviews._review import Review as Review, review as review
 from .rig._calibrate import calibrate as calibrate
+from .rig._first_light import FirstLight as FirstLight, first_light as first_light
 from .settings._settings import (
     Detector as Detector,
     Rule as Rule,

@@ -80,3 +80,23 @@ def test_a_missing_tool_is_a_note_with_its_remedy(doctor, monkeypatch):
     status, lines = doctor()
     assert status == 0
     assert any(line.startswith("note QEMU") and "apt install" in line for line in lines)
+
+
+def test_a_pi_is_told_what_it_lacks(doctor, monkeypatch, tmp_path):
+    (tmp_path / "model").write_text("Raspberry Pi 5 Model B Rev 1.0\0")
+    (tmp_path / "gpiochip0").touch()
+    monkeypatch.setattr("cortexity.pi._readiness.MODEL", tmp_path / "model")
+    monkeypatch.setattr("cortexity.pi._hardware.DEVICES", tmp_path)
+    monkeypatch.setattr(_doctor, "_TOOLS", {})
+    monkeypatch.setattr(os, "geteuid", lambda: 1000)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "access", lambda *_: False)
+        patch.setattr("resource.getrlimit", lambda _: (0, 0))
+        spi, groups, priority = doctor(str(tmp_path / "absent"))[1][1:4]
+    assert spi.startswith("problem SPI it is off; mend it with: sudo raspi-config nonint do_spi 0")
+    assert 'sudo usermod -aG gpio "$USER"' in groups
+    assert '"$USER - rtprio 20" | sudo tee /etc/security/limits.d/' in priority
+
+    (tmp_path / "spidev0.0").touch()
+    monkeypatch.setattr("resource.getrlimit", lambda _: (20, 20))
+    assert [line[:2] for line in doctor(str(tmp_path / "absent"))[1][1:4]] == ["ok"] * 3

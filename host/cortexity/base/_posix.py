@@ -132,3 +132,10 @@ def run_in_real_time(priority: int) -> None:
     if hasattr(os, "sched_setscheduler"):
         with contextlib.suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
+
+
+def may_run_in_real_time(priority: int) -> bool:
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_RTPRIO)[0]
+    return os.geteuid() == 0 or limit == resource.RLIM_INFINITY or limit >= priority

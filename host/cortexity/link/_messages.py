@@ -125,6 +125,11 @@ def unpack_identity(body: bytes) -> Identity:
     )
 
 
+def unpack_chip_ids(body: bytes) -> tuple[int, ...]:
+    """From the reply to INPUT. The first release's firmware gives none."""
+    return tuple(body[_INPUT.size :][:2])
+
+
 def unpack_input(body: bytes) -> Channel:
     label, *decimals, low, high, shift, microvolts = _INPUT.unpack_from(body)
     return Channel(

@@ -89,6 +89,9 @@ class Reading(NamedTuple):
 class Driver(Protocol):
     """The functions of a cx_adc_driver, for one that is written in Python."""
 
+    @property
+    def ids(self) -> list[int]: ...
+
     def start(self, used: int, signal: int) -> int: ...
 
     def read(self) -> Reading: ...
@@ -166,6 +169,7 @@ def _set_spi_hz(context: Any, hertz: int) -> None:
 def _start(adc: Any) -> int:
     faults: list[int] = []
     _guarded(adc.bus.context, lambda core: faults.append(core.driver.start(adc.used, adc.signal)))
+    adc.findings.ids = ffi.from_handle(adc.bus.context).driver.ids
     return faults[0] if faults else int(lib.CX_END_NO_BUS)
 
 
@@ -191,6 +195,10 @@ class Chip(_Caller):
         self._findings = ffi.new("cx_adc_findings *")
         fields = {"driver": adc.driver, "bus": self._attach(bus, number), "options": adc.options}
         self._adc = ffi.new("cx_adc *", fields | {"findings": self._findings})
+
+    @property
+    def id(self) -> int:
+        return int(self._findings.ids[0])
 
     def start(self, used: int, signal: int) -> int:
         self._adc.used, self._adc.signal = used, signal

@@ -8,7 +8,7 @@ from cortexity.pi._device import PiDevice
 from cortexity.pi._hardware import Hardware, serial_number
 from cortexity.pi._rig import Rig, parse_rig
 
-_PRIORITY = 20
+PRIORITY = 20
 
 
 def rig_here(source: str) -> Rig:
@@ -21,5 +21,5 @@ def rig_here(source: str) -> Rig:
 def pi_device(source: str) -> Iterator[PiDevice]:
     rig = rig_here(source)
     with contextlib.closing(Hardware(rig)) as hardware:
-        _posix.run_in_real_time(_PRIORITY)  # without it, a busy Pi just has more gaps
+        _posix.run_in_real_time(PRIORITY)  # without it, a busy Pi just has more gaps
         yield PiDevice(rig, hardware, serial_number())

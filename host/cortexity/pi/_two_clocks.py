@@ -60,6 +60,10 @@ class TwoClocks:
         self._row = _LOST
         self._is_running = self._has_begun = False
 
+    @property
+    def ids(self) -> list[int]:
+        return [chip.id for chip in self._chips]
+
     def start(self, used: int, signal: int) -> int:
         self._first.clear()
         self._second.clear()

@@ -14,6 +14,7 @@ from cortexity.link._device import DEFAULT_TIMEOUT_S, Device
 from cortexity.link._errors import LinkError
 from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.native import BEST_PATH, PATH_NAMES
+from cortexity.pi._readiness import needs
 from cortexity.sources import _ble
 from cortexity.sources._serial import SerialTransport
 from cortexity.sources.bridges._libraries import load_brainflow, load_pylsl
@@ -93,6 +94,11 @@ def _bluetooth(source: str, was_named: bool) -> Iterator[Finding]:
 def examine(named: Sequence[str] = ()) -> Iterator[Finding]:
     """Without names, it greets every USB serial port and listens for Bluetooth devices."""
     yield Finding("ok", "kernels", f"the {PATH_NAMES[BEST_PATH]} path")
+    for subject, state, remedy in needs():
+        if remedy:
+            yield Finding("problem", subject, f"{state}; mend it with: {remedy}")
+        else:
+            yield Finding("ok", subject, state)
     radios = [name for name in named if name.startswith(_ble.SCHEME)]
     ports = [name for name in named if name not in radios]
     if not named:
