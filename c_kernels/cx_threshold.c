@@ -102,8 +102,14 @@ static range guess_middle(const int16_t *x, size_t n, histogram *h) {
     count_some(h, x, n, SURVEY_STEP);
     size_t middle = n / SURVEY_STEP / 2;
     size_t margin = middle / 2 < SURVEY_MARGIN ? middle / 2 : SURVEY_MARGIN + middle / 64;
-    return (range){range_of_rank(h, middle - margin).floor,
-                   range_of_rank(h, middle + margin).ceiling};
+    range likely = {range_of_rank(h, middle - margin).floor,
+                    range_of_rank(h, middle + margin).ceiling};
+    uint32_t excess = (uint32_t)(likely.ceiling - likely.floor) - BINS;
+    if (excess < BINS) { /* a little too wide for one pass, which is worth the risk */
+        likely.floor += (int32_t)(excess / 2);
+        likely.ceiling = likely.floor + (int32_t)BINS - 1;
+    }
+    return likely;
 }
 
 /* The sample that has `rank` others before it when sorted, for a rank near the middle. Each pass

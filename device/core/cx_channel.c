@@ -32,20 +32,17 @@ void cx_channel_add(cx_channel *channel, const cx_config *config, uint16_t held,
     bool clipped = count <= limits->low || count >= limits->high;
     int16_t sample = cx_filter_step(&channel->filter, &config->coefficients, count, &clipped);
 
-    if (count != channel->previous) {
-        channel->previous = count;
-        channel->run = 0;
+    uint32_t run = count == channel->previous ? channel->run + 1U : 1;
+    channel->previous = count;
+    if (run >= config->flat_run) {
+        run = config->flat_run;
+        channel->troubled[CX_FLAG_FLAT] = run != 0 ? held : 0;
     }
-    if (channel->run < config->flat_run) {
-        channel->run++;
-    }
-    if (config->flat_run != 0 && channel->run == config->flat_run) {
-        channel->troubled[CX_FLAG_FLAT] = held;
-    }
+    channel->run = (uint16_t)run;
     if (clipped) {
         note_clipping(channel, held);
     }
-    if (limits->artefact != 0 && (sample > limits->artefact || sample < -limits->artefact)) {
+    if ((uint32_t)(sample + limits->artefact) > 2U * limits->artefact && limits->artefact != 0) {
         channel->troubled[CX_FLAG_ARTEFACT] = held;
     }
     if (channel->age < config->settle) {

@@ -13,12 +13,13 @@ typedef void (*hal_handler)(void);
 
 /* Clocks, pins, the UART, the bus that the ADC needs, and the watchdog, which is set to 4 s. */
 void hal_init(const cx_adc_driver *driver, uint8_t *serial);
+extern const uint32_t hal_megahertz;
 uint32_t hal_now_us(void *unused);
 void hal_set_pin(uint32_t pin, bool level);
 void hal_set_spi_hz(void *unused, uint32_t hz);
 
-/* Sends a byte on SPI, and gives the one that came back, or HAL_NO_READING if the bus hangs. */
-uint32_t hal_exchange(uint8_t byte);
+/* Sends a byte on SPI, and puts the one that came back in its place. False if the bus hangs. */
+bool hal_exchange(uint8_t *byte);
 
 /* The chip's own ADC, of hal_adc_bits bits over the supply. Gives HAL_NO_READING if it hangs. */
 extern const unsigned hal_adc_bits;

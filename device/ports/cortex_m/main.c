@@ -31,18 +31,31 @@ static void wait_us(void *unused, uint32_t us) {
     }
 }
 
+/* At least this long, and unlike wait_us, little longer. A turn takes three cycles or more. */
+static void pause_us(uint32_t us) {
+    uint32_t turns = us * hal_megahertz / 3 + 1;
+    __asm__ volatile(".syntax unified\n1: subs %0, #1\n bne 1b" : "+l"(turns) : : "cc");
+}
+
+/* Apart, so that the loop has the registers to itself. */
+__attribute__((noinline)) static bool exchange_all(uint8_t *bytes, const uint8_t *end) {
+    do {
+        if (!hal_exchange(bytes)) {
+            return false;
+        }
+    } while (++bytes != end);
+    return true;
+}
+
 static bool spi(void *unused, unsigned chip, uint8_t *bytes, size_t n) {
+    (void)unused;
     uint32_t select = chip == 0 ? PIN_CS : PIN_CS2;
-    uint32_t answer = 0;
     hal_set_pin(select, false);
-    for (size_t i = 0; i < n && answer != HAL_NO_READING; i++) {
-        answer = hal_exchange(bytes[i]);
-        bytes[i] = (uint8_t)answer;
-    }
-    wait_us(unused, 4); /* a byte may be reported half a clock before its end */
+    bool answered = exchange_all(bytes, bytes + n);
+    pause_us(3); /* a byte may be reported half a clock before its end */
     hal_set_pin(select, true);
-    wait_us(unused, 1);
-    return answer != HAL_NO_READING;
+    pause_us(1);
+    return answered;
 }
 
 static cx_core core;
@@ -133,13 +146,11 @@ static uint64_t clock_us(void) {
 
 /* An interrupt that is held off still ends the sleep, so none can slip in unseen before it. */
 static void sleep_until_woken(void) {
+    uint32_t lock = hal_lock();
     while (!port_woken) {
-        uint32_t lock = hal_lock();
-        if (!port_woken) {
-            __asm__ volatile("wfi");
-        }
-        hal_unlock(lock);
+        __asm__ volatile("wfi\n cpsie i\n isb\n cpsid i" : : : "memory");
     }
+    hal_unlock(lock);
 }
 
 static void turn(void) {

@@ -27,6 +27,7 @@ enum { PIN_OUTPUT = 0x1, PIN_PULLED_DOWN = 0x4, PIN_PULLED_UP = 0xC };
 
 #define WAKE_US 100000
 
+const uint32_t hal_megahertz = 16;
 const unsigned hal_adc_bits = 10;
 
 static volatile bool sending, paced;
@@ -74,11 +75,19 @@ static void on_data_ready(void) {
     port_wake_if_needed();
 }
 
-void hal_send(void) {
+static void send_next(void) {
     uint8_t byte = 0;
-    if (!sending && port_next_byte(&byte)) {
-        sending = true;
+    if (port_next_byte(&byte)) {
         REGISTER(UART + TXD) = byte;
+    } else {
+        sending = false;
+    }
+}
+
+void hal_send(void) {
+    if (!sending) {
+        sending = true;
+        send_next();
     }
 }
 
@@ -89,8 +98,7 @@ static void on_uart(void) {
     }
     if (REGISTER(UART + UART_SENT)) {
         REGISTER(UART + UART_SENT) = 0;
-        sending = false;
-        hal_send();
+        send_next();
     }
 }
 
@@ -103,11 +111,14 @@ void hal_set_spi_hz(void *unused, uint32_t hz) {
     REGISTER(SPI + SPEED) = 0x80000000U >> halvings;
 }
 
-uint32_t hal_exchange(uint8_t byte) {
-    REGISTER(SPI + TXD) = byte;
-    bool answered = hal_await(SPI + RECEIVED, 1);
+bool hal_exchange(uint8_t *byte) {
+    REGISTER(SPI + TXD) = *byte;
+    if (!REGISTER(SPI + RECEIVED) && !hal_await(SPI + RECEIVED, 1)) {
+        return false;
+    }
     REGISTER(SPI + RECEIVED) = 0;
-    return answered ? REGISTER(SPI + RXD) : HAL_NO_READING;
+    *byte = (uint8_t)REGISTER(SPI + RXD);
+    return true;
 }
 
 uint32_t hal_convert(size_t input) {

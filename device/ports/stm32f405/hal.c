@@ -40,6 +40,7 @@ enum { DRDY_LINE = PIN_DRDY % 16, EXTI_IRQ = 6 + DRDY_LINE, USART_IRQ = 37 };
 #define WAKE_CYCLES (50000 * CYCLES_A_US)
 #define SYSTICK_PENDING (1U << 26)
 
+const uint32_t hal_megahertz = CYCLES_A_US;
 const unsigned hal_adc_bits = 12;
 
 static const uint8_t analogue_pins[] = PIN_ANALOGUE;
@@ -160,9 +161,13 @@ void hal_set_spi_hz(void *unused, uint32_t hz) {
     set_field(SPI + SPI_CR1, 1, 3, divider);
 }
 
-uint32_t hal_exchange(uint8_t byte) {
-    REGISTER(SPI + SPI_DR) = byte;
-    return hal_await(SPI + SPI_SR, 1) ? REGISTER(SPI + SPI_DR) : HAL_NO_READING;
+bool hal_exchange(uint8_t *byte) {
+    REGISTER(SPI + SPI_DR) = *byte;
+    if (!(REGISTER(SPI + SPI_SR) & 1) && !hal_await(SPI + SPI_SR, 1)) {
+        return false;
+    }
+    *byte = (uint8_t)REGISTER(SPI + SPI_DR);
+    return true;
 }
 
 uint32_t hal_convert(size_t input) {
