@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 from cortexity.native import ffi, lib
-from cortexity.reference._filters import FloatFilter, IntegerFilter, design
+from cortexity.reference._filters import FloatFilter, IntegerFilter, design, run_side_by_side
 
 FULL_SCALE = 2**23
 
@@ -71,6 +71,25 @@ def test_c_equals_the_integer_model_in_any_pieces(random):
             samples += piece.tolist()
             saturated |= {start + place for place in places}
         assert c_filter(corners, shift, counts) == (samples, saturated)
+
+
+def test_integer_models_side_by_side_give_what_each_does_alone(random):
+    given = 0
+    for _ in range(30):
+        coefficients, length = numbers(c_design(*any_corners(random))[1]), random.choice([1, 2, 90])
+        filters = [IntegerFilter(coefficients, shift) for shift in range(-8, 10)]
+        counts = random.integers(-99, 99, (18, 5 + length)) * 4 ** random.integers(0, 10, (18, 1))
+        for each, row in zip(filters[1:], counts[1:], strict=True):
+            each.run(row[:5])
+        results = run_side_by_side(filters, counts[:, 5:])
+        assert results[0] is None  # which has not started
+        for each, row, result in zip(filters[1:], counts[1:], results[1:], strict=True):
+            samples, saturated = each.run(row[5:])
+            assert (result is None) == bool(saturated)
+            if result:
+                assert (result[0].tolist(), result[1]) == (samples.tolist(), each)
+                given += 1
+    assert given > 100
 
 
 def test_the_integer_model_takes_any_state_that_a_device_reports(random):

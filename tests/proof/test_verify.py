@@ -9,6 +9,7 @@ import cortexity
 from cortexity import preset
 from cortexity.link._messages import Config
 from cortexity.native import lib
+from cortexity.proof._foresight import foresee
 from cortexity.proof._verifier import Errors
 from support.links import flip, meddled, on_nth
 from support.signals import eeg_like
@@ -86,6 +87,29 @@ def test_a_device_that_computes_something_else_fails(secretly, counter, random):
 def test_a_device_that_leaves_something_out_fails(frame_type, words, random):
     device = meddled(on_nth(frame_type, 3, lambda frame: frame._replace(type=0xB0)))
     assert words in verified(device, eeg_like(random)).failures[0]
+
+
+@pytest.mark.parametrize("hop", [250, 333])
+@pytest.mark.parametrize(
+    ("change", "mismatches"), [(lambda frame: frame, 0), (flip(12), 1), (flip(20), 1)]
+)
+def test_looking_ahead_takes_no_checkpoint_on_trust(monkeypatch, random, hop, change, mismatches):
+    foreseen = []
+
+    def noting(*arguments):
+        found = foresee(*arguments)
+        foreseen.extend(found.values())
+        return found
+
+    monkeypatch.setattr("cortexity.proof._verifier.foresee", noting)
+    monkeypatch.setattr("cortexity.proof._follow._BATCH_S", math.inf)
+    data = random.integers(-50, 50, (4, 18_000))
+    recording = cortexity.Recording(data=data, rate=250, channels=list("abcd"))
+    device = meddled(on_nth(lib.CX_MESSAGE_CHECKPOINT, 5, change))
+    report = verified(device, recording, preset(window=500, hop=hop, notch=50))
+    assert len(foreseen) == 4
+    assert sum(map(len, foreseen)) <= 4 + mismatches  # all the rest were used
+    assert (report.ok, report.filter_mismatches) == (not mismatches, mismatches)
 
 
 def test_proving_nothing_is_no_pass(random):

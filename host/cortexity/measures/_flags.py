@@ -46,12 +46,15 @@ class Troubles:
         repeats = np.flatnonzero(raw[1:] == raw[:-1]) + 1
         if raw[0] == self.previous:
             repeats = np.concatenate([[0], repeats])
+        ends_in_a_run = len(repeats) and repeats[-1] == len(raw) - 1
+        self.previous = raw[-1].item()
+        if not ends_in_a_run and self.run + len(repeats) + 1 < self.flat_run:
+            self.run = 1
+            return repeats[:0]
         begins_a_run = np.diff(repeats, prepend=-2) != 1
         firsts = np.maximum.accumulate(np.where(begins_a_run, repeats, 0))
         runs = repeats - firsts + 1 + np.where(firsts == 0, self.run, 1)
-        ends_in_a_run = len(repeats) and repeats[-1] == len(raw) - 1
         self.run = min(int(runs[-1]) if ends_in_a_run else 1, self.flat_run)
-        self.previous = raw[-1].item()
         if self.flat_run <= 1:
             return np.arange(len(raw) if self.flat_run else 0)
         return repeats[runs >= self.flat_run]

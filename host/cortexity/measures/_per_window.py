@@ -29,9 +29,23 @@ def out_of_memory(samples: int) -> MemoryError:
     return MemoryError(f"out of memory for a window of {samples} samples; use shorter windows")
 
 
+def _overlap(rows: NDArray[Any]) -> int:
+    """Of windows that slide over one signal, every so many lie end to end and need no copy."""
+    hop, step = rows.strides
+    length = rows.shape[1] * step
+    slides = step == rows.itemsize and 0 < hop < length and length % hop == 0
+    return length // hop if slides and length // hop < len(rows) else 1
+
+
 def fill(
     kernel: Kernel, rows: NDArray[Any], values: Floats, dtype: np.dtype[Any] = _FLOAT64
 ) -> None:
+    if (turns := _overlap(rows)) > 1 and rows.dtype is dtype:
+        for turn in range(turns):
+            own = np.empty_like(values[turn::turns])
+            fill(kernel, rows[turn::turns], own, dtype)
+            values[turn::turns] = own
+        return
     pointer = _int16s if dtype is INT16 else _doubles
     is_ready = rows.dtype is dtype and rows.flags.c_contiguous and rows.flags.aligned
     step = max((_SAMPLES_AT_ONCE if is_ready else _COPIED_AT_ONCE) // rows.shape[-1], 1)

@@ -45,6 +45,14 @@ static int16_t grade_of(double sample, double half_lowest, double factor) {
     return (int16_t)(int32_t)((sample / 2 - half_lowest) * factor);
 }
 
+CX_WIDENED static void grade_all(const window *w, double half_lowest, double factor) {
+    const double *x = w->x;
+    int16_t *grades = w->grades;
+    for (size_t i = 0, n = w->n; i < n; i++) {
+        grades[i] = grade_of(x[i], half_lowest, factor);
+    }
+}
+
 /* Returns how many there are. */
 static size_t find_peers(const window *w, int32_t grade) {
     size_t count = 0;
@@ -80,7 +88,7 @@ static double select_peer(const window *w, size_t count, size_t rank) {
     return value;
 }
 
-static double median(const window *w) {
+CX_WIDENED static double median(const window *w) {
     int32_t cut = 0;
     (void)cx_threshold_cut(w->path, w->grades, w->n, CX_THRESHOLD_MEDIAN, CX_TIES_HIGH, &cut);
     uint16_t below = 0;
@@ -114,9 +122,7 @@ bool cx_split(cx_path path, const double *x, size_t n, cx_threshold threshold, c
     uint32_t *words = (uint32_t *)((double *)space + n);
     window w = {path, x, n, space, words, bits, words + n, (int16_t *)(words + 2 * n)};
     double factor = TOP_GRADE / fmax(highest / 2 - lowest / 2, TOP_GRADE * DBL_MIN);
-    for (size_t i = 0; i < n; i++) {
-        w.grades[i] = grade_of(x[i], lowest / 2, factor);
-    }
+    grade_all(&w, lowest / 2, factor);
 
     double level = threshold == CX_THRESHOLD_MEDIAN ? median(&w) : (lowest + highest) / 2;
     if (!isfinite(level)) {

@@ -1,6 +1,7 @@
 """What one channel of a device should do, worked out again from its raw samples."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cortexity.base._channels import Counts
 from cortexity.base._events import FilterState, Flag, Window
@@ -8,10 +9,13 @@ from cortexity.link._messages import ChannelConfig, Description
 from cortexity.measures._descriptor import Seen
 from cortexity.measures._flags import Marks, Troubles, window_flags
 from cortexity.native import lib
+from cortexity.proof._foresight import Stretch
+from cortexity.reference._arguments import Floats
 from cortexity.reference._filters import FloatFilter, IntegerFilter, design
 
 _BASELINE_BITS = 36
 _SIGNAL_BITS = 12
+_MOST_UNFLOATED = 64  # blocks
 
 
 def exact_design(description: Description) -> tuple[float, ...]:
@@ -32,6 +36,7 @@ class ChannelModel:
         self.known_from = description.index if from_the_start else None
         self._marks: Marks = np.empty(0, np.uint8)
         self._break: tuple[Flag, int] | None = None  # the last gap or loose lead, and its start
+        self.foreseen: dict[int, Stretch] = {}  # by the index of each one's start
         self._restart(description.index)
 
     def _restart(self, index: int) -> None:
@@ -46,6 +51,9 @@ class ChannelModel:
             flat_run=config.flat_run,
         )
         self._waiting: list[Counts] = []
+        self._unfloated: list[Counts] = []  # that the float filter has yet to take
+        self._stretch: Stretch | None = None  # the one at hand
+        self._taken = 0  # of its samples
         self._filtered = np.empty(0, np.int64)
         self._unrounded = np.empty(0, np.float64)
         self.position = self._end = index  # of the samples that were filtered, and that were given
@@ -74,6 +82,7 @@ class ChannelModel:
     def agrees_with(self, state: FilterState) -> bool:
         """Compares the device's state with ours, or takes it over if we are lost."""
         self._catch_up()
+        self._leave_stretch()
         if self.known_from is None or state.index > self.position:
             self._adopt(state)
         if state.index != self.position:
@@ -97,8 +106,11 @@ class ChannelModel:
             v * 2.0 ** (self._limits.shift - _SIGNAL_BITS) for v in state.history
         ]
 
-    def window(self, window: Window) -> Seen | None:
-        """One that has just ended, unless its samples are not known."""
+    def window(self, window: Window, whole_chain: bool) -> Seen | None:
+        """One that has just ended, unless its samples are not known.
+
+        Without `whole_chain`, its `unrounded` samples are left empty.
+        """
         self._catch_up()
         if self.known_from is None or window.index < self.known_from or self.position < window.end:
             return None
@@ -106,8 +118,38 @@ class ChannelModel:
             return None
         marks = self._marks_until(window.end)[-window.length :]
         flags, clipped = window_flags(marks, self._config.grids[window.grid].clip_most)
-        filtered, unrounded = self._filtered[-window.length :], self._unrounded[-window.length :]
+        filtered = self._filtered[-window.length :]
+        unrounded = self._in_float64()[-window.length :] if whole_chain else np.empty(0)
         return Seen(filtered, unrounded, Flag(int(flags)), bool(clipped), window.values)
+
+    def _in_float64(self) -> Floats:
+        if self._unfloated:
+            latest = self._float.run_in_blocks(np.concatenate(self._unfloated))
+            self._unrounded = np.concatenate([self._unrounded, latest])[-self._longest :]
+            self._unfloated = []
+        return self._unrounded
+
+    def _in_integers(self, counts: Counts) -> tuple[NDArray[np.int64], set[int]]:
+        """As `IntegerFilter.run`, but from the stretch that was foreseen, if that is the same."""
+        if self._stretch is None:
+            stretch = self.foreseen.pop(self.position, None)
+            self._stretch = stretch if stretch and stretch.before == self._integer else None
+            self._taken = 0
+        if stretch := self._stretch:
+            part = slice(self._taken, self._taken + len(counts))
+            if np.array_equal(counts, stretch.counts[part]):
+                self._taken = part.stop
+                if self._taken == len(stretch.counts):
+                    self._integer, self._stretch = stretch.after, None
+                return stretch.filtered[part], set()
+            self._leave_stretch()
+        return self._integer.run(counts)
+
+    def _leave_stretch(self) -> None:
+        """Within one, the integer filter is still at its start."""
+        if self._stretch:
+            self._integer.run(self._stretch.counts[: self._taken])
+            self._stretch = None
 
     def _marks_until(self, end: int) -> Marks:
         """Windows may end within a gap, so its marks join the rest only once it is over."""
@@ -123,13 +165,15 @@ class ChannelModel:
             return
         self._close_break()
         counts = np.concatenate(waiting)
-        filtered, saturated = self._integer.run(counts)
+        filtered, saturated = self._in_integers(counts)
         marks = self._troubles.marks(counts, filtered)
         marks[list(saturated)] |= np.uint8(Flag.CLIPPED)
         keep = slice(-self._longest, None)
         self._marks = np.concatenate([self._marks, marks])[keep]
         self._filtered = np.concatenate([self._filtered, filtered])[keep]
-        self._unrounded = np.concatenate([self._unrounded, self._float.run_in_blocks(counts)])[keep]
+        self._unfloated.append(counts)
+        if len(self._unfloated) > _MOST_UNFLOATED:
+            self._in_float64()
         self.position = self._end
 
     def _close_break(self) -> None:

@@ -1,16 +1,21 @@
 """Follows a device or a replay to its end, proving what it sends."""
 
-from collections import Counter
+import time
+from collections import Counter, deque
 from collections.abc import Iterator
 
 from cortexity.base._checks import check_range
-from cortexity.base._events import Checkpoint, Event, Gap, Seizure, Window, seizure_spans
+from cortexity.base._events import Checkpoint, Event, Gap, Samples, Seizure, Window, seizure_spans
 from cortexity.base._telling import telling
 from cortexity.files.cxr._journal import Replay
 from cortexity.link._device import Device
 from cortexity.link._errors import LinkError
 from cortexity.proof._verdict import Report as Report, Verdict
 from cortexity.proof._verifier import Verifier, Watcher
+
+# The proof is faster on much signal at once, so it waits for so much, but only for so long.
+_BATCH_COUNTS = 2**18
+_BATCH_S = 0.5
 
 
 class Follower:
@@ -25,24 +30,43 @@ class Follower:
         self.proof = self._verifier.proof
         self._flags: Counter[str] = Counter()
         self._alarms: list[Seizure | Gap] = []
+        self._unchecked: deque[Event | Checkpoint] = deque()
+        self._unchecked_counts = 0
+        self._checked_at = time.monotonic()
 
     def __iter__(self) -> Iterator[list[Event]]:
-        """Checked events. It yields several times a second even when there are none."""
+        """Events, which `proof` follows within a moment.
+
+        It yields several times a second even when there are none.
+        """
         while not self.health.ended:
             try:
                 events = self._feed.poll()
             except LinkError as error:
                 self.health.ended, self.health.fault = str(error), True
-                return
+                break
+            self._unchecked += events
             for event in events:
-                self._verifier.check(event)
-                if isinstance(event, Window) and event.flags:
+                if isinstance(event, Samples):
+                    self._unchecked_counts += event.counts.size
+                elif isinstance(event, Window) and event.flags:
                     self._flags.update(event.flags.words)
                 elif isinstance(event, Seizure | Gap):
                     self._alarms.append(event)
+            is_late = time.monotonic() - self._checked_at > _BATCH_S
+            if is_late or self._unchecked_counts >= _BATCH_COUNTS or self.health.ended:
+                self._check()
             yield [event for event in events if not isinstance(event, Checkpoint)]
+        self._check()
+
+    def _check(self) -> None:
+        self._verifier.look_ahead(self._unchecked)
+        while self._unchecked:
+            self._verifier.check(self._unchecked.popleft())
+        self._unchecked_counts, self._checked_at = 0, time.monotonic()
 
     def report(self, *, must_prove: bool, max_loss: float | None = None) -> Report:
+        self._check()
         last = self.stream._description.index + self.health.samples + self.health.samples_lost
         seizures = seizure_spans(self._alarms, last)
         return Verdict(self.stream, self.health, self._verifier, self._flags).report(

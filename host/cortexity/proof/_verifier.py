@@ -4,7 +4,7 @@ import math
 import random
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,6 +29,7 @@ from cortexity.measures._descriptor import Expected, Seen
 from cortexity.measures._descriptors import VALUES, value_names
 from cortexity.proof._channel_model import ChannelModel, exact_design
 from cortexity.proof._echo import Echo
+from cortexity.proof._foresight import foresee
 from cortexity.proof._loop import LoopModel
 from cortexity.proof._twins import Twins
 
@@ -38,6 +39,9 @@ Watcher = Callable[[Window, dict[str, Expected]], None]
 
 _COEFFICIENT_TOLERANCE = 16  # steps of Q30; see cx_filter_design
 _FAILURES_KEPT = 10
+# The whole chain is measured, not judged, and its median needs only some of a long stream.
+_ALL_CHAINS_UNTIL = 64  # windows of a channel
+_THEN_ONE_CHAIN_IN = 16
 _NO_VALUE = Expected(math.nan)
 
 
@@ -110,6 +114,7 @@ class Verifier:
         self._has_samples = config.sends_windows and (config.sends_samples or config.spot_period)
         self._models = [ChannelModel(stream._description, limits) for limits in config.channels]
         self._twins = self._new_twins(config.first_index)
+        self._windows: Counter[tuple[int, int]] = Counter()  # by channel and grid
         self.loop = LoopModel(config, lambda what, index: self._fail("other", what, None, index))
         self._check_coefficients()
         for bit in range(config.all_measures.bit_length()):
@@ -140,6 +145,13 @@ class Verifier:
         if np.abs(errors).max() > _COEFFICIENT_TOLERANCE:
             what = "the filter's coefficients are not those of the corners that were asked for"
             self._fail("filter", what)
+
+    def look_ahead(self, events: Sequence[Event | Checkpoint]) -> None:
+        """Makes the checking of these events faster, if they are many. It changes no result."""
+        if self._has_samples:
+            stretches = foresee(self._stream._description, events)
+            for channel, model in enumerate(self._models):
+                model.foreseen = stretches[channel]
 
     def check(self, event: Event | Checkpoint) -> None:
         if isinstance(event, Samples | Gap):
@@ -189,7 +201,12 @@ class Verifier:
         if sum(1 << bit for bit in window._numbers) != self._config.grids[window.grid].measures:
             what = "the window has other measures than were asked for"
             self._fail("other", what, window.channel, window.index)
-        seen = self._models[window.channel].window(window) if self._has_samples else None
+        self._windows[window.channel, window.grid] += 1
+        number = self._windows[window.channel, window.grid]
+        chain = (
+            bool(self._watcher) or number <= _ALL_CHAINS_UNTIL or number % _THEN_ONE_CHAIN_IN == 0
+        )
+        seen = self._models[window.channel].window(window, chain) if self._has_samples else None
         mismatches = self.proof.mismatches.total()
         if seen:
             self._prove(window, seen)

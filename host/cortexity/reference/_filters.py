@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -119,6 +119,61 @@ class IntegerFilter:
         return np.fromiter(outputs, inputs.dtype, len(outputs))
 
 
+def _fits(values: Integers, bits: int) -> NDArray[np.bool_]:
+    """For each column."""
+    return np.asarray(np.maximum(values.max(axis=0), ~values.min(axis=0)) < 1 << bits - 1)
+
+
+def _sections_side_by_side(terms: Sequence[int], x: Integers, y: Integers) -> None:
+    """Fills `y`. The first two rows of each are its history, oldest first."""
+    b0, b1, b2, a1, a2 = np.array(terms)
+    if tuple(terms) == (Q30, 0, 0, 0, 0):
+        y[2:] = x[2:]
+        return
+    y[2:] = b0 * x[2:] + b1 * x[1:-1] + b2 * x[:-2] + Q30 // 2
+    for y2, y1, now in zip(y, y[1:], y[2:], strict=False):
+        now -= a1 * y1 + a2 * y2
+        now >>= 30
+
+
+def run_side_by_side(
+    filters: Sequence[IntegerFilter], counts: ArrayLike
+) -> list[tuple[NDArray[np.int64], IntegerFilter] | None]:
+    """For filters of one design, and a row of counts for each: its samples, and the filter after.
+
+    It leaves to `IntegerFilter.run`, by giving None, any that is yet to start or that saturates.
+    """
+    usable = np.array([each.started and each._fits_64_bits() for each in filters])
+    if not usable.any():
+        return [None] * len(filters)
+    columns = np.asarray(counts).T.astype(np.int64, order="C")  # a filter in each
+    usable &= _fits(columns, 24)
+    pull, *terms = filters[0].coefficients
+    dropped = 24 + np.array([each.shift for each in filters])
+
+    baseline, twice = np.array([each.baseline for each in filters], np.int64), np.int64(2 * pull)
+    centred = (columns << 36) + Q30 // 2
+    for excess in centred:  # which the loop makes it, plus the half that rounds it
+        excess -= baseline
+        baseline += twice * (excess >> 30)
+    centred -= pull * (centred >> 30) + (Q30 // 2 - (1 << dropped - 1))
+
+    stages = np.empty((3, 2 + len(columns), len(filters)), np.int64)
+    stages[:, 1::-1] = np.array([each.history for each in filters]).T.reshape(3, 2, -1)
+    stages[0, 2:] = centred >> dropped
+    _sections_side_by_side(terms[:5], stages[0], stages[1])
+    _sections_side_by_side(terms[5:], stages[1], stages[2])
+    samples = (stages[2, 2:] + 2048) >> 12
+    usable &= _fits(stages.reshape(-1, len(filters)), 31) & _fits(samples, 16)
+
+    histories = stages[:, :-3:-1].reshape(6, -1).T.tolist()
+    ends = zip(filters, samples.T, baseline.tolist(), histories, usable, strict=True)
+    return [
+        (own, replace(each, baseline=last, history=history)) if is_usable else None
+        for each, own, last, history, is_usable in ends
+    ]
+
+
 def _float_stages(
     coefficients: Sequence[float], state: Iterable[Any], counts: Iterable[Any]
 ) -> tuple[list[Any], list[Any]]:
@@ -171,13 +226,14 @@ class FloatFilter:
         outputs = np.empty(len(inputs))
         whole = len(inputs) - len(inputs) % _BLOCK
         # Measured from the baseline, an electrode's offset costs no precision.
-        matrix, centred = _block_matrix(tuple(self.coefficients)), inputs - self.baseline
-        both = np.concatenate([[0.0], self.history, np.zeros(_BLOCK)])
-        for first in range(0, whole, _BLOCK):
-            both[_STATE:] = centred[first : first + _BLOCK]
-            both = matrix.dot(both)
-            outputs[first : first + _BLOCK] = both[_STATE:]
-        moved, *self.history = both[:_STATE].tolist()
+        matrix = _block_matrix(tuple(self.coefficients))
+        blocks = (inputs[:whole] - self.baseline).reshape(-1, _BLOCK) @ matrix[:, _STATE:].T
+        states, carried = [np.array([0.0, *self.history])], matrix[:_STATE, :_STATE].copy()
+        for block in blocks[:, :_STATE]:
+            states.append(carried.dot(states[-1]) + block)
+        from_states = np.array(states)[:-1] @ matrix[_STATE:, :_STATE].T
+        outputs[:whole] = (blocks[:, _STATE:] + from_states).ravel()
+        moved, *self.history = states[-1].tolist()
         self.baseline += moved
         outputs[whole:] = self.run(inputs[whole:].tolist())
         return outputs

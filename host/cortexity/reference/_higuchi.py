@@ -22,13 +22,16 @@ def _normalisation(n: int, k: int) -> Floats:
     return np.asarray((n - 1) / (steps * k) / k / k)
 
 
+_ones = lru_cache(maxsize=8)(np.ones)
+
+
 def _curve_length(x: Floats, k: int) -> Floats:
     """L(k): the mean normalised length of the k sub-series that take every k-th sample."""
     *batch, n = x.shape
     rows = (n - 1) // k
     steps = np.zeros((*batch, rows * k))
-    np.abs(x[..., k:] - x[..., :-k], out=steps[..., : n - k])
-    sums = np.ones(rows) @ steps.reshape(*batch, rows, k)  # a sub-series in each column
+    np.subtract(x[..., k:], x[..., :-k], out=steps[..., : n - k])
+    sums = _ones(rows) @ np.abs(steps, out=steps).reshape(*batch, rows, k)  # a sub-series a column
     return np.asarray(sums @ _normalisation(n, k))
 
 

@@ -21,15 +21,20 @@ def with_true_rails(file: EdfFile, signals: list[EdfSignal], forms: list[Channel
     rows = [row for row, signal in enumerate(signals) if not _is_an_amplifiers(signal)]
     if not rows:
         return forms
-    ends = np.array([[forms[row].low, forms[row].high] for row in rows]).T[..., None]
+    ends = np.array([[forms[row].low, forms[row].high] for row in rows]).T
+    inward = ends * [[1], [-1]]
     touched, held = np.zeros((2, 2, len(rows)), np.bool_)
     before = np.zeros((2, len(rows), 2), np.bool_)
     for counts in file.counts([signals[row] for row in rows]):
-        at_end = np.concatenate([before, [counts <= ends[0], counts >= ends[1]]], axis=2)
-        before = at_end[..., -2:]
-        if at_end.any():
-            touched |= at_end.any(axis=2)
-            held |= (at_end[..., 2:] & at_end[..., 1:-1] & at_end[..., :-2]).any(axis=2)
+        reached = np.array([counts.min(axis=1), -counts.max(axis=1)]) <= inward
+        touched |= reached
+        last = np.zeros_like(before)
+        for end, row in zip(*reached.nonzero(), strict=True):
+            beyond = counts[row] >= ends[end, row] if end else counts[row] <= ends[end, row]
+            at_end = np.concatenate([before[end, row], beyond])
+            held[end, row] |= (at_end[2:] & at_end[1:-1] & at_end[:-2]).any()
+            last[end, row] = at_end[-2:]
+        before = last
     forms = list(forms)
     for row, (lower, higher) in zip(rows, (touched & ~held).T.tolist(), strict=True):
         form = forms[row]

@@ -1,7 +1,5 @@
 import math
 
-import numpy as np
-
 from cortexity import reference
 from cortexity.base._events import Flag
 from cortexity.measures._descriptor import Expected, Measure, Seen, Twin, Value
@@ -13,9 +11,11 @@ TOLERANCE = 1e-4
 
 class _Twin(Twin):
     def expect(self, seen: Seen) -> dict[str, Expected]:
-        both, fields = np.array([seen.samples, seen.unrounded]), self.setup.fields
-        found = reference.higuchi(both, kmin=fields["kmin"], kmax=fields["kmax"])
-        dimension, unrounded = np.asarray(found).tolist()
+        kmin, kmax = self.setup.fields["kmin"], self.setup.fields["kmax"]
+        dimension, unrounded = (
+            float(reference.higuchi(x, kmin=kmin, kmax=kmax)) if len(x) else math.nan
+            for x in (seen.samples, seen.unrounded)
+        )
         if math.isnan(dimension):
             seen.flags |= Flag.UNDEFINED
         return {"higuchi": Expected(dimension, TOLERANCE, unrounded)}

@@ -1,7 +1,5 @@
 import math
 
-import numpy as np
-
 from cortexity import reference
 from cortexity.measures._descriptor import Q16, Expected, Measure, Seen, Twin, Value
 from cortexity.measures._lempel_ziv import lempel_ziv
@@ -15,14 +13,11 @@ _TIES = {number: name for name, number in TIES.items()}
 class _Twin(Twin):
     def expect(self, seen: Seen) -> dict[str, Expected]:
         fields, n = self.setup.fields, self.setup.window
-        # One call for both costs little more than a call for one.
-        lz, unrounded = np.asarray(
-            reference.lempel_ziv(
-                np.array([seen.samples, seen.unrounded]),
-                threshold=_THRESHOLDS[fields["threshold"]],
-                ties=_TIES[fields["ties"]],
-            )
-        ).tolist()
+        threshold, ties = _THRESHOLDS[fields["threshold"]], _TIES[fields["ties"]]
+        lz, unrounded = (
+            float(reference.lempel_ziv(x, threshold=threshold, ties=ties)) if len(x) else math.nan
+            for x in (seen.samples, seen.unrounded)
+        )
         return {
             "phrases": Expected(round(lz * n / math.log2(n))),
             "lz": Expected(lz, TOLERANCE, unrounded),
