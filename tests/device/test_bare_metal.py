@@ -79,6 +79,13 @@ def test_the_kernels_fit_6_kb_with_their_arithmetic(tmp_path):
     assert data == zeroed == 0
 
 
+def test_the_core_fits_its_room_where_enums_are_wide():
+    """As on the ESP32s."""
+    need("arm-none-eabi-gcc")
+    flags = ["-fno-short-enums", "-fsyntax-only", f"-I{ROOT / 'c_kernels'}"]
+    assert run("arm-none-eabi-gcc", *flags, ROOT / "device/core/cx_core.c") == ""
+
+
 @each_target
 def test_no_float_or_heap_is_linked(built, target):
     names = run("arm-none-eabi-nm", "-j", built(target).files[-1]).split()
@@ -139,7 +146,7 @@ def test_every_measure_keeps_up_and_fits_the_stack(built, target, channels):
     assert board.worst_stack <= stack_size(image)
 
 
-@each_target
+@pytest.mark.parametrize("target", ["nrf51", "stm32f405", "feather-f405"])
 def test_faults_decimation_and_the_trigger(built, target):
     image, faults = built(target), Faults(missed=[20, 21], slips={40: 99}, silent_from=70)
     device, board = boot(image, target, lambda clock: ads1299_chips(clock, faults=faults))

@@ -86,7 +86,7 @@ def _number(pin: str) -> int:
     return int(bit) + (16 * (ord(port[1]) - ord("A")) if re.fullmatch("P[A-K]", port) else 0)
 
 
-_NOT_INHERITED = {"tested": Board.tested, "note": Board.note}
+_NOT_INHERITED: dict[str, Any] = {"tested": Board.tested, "note": Board.note}
 
 
 def _read(name: str) -> Board:
