@@ -8,7 +8,8 @@
 #include "cx_seizure.h"
 
 /* The measures that raise a seizure alarm. A stream has at most one. */
-#define CX_DETECTORS CX_BIT(CX_MEASURE_ALARM)
+#define CX_DETECTORS                                                                               \
+    (CX_BIT(CX_MEASURE_ALARM) | (CX_BUILT_MEASURES & CX_BIT(CX_MEASURE_SEIZURE_SCORE)))
 
 /* Flags of a window that lacks samples, and of one that has nothing to measure. */
 #define CX_BROKEN (1U << CX_FLAG_GAP | 1U << CX_FLAG_LEAD_OFF)

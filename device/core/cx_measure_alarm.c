@@ -1,15 +1,8 @@
 /* The seizure detector that watches for a rise in amplitude. It gives no value, only the alarm. */
-#include "cx_measure.h"
+#include "cx_ballot.h"
 
 #define INPUTS                                                                                     \
     (CX_BIT(CX_MEASURE_PERMUTATION) | CX_BIT(CX_MEASURE_LINE_LENGTH) | CX_BIT(CX_MEASURE_VARIANCE))
-
-typedef struct {
-    cx_detector detector;
-    cx_alarm alarm;
-    cx_votes votes;
-    bool voted; /* any channel, on the windows at hand */
-} shared_state;
 
 static void read_detector(const cx_config *config, cx_detector *detector) {
     const uint8_t *at = config->payload + config->options + CX_AT_DETECTOR;
@@ -37,39 +30,21 @@ static cx_status check(const cx_config *config, const cx_grid *grid) {
 static cx_needs memory(const cx_config *config, const cx_grid *grid) {
     (void)config;
     (void)grid;
-    return (cx_needs){.own = sizeof(cx_baseline), .shared = sizeof(shared_state)};
-}
-
-/* A seizure may well pass the limit for artefacts, so that flag does not stop a vote. */
-static void vote(const cx_window *window, shared_state *shared) {
-    shared->votes.present++;
-    if (window->clipped || window->flags & 1U << CX_FLAG_SETTLING) {
-        return;
-    }
-    const int32_t *values = window->values;
-    cx_rise rise = cx_baseline_judge(window->own, &shared->detector, values[CX_MEASURE_LINE_LENGTH],
-                                     values[CX_MEASURE_VARIANCE], values[CX_MEASURE_PERMUTATION]);
-    shared->voted = true;
-    shared->votes.weak = (uint8_t)(shared->votes.weak + (rise != CX_RISE_NONE));
-    shared->votes.strong = (uint8_t)(shared->votes.strong + (rise == CX_RISE_STRONG));
+    return (cx_needs){.own = sizeof(cx_baseline), .shared = sizeof(cx_ballot)};
 }
 
 static void take_part(cx_window *window) {
-    shared_state *shared = window->shared;
-    if (shared->detector.quorum == 0) {
-        read_detector(window->config, &shared->detector);
+    cx_ballot *ballot = window->shared;
+    if (ballot->detector.quorum == 0) {
+        read_detector(window->config, &ballot->detector);
     }
-    if (!(window->flags & CX_NO_SIGNAL)) {
-        vote(window, shared);
+    if (cx_ballot_trusts(window)) {
+        const int32_t *values = window->values;
+        cx_ballot_vote(ballot, cx_baseline_judge(
+                                   window->own, &ballot->detector, values[CX_MEASURE_LINE_LENGTH],
+                                   values[CX_MEASURE_VARIANCE], values[CX_MEASURE_PERMUTATION]));
     }
-    if (window->channel + 1 == window->config->channels) {
-        window->alarm = &shared->alarm;
-        window->alarm_judged = true;
-        window->alarm_changed = cx_alarm_judge(&shared->alarm, &shared->detector, &shared->votes);
-        window->alarm_trusted = shared->voted;
-        shared->votes = (cx_votes){0};
-        shared->voted = false;
-    }
+    cx_ballot_close(ballot, window);
 }
 
 static bool step(cx_window *window) {
@@ -85,13 +60,7 @@ static void save(const void *own, const void *shared, cx_writer *writer) {
         cx_put(writer, (uint32_t)baseline->entropy, 4);
         cx_put(writer, baseline->seen, 2);
     } else {
-        const cx_alarm *alarm = &((const shared_state *)shared)->alarm;
-        cx_put(writer, alarm->ongoing, 1);
-        cx_put(writer, alarm->since_onset, 4);
-        cx_put(writer, alarm->since_rise, 4);
-        cx_put(writer, alarm->strong, 2);
-        cx_put(writer, alarm->weak, 2);
-        cx_put(writer, alarm->rest, 2);
+        cx_ballot_save(shared, writer);
     }
 }
 

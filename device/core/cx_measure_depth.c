@@ -1,5 +1,5 @@
 #include "cx_depth.h"
-#include "cx_measure.h"
+#include "cx_kinds.h"
 
 static int32_t pull(const cx_config *config) {
     return (int32_t)cx_config_option(config, CX_AT_PULL, 4);
@@ -51,7 +51,7 @@ static bool step(cx_window *window) {
     if (window->stage == 0) {
         window->stage++;
         age(window);
-        if (window->flags != 0) {
+        if (window->flags != 0 || !cx_window_is_eeg(window)) {
             return true;
         }
         cx_depth_begin(window->scratch, window->x, window->n, window->config->corners.rate);

@@ -1,4 +1,4 @@
-#include "cx_measure.h"
+#include "cx_kinds.h"
 #include "cx_suppression.h"
 
 /* A monitor that blanks its signal begins by clipping it, so the floor of a living signal is
@@ -33,6 +33,9 @@ static void skip(cx_window *window) {
 }
 
 static bool step(cx_window *window) {
+    if (!cx_window_is_eeg(window)) {
+        return true;
+    }
     own_state *own = window->own;
     cx_quiet quiet = quiet_of(window->config, window->channel);
     if (own->may_be_blanked || window->clipped) {

@@ -10,6 +10,9 @@
     ENTRY(variance, CX_MEASURE_VARIANCE)                                                           \
     ENTRY(suppression, CX_MEASURE_SUPPRESSION)                                                     \
     ENTRY(depth, CX_MEASURE_DEPTH)                                                                 \
+    ENTRY(relative_powers, CX_MEASURE_DELTA)                                                       \
+    ENTRY(seizure_score, CX_MEASURE_SEIZURE_SCORE)                                                 \
+    ENTRY(state, CX_MEASURE_STATE)                                                                 \
     ENTRY(alarm, CX_MEASURE_ALARM)                                                                 \
     ENTRY(lz, CX_MEASURE_LZ)
 

@@ -36,6 +36,8 @@ extern "C" {
 
 /* In place of a rule's measure. The first is 1 in Q16 during a seizure alarm, and else 0. */
 #define CX_SEIZURE_RULE 254
+/* In place of a rule's 0 for below or 1 for above, on a device that has CX_MEASURE_STATE. */
+#define CX_RULE_EQUAL 2
 #define CX_NO_RULE 255
 
 /* In place of the measure in CX_MESSAGE_STATE. */
@@ -143,6 +145,9 @@ typedef enum {
     CX_MEASURE_VARIANCE = 6,
     CX_MEASURE_SUPPRESSION = 7,
     CX_MEASURE_DEPTH = 8,
+    CX_MEASURE_DELTA = 9, /* and the four other bands after it */
+    CX_MEASURE_SEIZURE_SCORE = 14,
+    CX_MEASURE_STATE = 15,
     CX_MEASURES,
     CX_MEASURE_ALARM = 31 /* the detector that START's options describe; in no mask on the wire */
 } cx_measure;
@@ -155,6 +160,7 @@ typedef enum {
     CX_TAG_RULES = 33,
     CX_TAG_STATES = 34,
     CX_TAG_SPOTS = 35,
+    CX_TAG_NOT_EEG = 36,
     CX_TAGS_END
 } cx_tag;
 

@@ -57,6 +57,9 @@ cx_status cx_rules_check(cx_config *config) {
 }
 
 static bool reaches(const cx_rule *rule, int32_t value, int32_t level) {
+    if (CX_BUILT_MEASURES & CX_BIT(CX_MEASURE_STATE) && rule->above == CX_RULE_EQUAL) {
+        return value == level;
+    }
     return rule->above ? value >= level : value <= level;
 }
 

@@ -47,12 +47,17 @@ from .measures._lyapunov import lyapunov as lyapunov
 from .measures._lz78 import lz78 as lz78, lz78_count as lz78_count
 from .measures._nonlinearity import nonlinearity_test as nonlinearity_test
 from .measures._sdle import sdle as sdle, sdle_large as sdle_large, sdle_small as sdle_small
+from .measures._seizure_model import SeizureModel as SeizureModel
+from .measures._state_model import StateModel as StateModel
 from .measures._sweeps import (
     complexity_by_length as complexity_by_length,
     higuchi_curve as higuchi_curve,
     higuchi_sweep as higuchi_sweep,
 )
 from .models._detect import Detection as Detection, detect as detect
+from .models._headers import model_header as model_header
+from .models._seizure_fit import DetectorFit as DetectorFit, fit_detector as fit_detector
+from .models._state_fit import StatesFit as StatesFit, fit_states as fit_states
 from .papers._reproduce import reproduce as reproduce
 from .proof._follow import Report as Report, verify as verify
 from .reference._amplitude import line_length as line_length

@@ -33,6 +33,8 @@ def rhythm(start, length, size=150):
 
 
 def spans(data, **options):
+    """By the amplitude rule."""
+    options = {"detector": Detector()} | options
     recording = Recording(data=data, rate=RATE, channels=[f"E{n}" for n in range(len(data))])
     return [event[:2] for event in detect(recording, **options).events]
 
@@ -41,9 +43,12 @@ def near(*expected):
     return [pytest.approx(span, abs=1.5) for span in expected]
 
 
-def test_bonn_seizures_are_found(recordings, calm, random):
+@pytest.mark.parametrize("detector", [None, Detector()])
+def test_bonn_seizures_are_found(recordings, calm, random, detector):
     ictal = splices.segments(recordings / "bonn", "S")
-    found = [splices.is_found(detect(splices.around(s, calm, random))) for s in ictal]
+    found = [
+        splices.is_found(detect(splices.around(s, calm, random), detector=detector)) for s in ictal
+    ]
     assert np.mean(found) >= 0.9
 
 
@@ -131,7 +136,7 @@ def test_monitor_and_detect_give_the_same_events(recordings, calm, random, tmp_p
     (truth := tmp_path / "truth.tsv").write_text(
         f"onset\tduration\teventType\n0\t100\tbckg\n{splices.ONSET_S}\t23.6\tsz_foc\n"
     )
-    common = [str(file), "--rate", "173.61", "--json"]
+    common = [str(file), "--rate", "173.61", "--detector", "strong=2.6", "--json"]
     assert main(["detect", *common, "--truth", str(truth), "-o", str(tmp_path / "e.tsv")]) == 0
     found = json.loads(capsys.readouterr().out)
     [event] = found["events"]

@@ -14,6 +14,7 @@ from cortexity.analysis._table_files import Columns
 from cortexity.base._events import NO_SIGNAL, Flag, Window
 from cortexity.files.cxr._journal import Replay
 from cortexity.measures._descriptors import SHOWN
+from cortexity.measures.on_device._state import named
 
 _ROWS_A_PIECE = 2**14
 _HEAD = 2  # numbers before a row's values: its start and its flags
@@ -66,6 +67,8 @@ class DeviceValues:
             _flag_words(int(bits), [name for name in own if math.isnan(values[name][row])])
             for row, bits in enumerate(rows[:, 1])
         ]
+        if stream.states:
+            values["state"] = named(values["state"], stream.states)
         columns = {
             "file": np.full(len(rows), self._path.name, object),
             "channel": np.full(len(rows), stream.channels[channel].label, object),

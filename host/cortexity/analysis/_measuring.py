@@ -35,6 +35,7 @@ class Signal:
     hop: int
     microvolts: bool
     span: float | None = None  # the range of all its filtered samples, if a measure asks for that
+    is_eeg: bool = True
 
     def arguments(self, measure: Measure, recipe: Recipe) -> dict[str, Any]:
         known = vars(self) | {"seed": recipe.seed}
@@ -102,6 +103,10 @@ def measure_batch(recipe: Recipe, signals: list[Signal], batch: Batch) -> tuple[
     return all_flags, all_values
 
 
+def _no_values(windows: Floats, *_: object) -> Floats:
+    return np.full(len(windows), np.nan)
+
+
 class Memory:
     """The measures that depend on the past. They see every batch of a file, in order."""
 
@@ -111,7 +116,12 @@ class Memory:
         for measure, columns in _own_columns(recipe):
             if measure.remembers:
                 with _blaming(measure.name):
-                    feeds = [measure.function(**s.arguments(measure, recipe)) for s in signals]
+                    feeds = [
+                        measure.function(**signal.arguments(measure, recipe))
+                        if signal.is_eeg or not measure.only_eeg
+                        else _no_values
+                        for signal in signals
+                    ]
                 self._feeds.append((columns, feeds))
 
     def follow(self, batch: Batch) -> list[tuple[slice, Floats]]:

@@ -6,6 +6,7 @@ import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ from cortexity.analysis._registry import ALL, MEASURES, Column, find
 from cortexity.analysis._windows import Framing
 from cortexity.base._lengths import samples_in
 from cortexity.measures import _descriptors
-from cortexity.measures._descriptor import options_of
+from cortexity.measures._descriptor import Request, options_of
+from cortexity.measures._state_model import StateModel
 from cortexity.reference._arguments import check_whole
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
@@ -68,6 +70,12 @@ class Recipe:
             for points in self.smooth
             for name, title, unit in self.measured
         ]
+
+    @cached_property
+    def states(self) -> Sequence[str]:
+        """The names of the classes that the measure "state" numbers, if it is taken."""
+        own = self.measures.get("state")
+        return StateModel.load(own["model"]).classes if own else ()
 
     def as_dict(self) -> dict[str, Any]:
         return _for_json(dataclasses.asdict(self))
@@ -129,6 +137,16 @@ def _with_changes(defaults: Options, changes: Mapping[str, Mapping[str, Any]]) -
     return options
 
 
+def _own_lengths(measures: Options) -> dict[str, str]:
+    """The window and hop of the first measure that must have its own."""
+    for name, options in measures.items():
+        measure = _descriptors.MEASURES.get(name)
+        in_milliseconds = Request(options, 1000, 0, 0, 0, 0, True)
+        if measure and (grid := measure.grid(in_milliseconds)):
+            return {"window": f"{grid[0] / 1000:g}s", "hop": f"{grid[1] / 1000:g}s"}
+    return {}
+
+
 def make_recipe(
     *,
     preset: str | None = None,
@@ -151,7 +169,8 @@ def make_recipe(
     chosen["clip_tolerance"] = _descriptors.clip_tolerance_of(names)
     if unknown := [name for name in framing if name not in chosen]:
         raise TypeError(f"there is no option {unknown[0]!r}")
-    chosen |= {name: plain(name, value) for name, value in framing.items() if value is not None}
+    given = {name: plain(name, value) for name, value in framing.items() if value is not None}
+    chosen |= given
 
     of_paper: Options = {name: settings._options_of(name) for name in _descriptors.MEASURES}
     of_paper |= paper.options
@@ -162,10 +181,13 @@ def make_recipe(
         defaults["reject"] = _STEPS["reject"] | {"artefact": chosen["artefact_uv"] or None}
     options = options or {}
     resolved = _with_changes(defaults, options)
+    chosen |= _own_lengths(resolved) | given
 
     if smooth is None:
         smooth = paper.smooth if measures is None else ()
     averaged = list(dict.fromkeys([smooth] if isinstance(smooth, numbers.Real | int) else smooth))
+    if averaged and "state" in names:
+        raise ValueError("states are classes, which have no moving average; leave --smooth out")
     for points in averaged:
         check_whole("a moving average's length", points, 1, MAX_SMOOTHING)
     check_whole("the seed", seed, 0, 2**63 - 1)

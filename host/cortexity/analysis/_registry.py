@@ -55,6 +55,7 @@ class Measure:
     cost_us: float = 50  # roughly, for 2000 samples; it only sizes the tasks
     defaults: Mapping[str, Any] = field(default_factory=dict)  # in place of the function's
     remembers: bool = False
+    only_eeg: bool = False
     tests: str = ""  # another measure, which the function is given as `measure`, options and all
 
     def columns_with(self, options: dict[str, Any]) -> list[Column]:
@@ -92,7 +93,12 @@ def _of_a_device(measure: _descriptor.Measure) -> Measure:
     shown = [value for value in measure.values if value.title]
     columns = [Column(value.name, value.title, value.unit("{unit}")) for value in shown]
     return Measure(
-        measure.name, measure.function, columns, measure.undefined, remembers=measure.remembers
+        measure.name,
+        measure.function,
+        columns,
+        measure.undefined,
+        remembers=measure.remembers,
+        only_eeg=measure.only_eeg,
     )
 
 

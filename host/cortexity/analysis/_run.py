@@ -29,23 +29,26 @@ from cortexity.analysis._measuring import (
     windows_a_task,
 )
 from cortexity.analysis._recipe import Recipe, plain
+from cortexity.analysis._registry import ALL
 from cortexity.analysis._store import Store
 from cortexity.analysis._table_files import Columns
 from cortexity.analysis._windows import Batch, Framing, batches, filtered_blocks
 from cortexity.analysis._workers import Workers, WorkersError
-from cortexity.base._channels import choose
+from cortexity.base._channels import choose, names_channels
 from cortexity.base._events import Flag
 from cortexity.base._telling import progress
 from cortexity.files._bad_spans import bad_spans, is_bad, meets
+from cortexity.files._kinds import EEG
 from cortexity.files._moments import time_of_day
 from cortexity.files._recording import MICROVOLT
 from cortexity.files._source import Source
 from cortexity.measures import _descriptors
 from cortexity.measures._descriptor import Request
+from cortexity.measures.on_device._state import named
 from cortexity.reference._arguments import Floats
 from cortexity.reference._trends import moving_average
 from cortexity.settings._papers import WHOLE_RECORDING
-from cortexity.settings._settings import clip_notice, preset
+from cortexity.settings._settings import clip_notice, not_eeg_notice, preset
 
 _PIECE_ROWS = 4096
 _FAR_ABOVE = 1.25  # times a preset's rate
@@ -240,8 +243,15 @@ class Run:
         ranges: list[float | None] = [None] * len(rows)
         if any(own.get("span") == WHOLE_RECORDING for own in self._recipe.measures.values()):
             ranges = file.about["spans"] = _ranges(shortened(source, framing, []), framing, rows)
+        others = (
+            [] if names_channels(self._channels) else [r for r in rows if source.kinds[r] != EEG]
+        )
+        if others and any(ALL[name].only_eeg for name in self._recipe.measures):
+            file.about["notices"].append(not_eeg_notice([source.channels[row] for row in others]))
         signals = [
-            Signal(source.rate, framing.hop, source.units[row] == MICROVOLT, span)
+            Signal(
+                source.rate, framing.hop, source.units[row] == MICROVOLT, span, row not in others
+            )
             for row, span in zip(rows, ranges, strict=True)
         ]
         memory, size = Memory(self._recipe, signals), windows_a_task(self._recipe, framing.window)
@@ -343,6 +353,8 @@ class Run:
             "flags": flag_words(recipe, flags[past:], values[past:]),
             **{column.name: own[past:] for column, own in zip(recipe.columns, series, strict=True)},
         }
+        if recipe.states:
+            columns["state"] = named(columns["state"], recipe.states)
         if self._time_of_day:
             columns["time"] = _times_of_day(about["start"], columns["start_s"])
         return columns

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from cortexity.base._checks import check_range
 from cortexity.files._recording import MICROVOLT
 from cortexity.files._source import Source
-from cortexity.link._plan import FLAT_S, corner_notice, settling_s
+from cortexity.link._plan import FLAT_S, corner_notice, settling_s, with_hum_folded
 from cortexity.measures._flags import Troubles, window_flags
 from cortexity.native import ffi, lib
 from cortexity.reference._arguments import MIN_SAMPLES, Floats
@@ -47,9 +47,10 @@ class Framing:
 
     def corners(self, rate: float) -> tuple[dict[str, float], list[str]]:
         """The filters that `rate` allows, and a notice of each that it does not."""
-        corners, notices = {}, []
-        for name, title in _FILTERS.items():
-            hertz = getattr(self, name)
+        notices: list[str] = []
+        wanted = self.highpass, *with_hum_folded(self.lowpass, self.notch, rate, notices)
+        corners = {}
+        for (name, title), hertz in zip(_FILTERS.items(), wanted, strict=True):
             reach = max(hertz, NOTCH_WIDTH_HZ) if hertz and name == "notch" else hertz
             fits = 100 * reach <= lib.CX_MAX_CORNER_PERCENT * rate
             corners[name] = hertz if fits else 0.0

@@ -18,7 +18,8 @@ Choice = int | str | Sequence[int | str] | None
 class Channel:
     """One input of an ADC. Its value is count * scale + offset, and it clips at low and high.
 
-    The filter's output comes in steps of 2 ** shift counts.
+    The filter's output comes in steps of 2 ** shift counts. Only a channel that `is_eeg` has a
+    depth, a state or a say in the seizure alarm.
     """
 
     label: str
@@ -28,11 +29,16 @@ class Channel:
     low: int = lib.CX_MIN_COUNT
     high: int = lib.CX_MAX_COUNT
     shift: int = 0
+    is_eeg: bool = True
 
 
 def step_of(channel: Channel) -> float:
     """Of the filter's output, in the channel's unit."""
     return math.ldexp(abs(channel.scale), channel.shift)
+
+
+def eeg_among(channels: Sequence[Channel]) -> int:
+    return sum(channel.is_eeg for channel in channels)
 
 
 def to_values(counts: Counts, channels: tuple[Channel, ...]) -> NDArray[np.float64]:
@@ -75,6 +81,11 @@ def stretches(marks: NDArray[np.bool_]) -> list[tuple[int, int]]:
     """(start, end) of each run of equal marks."""
     edges = (np.flatnonzero(np.diff(marks)) + 1).tolist()
     return list(zip([0, *edges], [*edges, len(marks)], strict=True)) if len(marks) else []
+
+
+def names_channels(choice: Choice) -> bool:
+    """Whether the user asked for channels one by one, and not for the first few or for all."""
+    return not (choice is None or isinstance(choice, int | np.integer))
 
 
 def choose(labels: list[str], wanted: Choice) -> list[int]:

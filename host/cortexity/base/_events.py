@@ -118,6 +118,7 @@ class Window:
         In samples.
     grid : int
         Its place in `Stream.grids`, of which most streams have one.
+    `state` is the name of the class that the measure "state" gives by its number, or None.
     """
 
     channel: int
@@ -128,6 +129,7 @@ class Window:
     values: Mapping[str, float]
     length: int = field(default=0, compare=False)
     grid: int = 0
+    state: str | None = None
     _numbers: Mapping[int, int] = field(default_factory=dict, repr=False, compare=False)  # by bit
 
     @property

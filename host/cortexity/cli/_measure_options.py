@@ -29,6 +29,11 @@ def add_framing(group: Group) -> None:
     add = group.add_argument
     add("--window", metavar="LENGTH", help="how much signal gives one value: 8s, or 2000 samples")
     add("--hop", metavar="LENGTH", help="how far each window starts after the last: 4s, or samples")
+    add_filters(group)
+
+
+def add_filters(group: Group) -> None:
+    add = group.add_argument
     meanings = ("drift below this frequency", "noise above this frequency", "mains hum, 50 or 60")
     for name, meaning in zip(FILTERS, meanings, strict=True):
         add(f"--{name}", type=float, metavar="HZ", help=f"filter out {meaning}; 0 turns it off")
@@ -71,3 +76,6 @@ def add_tuning(group: Group) -> None:
         help="EEG that stays within so many µV is suppressed; default: 5",
     )
     add("--depth-model", type=Path, metavar="FILE", help="weights for depth, made by fit-depth")
+    add(
+        "--state-model", type=Path, metavar="FILE", help="the classifier of states, from fit-states"
+    )

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from cortexity.base._channels import Channel, Choice, Counts, Digitised, choose, stretches
 from cortexity.files._bad_spans import is_bad
+from cortexity.files._kinds import EEG
 from cortexity.files._source import Piece, Source, block_length
 from cortexity.files._units import MICROVOLT
 from cortexity.native import lib
@@ -201,8 +202,8 @@ def digitise(source: Source, channels: Choice, most: int) -> Digitised:
     _pass_over(blocks, habits)
 
     described = []
-    for found in habits:
-        channel = found.for_filter()
+    for row, found in zip(rows, habits, strict=True):
+        channel = dataclasses.replace(found.for_filter(), is_eeg=source.kinds[row] == EEG)
         described.append(found.with_rails(channel))
         if described[-1] != channel:
             notices.append(f"{channel.label} dwells at its extreme, which is taken as clipping")

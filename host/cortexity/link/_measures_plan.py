@@ -5,8 +5,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from cortexity.base._channels import Channel, choose
+from cortexity.base._channels import Channel, choose, eeg_among
 from cortexity.base._checks import check_range
+from cortexity.link._kinds import with_kinds
 from cortexity.link._messages import MAX_U16, NO_DETECTOR, Config, Grid, Identity, Options
 from cortexity.measures._descriptor import Q16, Measure, Request, Value
 from cortexity.measures._descriptors import (
@@ -18,12 +19,14 @@ from cortexity.measures._descriptors import (
     measures_in,
     with_needs,
 )
+from cortexity.measures._seizure_model import CHANNELS_A_VOTE, SeizureModel
+from cortexity.measures.on_device._seizure_score import NAME as SCORE
+from cortexity.measures.on_device._state import classes_in
 from cortexity.native import lib
-from cortexity.reference._rules import RuleLimits
+from cortexity.reference._arguments import check_choice
+from cortexity.reference._rules import EQUAL, RuleLimits
 from cortexity.reference._seizures import Limits
 from cortexity.settings._settings import SEIZURE, Detector, Rule, Settings, clip_notice
-
-_CHANNELS_A_VOTE = 6
 
 
 def limits_of(detector: Detector, rate: float, window: int, hop: int, channels: int) -> Limits:
@@ -41,7 +44,7 @@ def limits_of(detector: Detector, rate: float, window: int, hop: int, channels: 
         strong_for=windows("duration_s", least=1, overlap=window),
         weak_for=windows("weak_duration_s", least=1, overlap=window),
         refractory=windows("refractory_s"),
-        quorum=detector.channels or max(2, math.ceil(channels / _CHANNELS_A_VOTE)),
+        quorum=detector.channels or max(2, math.ceil(channels / CHANNELS_A_VOTE)),
     )
 
 
@@ -50,8 +53,12 @@ def _wanted(settings: Settings, identity: Identity) -> list[Measure]:
         {1 << VALUES[rule.measure].bit for rule in settings.rules if rule.measure in VALUES}
     )
     names = [*settings.measures, *(measure.name for measure in measures_in(judged))]
-    if settings.detector:
+    if isinstance(settings.detector, Detector):
+        if SCORE in names:
+            raise ValueError(f"{SCORE} is the learned detector's, so leave --detector out")
         names += DETECTOR_MEASURES
+    elif settings.detector:
+        names.append(SCORE)
     if lacking := measures_in(mask_of(names) & ~identity.measures):
         raise ValueError(f"{identity.name} cannot measure {', '.join(m.name for m in lacking)}")
     return with_needs(names)
@@ -65,6 +72,8 @@ def _requests(
     usual = Request({}, config.rate_hz, config.window, config.hop, *signal, False)
     usual = usual._replace(all_microvolts=all(channel.microvolts for channel in channels))
     requests = {name: usual._replace(options=settings._options_of(name)) for name in MEASURES}
+    if isinstance(settings.detector, SeizureModel):
+        requests[SCORE] = usual._replace(options={"model": settings.detector})
     for measure in wanted:
         if own := settings.grids.get(measure.name) or measure.grid(requests[measure.name]):
             for name in (measure.name, *measure.needs):
@@ -89,13 +98,13 @@ def _options(
     fields: dict[str, Any] = {"clip_most": first.clip_most, "detector": NO_DETECTOR}
     for name, measure in MEASURES.items():
         fields |= measure.fields(requests[name], channels)
-    if settings.detector:
+    if isinstance(settings.detector, Detector):
         if mask_of(DETECTOR_MEASURES) & ~first.measures:
             raise ValueError(
                 f"the detector needs {', '.join(DETECTOR_MEASURES)} on its own windows"
             )
         rate = requests[DETECTOR_MEASURES[0]].rate
-        fields["detector"] = limits_of(settings.detector, rate, *first[:2], len(channels))
+        fields["detector"] = limits_of(settings.detector, rate, *first[:2], eeg_among(channels))
     return Options(**fields)
 
 
@@ -123,12 +132,15 @@ def with_measures(
     config = config.with_further_grids(further)
     for measure in wanted:
         config = config.with_block(measure.tag, measure.pack(own[measure.name], channels))
+    if settings.detector or any(measure.only_eeg for measure in wanted):
+        config = with_kinds(config, identity, channels, notices)
     return config.with_rules([_rule(rule, config, channels) for rule in settings.rules])
 
 
 def _rule(rule: Rule, config: Config, channels: Sequence[Channel]) -> RuleLimits:
     value = Value(SEIZURE, lib.CX_SEIZURE_RULE) if rule.measure == SEIZURE else VALUES[rule.measure]
-    hop_s = config.grids[config.grid_of(value.bit)].hop / config.rate_hz
+    bit = lib.CX_MEASURE_SEIZURE_SCORE if rule.measure == SEIZURE else value.bit
+    hop_s = config.grids[config.grid_of(bit)].hop / config.rate_hz
 
     def windows(name: str) -> int:
         count = math.ceil(getattr(rule, name) / hop_s - 1e-9)
@@ -141,12 +153,17 @@ def _rule(rule: Rule, config: Config, channels: Sequence[Channel]) -> RuleLimits
         check_range("longest_s, in hops,", longest, 1, MAX_U16, f"of {hop_s:.4g} s")
     back = rule.hysteresis if rule.above is None else -rule.hysteresis
     [position] = choose([channel.label for channel in channels], [rule.channel])
+    threshold, above = rule.threshold, int(rule.above is not None)
+    if rule.equals is not None:
+        classes = classes_in(config.tagged(value.bit))
+        check_choice("the rule's state", rule.equals, classes)
+        threshold, above = classes.index(rule.equals), EQUAL
     return RuleLimits(
         measure=value.bit,
         channel=position,
-        above=int(rule.above is not None),
-        on=value.number(rule.threshold, channels[position]),
-        off=value.number(rule.threshold + back, channels[position]),
+        above=above,
+        on=value.number(threshold, channels[position]),
+        off=value.number(threshold + back, channels[position]),
         hold=windows("hold_s"),
         refractory=windows("refractory_s"),
         longest=longest,

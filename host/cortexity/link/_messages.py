@@ -300,8 +300,11 @@ class Config:
         return [] if own.measure == lib.CX_NO_RULE else [own]
 
     def with_rules(self, rules: Sequence[RuleLimits]) -> Self:
-        """One plain rule goes in the head, which every device reads. Any more take a block."""
-        is_plain = len(rules) == 1 and not (rules[0].rest or rules[0].longest)
+        """One plain rule goes in the head, which every device reads. Any more take a block.
+
+        So does one beside further grids, as the head must make sense without the blocks.
+        """
+        is_plain = len(rules) == len(self.grids) == 1 and not (rules[0].rest or rules[0].longest)
         in_head = rules[0] if is_plain else RuleLimits(lib.CX_NO_RULE, *[0] * 6)
         fields: dict[str, Any] = dict(zip(_RULE_FIELDS, in_head, strict=False))
         block = b"" if is_plain else b"".join(_RULE.pack(*rule) for rule in rules)

@@ -1,5 +1,6 @@
 """Turns a user's settings into the numbers of a START command for one device."""
 
+import dataclasses
 import math
 import secrets
 from collections.abc import Sequence
@@ -11,8 +12,10 @@ from cortexity.link._errors import RefusedError
 from cortexity.link._measures_plan import with_measures
 from cortexity.link._messages import MAX_U16, SPOTS, STATES, ChannelConfig, Config, Identity
 from cortexity.measures._descriptors import measures_in
+from cortexity.measures._seizure_model import SeizureModel
 from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
-from cortexity.settings._settings import SENDS, Settings
+from cortexity.reference._features import MIN_RATE_HZ
+from cortexity.settings._settings import SENDS, Detector, Settings
 
 _BLOCK_S = 0.1
 _STATES_S = 10.0
@@ -22,6 +25,7 @@ _SETTINGS_BY_TAG = {
     lib.CX_TAG_SPOTS: "prove_every",
 }
 FLAT_S = 1.0
+_LOWPASS_FOR_HUM = 0.45  # of the rate
 _SETTLING_TIME_CONSTANTS = 3
 _SECTION_SETTLING_S = 0.25  # three time constants of the notch, the slower section
 
@@ -45,6 +49,39 @@ def _corner(name: str, hertz: float, rate: int, notices: list[str]) -> int:
     return 0
 
 
+def with_hum_folded(
+    lowpass: float, notch: float, rate: float, notices: list[str]
+) -> tuple[float, float]:
+    """The low-pass and the notch that remove hum which sampling has folded below half the rate."""
+    highest = rate * lib.CX_MAX_CORNER_PERCENT / 100
+    folded = abs(math.remainder(notch, rate)) if highest < notch < math.inf else 0.0
+    if folded < lib.CX_MIN_NOTCH_UHZ / lib.CX_MICROHERTZ:
+        return lowpass, notch
+    told = f"at {rate:g} Hz, hum of {notch:g} Hz lies at {folded:.4g} Hz"
+    if folded <= highest:
+        notices.append(f"{told}, so the notch is put there")
+        return lowpass, folded
+    # No notch can be had at half the rate, but there a low-pass lets nothing through.
+    lowpass = min(lowpass or math.inf, _LOWPASS_FOR_HUM * rate)
+    notices.append(f"{told}, so a low-pass at {lowpass:.4g} Hz stands in for the notch")
+    return lowpass, 0.0
+
+
+def _with_a_detector_that_runs(
+    settings: Settings, identity: Identity, rate: float, notices: list[str]
+) -> Settings:
+    if not isinstance(settings.detector, SeizureModel):
+        return settings
+    if not identity._takes(lib.CX_MEASURE_SEIZURE_SCORE):
+        cause = f"{identity.name} lacks the learned detector"
+    elif rate < MIN_RATE_HZ:
+        cause = f"the learned detector needs a rate of {MIN_RATE_HZ} Hz"
+    else:
+        return settings
+    notices.append(f"{cause}, so the amplitude rule is used, which finds fewer seizures")
+    return dataclasses.replace(settings, detector=Detector())
+
+
 def _artefact_steps(channel: Channel, limit_uv: float) -> int:
     if not (channel.microvolts and channel.scale and limit_uv):
         return 0
@@ -58,7 +95,8 @@ def settling_s(highpass: float, has_sections: bool) -> float:
 
 def _with_proof(config: Config, settings: Settings, identity: Identity) -> Config:
     """Asks for what the proof needs beyond the samples and the windows."""
-    remembers = settings.rules or settings.detector
+    scores = config.all_measures >> lib.CX_MEASURE_SEIZURE_SCORE & 1
+    remembers = settings.rules or settings.detector or scores
     if remembers and identity._takes(lib.CX_TAG_STATES):
         windows = math.ceil(_STATES_S * config.rate_hz / config.hop)
         config = config.with_block(lib.CX_TAG_STATES, STATES.pack(windows))
@@ -113,8 +151,10 @@ def plan(
         raise ValueError(f"only an ADS1299 has the signal {settings.signal!r}")
     notices: list[str] = []
     microhertz = _microhertz(rate)
-    lowpass = _corner("low-pass", settings.lowpass, microhertz, notices)
-    notch = _corner("notch", settings.notch, microhertz, notices)
+    settings = _with_a_detector_that_runs(settings, identity, rate, notices)
+    lowpass_hz, notch_hz = with_hum_folded(settings.lowpass, settings.notch, rate, notices)
+    lowpass = _corner("low-pass", lowpass_hz, microhertz, notices)
+    notch = _corner("notch", notch_hz, microhertz, notices)
     block = rows_per_frame(identity, len(inputs))
     config = Config(
         stream=secrets.randbits(16),
@@ -143,6 +183,8 @@ def plan(
         ),
     )
     channels = [channel for _, channel in inputs]
+    if SIGNALS[settings.signal]:  # a test signal, a short or the current that measures impedance
+        channels = [dataclasses.replace(channel, is_eeg=False) for channel in channels]
     config = with_measures(config, settings, identity, channels, notices)
     config = _with_proof(config, settings, identity)
     _check_blocks(config, identity)

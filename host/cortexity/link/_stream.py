@@ -27,7 +27,10 @@ from cortexity.base._events import (
 from cortexity.link._calibration import Calibration
 from cortexity.link._frames import SEQUENCES, Frame
 from cortexity.link._messages import REPLY, Config, Description, Identity
+from cortexity.measures._descriptor import Q16
 from cortexity.measures._descriptors import VALUES, value_names
+from cortexity.measures._seizure_model import LAG_WINDOWS
+from cortexity.measures.on_device._state import classes_in
 from cortexity.native import end_text, ffi, lib
 
 PLACE = struct.Struct("<HQ")
@@ -68,12 +71,19 @@ def _unpack_rice(data: bytes, channels: int) -> Counts:
 
 
 def seizure_at(
-    index: int, window: int, hop: int, ongoing: bool, since_onset: int, since_rise: int
+    index: int,
+    window: int,
+    hop: int,
+    ongoing: bool,
+    since_onset: int,
+    since_rise: int,
+    *,
+    is_learned: bool = False,
 ) -> Seizure:
     """Of the first window that rose only the newest hop counts, and of the last the oldest."""
-    fresh = min(hop, window)
-    onset = index - since_onset * hop - fresh
-    end = index - since_rise * hop - window + fresh
+    fresh, lag = min(hop, window), LAG_WINDOWS if is_learned else 0
+    onset = index - (since_onset + lag) * hop - fresh
+    end = index - (since_rise + lag) * hop - window + fresh
     return Seizure(index=index, ongoing=ongoing, onset=onset, end=max(end, onset + fresh))
 
 
@@ -124,6 +134,12 @@ class Stream:
     def grids(self) -> list[Grid]:
         """The first has the stream's `window` and `hop`. Any others are a measure's own."""
         return [Grid(g.window, g.hop, value_names(g.measures)) for g in self._config.grids]
+
+    @property
+    def states(self) -> list[str]:
+        """The names of the classes that the measure "state" numbers from 0, if it is taken."""
+        block = self._config.tagged(lib.CX_MEASURE_STATE)
+        return classes_in(block) if block else []
 
     def baseline(self, channel: int, measure: str) -> float:
         """The subject's saved value of "lz" or "higuchi" under these settings, or NaN."""
@@ -338,13 +354,20 @@ class Decoder:
             },
             length=self._config.grids[grid].window,
             grid=grid,
+            state=self._state_of(numbers),
             _numbers=numbers,
         )
 
+    def _state_of(self, numbers: dict[int, int]) -> str | None:
+        if lib.CX_MEASURE_STATE not in numbers:
+            return None
+        return dict(enumerate(self.stream.states)).get(numbers[lib.CX_MEASURE_STATE] // Q16)
+
     def _seizure(self, index: int, body: bytes) -> list[Event | Checkpoint]:
-        return [
-            seizure_at(index, self._config.window, self._config.hop, *_SEIZURE.unpack_from(body))
-        ]
+        grid = self._config.grids[self._config.grid_of(lib.CX_MEASURE_SEIZURE_SCORE)]
+        is_learned = bool(self._config.tagged(lib.CX_MEASURE_SEIZURE_SCORE))
+        state = _SEIZURE.unpack_from(body)
+        return [seizure_at(index, grid.window, grid.hop, *state, is_learned=is_learned)]
 
     def _trigger(self, index: int, body: bytes) -> list[Event | Checkpoint]:
         self._pin_is_high = any(body[:1])

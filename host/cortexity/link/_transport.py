@@ -39,6 +39,8 @@ class Transport(Port):
         The longest that a frame should be where there is a choice. One lost packet costs a frame.
     notices : tuple of str
         What the user should be told about each stream from the ADC.
+    not_eeg : tuple of int
+        The places, from 0, of the ADC's inputs that are known to record something else.
     """
 
     in_real_time = True
@@ -47,6 +49,7 @@ class Transport(Port):
     bytes_a_second: float | None = None
     frame_bytes = 2**16
     notices: tuple[str, ...] = ()
+    not_eeg: tuple[int, ...] = ()
 
     def reopen(self) -> Iterator["Transport"]:
         """Opens, one at a time, each line on which the lost device may be now.

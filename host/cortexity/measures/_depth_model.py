@@ -1,24 +1,24 @@
 """The weights of the depth index, as a file that a user can refit."""
 
-import json
-import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
+from cortexity.measures._model_files import Model, c_header, c_list
 from cortexity.native import lib
-from cortexity.reference._depth import RATE_HZ, SAMPLES, TERMS
+from cortexity.reference._depth import TERMS
 
-FORMAT = "cortexity depth model"
-VERSION = 1
 SHIPPED = Path(__file__).with_name("depth.json")
 MAX_SMOOTHING_S = 600
-_MAX_BYTES = 2**20
-_SHORT_WINDOW_S = 0.75 * SAMPLES / RATE_HZ
 
 
 @dataclass(frozen=True)
-class DepthModel:
+class DepthModel(Model):
+    FORMAT = "cortexity depth model"
+    COMMAND = "fit-depth"
+    SHIPPED = SHIPPED
+
     weights: tuple[float, ...]  # of TERMS
     smoothing_s: float  # the average's time constant
 
@@ -33,46 +33,23 @@ class DepthModel:
                 f"{MAX_SMOOTHING_S}"
             )
 
-    def as_json(self) -> str:
+    def _fields(self) -> dict[str, Any]:
         weights = dict(zip(TERMS, self.weights, strict=True))
-        fields = {"version": VERSION, "smoothing_s": self.smoothing_s, "weights": weights}
-        return json.dumps({"format": FORMAT} | fields, indent=2) + "\n"
+        return {"smoothing_s": self.smoothing_s, "weights": weights}
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str] | None) -> Self:
-        """None is the model that comes with the package."""
-        with Path(SHIPPED if path is None else path).open("rb") as file:
-            text = file.read(_MAX_BYTES)
-        try:
-            fields = json.loads(text)
-            if fields["format"] != FORMAT:
-                raise ValueError(f"its format is {fields['format']!r}")
-            if fields["version"] != VERSION:
-                raise ValueError(f"its version is {fields['version']!r}; this release reads 1")
-            weights = tuple(float(fields["weights"][term]) for term in TERMS)
-            return cls(weights, float(fields["smoothing_s"]))
-        except (KeyError, OverflowError, RecursionError, TypeError, ValueError) as error:
-            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-            raise ValueError(f"{path} is not a depth model from fit-depth: {cause}") from error
+    def _from_fields(cls, fields: Mapping[str, Any]) -> Self:
+        weights = tuple(float(fields["weights"][term]) for term in TERMS)
+        return cls(weights, float(fields["smoothing_s"]))
 
+    @property
+    def whole_weights(self) -> tuple[int, ...]:
+        """As a device takes them, in Q16."""
+        return tuple(round(weight * 2**lib.CX_Q16_BITS) for weight in self.weights)
 
-def depth_notices(
-    measures: list[str], rate: float, window: int, all_microvolts: bool, lets_mains_in: bool
-) -> list[str]:
-    notices = []
-    if "depth" in measures and rate != RATE_HZ:
-        notices.append(
-            f"depth resamples each window from {rate:g} Hz to {RATE_HZ} Hz, at which it was fitted"
-        )
-    if "depth" in measures and window / rate < _SHORT_WINDOW_S:
-        notices.append(
-            f"depth was fitted on 8 s, and reads low on windows of {window / rate:.3g} s"
-        )
-    if "depth" in measures and lets_mains_in:
-        notices.append("depth takes mains hum for waking; if there is any, set the notch")
-    if {"depth", "suppression"} & set(measures) and not all_microvolts:
-        notices.append(
-            "the signal's unit is unknown, and suppression takes it for µV; if it is not, give "
-            "the threshold of 5 µV in that unit"
-        )
-    return notices
+    def as_header(self) -> str:
+        lines = [
+            f"#define DEPTH_SMOOTHING_S {self.smoothing_s!r}",
+            f"static const cx_q16 DEPTH_MODEL[CX_DEPTH_TERMS] = {c_list(self.whole_weights)};",
+        ]
+        return c_header("depth_model", "cx_depth.h", lines)

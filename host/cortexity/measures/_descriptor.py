@@ -125,6 +125,11 @@ class Twin(ABC):
         """In place of `expect`, for a window without a signal."""
         return
 
+    @property
+    def is_lost(self) -> bool:
+        """Whether it has missed windows, and waits for `resume`."""
+        return False
+
     def resume(self, saved: bytes) -> bool:
         """Takes over what the C's `save` wrote, after missed windows. Tells whether it could."""
         return False
@@ -144,6 +149,7 @@ class Measure:
     function: Callable[..., Any]
     undefined: str = "never"  # when it has no value in a window that has a signal
     remembers: bool = False
+    only_eeg: bool = False  # whether channels of other kinds get no value
     rank: int = 100  # views show the lowest first
     needs: Sequence[str] = ()  # other measures, which the device takes on the same windows
     clip_tolerance: float = 0.0  # that a stream or an analysis with it has by default

@@ -5,14 +5,15 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from cortexity.analysis._analyze import analyze
 from cortexity.analysis._recipe import make_recipe
-from cortexity.base._channels import Choice
+from cortexity.base._channels import Choice, names_channels
 from cortexity.base._events import Flag, Seizure, Window, seizure_spans
 from cortexity.base._lengths import in_words, on_the_clock
 from cortexity.base._summaries import some, summary
@@ -20,10 +21,14 @@ from cortexity.base._telling import progress, telling
 from cortexity.base._writing import check_can_write
 from cortexity.files._bids import write_events
 from cortexity.files._digitise import digitise
+from cortexity.files._kinds import EEG
 from cortexity.files._read import open_recording
 from cortexity.files._recording import Annotation
-from cortexity.files._source import Piece, Source, chosen
+from cortexity.files._source import Piece, ReadOptions, Source, chosen
 from cortexity.link._measures_plan import limits_of
+from cortexity.measures._model_files import ModelPath
+from cortexity.measures._seizure_model import READY_S, SeizureModel
+from cortexity.measures.on_device._seizure_score import NAME as SCORE
 from cortexity.models._scoring import Found, Score, Truth, score
 from cortexity.models._single_measure import departures
 from cortexity.native import lib
@@ -46,6 +51,7 @@ class Detection:
     watched_s: float
     channels: list[str]
     notices: list[str]
+    _start: datetime | None = dataclasses.field(default=None, repr=False)
 
     def _repr_html_(self) -> str:
         events = (f"{on_the_clock(e.onset_s)} for {in_words(e.duration_s)}" for e in self.events)
@@ -63,7 +69,7 @@ class Detection:
 
     def score(self, truth: Truth) -> Score:
         """`truth` is a table with the columns onset and duration, or such pairs, in seconds."""
-        return score(self.events, truth, self.duration_s)
+        return score(self.events, truth, self.duration_s, self._start)
 
 
 def check_table(path: Path, overwrite: bool) -> None:
@@ -75,7 +81,7 @@ def check_table(path: Path, overwrite: bool) -> None:
 @dataclass(frozen=True)
 class _Outcome:
     alarms: Iterable[Seizure]
-    trusted_s: float  # in which some channel had a sound signal
+    watched_s: float
     channels: list[str]
     notices: list[str]
 
@@ -118,27 +124,56 @@ def _slow_enough(source: Source) -> Source:
     )
 
 
+def _only_eeg(source: Source) -> Source:
+    numbers = [number for number, kind in enumerate(source.kinds, 1) if kind == EEG]
+    others = [name for name, kind in zip(source.channels, source.kinds, strict=True) if kind != EEG]
+    if not numbers:
+        raise ValueError(f"no channel is EEG; to search {some(others)}, name them with --channels")
+    if not others:
+        return source
+    notice = f"left out, as they are not EEG: {some(others)}; --channels can name them"
+    return dataclasses.replace(chosen(source, numbers), notices=[*source.notices, notice])
+
+
+def _check_length(source: Source, baseline_s: float) -> None:
+    if (length_s := source.samples / source.rate) <= baseline_s:
+        raise ValueError(
+            f"the recording lasts {length_s:.4g} s, and the detector takes the first "
+            f"{baseline_s:g} s as its baseline; give a longer one, or a shorter baseline_s"
+        )
+
+
+def _is_watched(window: Window) -> bool:
+    if SCORE in window.values:
+        return not math.isnan(window.values[SCORE])
+    return not window.flags & ~_TRUSTED_DESPITE
+
+
 def _by_the_core(source: Source, job: Job) -> _Outcome:
     settings = job.settings(source.rate)
-    alarms, trusted, last = [], 0, None
+    rule = settings.detector if isinstance(settings.detector, Detector) else Detector()
+    alarms, watched, last = [], 0, None
     with connect(job.source, speed=math.inf) as device:
         stream = device._play(digitise(source, None, device.identity.max_channels), settings, None)
+        is_learned = SCORE in stream.measures
+        _check_length(source, READY_S if is_learned else rule.baseline_s)
         for event in device:
             if isinstance(event, Seizure):
                 alarms.append(event)
-            elif isinstance(event, Window) and not event.flags & ~_TRUSTED_DESPITE:
-                trusted, last = trusted + (event.index != last), event.index
+            elif isinstance(event, Window) and _is_watched(event):
+                watched, last = watched + (event.index != last), event.index
                 progress(event.index / source.samples)
         if device.health.frames_lost:
             raise OSError(f"{job.source} lost frames on the line, and events may be among them")
-    labels = [channel.label for channel in stream.channels]
-    return _Outcome(alarms, trusted * stream.hop / stream.rate, labels, list(stream.notices))
+    watched_s = watched * stream.hop / stream.rate - (0 if is_learned else rule.baseline_s)
+    return _Outcome(alarms, watched_s, [c.label for c in stream.channels], list(stream.notices))
 
 
 def _by_one_measure(
     source: Source, detector: Detector, deviations: float, choices: dict[str, Any]
 ) -> _Outcome:
     check_positive("deviations", deviations)
+    _check_length(source, detector.baseline_s)
     choices = _SINGLE_WINDOWS | choices | {"artefact_uv": 0, "reject": False}
     recipe = make_recipe(**choices)
     if len(columns := [column.name for column in recipe.columns]) > 1:
@@ -153,7 +188,7 @@ def _by_one_measure(
     limits = limits_of(detector, source.rate, framing.window, framing.hop, len(labels))
     return _Outcome(
         departures(values, limits, deviations, framing.window, framing.hop),
-        np.isfinite(values).any(axis=1).sum() * framing.hop / source.rate,
+        np.isfinite(values).any(axis=1).sum() * framing.hop / source.rate - detector.baseline_s,
         labels,
         table.parameters["files"][0]["notices"],
     )
@@ -163,7 +198,8 @@ def _by_one_measure(
 def detect(
     source: Any,
     *,
-    detector: Detector | None = None,
+    model: ModelPath | SeizureModel | None = None,
+    detector: Detector | SeizureModel | None = None,
     measure: str | None = None,
     deviations: float = 3.0,
     options: Mapping[str, Any] | None = None,
@@ -177,46 +213,69 @@ def detect(
     channels: Choice = None,
     variable: str | None = None,
     device: str = SIM,
+    **reading: Unpack[ReadOptions],
 ) -> Detection:
-    """The seizures in a file, a `Recording` or an MNE Raw. For research, not for patient care.
+    """Find the seizures in a recording. For research, not for patient care.
 
-    It plays the recording to a `device`, by default the virtual one. With a `measure` and its
-    `options`, the host instead looks for values that are `deviations` standard deviations from
-    their baseline. The other arguments are those of `analyze`.
+    Parameters
+    ----------
+    source : path, Recording or mne.io.Raw
+    model : path or SeizureModel, optional
+        A learned detector from `fit_detector`, in place of the one that comes with the package.
+    detector : Detector, optional
+        Use the amplitude rule, with these limits. So does a `window` or a `hop`.
+    measure, deviations, options
+        Look instead for values of this measure, with these options, that lie so many standard
+        deviations from their baseline. This runs on the host.
+    preset, window, hop, highpass, lowpass, notch
+        As for `analyze`.
+    rate, channels, variable, **reading
+        As for `read`. Channels that are not EEG are left out, unless `channels` names them.
+    device : str
+        The source to which the recording is played. By default it is the virtual device.
 
+    Returns
+    -------
+    Detection
+        The events, with times in seconds.
+
+    Examples
+    --------
     >>> from cortexity import Recording
     >>> noise = np.random.default_rng(1).normal(0, 20, 30_000)
     >>> noise[20_000:23_000] += 200 * np.sin(np.arange(3000) / 5)
     >>> detect(Recording(data=[noise], rate=100, channels=["T3"]), lowpass=30).events
-    [Found(onset_s=200.0, duration_s=30.0, alarm_s=208.0)]
+    [Found(onset_s=200.0, duration_s=30.0, alarm_s=206.0)]
     """
-    signal = open_recording(source, rate, channels=channels, variable=variable)
-    signal, detector = _slow_enough(_without_dead_channels(signal)), detector or Detector()
+    signal = open_recording(source, rate, channels=channels, variable=variable, **reading)
+    signal = signal if names_channels(channels) else _only_eeg(signal)
+    signal = dataclasses.replace(signal, kinds=[EEG] * len(signal.channels))
+    signal = _slow_enough(_without_dead_channels(signal))
     given = {"window": window, "hop": hop, "highpass": highpass, "lowpass": lowpass, "notch": notch}
     changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    samples, rate = signal.samples, signal.rate
-    if samples / rate <= detector.baseline_s:
-        raise ValueError(
-            f"the recording lasts {samples / rate:.4g} s, and the detector takes the first "
-            f"{detector.baseline_s:g} s as its baseline; give a longer one, or a shorter baseline_s"
-        )
+    if model is not None and detector is not None:
+        raise ValueError("give a model or a detector, but not both")
+    detector = detector if model is None else SeizureModel.load(model)
+    if measure is not None or changes.keys() & DETECTOR_WINDOWS:
+        if isinstance(detector, SeizureModel):
+            raise ValueError("a learned model takes no measure, window or hop; it has its own")
+        detector = detector or Detector()
     if measure is not None:
+        assert isinstance(detector, Detector)
         changes |= {"preset": preset, "measures": [measure], "options": {measure: options or {}}}
         outcome = _by_one_measure(signal, detector, deviations, changes)
     elif options:
         raise ValueError("options are those of a measure; name one")
     else:
         changes |= {name: str(changes[name]) for name in changes.keys() & DETECTOR_WINDOWS}
-        changes |= {"measures": (), "send": "windows", "detector": detector}
+        changes |= {"measures": (), "send": "windows", "detector": detector or SeizureModel.load()}
         job = Job(source=device, preset=preset, changes=DETECTOR_WINDOWS | changes)
         outcome = _by_the_core(signal, job)
     return Detection(
-        events=[
-            Found(onset / rate, (end - onset) / rate, (alarm or onset) / rate)
-            for onset, end, alarm in seizure_spans(outcome.alarms, samples)
-        ],
-        duration_s=samples / rate,
-        watched_s=max(float(outcome.trusted_s) - detector.baseline_s, 0.0),
+        events=[Found.of(s, signal.rate) for s in seizure_spans(outcome.alarms, signal.samples)],
+        duration_s=signal.samples / signal.rate,
+        watched_s=max(float(outcome.watched_s), 0.0),
+        _start=signal.start,
         channels=outcome.channels,
         notices=outcome.notices,
     )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from cortexity.base._events import Span
 from cortexity.base._extras import require
 from cortexity.files._events import read_events, seizures_among
 from cortexity.files._recording import Recording
@@ -23,6 +24,11 @@ class Found(NamedTuple):
     onset_s: float
     duration_s: float
     alarm_s: float
+
+    @classmethod
+    def of(cls, span: Span, rate: float) -> "Found":
+        onset, end, alarm = span
+        return cls(onset / rate, (end - onset) / rate, (alarm or onset) / rate)
 
 
 @dataclass(frozen=True, kw_only=True)

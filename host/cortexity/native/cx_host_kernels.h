@@ -3,6 +3,9 @@
 #define CX_HOST_KERNELS_H
 
 #include "cx_amplitude.h"
+#include "cx_bands.h"
 #include "cx_resample.h"
+#include "cx_seizure_model.h"
+#include "cx_states.h"
 
 #endif

@@ -3,9 +3,11 @@
 import struct
 
 from cortexity.base._events import NO_SIGNAL, Flag, SavedState, Seizure, Window
+from cortexity.link._kinds import is_eeg
 from cortexity.link._messages import Config
 from cortexity.link._stream import seizure_at
 from cortexity.measures._descriptors import DETECTOR_MEASURES, VALUES
+from cortexity.measures.on_device._seizure_score import limits_in
 from cortexity.native import lib
 from cortexity.reference._seizures import Alarm, Baseline, Limits, Vote
 
@@ -13,12 +15,26 @@ _BASELINE = struct.Struct("<3iH")
 _ALARM = struct.Struct("<?2I3H")
 
 
-class DetectorModel:
-    """Its baselines never forget exactly, so after a missed window it waits for the device's."""
+def detector_of(config: Config, origin: int) -> "DetectorModel | None":
+    if block := config.tagged(lib.CX_MEASURE_SEIZURE_SCORE):
+        return DetectorModel(config, lib.CX_MEASURE_SEIZURE_SCORE, limits_in(block), origin)
+    if config.options and config.options.detector.quorum:
+        return DetectorModel(config, lib.CX_MEASURE_ALARM, config.options.detector, origin)
+    return None
 
-    def __init__(self, config: Config, limits: Limits, origin: int) -> None:
-        self._grid, self._origin, self._limits = config.grids[0], origin, limits
-        self._baselines = [Baseline(limits) for _ in config.channels]
+
+class DetectorModel:
+    """Its memory never forgets exactly, so after a missed window it waits for the device's.
+
+    The learned detector's baselines belong to its score, which is proved as a measure.
+    """
+
+    def __init__(self, config: Config, bit: int, limits: Limits, origin: int) -> None:
+        self._config, self._origin, self._limits = config, origin, limits
+        self.bit, self._grid_number = bit, config.grid_of(bit)
+        self.grid = config.grids[self._grid_number]
+        self._is_learned = bit == lib.CX_MEASURE_SEIZURE_SCORE
+        self._baselines = [] if self._is_learned else [Baseline(limits) for _ in config.channels]
         self.alarm = Alarm(limits)
         self.judged_at: int | None = None  # the end of the last window that it could judge
         self.trusted = False  # whether any channel could vote on it
@@ -29,26 +45,34 @@ class DetectorModel:
 
     def add(self, window: Window, clipped: bool | None) -> None:
         """`clipped` is None if the samples are not known, and the flags may hide it."""
-        if window.grid:
+        if window.grid != self._grid_number:
             return
-        if clipped is None and not self._grid.clip_most:
+        if clipped is None and (self._is_learned or not self.grid.clip_most):
             clipped = Flag.CLIPPED in window.flags
         if clipped is None or (window.index, window.channel) != (self._due, len(self._votes)):
             self._due, self._votes = None, []
             return
         self._votes.append(self._vote(window, clipped))
-        if len(self._votes) == len(self._baselines):
+        if len(self._votes) == len(self._config.channels):
             votes, trusted = zip(*self._votes, strict=True)
             self.judged_at, self.trusted, self.event = window.end, any(trusted), None
             if self.alarm.judge(votes):
                 state = (self.alarm.ongoing, self.alarm.since_onset, self.alarm.since_rise)
-                self.event = seizure_at(window.end, self._grid.window, self._grid.hop, *state)
-            self._votes, self._due = [], window.index + self._grid.hop
+                self.event = seizure_at(
+                    window.end, self.grid.window, self.grid.hop, *state, is_learned=self._is_learned
+                )
+            self._votes, self._due = [], window.index + self.grid.hop
 
     def _vote(self, window: Window, clipped: bool) -> tuple[Vote, bool]:
+        """With whether the window was trusted."""
+        if window.flags & NO_SIGNAL or not is_eeg(self._config, window.channel):
+            return Vote.ABSENT, False
+        if self._is_learned:
+            score = window._numbers.get(self.bit, lib.CX_NO_VALUE)
+            return Vote.STRONG if score > 0 else Vote.NONE, score != lib.CX_NO_VALUE
         bits = (VALUES[name].bit for name in DETECTOR_MEASURES)
         numbers = [window._numbers.get(bit, lib.CX_NO_VALUE) for bit in bits]
-        if window.flags & NO_SIGNAL or lib.CX_NO_VALUE in numbers:
+        if lib.CX_NO_VALUE in numbers:
             return Vote.ABSENT, False
         if clipped or Flag.SETTLING in window.flags:
             return Vote.NONE, False
@@ -58,9 +82,8 @@ class DetectorModel:
         """Once the device's state is whole, compares it with ours, or takes it over."""
         self._saved = {key: own for key, own in self._saved.items() if key[0] == state.index}
         self._saved[state.index, state.channel] = state.saved
-        *parts, shared = (
-            self._saved.get((state.index, n)) for n in range(len(self._baselines) + 1)
-        )
+        parts = [self._saved.get((state.index, n)) for n in range(len(self._baselines))]
+        shared = self._saved.get((state.index, len(self._config.channels)))
         if shared is None or None in parts:
             return True
         try:
@@ -68,7 +91,7 @@ class DetectorModel:
             alarm = Alarm(self._limits, *_ALARM.unpack(shared))
         except struct.error:
             return False
-        start = self._grid.next_start(self._origin, state.index)
+        start = self.grid.next_start(self._origin, state.index)
         agrees = self._due != start or (baselines, alarm) == (self._baselines, self.alarm)
         self._baselines, self.alarm, self._due, self._votes = baselines, alarm, start, []
         return agrees

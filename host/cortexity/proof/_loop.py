@@ -12,7 +12,7 @@ from cortexity.base._events import Break, SavedState, Seizure, Trigger, Window
 from cortexity.link._messages import Config, Grid
 from cortexity.measures._descriptor import Q16
 from cortexity.native import lib
-from cortexity.proof._detector import DetectorModel
+from cortexity.proof._detector import detector_of
 from cortexity.reference._rules import RuleLimits, RuleState
 
 DETECTOR, PIN = "the detector", "the trigger pin"
@@ -22,7 +22,9 @@ _RULE_STATE = struct.Struct("<?3H")
 class _Rule:
     def __init__(self, limits: RuleLimits, config: Config, origin: int) -> None:
         self.limits, self.state = limits, RuleState(rest=limits.rest)
-        self.grid = config.grids[config.grid_of(limits.measure)]
+        on_alarm = limits.measure == lib.CX_SEIZURE_RULE
+        bit = lib.CX_MEASURE_SEIZURE_SCORE if on_alarm else limits.measure
+        self.grid = config.grids[config.grid_of(bit)]
         self.due: int | None = origin  # the start of its next window, or None while it is lost
 
     def judge(self, end: int, number: int, flagged: bool) -> None:
@@ -48,8 +50,7 @@ class LoopModel:
 
     def _begin(self, origin: int) -> None:
         config, self._origin = self._config, origin
-        limits = config.options.detector if config.options else None
-        self._detector = DetectorModel(config, limits, origin) if limits and limits.quorum else None
+        self._detector = detector_of(config, origin)
         self._rules = [_Rule(limits, config, origin) for limits in config.rules]
         self._level = False
         self._reached = origin
@@ -78,8 +79,8 @@ class LoopModel:
         self.settle()
         if state.bit == lib.CX_STATE_OF_RULES and not self._rules_agree_with(state):
             self._fail("the rules' state differs from the model's", state.index)
-        is_detector = state.bit == lib.CX_MEASURE_ALARM
-        if is_detector and self._detector and not self._detector.agrees_with(state):
+        detector = self._detector
+        if detector and state.bit == detector.bit and not detector.agrees_with(state):
             self._fail("the detector's state differs from the model's", state.index)
 
     def _rules_agree_with(self, state: SavedState) -> bool:
@@ -131,10 +132,10 @@ class LoopModel:
         return True
 
     def _settle_detector(self, moment: int) -> None:
-        detector, grid = self._detector, self._config.grids[0]
-        if detector is None:
+        if (detector := self._detector) is None:
             self._compare(DETECTOR, Seizure, None, moment)
             return
+        grid = detector.grid
         if grid.next_start(self._origin, moment - 1) + grid.window != moment:
             self._compare(DETECTOR, Seizure, None, moment)
             self._count(DETECTOR, moment, [grid], checked=False)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cortexity.base._events import BROKEN, NO_SIGNAL, Flag, SavedState, Window
+from cortexity.link._kinds import is_eeg
 from cortexity.link._stream import Stream
 from cortexity.measures._descriptor import Expected, Seen, Setup
 from cortexity.measures._descriptors import CHECKSUM, measures_in
@@ -19,6 +20,7 @@ class Twins:
         self._twins = {
             measure.tag: measure.twin(Setup(*signal, fields, config.tagged(measure.tag)))
             for measure in measures_in(own.measures)
+            if is_eeg(config, channel) or not measure.only_eeg
         }
         self._due = dict.fromkeys(self._twins, origin)  # the start of each one's next window
 
@@ -42,5 +44,6 @@ class Twins:
 
     def resume(self, state: SavedState) -> None:
         start = self._grid.next_start(self._origin, state.index)
-        if self._due.get(state.bit, start) != start and self._twins[state.bit].resume(state.saved):
+        twin = self._twins.get(state.bit)
+        if twin and (twin.is_lost or self._due[state.bit] != start) and twin.resume(state.saved):
             self._due[state.bit] = start

@@ -1,7 +1,10 @@
 """A rule for the trigger pin, in whole numbers as on a device. docs/closed-loop.md explains it."""
 
+import operator
 from dataclasses import dataclass
 from typing import NamedTuple
+
+EQUAL = 2
 
 
 class RuleLimits(NamedTuple):
@@ -9,7 +12,7 @@ class RuleLimits(NamedTuple):
 
     measure: int
     channel: int
-    above: int
+    above: int  # 0, 1 or EQUAL
     on: int
     off: int
     hold: int
@@ -26,10 +29,8 @@ class RuleState:
     lasted: int = 0
 
     def judge(self, limits: RuleLimits, number: int, flagged: bool) -> None:
-        sign = 1 if limits.above else -1
-        meets, stays = (
-            not flagged and sign * number >= sign * level for level in (limits.on, limits.off)
-        )
+        reaches = {0: operator.le, EQUAL: operator.eq}.get(limits.above, operator.ge)
+        meets, stays = (not flagged and reaches(number, level) for level in (limits.on, limits.off))
         self.rest = max(self.rest - 1, 0)
         if self.high:
             if limits.longest:

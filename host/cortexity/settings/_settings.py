@@ -1,14 +1,17 @@
 """What a user chooses about a stream."""
 
 import math
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from cortexity.base._checks import check_range, check_rate
+from cortexity.base._summaries import some
 from cortexity.measures._descriptor import options_of
 from cortexity.measures._descriptors import CHOICES, MEASURES, SHOWN
+from cortexity.measures._model_files import ModelPath
+from cortexity.measures._seizure_model import SeizureModel
+from cortexity.measures._state_model import StateModel
 from cortexity.native import SIGNALS, THRESHOLDS, TIES, lib
 from cortexity.reference._arguments import check_choice, check_k, check_positive
 from cortexity.reference._suppression import THRESHOLD_UV
@@ -27,6 +30,13 @@ DETECTOR_WINDOWS = {"window": "2s", "hop": "1s"}
 
 def clip_notice(tolerance: float) -> str:
     return f"a window is flagged as clipped only if more than {100 * tolerance:g} % of it is"
+
+
+def not_eeg_notice(labels: Sequence[str]) -> str:
+    return (
+        f"not EEG, so without a depth, a state or a say in alarms: {some(labels)}; "
+        "--kinds eeg takes all channels for EEG"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +101,8 @@ class Rule:
         A label, or a number from 1, among the stream's channels.
     longest_s : float, optional
         The pin falls once it has been high for so many seconds.
+    equals : str, optional
+        For the measure "state": the name of a class, in place of a threshold.
     """
 
     measure: str
@@ -101,13 +113,16 @@ class Rule:
     refractory_s: float = 0.0
     channel: int | str = 1
     longest_s: float | None = None
+    equals: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("the rule's measure", self.measure, [*SHOWN, SEIZURE])
         if self.measure == SEIZURE and self.below is None and self.above is None:
             object.__setattr__(self, "above", 0.5)
-        if (self.below is None) == (self.above is None):
-            raise ValueError("a rule needs one threshold: below or above")
+        if [self.below, self.above, self.equals].count(None) != 2:
+            raise ValueError("a rule needs one threshold: below or above, or equals for a state")
+        if self.equals is not None and (self.measure != "state" or self.hysteresis):
+            raise ValueError("equals names a class of the measure state, and takes no hysteresis")
         most = 1e15 if self.measure in SHOWN and SHOWN[self.measure].power else 1000.0
         check_range("the rule's threshold", self.threshold, -most, most)
         check_range("hysteresis", self.hysteresis, 0.0, most)
@@ -158,8 +173,11 @@ class Settings:
         The share of a window that may clip unflagged. The default is 0, or 0.1 with depth.
     depth_model : path, optional
         Weights from `cortexity fit-depth`.
-    detector : Detector, optional
-        Detects seizures, and adds the measures that it needs.
+    state_model : path or StateModel, optional
+        For the measure "state": a classifier from `cortexity fit-states`.
+    detector : SeizureModel or Detector, optional
+        Detects seizures, and adds the measures that it needs. `SeizureModel.load()` is the learned
+        detector, and `Detector()` the amplitude rule.
     grids : mapping
         Gives a measure a window and a hop of its own, as in ``{"depth": (2000, 1000)}``.
     options : mapping
@@ -187,11 +205,12 @@ class Settings:
     delay: int = 1
     suppression_uv: float = THRESHOLD_UV
     clip_tolerance: float | None = None
-    depth_model: str | os.PathLike[str] | None = None
-    detector: Detector | None = None
+    depth_model: ModelPath | None = None
+    detector: Detector | SeizureModel | None = None
     grids: Mapping[str, tuple[int, int]] = field(default_factory=dict, hash=False)
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
     prove_every: int | None = None
+    state_model: ModelPath | StateModel | None = None
 
     def __post_init__(self) -> None:
         names = self.measures.split(",") if isinstance(self.measures, str) else self.measures

@@ -146,6 +146,7 @@ class VirtualTransport(Transport):
         self.in_real_time = device.speed == 1 or device.signal.live
         self.waits_for_host = device.waits_for_host and not device.signal.live
         self.notices = device.signal.notices
+        self.not_eeg = tuple(n for n, c in enumerate(device.signal.inputs) if not c.is_eeg)
 
     def read(self) -> bytes:
         rest_s = self._device.run()

@@ -5,10 +5,11 @@ from typing import Any
 
 from cortexity.cli._analysis_options import add_set
 from cortexity.cli._measure_options import add_framing, add_preset, filters_turned_off
-from cortexity.cli._options import add_output, add_signal, add_variable
+from cortexity.cli._options import add_output, add_reading, add_signal
 from cortexity.cli._shared import given, tell
 from cortexity.cli._stream_options import add_detector
 from cortexity.cli.commands import Topic
+from cortexity.files._source import FILE_OPTIONS
 
 TOPIC = Topic.RECORDINGS
 DOES = "find seizures in a recording, and score them against true ones"
@@ -16,7 +17,7 @@ EXAMPLE = "night.edf -o night_events.tsv --truth marked.tsv"
 
 _PASSED_ON = (
     *("detector", "measure", "deviations", "preset", "window", "hop"),
-    *("highpass", "lowpass", "notch", "rate", "channels", "variable", "device"),
+    *("highpass", "lowpass", "notch", "rate", "channels", "device", *FILE_OPTIONS),
 )
 
 
@@ -30,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="score against the true seizures; a table with the columns onset and duration",
     )
     add_signal(parser)
-    add_variable(parser)
+    add_reading(parser)
     group = parser.add_argument_group("the detector")
     add_detector(group)
     group.add_argument(
@@ -70,6 +71,7 @@ def run(args: Namespace) -> int:
         tell(notice)
     if args.json:
         result: dict[str, Any] = {"ok": True, **dataclasses.asdict(found)}
+        del result["_start"]
         result["events"] = [event._asdict() for event in found.events]
         print(json.dumps(result | ({"score": dataclasses.asdict(score)} if score else {})))
     else:

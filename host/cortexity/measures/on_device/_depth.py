@@ -68,8 +68,7 @@ def _check(request: Request) -> Iterator[str]:
 def _fields(request: Request, channels: Sequence[Channel]) -> dict[str, Any]:
     model = DepthModel.load(request.options["model"])
     pull = round(_depth.pull_of(request.hop / request.rate, model.smoothing_s) * Q30)
-    weights = tuple(round(weight * Q16) for weight in model.weights)
-    return {"pull": max(pull, lib.CX_DEPTH_MIN_PULL), "weights": weights}
+    return {"pull": max(pull, lib.CX_DEPTH_MIN_PULL), "weights": model.whole_weights}
 
 
 class _Twin(Twin):
@@ -110,6 +109,7 @@ MEASURE = Measure(
     function=depth_of,
     undefined="the window is flagged, or too still to be EEG",
     remembers=True,
+    only_eeg=True,
     rank=0,
     needs=["suppression"],
     clip_tolerance=0.1,

@@ -97,6 +97,7 @@ MEASURE = Measure(
     function=suppression_of,
     undefined="a second is too still to be EEG: blanking, or a loose lead",
     remembers=True,
+    only_eeg=True,
     rank=4,
     settings={"threshold": "suppression_uv"},
     check=check,

@@ -1,0 +1,40 @@
+/* A learned classifier of states, such as waking and deep sleep. Each class has a weighted sum of
+ * an epoch's mean features, and the greatest wins. It needs no known gain. docs/states.md defines
+ * it.
+ *
+ * Nothing can overflow, whatever the weights, and numpy gives the same class.
+ */
+#ifndef CX_STATES_H
+#define CX_STATES_H
+
+#include <stdint.h>
+
+#include "cx_features.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define CX_MAX_STATES 8
+
+/* One channel's sums. Zero it at the start of each epoch, which has up to 65535 windows. */
+typedef struct {
+    int32_t sums[CX_FEATURES];
+} cx_epoch;
+
+/* A size is weighed less the line length, so that the gain drops out. The line length's own place
+ * holds the constant 1. All weights have one scale, which does not matter.
+ */
+typedef struct {
+    int16_t weights[CX_FEATURES];
+} cx_state_class;
+
+void cx_epoch_add(cx_epoch *epoch, const int16_t *features);
+
+/* The number of the class that wins, from 0. Of equals it is the first. */
+unsigned cx_epoch_state(const cx_epoch *epoch, const cx_state_class *classes, unsigned count);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
