@@ -16,10 +16,19 @@ Choice = int | str | Sequence[int | str] | None
 
 @dataclass(frozen=True, kw_only=True)
 class Channel:
-    """One input of an ADC. Its value is count * scale + offset, and it clips at low and high.
+    """One input of an ADC. A sample's value is ``count * scale + offset``.
 
-    The filter's output comes in steps of 2 ** shift counts. Only a channel that `is_eeg` has a
-    depth, a state or a say in the seizure alarm.
+    Attributes
+    ----------
+    label : str
+    scale, offset : float
+        In µV if `microvolts`, and otherwise in the signal's own unit.
+    microvolts : bool
+        Whether the values are known to be µV.
+    low, high : int
+        The counts at which it clips.
+    shift : int
+        The filter's output comes in steps of ``2 ** shift`` counts.
     """
 
     label: str

@@ -103,7 +103,19 @@ class Grid(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Stream:
-    """What a stream is: its device and channels, and notices of settings that were adapted."""
+    """What a stream is, as the device runs it.
+
+    Attributes
+    ----------
+    identity : Identity
+    channels : tuple of Channel
+    synthetic : bool
+        Whether the signal is made up.
+    notices : tuple of str
+        Which settings had to be adapted, and how.
+    calibration : Calibration or None
+        The one that corrects its µV.
+    """
 
     identity: Identity
     channels: tuple[Channel, ...]
@@ -115,14 +127,17 @@ class Stream:
 
     @property
     def rate(self) -> float:
+        """Samples a second, in Hz."""
         return self._config.rate_hz
 
     @property
     def window(self) -> int:
+        """The length of a window, in samples."""
         return self._config.window
 
     @property
     def hop(self) -> int:
+        """From one window's start to the next, in samples."""
         return self._config.hop
 
     @property
@@ -142,7 +157,19 @@ class Stream:
         return classes_in(block) if block else []
 
     def baseline(self, channel: int, measure: str) -> float:
-        """The subject's saved value of "lz" or "higuchi" under these settings, or NaN."""
+        """Gives the subject's baseline, as `calibrate` saved it.
+
+        Parameters
+        ----------
+        channel : int
+            Its place in `channels`, from 0.
+        measure : {"lz", "higuchi"}
+
+        Returns
+        -------
+        float
+            NaN if none was saved under these settings.
+        """
         label = self.channels[channel].label
         return (
             self.calibration._baseline(label, measure, self._config)
@@ -157,9 +184,26 @@ class Stream:
 
 @dataclass(kw_only=True)
 class Health:
-    """Samples are counted per channel, and windows over all channels.
+    """What has arrived of a stream so far, and what was lost.
 
-    `measured_rate` is the ADC's, by the host's monotonic clock.
+    Attributes
+    ----------
+    samples, samples_lost : int
+        Of each channel.
+    windows, windows_lost : int
+        Over all channels.
+    frames, frames_lost, frames_recovered, frames_skipped : int
+        The frames that arrived, never came, came when asked for again, and made no sense.
+    bytes_discarded : int
+        Those that were part of no sound frame.
+    resets : int
+        How often the device began again.
+    measured_rate : float or None
+        The ADC's rate in Hz, by this computer's clock.
+    ended : str or None
+        Why the stream ended, once it has.
+    fault : bool
+        Whether it broke off.
     """
 
     samples: int = 0

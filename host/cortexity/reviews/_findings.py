@@ -39,9 +39,10 @@ class Findings:
     """Each result is set once, when it is whole, so other threads need no lock to read it."""
 
     def __init__(
-        self, source: Source, recipe: Recipe, detect: Callable[[], Detection] | None
+        self, name: str, source: Source, recipe: Recipe, detect: Callable[[], Detection] | None
     ) -> None:
         self._source, self._recipe, self._detect = source, recipe, detect
+        self._input = Input(name, lambda: source)
         self._meter = _ForThePage()
         self.trends: Trends | None = None
         self.spectrograms: list[Spectrogram] = []
@@ -79,7 +80,7 @@ class Findings:
         source, framing = self._source, self._recipe.framing(self._source.rate)
         lengths = (n / source.rate for n in (source.samples, framing.window, framing.hop))
         trends = Trends(source.channels, *lengths)
-        job = Job(inputs=[Input("it", lambda: source)], recipe=self._recipe, reading=Reading())
+        job = Job(inputs=[self._input], recipe=self._recipe, reading=Reading())
         with job.running(Observer()) as run:
             for piece in run.pieces():
                 trends.add(piece)

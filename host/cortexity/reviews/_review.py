@@ -16,6 +16,7 @@ from cortexity.files._read import open_source, replay
 from cortexity.files._source import Reading, chosen
 from cortexity.live.web._access import TOKEN_VARIABLE
 from cortexity.live.web._server import serving
+from cortexity.measures._seizure_model import SeizureModel
 from cortexity.models._detect import detect as find_seizures
 from cortexity.report._reading import recipe_like
 from cortexity.reviews._findings import Findings
@@ -67,7 +68,7 @@ def review(
     *,
     events: str | os.PathLike[str] | None = None,
     detect: bool = True,
-    detector: Detector | None = None,
+    detector: Detector | SeizureModel | None = None,
     host: str = LOOPBACK,
     port: int = 0,
     **choices: Any,
@@ -85,7 +86,7 @@ def review(
         the same name. What it already holds is shown and kept.
     detect : bool
         Whether to search for seizures. A .cxr in which the device raised alarms shows those.
-    detector : Detector, optional
+    detector : Detector or SeizureModel, optional
         Search with this, as `detect` does, even in such a .cxr.
     host : str
         The address to serve on. Beyond loopback, the page's address holds a token.
@@ -123,7 +124,7 @@ def review(
         token = os.environ.get(TOKEN_VARIABLE)
         server = stack.enter_context(serving(host, port, token, page="review.html"))
         spool = stack.enter_context(contextlib.closing(Spool(source)))
-        findings = Findings(source, recipe, search)
+        findings = Findings(path.name, source, recipe, search)
         stack.callback(findings.abandon)
         server.view = ReviewView(path, source, recipe, spool, findings, marks)
         return Review(server.url, marks.path, source.notices, stack.pop_all())
