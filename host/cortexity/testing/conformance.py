@@ -1,6 +1,6 @@
 """What every port must do. Signals are sent in place of the ADC, so every answer is known.
 
-pytest --pyargs cortexity.testing.conformance --cortexity-device /dev/ttyUSB0
+pytest --pyargs cortexity.testing.conformance --cortexity-device=/dev/ttyUSB0
 """
 
 import dataclasses
@@ -31,6 +31,17 @@ def random():
 
 def prove(device, recording, settings=SHORT):
     return assert_agrees(device, recording, settings)
+
+
+def prove_changed(device, recording, settings, **entry):
+    """With fields of the first channel's entry in START that the host would choose otherwise."""
+    config = device.play(recording, settings)._config
+    config = dataclasses.replace(config, channels=(config.channels[0]._replace(**entry),))
+    device._begin(config, device._running().played, [])
+    report = cortexity.verify(device)
+    assert report.windows_proved == 1
+    assert [failure for failure in report.failures if "no window had a value" not in failure] == []
+    return report
 
 
 def windows_of(device, recording, settings=SHORT):
@@ -101,6 +112,17 @@ def test_rules_move_the_pin_as_they_should(device, random):
         assert prove(device, recording, settings).unchecked == []
 
 
+def test_a_rule_fires_at_its_threshold_and_on_its_own_channel(device, random):
+    recording = random_recording(random, min(device.identity.max_channels, 2), 1500)
+    last = len(recording.channels)
+    values = [w.lz for w in windows_of(device, recording) if w.channel == last - 1 and not w.flags]
+    for rule in (
+        Rule(measure="lz", above=max(values), channel=last),
+        Rule(measure="lz", below=min(values), channel=last),
+    ):
+        assert prove(device, recording, dataclasses.replace(SHORT, rule=rule)).unchecked == []
+
+
 def test_the_detector_is_proved_through_rises_and_falls(device, random):
     require(device, *DETECTOR_MEASURES)
     levels = [
@@ -116,12 +138,54 @@ def test_the_detector_is_proved_through_rises_and_falls(device, random):
         (20, 6),
     ]
     recording = as_levels(random, np.repeat(*zip(*levels, strict=True)))
-    detector = Detector(baseline_s=8, duration_s=1, weak_duration_s=4, refractory_s=6, memory_s=20)
+    detector = Detector(baseline_s=8, duration_s=1, weak_duration_s=4, refractory_s=9, memory_s=20)
     rule = Rule(measure="seizure")
     settings = preset(window=200, hop=100, lowpass=0, detector=detector, rule=rule)
     report = prove(device, recording, settings)
     assert report.unchecked == []
     assert len(report.seizures) > 1
+
+
+def test_the_detector_weighs_a_rhythm_that_grows_slowly(device, random):
+    require(device, *DETECTOR_MEASURES)
+    recording = as_levels(random, [20] * 50)
+    growth = np.linspace(-100, 300, 5000).clip(0)
+    recording.data[0] += np.round(growth * np.sin(np.arange(5000) / 3))
+    detector = Detector(baseline_s=8, duration_s=1, weak=2.6, strong=4)
+    assert prove(device, recording, preset(window=200, hop=25, detector=detector)).seizures
+
+
+def test_ties_at_every_threshold(device, random):
+    recording = Recording(data=random.integers(-2, 3, (1, 400)), rate=250, channels=["coarse"])
+    for threshold in ("median", "mean", "midpoint"):
+        for ties in ("high", "low"):
+            unfiltered = {"highpass": 0, "lowpass": 0, "threshold": threshold, "ties": ties}
+            prove_changed(device, recording, preset(window=50, hop=50, **unfiltered), shift=0)
+
+
+def test_suppression_at_its_limit_and_depth_across_a_gap(device, random):
+    require(device, "depth")
+    recording = as_levels(random, [30] * 6 + [0] * 4 + [60] * 8)
+    recording.data[0, 600:1000] = random.integers(-5, 6, 400)
+    recording.data[0, 1210] = np.nan
+    settings = preset(window=200, hop=100, highpass=0, lowpass=0, measures="depth")
+    assert windows_of(device, recording, settings)[7].values["suppression"] == 1
+
+
+@pytest.mark.parametrize("rail", [2**23 - 1, -(2**23)])
+def test_a_rail_and_a_saturated_filter_each_clip(device, random, rail):
+    inward = -np.sign(rail)
+    counts = rail + inward * random.integers(1, 50, (1, 900))
+    counts[0, 150], counts[0, 750] = rail, rail + inward * 10**6
+    recording = Recording(data=counts, rate=250, channels=["near a rail"])
+    report = prove_changed(device, recording, preset(window=100, hop=100, lowpass=0), shift=0)
+    assert report.flags["clipped"] == 2
+
+
+def test_a_window_that_rounds_to_a_constant_is_flat(device, random):
+    recording = Recording(data=random.integers(0, 9, (1, 200)), rate=250, channels=["faint"])
+    report = prove_changed(device, recording, preset(window=100, highpass=0, lowpass=0), shift=9)
+    assert report.flags == {"flat": 1}
 
 
 def test_every_limit_is_exact(device, random):
