@@ -109,6 +109,11 @@ bench: $(VENV)/extra-bench
 null-studies: $(VENV)/extra-test
 	$(BIN)/python tests/benchmarks/null_studies.py
 
+# Plants small bugs in the C, one at a time, for the conformance suite to catch. It takes minutes.
+.PHONY: planted-bugs
+planted-bugs: $(VENV)/extra-test
+	$(BIN)/python tests/planted/plant.py
+
 clean:
 	rm -rf $(VENV) build host/*.egg-info host/cortexity/native/*.so
 

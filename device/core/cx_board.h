@@ -18,6 +18,11 @@ extern "C" {
 /* The least max_payload that serves so many channels. */
 #define CX_PAYLOAD_FOR(channels) ((channels) < 2 ? 144 : 128 + 14 * (channels))
 
+/* What max_payload needs beyond that for START's tagged blocks. With less, HELLO lists none. */
+#define CX_TAG_ROOM 64
+#define CX_TAKES_TAGS(channels, max_payload)                                                       \
+    ((max_payload) >= CX_PAYLOAD_FOR(channels) + CX_TAG_ROOM)
+
 /* digits * 10^exponent. The core only passes it on. */
 typedef struct {
     int64_t digits;

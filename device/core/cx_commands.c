@@ -45,7 +45,8 @@ static void hello(cx_device *device, const cx_command *asked) {
         cx_put(writer, board->rates[i], 4);
     }
     cx_put(writer, board->baud, 4);
-    cx_put(writer, CX_BUILT_TAGS, 4);
+    bool has_room = CX_TAKES_TAGS(board->max_channels, board->max_payload + board->start_room);
+    cx_put(writer, has_room ? CX_BUILT_TAGS : 0, 4);
     cx_put(writer, board->start_room, 2);
     cx_writer_end(writer);
 }

@@ -35,13 +35,18 @@ extern "C" {
 #define CX_STREAM_MEMORY(channels, window, queue_rows)                                             \
     (sizeof(int16_t) * (channels) * (window) + CX_LZ_FAST_WORDS(window) * sizeof(uint32_t) +       \
      sizeof(uint32_t) * ((queue_rows) + 1) * (2 + (channels)) +                                    \
-     (channels) * (164 + 2 * sizeof(void *)) + 136 + 12 * sizeof(void *))
+     (channels) * (164 + 2 * sizeof(void *)) + 125 + 15 * sizeof(void *))
+
+/* Bytes for the tagged blocks that a host may add unasked, and the options that precede them. */
+#define CX_TAG_MEMORY(channels)                                                                    \
+    (CX_OPTIONS_HEAD + CX_OPTIONS_ENTRY * (size_t)(channels) + CX_TAG_ROOM)
 
 /* cx_core_memory as a constant for static arrays, for Lempel-Ziv and Higuchi. Add the board's
  * backlog, and CX_EXTRAS_MEMORY for the other measures.
  */
 #define CX_CORE_MEMORY(channels, window, queue_rows, max_payload)                                  \
-    (CX_STREAM_MEMORY(channels, window, queue_rows) + CX_LINK_MEMORY(max_payload))
+    (CX_STREAM_MEMORY(channels, window, queue_rows) + CX_LINK_MEMORY(max_payload) +                \
+     CX_TAKES_TAGS(channels, max_payload) * CX_TAG_MEMORY(channels))
 
 /* Bytes that a stream takes for all other measures at once, with every grid and rule. Add twice
  * the board's start_room.

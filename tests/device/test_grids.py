@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,8 +12,12 @@ from cortexity import Detector, RefusedError, Rule, Table, preset
 from cortexity.link._line import Line
 from cortexity.link._messages import Description
 from cortexity.native import lib
+from release.ports import Library, terminal
 from support.links import meddled, virtual_transport
 from support.signals import eeg_like
+from support.tools import need
+
+ROOT = Path(__file__).parents[2]
 
 
 def troubled(random, samples=6000):
@@ -124,3 +129,16 @@ def test_a_rule_counts_in_the_windows_of_its_measure(random):
         )
         trigger = next(event for event in device if isinstance(event, cortexity.Trigger))
     assert trigger.index == 250 + 125 + 4 * 250  # the first window is settling
+
+
+@pytest.mark.parametrize("spare", [0, lib.CX_TAG_ROOM])
+def test_a_port_with_the_least_memory_still_runs_a_rule(spare, tmp_path, random):
+    source = (ROOT / "device/examples/port.cpp").read_text(encoding="utf-8")
+    source = source.replace("CX_PAYLOAD_FOR(2)", f"(CX_PAYLOAD_FOR(2) + {spare})")
+    (tmp_path / "port.cpp").write_text(source, encoding="utf-8")
+    need("c++")
+    program = Library(ROOT, tmp_path).link(tmp_path / "port.cpp", "c++")
+    with terminal(program) as port, cortexity.connect(port) as device:
+        assert bool(device.identity.tags) == bool(spare)
+        device.play(eeg_like(random, 2, 2000), preset(rule=Rule(measure="lz", below=0.3)))
+        assert cortexity.verify(device).ok

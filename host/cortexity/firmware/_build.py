@@ -94,6 +94,13 @@ class Build:
         no_tags = ["-DCX_BUILT_TAGS=0"] if self.measures is None else []
         return [f"-DCX_BUILT_MEASURES={mask:#x}U", *no_tags]
 
+    @property
+    def _payload(self) -> str:
+        if not self.board.short_frames:
+            return "CX_MAX_PAYLOAD"
+        least = "CX_PAYLOAD_FOR(BUILD_CHANNELS)"
+        return least if self.measures is None else f"({least} + CX_TAG_ROOM)"
+
     def write_header(self, folder: Path, pins: dict[str, int | list[int]]) -> None:
         board = self.board
         options = ", ".join(f".{name} = {value}" for name, value in self.adc.options.items())
@@ -102,9 +109,7 @@ class Build:
             "BUILD_CHANNELS": self.max_channels,
             "BUILD_WINDOW": self.window,
             "BUILD_QUEUE_ROWS": board.queue_rows,
-            "BUILD_PAYLOAD": "CX_PAYLOAD_FOR(BUILD_CHANNELS)"
-            if board.short_frames
-            else "CX_MAX_PAYLOAD",
+            "BUILD_PAYLOAD": self._payload,
             "BUILD_BACKLOG": board.backlog if self.backlog is None else self.backlog,
             "BUILD_EXTRAS": int(board.usual_measures is None),
             "BUILD_LOG": int(self.store is not None),
