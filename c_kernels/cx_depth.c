@@ -67,8 +67,8 @@ static void add_scale(cx_path path, cx_depth *depth) {
 }
 
 static void split(cx_path path, cx_depth *depth) {
-    int32_t cut = 0;
-    (void)cx_threshold_cut(path, depth->samples, depth->n, CX_THRESHOLD_MEDIAN, CX_TIES_HIGH, &cut);
+    int32_t cut = cx_threshold_find(path, depth->samples, depth->n, CX_THRESHOLD_MEDIAN,
+                                    CX_TIES_HIGH, depth->workspace, CX_DEPTH_WORDS);
     cx_lz_split(path, &depth->kernel.counter, depth->samples, depth->n, cut, depth->workspace,
                 CX_DEPTH_WORDS);
     depth->stage = PARSE;

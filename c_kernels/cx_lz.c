@@ -174,14 +174,14 @@ uint32_t cx_lz_step(cx_path path, cx_lz_counter *counter) {
 
 cx_status cx_lz_count(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
                       cx_ties ties, uint32_t *workspace, size_t words, uint32_t *phrases) {
-    int32_t cut = 0;
-    cx_status status = cx_threshold_cut(path, x, n, threshold, ties, &cut);
+    cx_status status = cx_threshold_check(n, threshold, ties);
     if (status != CX_OK) {
         return status;
     }
     if (words < CX_LZ_WORDS(n)) {
         return CX_NO_MEMORY;
     }
+    int32_t cut = cx_threshold_find(path, x, n, threshold, ties, workspace, words);
     cx_lz_counter counter;
     cx_lz_split(path, &counter, x, n, cut, workspace, words);
     do {

@@ -23,9 +23,8 @@ static cx_status check(const cx_meter_settings *settings, size_t words) {
     if (status != CX_OK) {
         return status;
     }
-    if (settings->hop < 1 || settings->hop > settings->window ||
-        (unsigned)settings->threshold > CX_THRESHOLD_MIDPOINT ||
-        (unsigned)settings->ties > CX_TIES_LOW || settings->low >= settings->high) {
+    if (settings->hop < 1 || settings->hop > settings->window || settings->low >= settings->high ||
+        cx_threshold_check(settings->window, settings->threshold, settings->ties) != CX_OK) {
         return CX_BAD_OPTION;
     }
     return words < CX_METER_WORDS(settings->window, (size_t)settings->kmax) ? CX_NO_MEMORY : CX_OK;
@@ -90,8 +89,8 @@ static stage run_stage(cx_meter *meter) {
     case HIGUCHI:
         return add_scale(meter);
     case THRESHOLD:
-        (void)cx_threshold_cut(CX_PATH_PLAIN, meter->samples, n, settings->threshold,
-                               settings->ties, &meter->work.cut);
+        meter->work.cut = cx_threshold_find(CX_PATH_PLAIN, meter->samples, n, settings->threshold,
+                                            settings->ties, meter->workspace, CX_LZ_FAST_WORDS(n));
         return SPLIT;
     case SPLIT:
         cx_lz_split(CX_PATH_PLAIN, &meter->work.counter, meter->samples, n, meter->work.cut,

@@ -1,5 +1,7 @@
 #include "cx_threshold.h"
 
+#include <stdbool.h>
+
 #include "cx_hints.h"
 #include "cx_vector.h"
 
@@ -9,8 +11,9 @@
 #define BIN_BITS 6
 #define BINS (1U << BIN_BITS)
 #define PROBES 16
+#define OUTER_PROBES 3  /* at each end, which the survey leaves out */
 #define SURVEY_STEP 7   /* a prime, to fall in with few rhythms */
-#define SURVEY_MARGIN 8 /* about twice the error of its median on EEG, in its samples */
+#define SURVEY_MARGIN 6 /* more than the usual error of its median on EEG, in its samples */
 
 typedef struct {
     int32_t floor, ceiling;
@@ -20,6 +23,7 @@ typedef struct {
     range values;
     uint32_t shift;
     size_t within_or_below;
+    int16_t *next, *end; /* of a list of the samples within, as far as it has room */
     uint16_t bins[BINS]; /* each 2^shift wide */
 } histogram;
 
@@ -30,13 +34,20 @@ static void clear(histogram *h, range values) {
     }
 }
 
+CX_WITHIN void note(histogram *h, int32_t height) {
+    h->bins[height >> h->shift]++;
+    if (h->next != h->end) {
+        *h->next++ = (int16_t)(height + h->values.floor);
+    }
+}
+
 CX_WITHIN size_t count_sample(histogram *h, range values, int32_t sample, size_t within_or_below) {
     if (sample > values.ceiling) {
         return within_or_below;
     }
     int32_t height = sample - values.floor;
     if (height >= 0) {
-        h->bins[height >> h->shift]++;
+        note(h, height);
     }
     return within_or_below + 1;
 }
@@ -54,7 +65,7 @@ CX_APART void count_some(histogram *h, const int16_t *x, size_t n, size_t step) 
 /* Counts a multiple of four samples, and at least four. */
 CX_APART void count_fours(histogram *h, const int16_t *x, const int16_t *end) {
     range values = h->values;
-    size_t count = 0;
+    size_t count = h->within_or_below;
     do {
         count = count_sample(h, values, x[1], count_sample(h, values, x[0], count));
         count = count_sample(h, values, x[3], count_sample(h, values, x[2], count));
@@ -98,33 +109,37 @@ static void probe(const int16_t *x, size_t n, int16_t *probes) {
 static range guess_middle(const int16_t *x, size_t n, histogram *h) {
     int16_t *probes = (int16_t *)h->bins; /* which are not yet in use */
     probe(x, n, probes);
-    clear(h, (range){probes[PROBES / 4], probes[PROBES - 1 - PROBES / 4]});
+    clear(h, (range){probes[OUTER_PROBES], probes[PROBES - 1 - OUTER_PROBES]});
     count_some(h, x, n, SURVEY_STEP);
     size_t middle = n / SURVEY_STEP / 2;
     size_t margin = middle / 2 < SURVEY_MARGIN ? middle / 2 : SURVEY_MARGIN + middle / 64;
-    range likely = {range_of_rank(h, middle - margin).floor,
-                    range_of_rank(h, middle + margin).ceiling};
-    uint32_t excess = (uint32_t)(likely.ceiling - likely.floor) - BINS;
-    if (excess < BINS) { /* a little too wide for one pass, which is worth the risk */
-        likely.floor += (int32_t)(excess / 2);
-        likely.ceiling = likely.floor + (int32_t)BINS - 1;
-    }
-    return likely;
+    return (range){range_of_rank(h, middle - margin).floor,
+                   range_of_rank(h, middle + margin).ceiling};
 }
 
 /* The sample that has `rank` others before it when sorted, for a rank near the middle. Each pass
- * narrows a range of values to one of its bins. After a good guess, one pass is enough.
+ * narrows a range of values to one of its bins. After a good guess, the samples within the range
+ * are few, and later passes need look only at those.
  */
-static int32_t select_by_bins(const int16_t *x, size_t n, size_t rank) {
+static int32_t select_by_bins(const int16_t *x, size_t n, size_t rank, int16_t *list, size_t room) {
     histogram h;
     range values = guess_middle(x, n, &h);
     do {
         clear(&h, values);
+        h.next = list;
+        h.end = list + room;
+        count_some(&h, x, n % 4, 1);
         if (n >= 4) {
             count_fours(&h, x + n % 4, x + n);
         }
-        count_some(&h, x, n % 4, 1);
         values = range_of_rank(&h, rank);
+        size_t listed = (size_t)(h.next - list);
+        size_t rank_in_list = rank - (h.within_or_below - listed);
+        if (h.next != h.end && rank_in_list < listed) {
+            x = list;
+            n = listed;
+            rank = rank_in_list;
+        }
     } while (values.floor != values.ceiling);
     return values.floor;
 }
@@ -146,14 +161,15 @@ static int32_t select_by_counting(const int16_t *x, size_t n, size_t rank) {
 }
 #endif
 
-static int32_t select_rank(cx_path path, const int16_t *x, size_t n, size_t rank) {
+static int32_t select_rank(cx_path path, const int16_t *x, size_t n, size_t rank, int16_t *list,
+                           size_t room) {
 #ifdef CX_HAVE_VECTOR
     if (path != CX_PATH_PLAIN) {
         return select_by_counting(x, n, rank);
     }
 #endif
     (void)path;
-    return select_by_bins(x, n, rank);
+    return select_by_bins(x, n, rank, list, room);
 }
 
 /* The cut for a threshold of biased_sum / count. */
@@ -180,28 +196,36 @@ static int32_t cut_at_midpoint(const int16_t *x, size_t n, cx_ties ties) {
     return cut_at_average((uint32_t)(least + greatest + 2 * BIAS), 2, ties);
 }
 
-cx_status cx_threshold_cut(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
-                           cx_ties ties, int32_t *cut) {
+int32_t cx_threshold_find(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
+                          cx_ties ties, uint32_t *workspace, size_t words) {
+    if (threshold == CX_THRESHOLD_MEAN) {
+        return cut_at_mean(x, n, ties);
+    }
+    if (threshold == CX_THRESHOLD_MIDPOINT) {
+        return cut_at_midpoint(x, n, ties);
+    }
+    /* No sample lies between the two middle ones, so one of them can stand for their mean. */
+    size_t lower = ties == CX_TIES_LOW ? 1 : 0;
+    return select_rank(path, x, n, (n - lower) / 2, (int16_t *)workspace, 2 * words) +
+           (int32_t)lower;
+}
+
+cx_status cx_threshold_check(size_t n, cx_threshold threshold, cx_ties ties) {
     if (n < CX_MIN_SAMPLES || n > CX_MAX_SAMPLES) {
         return CX_BAD_LENGTH;
     }
-    if (ties != CX_TIES_HIGH && ties != CX_TIES_LOW) {
-        return CX_BAD_OPTION;
+    bool known = (unsigned)threshold <= CX_THRESHOLD_MIDPOINT && (unsigned)ties <= CX_TIES_LOW;
+    return known ? CX_OK : CX_BAD_OPTION;
+}
+
+cx_status cx_threshold_cut(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
+                           cx_ties ties, int32_t *cut) {
+    cx_status status = cx_threshold_check(n, threshold, ties);
+    if (status == CX_OK) {
+        uint32_t no_room = 0;
+        *cut = cx_threshold_find(path, x, n, threshold, ties, &no_room, 0);
     }
-    switch (threshold) {
-    case CX_THRESHOLD_MEDIAN:
-        /* No sample lies between the two middle ones, so one of them can stand for their mean. */
-        *cut = ties == CX_TIES_HIGH ? select_rank(path, x, n, n / 2)
-                                    : select_rank(path, x, n, (n - 1) / 2) + 1;
-        return CX_OK;
-    case CX_THRESHOLD_MEAN:
-        *cut = cut_at_mean(x, n, ties);
-        return CX_OK;
-    case CX_THRESHOLD_MIDPOINT:
-        *cut = cut_at_midpoint(x, n, ties);
-        return CX_OK;
-    }
-    return CX_BAD_OPTION;
+    return status;
 }
 
 /* The sign of a difference is cheaper than a comparison. */

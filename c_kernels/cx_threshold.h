@@ -28,12 +28,21 @@ typedef enum {
     CX_TIES_LOW = 1   /* 1 where sample > threshold, as in most libraries */
 } cx_ties;
 
+/* Returns CX_BAD_LENGTH unless CX_MIN_SAMPLES <= n <= CX_MAX_SAMPLES, or CX_BAD_OPTION. */
+cx_status cx_threshold_check(size_t n, cx_threshold threshold, cx_ties ties);
+
 /* Finds *cut, from -32768 to 32768, such that a sample is 1 exactly when it is >= *cut.
- * On the plain path it takes mostly one pass over x and a little more, and at most four.
- * Returns CX_BAD_LENGTH unless CX_MIN_SAMPLES <= n <= CX_MAX_SAMPLES, or CX_BAD_OPTION.
+ * On the plain path it takes one or two passes over x and a little more, and at most four.
+ * Returns what cx_threshold_check does.
  */
 cx_status cx_threshold_cut(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
                            cx_ties ties, int32_t *cut);
+
+/* Returns the same cut, for arguments that pass the check. The workspace may have any size; with a
+ * word for every 16 samples, one pass is mostly enough.
+ */
+int32_t cx_threshold_find(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
+                          cx_ties ties, uint32_t *workspace, size_t words);
 
 /* Sets bit i % 32 of bits[i / 32] to x[i] >= cut. Writes (n + 31) / 32 words; spare bits are 0.
  * The cut is one that cx_threshold_cut can give.

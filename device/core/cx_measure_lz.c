@@ -18,16 +18,18 @@ static cx_needs memory(const cx_config *config, const cx_grid *grid) {
 static bool step_lz(cx_window *window) {
     const uint8_t *payload = window->config->payload;
     work *own = window->scratch;
+    uint32_t *workspace = (uint32_t *)(own + 1);
     size_t n = window->n;
+    size_t words = CX_LZ_FAST_WORDS(n);
     if (window->stage == THRESHOLD) {
-        (void)cx_threshold_cut(window->path, window->x, n, (cx_threshold)payload[CX_AT_THRESHOLD],
-                               (cx_ties)payload[CX_AT_TIES], &own->cut);
+        own->cut =
+            cx_threshold_find(window->path, window->x, n, (cx_threshold)payload[CX_AT_THRESHOLD],
+                              (cx_ties)payload[CX_AT_TIES], workspace, words);
         window->stage = SPLIT;
         return false;
     }
     if (window->stage == SPLIT) {
-        cx_lz_split(window->path, &own->counter, window->x, n, own->cut, (uint32_t *)(own + 1),
-                    CX_LZ_FAST_WORDS(n));
+        cx_lz_split(window->path, &own->counter, window->x, n, own->cut, workspace, words);
         window->stage = PARSE;
         return false;
     }

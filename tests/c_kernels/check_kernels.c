@@ -99,6 +99,10 @@ static void check_lz(cx_path path, const int16_t *x, size_t n) {
     CHECK(cx_threshold_cut(path, x, n, threshold, ties, &cut) == CX_OK);
     CHECK(cx_threshold_cut(CX_PATH_PLAIN, x, n, threshold, ties, &plain_cut) == CX_OK);
     CHECK(cut == plain_cut);
+    size_t room = 1 + random_below((uint32_t)n);
+    uint32_t *list = allocate(room * sizeof *list);
+    CHECK(cx_threshold_find(CX_PATH_PLAIN, x, n, threshold, ties, list, room) == cut);
+    free(list);
 
     uint8_t *bits = allocate(n);
     for (size_t i = 0; i < n; i++) {

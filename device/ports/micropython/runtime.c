@@ -35,17 +35,21 @@ KEPT void *memcpy(void *to, const void *from, size_t n) {
 /* The quotient is the low word, and the remainder the high one. */
 KEPT uint64_t __aeabi_uidivmod(uint32_t numerator, uint32_t denominator) {
     uint32_t quotient = 0;
-    uint32_t bits = 0;
+    uint32_t bit = 1;
+    for (; denominator <= numerator >> 3; bit <<= 3) {
+        denominator <<= 3;
+    }
+    for (; denominator <= numerator >> 1; bit <<= 1) {
+        denominator <<= 1;
+    }
     do {
-        bits += 4;
-    } while (bits < 32 && numerator >> bits >= denominator);
-    do {
-        quotient <<= 1;
-        if (numerator >> --bits >= denominator) {
-            numerator -= denominator << bits;
-            quotient++;
+        if (numerator >= denominator) {
+            numerator -= denominator;
+            quotient |= bit;
         }
-    } while (bits != 0);
+        denominator >>= 1;
+        bit >>= 1;
+    } while (bit != 0);
     return (uint64_t)numerator << 32 | quotient;
 }
 
