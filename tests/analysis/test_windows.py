@@ -40,6 +40,15 @@ def test_the_filter_is_the_reference_bit_for_bit_and_restarts_after_a_gap(corner
     np.testing.assert_array_equal(samples[0, 0], parts[0] + [np.nan] * 10 + parts[1])
 
 
+def test_channels_that_are_filtered_together_give_what_each_does_alone(random):
+    x = 1e4 + random.normal(0, 30, (9, 3000))
+    x[0, 0] = x[1, 699] = x[2, 700] = x[5, 1500:1600] = x[8, 100] = np.nan
+    x[3, 2000], x[6, 2500] = np.inf, 1.7e308
+    framing = Framing(window=3000, hop=1, notch=50)
+    _, together, _ = windows(source(x, cuts=[1, 700, 1205]), framing)
+    np.testing.assert_array_equal(together, [windows(source(row), framing)[1][0] for row in x])
+
+
 def test_windows_are_the_same_however_the_source_and_the_batches_are_cut(random, monkeypatch):
     for _ in range(200):
         n = int(random.integers(50, 400))

@@ -22,6 +22,17 @@ def by_the_definition(text):
     return phrases
 
 
+@pytest.mark.parametrize("hop", [1, 25, 30, 50, 100, 130])
+@pytest.mark.parametrize("dtype", [np.int16, np.float64])
+def test_sliding_windows_give_what_copies_of_them_do(random, hop, dtype):
+    x = random.integers(-999, 999, 700).astype(dtype)
+    windows = np.lib.stride_tricks.sliding_window_view(x, 100)[::hop]
+    for measure in (cortexity.lempel_ziv, cortexity.higuchi, cortexity.permutation_entropy):
+        expected = getattr(reference, measure.__name__)(windows)
+        np.testing.assert_array_equal(measure(windows), measure(windows.copy()))
+        np.testing.assert_allclose(measure(windows), expected, rtol=1e-9)
+
+
 def test_every_short_binary_string():
     for n in range(1, 12):
         for bits in map("".join, itertools.product("01", repeat=n)):

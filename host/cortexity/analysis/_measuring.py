@@ -91,7 +91,7 @@ def measure_batch(recipe: Recipe, signals: list[Signal], batch: Batch) -> tuple[
         flags |= _rejections(recipe, signal, samples)
         if not (fit := flags & _NO_VALUES == 0).any():
             continue
-        windows = samples[fit]
+        windows = samples if fit.all() else samples[fit]
         if recipe.clean is not None:
             with _blaming("clean"):
                 windows = wavelet_clean(windows, rate=signal.rate, **recipe.clean)

@@ -70,14 +70,19 @@ class Batch(NamedTuple):
     clipped: NDArray[np.bool_]  # channels × windows: whether any sample is, even if tolerated
 
 
-def _filter_for(source: Source, row: int, framing: Framing) -> tuple[object, Troubles]:
+def _filters_for(source: Source, framing: Framing, channels: int) -> object:
     corners, _ = framing.corners(source.rate)
     pull, *terms = design(source.rate, **corners)
+    fields = {"pull": pull, "lowpass": terms[:5], "notch": terms[5:]}
+    return ffi.new("cx_host_filter[]", [fields] * channels)
+
+
+def _troubles_for(source: Source, framing: Framing, row: int) -> Troubles:
+    corners, _ = framing.corners(source.rate)
     low, high = source.limits[row] or (-math.inf, math.inf)
     slack = (source.steps[row] or 0.0) / 2  # a rail's value may have been rounded
     settle_s = settling_s(corners["highpass"], corners["lowpass"] + corners["notch"] > 0)
-    state = ffi.new("cx_host_filter *", {"pull": pull, "lowpass": terms[:5], "notch": terms[5:]})
-    return state, Troubles(
+    return Troubles(
         low=low + slack,
         high=high - slack,
         artefact=framing.artefact_uv if source.units[row] == MICROVOLT else 0,
@@ -90,19 +95,17 @@ def filtered_blocks(
     source: Source, framing: Framing, rows: Sequence[int]
 ) -> Iterator[tuple[Floats, NDArray[np.uint8]]]:
     """Consecutive filtered samples of the channels at `rows`, and the flags of each sample."""
-    filters = [_filter_for(source, row, framing) for row in rows]
+    filters = _filters_for(source, framing, len(rows))
+    troubles = [_troubles_for(source, framing, row) for row in rows]
+    takes_all = list(rows) == list(range(len(source.channels)))
     for block in source.blocks():
         if not (count := block.shape[1]):
             continue
-        samples, marks = np.empty((len(rows), count)), np.empty((len(rows), count), np.uint8)
-        for (state, troubles), row, filtered, own in zip(
-            filters, rows, samples, marks, strict=True
-        ):
-            raw = np.ascontiguousarray(block[row], np.float64)
-            buffers = [ffi.from_buffer("double[]", values) for values in (raw, filtered)]
-            lib.cx_host_filter_run(state, buffers[0], count, buffers[1])
-            own[:] = troubles.marks(raw, filtered)
-        yield samples, marks
+        raw = np.ascontiguousarray(block if takes_all else block[list(rows)], np.float64)
+        samples = np.empty_like(raw)
+        buffers = [ffi.from_buffer("double[]", values) for values in (raw, samples)]
+        lib.cx_host_filter_run(filters, len(rows), buffers[0], count, buffers[1])
+        yield samples, np.array(list(map(Troubles.marks, troubles, raw, samples)))
 
 
 def batches(source: Source, framing: Framing, rows: Sequence[int]) -> Iterator[Batch]:

@@ -96,7 +96,7 @@ class Seen:
     """One channel's window as the proof sees it. A twin adds Flag.UNDEFINED as its C does."""
 
     samples: NDArray[np.int64]  # filtered as on the device
-    unrounded: Floats  # filtered in float64
+    unrounded: Floats  # filtered in float64; empty where the whole chain is not wanted
     flags: Flag
     clipped: bool  # any sample, even if too few for the flag
     reported: Mapping[str, float]  # by the device

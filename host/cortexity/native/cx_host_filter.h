@@ -15,9 +15,10 @@ typedef struct {
     bool started;
 } cx_host_filter;
 
-/* Filters `n` samples. One that is not finite is a gap: it gives NaN, and the filter starts afresh
- * after it.
+/* Filters n samples of each channel; the channels lie end to end, and share their coefficients.
+ * A sample that is not finite is a gap: it gives NaN, and that filter starts afresh after it.
  */
-void cx_host_filter_run(cx_host_filter *filter, const double *samples, size_t n, double *filtered);
+void cx_host_filter_run(cx_host_filter *filters, size_t channels, const double *samples, size_t n,
+                        double *filtered);
 
 #endif
