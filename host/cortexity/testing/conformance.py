@@ -114,11 +114,11 @@ def test_rules_move_the_pin_as_they_should(device, random):
 
 def test_a_rule_fires_at_its_threshold_and_on_its_own_channel(device, random):
     recording = random_recording(random, min(device.identity.max_channels, 2), 1500)
+    sound = [window for window in windows_of(device, recording) if not window.flags]
     last = len(recording.channels)
-    values = [w.lz for w in windows_of(device, recording) if w.channel == last - 1 and not w.flags]
     for rule in (
-        Rule(measure="lz", above=max(values), channel=last),
-        Rule(measure="lz", below=min(values), channel=last),
+        Rule(measure="lz", above=max(w.lz for w in sound if w.channel == 0), channel=1),
+        Rule(measure="lz", below=min(w.lz for w in sound if w.channel == last - 1), channel=last),
     ):
         assert prove(device, recording, dataclasses.replace(SHORT, rule=rule)).unchecked == []
 
