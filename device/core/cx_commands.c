@@ -135,7 +135,8 @@ CX_APART void start(cx_device *device, const cx_command *asked) {
     if (!names_the_stream(device, asked)) {
         device->sampling = false;
         device->adc_restart = true;
-        cx_stream_begin(&device->stream, &config, device->board, device->stream_memory);
+        cx_stream_begin(&device->stream, &config, device->board,
+                        device->reader.frame - device->stream_memory_size);
         device->first_sequence = device->writer.sequence;
         device->has_stream = true;
     }

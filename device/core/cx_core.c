@@ -37,7 +37,6 @@ cx_status cx_core_init(cx_core *core, const cx_board *board, uint64_t *memory, s
     }
     uint32_t payload = board->max_payload;
     *device = (cx_device){.board = board};
-    device->stream_memory = memory;
     device->stream_memory_size =
         (uint32_t)bytes - CX_LINK_MEMORY(payload) - board->backlog - board->start_room;
     device->reader.frame = (uint8_t *)memory + device->stream_memory_size;
@@ -65,6 +64,9 @@ cx_step cx_core_step(cx_core *core, uint64_t now_us) {
     bool begins_sampling = wants_adc && !device->sampling;
     device->sampling = wants_adc;
 
+    if (device->log != NULL) {
+        return device->log->work(device, now_us) || begins_sampling ? CX_STEP_WORKED : CX_STEP_IDLE;
+    }
     if (device->reader.ready && cx_obey(device, (uint32_t)now_us)) {
         cx_reader_reset(&device->reader);
         return CX_STEP_WORKED;

@@ -17,6 +17,14 @@ static uint32_t add_to_crc(uint32_t crc, uint8_t byte) {
     return (crc >> 4) ^ table[crc & 15];
 }
 
+uint32_t cx_crc(const uint8_t *bytes, size_t n) {
+    uint32_t crc = CRC_START;
+    for (size_t i = 0; i < n; i++) {
+        crc = add_to_crc(crc, bytes[i]);
+    }
+    return ~crc;
+}
+
 static uint32_t after(const cx_writer *writer, uint32_t position) {
     return position + 1 < writer->size ? position + 1 : 0;
 }

@@ -58,6 +58,9 @@ void cx_reader_reset(cx_reader *reader);
 /* Returns how many bytes it used: fewer than n if a frame became ready. */
 size_t cx_reader_feed(cx_reader *reader, const uint8_t *bytes, size_t n);
 
+/* zlib's CRC-32. */
+uint32_t cx_crc(const uint8_t *bytes, size_t n);
+
 /* Reads a little-endian number of 1 to 4 bytes, or of 8, and moves *at past it. */
 uint32_t cx_get(const uint8_t **at, unsigned bytes);
 uint64_t cx_get64(const uint8_t **at);

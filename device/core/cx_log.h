@@ -36,6 +36,12 @@ typedef struct {
     cx_io (*sync)(void *context); /* makes what was written outlast a power cut; may be NULL */
 } cx_storage;
 
+/* Call it once, after cx_core_init. It finds the log's end, which takes up to 200 reads, and starts
+ * the armed stream if there is one. From then on cx_core_step also does the log's work, a block at
+ * a time. `memory` must outlive the core. Returns CX_NO_MEMORY if it or the storage is too small.
+ */
+cx_status cx_log_attach(cx_core *core, const cx_storage *storage, uint64_t *memory, size_t bytes);
+
 #ifdef __cplusplus
 }
 #endif

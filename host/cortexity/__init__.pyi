@@ -20,6 +20,7 @@ from .firmware._boards import boards as boards
 from .link._calibration import Calibration as Calibration, Check as Check
 from .link._device import Device as Device
 from .link._errors import LinkError as LinkError, RefusedError as RefusedError
+from .link._log import LogState as LogState
 from .link._messages import Identity as Identity
 from .link._stream import Health as Health, Stream as Stream
 from .link._transport import Transport as Transport
@@ -78,8 +79,10 @@ from .reference._trends import moving_average as moving_average
 from .reference._wavelets import wavelet_clean as wavelet_clean
 from .reference._zipping import relative_zipping as relative_zipping, zipping as zipping
 from .reviews._review import Review as Review, review as review
+from .rig._arm import arm as arm, disarm as disarm
 from .rig._calibrate import calibrate as calibrate
 from .rig._first_light import FirstLight as FirstLight, first_light as first_light
+from .rig._pull import Pulled as Pulled, PulledFile as PulledFile, pull as pull
 from .settings._settings import (
     Detector as Detector,
     Rule as Rule,

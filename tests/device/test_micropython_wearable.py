@@ -1,11 +1,13 @@
-"""The application in a real MicroPython, with models for its ADC and its radio."""
+"""The application in a real MicroPython, with models for its ADC and its radio, and real files."""
 
 import contextlib
+import json
 import shutil
 
+import numpy as np
 import pytest
 
-from cortexity import Device, LinkError, preset
+from cortexity import Device, LinkError, arm, preset, pull, read
 from cortexity.firmware._build import Build
 from cortexity.firmware._micropython import build_modules
 from cortexity.link._process import ProcessTransport
@@ -16,10 +18,10 @@ from cortexity.sources._ble import BleTransport
 from cortexity.sources._emulate_ble import VirtualAdapter
 from support.bench import Bench, known_gaps
 from support.pico import Pico
-from support.tools import ROOT, need_micropython, need_modules
+from support.tools import ROOT, need_micropython, need_modules, run
 
 pytestmark = pytest.mark.micropython
-BUILD = Build(target="micropython")
+BUILD = Build(target="micropython", store="log", store_mb=0.1)
 SHORT = preset(window=50, hop=50)
 
 
@@ -81,3 +83,52 @@ def test_it_samples_over_the_radio_for_its_paired_host_only(switched_on, adapter
 def test_a_port_that_cannot_pair_keeps_its_radio_off(switched_on, adapter):
     with switched_on(can_pair=False):
         assert adapter.scan() == []
+
+
+def test_it_starts_again_armed_and_its_log_is_pulled_from_it_or_its_folder(switched_on):
+    with switched_on(can_pair=False) as cable:
+        arm(cable, SHORT, channels=2, duration=0.4)
+        while cable.join():
+            list(cable)
+        pull(cable, "first.cxr")
+    with switched_on(can_pair=False) as cable:
+        while cable.join():
+            list(cable)
+        assert len(pull(cable, "second.cxr").files) == 2
+    pull("log", "folder.cxr")
+    assert read("first.cxr").data.shape == read("folder.cxr").data.shape == (2, 100)
+    np.testing.assert_array_equal(read("first.cxr").data, read("folder-1.cxr").data)
+    np.testing.assert_array_equal(read("second.cxr").data, read("folder.cxr").data)
+
+
+ON_LITTLEFS = """
+import vfs, cx_storage as c
+
+class Flash:
+    data, written = bytearray(4096 * 200), 0
+    def readblocks(self, block, into, at):
+        into[:] = self.data[4096 * block + at : 4096 * block + at + len(into)]
+    def writeblocks(self, block, data, at):
+        self.data[4096 * block + at : 4096 * block + at + len(data)] = data
+        self.written += len(data)
+    def ioctl(self, what, _):
+        return {4: 200, 5: 4096}.get(what, 0)
+
+flash = Flash()
+vfs.VfsLfs2.mkfs(flash, progsize=256)
+vfs.mount(vfs.VfsLfs2(flash, progsize=256), "/flash")
+storage, block = c.Storage("/flash/log", 0.5), bytearray(512)
+room = (storage.blocks - 32) // 8 * 8
+for number in range(2 * room + 11):
+    assert storage.transfer(c.WRITE, 32 + number % room, bytes([number % 251]) * 512)
+    assert number % 8 != 7 or storage.transfer(c.SYNC, 0, block)
+written = flash.written / (512 * number)
+print([written] + [storage.transfer(c.READ, 32 + at, block) and block[9] for at in (10, 11, 500)])
+"""
+
+
+def test_littlefs_writes_little_more_than_the_blocks_even_as_it_wraps(built):
+    written, newest, after_it, old = json.loads(run(*micropython_command(built, ON_LITTLEFS)))
+    print(f"littlefs wrote {written:.3f} times the blocks")
+    assert 1 < written < 1.2 / 1.03
+    assert (newest, after_it, old) == ((2 * 944 + 10) % 251, 0, (944 + 500) % 251)

@@ -48,7 +48,12 @@ static void work(void) {
 
 int main(void) {
     static uint64_t memory[32768];
-    static const cx_input input = {"", {5, -2}, {0, 0}, -8388608, 8388607, 1, true};
+    static const cx_input input = {.label = "",
+                                   .scale = {5, -2},
+                                   .low = -8388608,
+                                   .high = 8388607,
+                                   .shift = 1,
+                                   .microvolts = true};
     static const cx_board board = {.name = "frozen",
                                    .inputs = &input,
                                    .receive_window = 512,

@@ -33,6 +33,11 @@ void hal_send(void);
 bool hal_marker(void *unused);
 void hal_feed_watchdog(void);
 
+/* Only a chip with card_pins in its board.toml needs these two. The level is that of PIN_CARD_MISO.
+ */
+void hal_init_card(void);
+bool hal_card_level(void);
+
 /* The handler of the SysTick exception. The chip's other handlers are in section .interrupts. */
 void hal_systick(void);
 
@@ -44,6 +49,7 @@ extern volatile bool port_woken; /* timers set it, and the next three as needed 
 void port_wake_if_needed(void);  /* after a reading of the ADC */
 void port_received(uint8_t byte);
 bool port_next_byte(uint8_t *byte);
+bool port_attach_card(cx_core *core);
 
 /* Lower is more urgent. The UART must cut into a reading of the ADC, or it would lose bytes. */
 enum { HAL_UART_PRIORITY = 0x40, HAL_SAMPLING_PRIORITY = 0x80 };

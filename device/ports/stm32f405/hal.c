@@ -181,6 +181,22 @@ bool hal_marker(void *unused) {
     return REGISTER(gpio(PIN_MARKER, GPIO_IDR)) >> (PIN_MARKER % 16) & 1;
 }
 
+#if BUILD_LOG
+void hal_init_card(void) {
+    REGISTER(RCC + RCC_AHB1ENR) |= 1U << 3; /* port D */
+    (void)REGISTER(RCC + RCC_AHB1ENR);
+    hal_set_pin(PIN_CARD_CS, true);
+    set_mode(PIN_CARD_CS, PIN_OUTPUT, 0);
+    set_mode(PIN_CARD_SCLK, PIN_OUTPUT, 0);
+    set_mode(PIN_CARD_MOSI, PIN_OUTPUT, 0);
+    pull_up(PIN_CARD_MISO);
+}
+
+bool hal_card_level(void) {
+    return REGISTER(gpio(PIN_CARD_MISO, GPIO_IDR)) >> (PIN_CARD_MISO % 16) & 1;
+}
+#endif
+
 void hal_feed_watchdog(void) {
     REGISTER(IWDG + IWDG_KR) = 0xAAAA;
 }

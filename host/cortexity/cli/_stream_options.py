@@ -84,6 +84,10 @@ def add_stream(parser: ArgumentParser) -> None:
         "--record", type=Path, metavar="F.cxr", help="write all that the device sends to this file"
     )
     add_overwrite(parser, "the file of --record")
+    add_settings(parser)
+
+
+def add_settings(parser: ArgumentParser) -> None:
     add_preset(parser)
     add_measures(parser, f"any of {', '.join(CHOICES)}; default: lz,higuchi")
     add_signal(parser)

@@ -1,5 +1,6 @@
 """Bare-metal images."""
 
+import dataclasses
 from pathlib import Path
 
 from cortexity.base._checks import check_range
@@ -36,7 +37,8 @@ def build_image(build: Build, folder: Path) -> Built:
         check_range("the number of inputs", build.adc.options["inputs"], 1, len(wiring["analogue"]))
     compiler = program("arm-none-eabi-gcc")
     folder.mkdir(parents=True, exist_ok=True)
-    build.write_header(folder, wiring)
+    card = dataclasses.replace(board, pins=board.card_pins).pin_numbers
+    build.write_header(folder, wiring | {f"card_{name}": pin for name, pin in card.items()})
     flags = [f"-mcpu={board.processor}", "-mthumb", "-mfloat-abi=soft", *_LANGUAGE]
     flags += build.defines
     flags += [f"-I{include.resolve()}" for include in (*LIBRARY, _SHARED, folder)]

@@ -43,7 +43,7 @@ class CatchUp(Recovery):
         self._set_aside: dict[int, Frame] = {}
         self._is_in_step = False  # the log has got past the frames that we had
         self._is_log_current = False  # its state was heard since we fell behind
-        self._lets_go = False
+        self._may_have_grown = self._lets_go = False
         self._asked_at = self._told_at = line.waited_s
 
     @property
@@ -81,7 +81,8 @@ class CatchUp(Recovery):
         else:
             super().hear(reply, next_sequence)
         if reply.command == lib.CX_COMMAND_LOG and reply.status == lib.CX_OK:
-            self._log, self._is_log_current = LogReply.unpack(reply.body), True
+            earlier, self._log = self._log, LogReply.unpack(reply.body)
+            self._is_log_current, self._may_have_grown = True, self._log.next > earlier.next
             if self.is_whole and self._log.run == self._run.block:
                 self._block = self._log.next
 
@@ -102,7 +103,9 @@ class CatchUp(Recovery):
     def _ask_for_state(self) -> None:
         now = self._line.waited_s
         is_at_its_end = self._fetcher is not None and self._fetcher.number >= self._log.next
-        if now - self._asked_at >= (_BEHIND_EVERY_S if is_at_its_end else _STATE_EVERY_S):
+        is_due = now - self._asked_at >= (_BEHIND_EVERY_S if is_at_its_end else _STATE_EVERY_S)
+        if is_due or (is_at_its_end and self._may_have_grown):
+            self._may_have_grown = False
             tells_time = now - self._told_at >= _TIME_EVERY_S
             self._line.send(lib.CX_COMMAND_LOG, time_now() if tells_time else NO_TIME)
             self._asked_at, self._told_at = now, now if tells_time else self._told_at
@@ -118,7 +121,7 @@ class CatchUp(Recovery):
             self.restart(self._next)
             self._fetcher = Fetcher(self._line, self._identity, self._block)
             self._splitter, self._is_in_step = Splitter(), False
-        self._is_log_current = False
+        self._is_log_current, self._may_have_grown = False, True
 
     def _follow_log(self, fetcher: Fetcher) -> None:
         """A new run begins only with nothing ready, so that the position is known."""

@@ -6,6 +6,7 @@ from pathlib import Path
 from cortexity.cli._measure_options import add_measures
 from cortexity.cli._options import add_baud, add_json, add_overwrite, keep_spelling
 from cortexity.cli._shared import given_for
+from cortexity.cli._store_options import add_store
 from cortexity.cli._stream_options import add_adc_signal
 from cortexity.cli.commands import Topic
 from cortexity.firmware._arduino import build_library
@@ -72,6 +73,7 @@ def _add_firmware(parser: ArgumentParser, targets: list[str]) -> None:
         default=None,
         help="serve Bluetooth to anyone in range, with no pairing or encryption",
     )
+    add_store(parser, "WHERE", "sd on bare metal, or a folder in MicroPython", "for a folder")
     group = parser.add_argument_group("the ADC")
     add = group.add_argument
     add("--adc", dest="chip", choices=(*CHIPS, INTERNAL), help="which chip it is; default: ads1299")

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from cortexity.cli._options import add_baud, add_json, add_tcp
 from cortexity.cli._serving import announcer, until_stopped
+from cortexity.cli._store_options import add_image, opened_image
 from cortexity.cli.commands import Topic
 from cortexity.pi._serve import pi_device
 from cortexity.rig._serve import LOOPBACK, serve_descriptor, serve_socket
@@ -27,12 +28,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_baud(parser)
     add_json(parser)
+    add_image(parser)
 
 
 def run(args: Namespace) -> int:
     if args.bind is not None and args.tcp is None:
         raise ValueError("--bind needs --tcp")
     with until_stopped(), pi_device(args.source) as device:
+        if storage := opened_image(args, is_durable=True):
+            device.attach(storage)
         announce = announcer(args, args.source)
         if args.tcp is not None:
             serve_socket(device, args.tcp, announce, args.bind or LOOPBACK)

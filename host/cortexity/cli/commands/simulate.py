@@ -3,6 +3,7 @@ from argparse import ArgumentParser, Namespace
 from cortexity.cli._options import add_reading, add_signal, add_speed, add_tcp
 from cortexity.cli._serving import announcer, until_stopped
 from cortexity.cli._shared import given_for
+from cortexity.cli._store_options import add_image, opened_image
 from cortexity.cli.commands import Topic
 from cortexity.files._source import Reading
 from cortexity.rig._serve import serve_socket, serve_terminal
@@ -22,6 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_speed(parser)
     add_signal(parser)
     add_reading(parser)
+    add_image(parser)
 
 
 def run(args: Namespace) -> int:
@@ -31,7 +33,8 @@ def run(args: Namespace) -> int:
         source = sim_signal(args.rate, args.channels)
     else:
         source = file_signal(args.file, reading)
-    device = VirtualDevice(source, 1.0 if args.speed is None else args.speed)
+    speed = 1.0 if args.speed is None else args.speed
+    device = VirtualDevice(source, speed, storage=opened_image(args))
     announce = announcer(args, "SYNTHETIC EEG" if source.synthetic else args.file, source.notices)
     with until_stopped():
         if args.tcp is not None:

@@ -48,8 +48,9 @@ class Run:
     identity: Identity | None = None
     inputs: list[Channel] = field(default_factory=list)
     description: Description | None = None
+    first_frame: Frame | None = None  # that tells its place; only where the start is lost
     first_sequence: int = 0
-    frames_skipped: int = 0  # before the first heading
+    frames_skipped: int = 0  # before that, or else before the first heading
     contact: tuple[int, float] | None = None
     last_frames: list[Frame] = field(default_factory=list)
     offset: int = 0
@@ -59,7 +60,8 @@ class Run:
         for frame in frames:
             with contextlib.suppress(struct.error):
                 if frame.is_of_stream:
-                    self.frames_skipped += not (self.description or self.is_from_its_start)
+                    if not (self.is_from_its_start or self.description or self.first_frame):
+                        self._skip_unless_placed(frame)
                     self.last_frames = [*self.last_frames[-_LAST_FRAMES:], frame]
                 elif frame.type == lib.CX_RECORD_CONTACT and self.contact is None:
                     (microseconds,) = _UNIX_MICROSECONDS.unpack_from(frame.payload, PLACE.size)
@@ -67,6 +69,12 @@ class Run:
                         self.contact = PLACE.unpack_from(frame.payload)[1], microseconds / 1e6
                 elif self.description is None:
                     self._read_heading(frame)
+
+    def _skip_unless_placed(self, frame: Frame) -> None:
+        if frame.type == lib.CX_MESSAGE_SAMPLES and len(frame.payload) >= PLACE.size:
+            self.first_frame = frame
+        else:
+            self.frames_skipped += 1
 
     def _read_heading(self, frame: Frame) -> None:
         if (reply := as_reply(frame)) is None:
@@ -77,8 +85,12 @@ class Run:
             self.inputs.append(numbered(unpack_input(reply.body), len(self.inputs)))
         elif self.identity and len(self.inputs) == self.identity.input_count:
             now = Description.unpack(reply.body)
-            self.first_sequence = now.first_sequence if self.is_from_its_start else frame.sequence
-            index = now.config.first_index if self.is_from_its_start else now.index
+            self.first_sequence, index = frame.sequence, now.index
+            if self.is_from_its_start:
+                self.first_sequence, index = now.first_sequence, now.config.first_index
+            elif self.first_frame:
+                self.first_sequence = self.first_frame.sequence
+                index = PLACE.unpack_from(self.first_frame.payload)[1]
             self.description = dataclasses.replace(now, index=index, ended=0)
 
     @property

@@ -1,0 +1,52 @@
+import dataclasses
+import json
+from argparse import ArgumentParser, Namespace
+
+from cortexity.base._printable import printable
+from cortexity.base._telling import taking_over
+from cortexity.cli._options import add_baud, add_json, add_output
+from cortexity.cli._shared import tell
+from cortexity.cli.commands import Topic
+from cortexity.rig._pull import PulledFile, pull
+
+TOPIC = Topic.STREAMS
+DOES = "fetch an armed device's log as a recording"
+EXAMPLE = "ble: -o night.cxr"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="where the signal comes from; a device, its card, or an image of that",
+    )
+    add_output(parser, "F.cxr", "streams that were armed earlier go to F-1.cxr and so on")
+    add_baud(parser)
+    add_json(parser)
+
+
+def _words(file: PulledFile) -> str:
+    minutes, seconds = divmod(round(file.duration_s), 60)
+    start = f"{file.start.astimezone():%Y-%m-%d %H:%M:%S %Z}" if file.start else "an unknown time"
+    length = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return f"{file.path}: {length} from {start}; power cuts and restarts: {file.resets}"
+
+
+def run(args: Namespace) -> int:
+    if args.output is None:
+        raise ValueError("say where the recording goes, as in -o night.cxr")
+    with taking_over():
+        pulled = pull(args.source, args.output, overwrite=args.overwrite, baud=args.baud)
+    for notice in pulled.notices:
+        tell(notice)
+    if args.json:
+        fields = dataclasses.asdict(pulled)
+        for file in fields["files"]:
+            file |= {
+                "path": str(file["path"]),
+                "start": file["start"] and file["start"].isoformat(),
+            }
+        print(json.dumps({"ok": True, **fields}))
+    else:
+        print(*(printable(_words(file)) for file in pulled.files), sep="\n")
+    return 0
