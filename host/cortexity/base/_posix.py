@@ -53,6 +53,19 @@ def open_terminal() -> tuple[int, str]:
     return near, os.ttyname(far)
 
 
+def lock(file: IO[bytes]) -> bool:
+    """False if another has locked it. The lock lasts until it is closed."""
+    if not AVAILABLE:
+        return True
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:  # not every file system has locks
+        return not isinstance(error, BlockingIOError)
+    return True
+
+
 def holder_of(port: str) -> str | None:
     """The process that has locked it, if Linux will tell us."""
     with contextlib.suppress(OSError):

@@ -1,6 +1,6 @@
 """The `cortexity` command. Exit status: 0 fine, 1 a check failed, 2 bad input or usage."""
 
-import io
+import contextlib
 import json
 import os
 import sys
@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from cortexity.base._extras import MissingExtraError
 from cortexity.base._telling import taking_over
 from cortexity.cli._arguments import build_parser
+from cortexity.cli._output import harmless_output, unfiltered
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -23,10 +24,14 @@ def _cause(error: Exception) -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    with harmless_output():
+        return _run(arguments)
+
+
+def _run(arguments: list[str]) -> int:
     try:
-        args = build_parser(arguments[0] if arguments else None).parse_args(arguments)
+        with contextlib.redirect_stdout(unfiltered(sys.stdout)):  # help may be in colour
+            args = build_parser(arguments[0] if arguments else None).parse_args(arguments)
         with taking_over():
             status: int = args.run(args)
         sys.stdout.flush()

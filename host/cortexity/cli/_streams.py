@@ -6,7 +6,7 @@ import json
 import signal
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TextIO
 
@@ -14,9 +14,11 @@ from cortexity.base._events import Event
 from cortexity.cli._alarm_options import add_on_alarm
 from cortexity.cli._lsl_options import add_lsl, lsl_name
 from cortexity.cli._measure_options import filters_turned_off
+from cortexity.cli._output import Spool, spooled_output, unfiltered
 from cortexity.cli._shared import given_for, tell
 from cortexity.cli._web import add_web, page, stay_up, wants_page
 from cortexity.link._device import Device
+from cortexity.link._receiver import LEFT_RUNNING
 from cortexity.live import _words as words
 from cortexity.live._alarm_command import AlarmCommand
 from cortexity.live._keyboard import Marks, marking_keys
@@ -72,12 +74,28 @@ def _stopping_on_signals() -> Iterator[list[int]]:
             raise KeyboardInterrupt
         caught.append(number)
 
-    previous = {number: signal.signal(number, catch) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
+    with _handling(signal.SIGINT, catch), _handling(signal.SIGTERM, catch):
         yield caught
+
+
+@contextlib.contextmanager
+def _handling(number: int, handler: Callable[[int, Any], object]) -> Iterator[None]:
+    previous = signal.signal(number, handler)
+    try:
+        yield
     finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
+        signal.signal(number, previous)
+
+
+@contextlib.contextmanager
+def _noting_hang_ups() -> Iterator[list[int]]:
+    """A terminal that goes away, as when SSH drops, no longer kills us. `nohup` is respected."""
+    noted: list[int] = []
+    hang_up = getattr(signal, "SIGHUP", None)
+    with contextlib.ExitStack() as stack:
+        if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN:
+            stack.enter_context(_handling(hang_up, lambda number, _: noted.append(number)))
+        yield noted
 
 
 def _views(
@@ -102,7 +120,7 @@ def _views(
     if watched(args):
         from cortexity.live._terminal import TerminalView
 
-        yield TerminalView(follower, sys.stdout, caption)
+        yield TerminalView(follower, unfiltered(sys.stdout), caption)
     else:
         yield PlainView(follower, _output(args), caption)
 
@@ -112,12 +130,18 @@ def _output(args: Namespace) -> TextIO:
 
 
 def _to_the_end(
-    args: Namespace, job: Job, server: "Server | None", must_prove: bool
+    args: Namespace, job: Job, server: "Server | None", spools: list[Spool], must_prove: bool
 ) -> tuple[Report, bool]:
     """The report, and whether a signal stopped the stream."""
     name = lsl_name(args)
-    with opened(job, must_prove=must_prove) as feed, contextlib.ExitStack() as stack:
+    with (
+        _noting_hang_ups() as hung_up,
+        opened(job, must_prove=must_prove) as feed,
+        contextlib.ExitStack() as stack,
+    ):
         follower, marks = Follower(feed), Marks()
+        for spool in spools:
+            spool.may_drop = isinstance(feed, Device) and feed._running().receiver.is_timed
         caught = [] if must_prove else stack.enter_context(_stopping_on_signals())
         for notice in follower.stream.notices:
             tell(notice)
@@ -142,16 +166,24 @@ def _to_the_end(
                 outlet.publish(events)
             for view in views:
                 view.show(events)
-            if caught and isinstance(feed, Device):
-                feed.stop()
+            if not isinstance(feed, Device):
+                continue
+            is_recorded = feed._running().is_recorded  # by --record, or from the page
+            for spool in spools:
+                spool.outlives_reader |= is_recorded
+            if caught or (hung_up and not is_recorded):
+                feed._stop_or_leave()
     report = follower.report(must_prove=must_prove, max_loss=getattr(args, "max_loss", None))
-    return report, bool(caught)
+    return report, bool(caught or hung_up)
 
 
 def follow(args: Namespace, job: Job, *, must_prove: bool) -> int:
-    with page(args) as server:  # first, so that a port in use leaves no recording behind
-        report, was_stopped = _to_the_end(args, job, server, must_prove)
+    # The page comes first, so that a port in use leaves no recording behind.
+    with page(args) as server, spooled_output(outlives_reader=bool(job.record)) as spools:
+        report, was_stopped = _to_the_end(args, job, server, spools, must_prove)
         print("\n".join(words.summary(report)), file=_output(args), flush=True)
+        if report.ended == LEFT_RUNNING:
+            print("The stream is left running on the device", file=_output(args), flush=True)
         if args.json:
             print(json.dumps(dataclasses.asdict(report), allow_nan=False), flush=True)
         if server and watched(args) and not was_stopped:

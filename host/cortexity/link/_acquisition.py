@@ -35,6 +35,10 @@ class Acquisition:
         self._taken: Frame | None = None
 
     @property
+    def is_recorded(self) -> bool:
+        return bool(self._recorders)
+
+    @property
     def clock(self) -> SampleClock:
         return self.receiver.clock
 

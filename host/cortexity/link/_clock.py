@@ -61,6 +61,10 @@ class SampleClock:
         return bool(self._earliest)
 
     @property
+    def is_settled(self) -> bool:
+        return len(self._earliest) > 2
+
+    @property
     def measured_rate(self) -> float | None:
         fitted = self._fitted(list(self._earliest))
         return fitted[1] if fitted else None

@@ -153,10 +153,13 @@ class Line:
         """A device is there, but the line damages frames."""
         return self.last_sequence is not None and self.splitter.bytes_discarded > 0
 
-    def ask(self, command: int, payload: bytes = b"", *, keep: bool = False) -> Reply:
+    def ask(
+        self, command: int, payload: bytes | Callable[[], bytes] = b"", *, keep: bool = False
+    ) -> Reply:
         """Repeats a command until it is answered. Frames up to the answer are dropped, or kept."""
         passed: list[Frame] = []
-        sequence = self.send(command, payload)
+        fresh = payload if callable(payload) else lambda: payload
+        sequence = self.send(command, fresh())
         try:
             began = self.waited_s
             while self.waited_s - began < TRIES * self.retry_s * (
@@ -164,7 +167,7 @@ class Line:
             ):
                 if reply := self._await(sequence, command, passed):
                     return reply
-                self._repeat(command, sequence, payload)
+                self._repeat(command, sequence, fresh())
             raise LinkError(self._silence())
         finally:
             self._frames.extendleft(reversed(passed) if keep else ())

@@ -18,11 +18,12 @@ from cortexity.link._log import LogReply, time_now
 from cortexity.link._messages import Description
 from cortexity.link._moving import reset_record
 from cortexity.link._recovery import Recovery
-from cortexity.link._search import find_again, start_again
+from cortexity.link._search import can_rest, find_again, refractory_left, resting, start_again
 from cortexity.link._stream import PLACE, TIME_RECORD, Decoder, Stream
 from cortexity.link._timekeeper import Timekeeper
 from cortexity.native import lib
 
+LEFT_RUNNING = "left running"
 UNIX_TIME = struct.Struct("<d")  # it follows a TIME record's other fields
 WITH_BLOCKS = b"\1"  # asks DESCRIBE for the tagged blocks too
 _STREAM = struct.Struct("<H")
@@ -61,8 +62,8 @@ class Receiver:
         self._timekeeper = Timekeeper(line, stream)
         self.is_timed = played is None and line.transport.in_real_time
         self._patience_s = patience_s if self.is_timed else 0.0
-        self._searching_until = 0.0
-        self._stopping = self._leaving = False
+        self._searching_until, self._rule_due_at = 0.0, math.inf
+        self._stopping, self._leaves_at = False, math.inf
         self.is_interrupted = False  # it cuts short a poll that is looking for the device
         self._failure: LinkError | None = None
         self._heard_at = self._asked_at = line.waited_s
@@ -78,14 +79,20 @@ class Receiver:
         return self._decoder.position
 
     def stop(self) -> None:
-        if not (self.health.ended or self._stopping):
+        if self._catch_up:
+            self.leave()  # an armed stream cannot be stopped
+        elif not (self.health.ended or self._stopping):
             self._stopping = True
             with contextlib.suppress(LinkError):  # the next poll finds that out
                 self.line.send(lib.CX_COMMAND_STOP)
 
-    def leave(self) -> None:
-        """Ends the stream here, and says nothing to the device."""
-        self._leaving = True
+    def leave(self, index: int = 0) -> None:
+        """Ends the stream at that index or now, and says nothing to the device."""
+        self._leaves_at = min(self._leaves_at, index)
+
+    @property
+    def _leaving(self) -> bool:
+        return self.position >= self._leaves_at
 
     def mark(self, text: str, at: float) -> int:
         index = self.clock.index_at(at) if self.is_timed else self.position
@@ -124,7 +131,7 @@ class Receiver:
         if self._leaving:
             self._recovery.give_up()
             if not self._recovery.ready:
-                self.health.ended = "left running"
+                self.health.ended = LEFT_RUNNING
         elif self._failure:
             self._search(self._failure)
         else:
@@ -139,9 +146,10 @@ class Receiver:
     @property
     def _is_past_its_end(self) -> bool:
         config = self.stream._config
-        if self._patience_s < math.inf or not config.length:
+        end = config.first_index + config.length if config.length else self._leaves_at
+        if self._patience_s < math.inf or end == math.inf:
             return False
-        end_s = self.clock.time_of(config.first_index + config.length)
+        end_s = self.clock.time_of(end)
         return self.line.clock() > end_s + TRIES * self.line.retry_s
 
     def _is_worth_seeking(self) -> bool:
@@ -176,13 +184,33 @@ class Receiver:
             self._recovery.give_up()
             if self._recovery.ready:
                 raise LinkError(f"{line.name} was reset")  # those go first; we come here again
-            index = max(self.clock.index_at(line.clock()), self.position + 1)
-            begun = start_again(line, config, index)
-            self._recovery.restart(begun.first_sequence)
-            self._recovery.ready.append(reset_record(config.stream, index, begun.first_sequence))
-            self._timekeeper.restart(index)
+            self._start_again(refractory_left(config, self._decoder.fired_at, self._index_now()))
         self._failure = None
         self._heard_at = self._asked_at = line.waited_s
+
+    def _index_now(self) -> int:
+        """Of the sample that is due when a command that is sent now arrives."""
+        return max(self.clock.index_at(self.line.clock() + self.clock.delay_s), self.position + 1)
+
+    def _start_again(self, waits: list[int]) -> None:
+        """A device that cannot make its rule wait runs without it, and is started once more."""
+        config, self._rule_due_at = self.stream._config, math.inf
+        if can_rest(self.stream.identity, config):
+            config = resting(config, waits)
+        elif any(waits):
+            config, self._rule_due_at = config.with_rules([]), self._index_now() + max(waits)
+        begun = start_again(self.line, config, self._index_now)
+        index = begun.config.first_index
+        self._recovery.restart(begun.first_sequence)
+        self._recovery.ready.append(reset_record(config.stream, index, begun.first_sequence))
+        self._timekeeper.restart(index)
+
+    def _give_the_rule_back(self) -> None:
+        """A START that names the running stream is taken for a repeat, so another goes between."""
+        config = self.stream._config.with_rules([])
+        between = dataclasses.replace(config, stream=config.stream ^ 1, length=1)
+        self.line.ask(lib.CX_COMMAND_START, between.pack())
+        self._start_again([])
 
     def _follow_armed_again(self) -> bool:
         """An armed device that was reset has begun its stream again by itself."""
@@ -213,6 +241,9 @@ class Receiver:
 
     def _exchange(self) -> None:
         if not self.line.has_frames:
+            is_due = self.position >= self._rule_due_at and not self._stopping
+            if is_due and self._recovery.is_whole:
+                self._give_the_rule_back()
             self._mind_silence()
             self._recovery.ask()
             if self._injector and not self._stopping:
@@ -239,7 +270,7 @@ class Receiver:
         # A question or an answer may have been lost, and injection stands still until we know.
         is_urgent = self._injector is not None or self._heard_at < self._asked_at
         patience = line.retry_s / (TRIES if is_urgent else 1)
-        every_s = _PING_EVERY_S if self.clock.is_set else line.patience_s
+        every_s = _PING_EVERY_S if self.clock.is_settled else line.retry_s / TRIES
         wants_time = self.is_timed and line.waited_s - self._asked_at > every_s
         if wants_time or line.waited_s - since > patience:
             self._asked_at = line.waited_s

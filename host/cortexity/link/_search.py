@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from cortexity.link._errors import LinkError
 from cortexity.link._line import TRIES, Line
-from cortexity.link._messages import Config, Description, Identity, unpack_identity
+from cortexity.link._messages import MAX_U16, Config, Description, Identity, unpack_identity
 from cortexity.native import lib
 
 _PAUSE_S = 0.25
@@ -40,12 +40,47 @@ def find_again(line: Line, identity: Identity, is_wanted: Callable[[], bool]) ->
     return False
 
 
-def start_again(line: Line, config: Config, index: int) -> Description:
+def refractory_left(config: Config, fired_at: int | None, index: int) -> list[int]:
+    """For each rule, the samples after `index` in which it may not fire, if it begins anew there.
+
+    A rule that was free to fire may have done so unseen, just before. Of several, any may have.
+    """
+    wholes = [r.refractory * config.grids[config.grid_of(r.measure)].hop for r in config.rules]
+    if len(wholes) == 1 and fired_at is not None and fired_at + wholes[0] > index:
+        return [fired_at + wholes[0] - index]
+    return wholes
+
+
+def can_rest(identity: Identity, config: Config) -> bool:
+    """Whether the device can be told to make its rules wait."""
+    longest = config.with_rules([rule._replace(rest=1) for rule in config.rules])
+    room = identity.max_payload + identity.start_room
+    return identity._takes(lib.CX_TAG_RULES) and len(longest.pack()) <= room
+
+
+def resting(config: Config, waits: list[int]) -> Config:
+    """Each rule waits so many samples before it may first fire."""
+    rules = []
+    for rule, wait in zip(config.rules, waits, strict=True):
+        grid = config.grids[config.grid_of(rule.measure)]
+        windows = math.ceil((wait - grid.window) / grid.hop) + 1 if wait > grid.window else 0
+        rules.append(rule._replace(rest=min(max(windows, rule.rest), MAX_U16)))
+    return config.with_rules(rules)
+
+
+def start_again(line: Line, config: Config, index_now: Callable[[], int]) -> Description:
     """Starts what is left of a stream on a device that has forgotten it."""
-    left = max(config.first_index + config.length - index, 1) if config.length else 0
-    rest = dataclasses.replace(config, first_index=index, length=left)
-    reply = line.ask(lib.CX_COMMAND_START, rest.pack())
+    tried = []
+
+    def payload() -> bytes:
+        """Each try names the sample that is due then, so a lost one does not shorten the gap."""
+        index = index_now()
+        left = max(config.first_index + config.length - index, 1) if config.length else 0
+        tried.append(dataclasses.replace(config, first_index=index, length=left))
+        return tried[-1].pack()
+
+    reply = line.ask(lib.CX_COMMAND_START, payload)
     with contextlib.suppress(struct.error):
-        if reply.status == lib.CX_OK and (now := Description.unpack(reply.body)).config == rest:
+        if reply.status == lib.CX_OK and (now := Description.unpack(reply.body)).config in tried:
             return now
     raise LinkError(f"{line.name} was reset, and will not run the stream again")

@@ -1,6 +1,7 @@
 """Opens the source of `demo`, `monitor` or `verify`, and gets its stream going."""
 
 import contextlib
+import dataclasses
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,16 +11,18 @@ from typing import Any
 from cortexity.base._channels import Choice
 from cortexity.base._checks import check_rate
 from cortexity.base._lengths import samples_in
-from cortexity.base._writing import check_can_write
 from cortexity.files._digitise import digitise
 from cortexity.files._read import open_recording, replay
 from cortexity.files._source import FILE_OPTIONS, Source
-from cortexity.files.cxr._journal import Replay, record
+from cortexity.files.cxr._append import Earlier, can_go_on_in
+from cortexity.files.cxr._journal import Replay
+from cortexity.files.cxr._recorder import check_can_record, recording as recorded
 from cortexity.link._device import Device
 from cortexity.link._messages import Identity
 from cortexity.link._transport import DEFAULT_BAUD
 from cortexity.measures._descriptors import MEASURES
 from cortexity.native import lib
+from cortexity.rig._appending import go_on
 from cortexity.settings._settings import DEFAULT_PRESET, DETECTOR_WINDOWS, Settings, preset
 from cortexity.simulation._signals import synthetic_recording
 from cortexity.simulation._synthetic import CYCLE_S, DEFAULT_CHANNELS
@@ -50,6 +53,7 @@ class Job:
     reconnect: float = 0.0
     record: Path | None = None
     overwrite: bool = False
+    append: bool = False
 
     @property
     def asks_nothing(self) -> bool:
@@ -138,14 +142,29 @@ def _play_synthetic(job: Job, device: Device, must_prove: bool) -> None:
     device.play(recording, settings, channels=job.channels or channels)
 
 
-def _sample(job: Job, device: Device, must_prove: bool) -> None:
-    if job.asks_nothing and not must_prove and device.join():
+def _joins(job: Job, device: Device) -> bool:
+    """An armed stream cannot be given a duration, so it is left after that long."""
+    if job.duration is None or not dataclasses.replace(job, duration=None).asks_nothing:
+        return job.asks_nothing and device.join() is not None
+    log = device._log()
+    if stream := log and log.is_armed and device.join():
+        device._running().receiver.leave(
+            stream._description.index + round(job.duration * stream.rate)
+        )
+    return bool(stream)
+
+
+def _sample(job: Job, device: Device, must_prove: bool, earlier: Earlier | None) -> None:
+    if not must_prove and _joins(job, device):
         return
     settings, duration = _adc_settings(job, device), job.duration
     if must_prove and duration is None and not device.identity.finite:
         duration = _long_enough_s(settings)
     channels = None if job.narrows_source else job.channels
-    device.start(settings, channels=channels, duration=duration)
+    if earlier:
+        go_on(device, *device._plan_from_adc(settings, channels, duration), earlier)
+    else:
+        device.start(settings, channels=channels, duration=duration)
 
 
 def _replay_of(job: Job) -> Replay | None:
@@ -163,8 +182,10 @@ def _check_paths(job: Job) -> None:
         raise ValueError(f"--input needs a device as the source, and {job.source} is a file")
     if job.input and not kind_of(job.source).takes_recordings:
         raise ValueError(f"{job.source} cannot be sent a recording; use: sim --input {job.input}")
+    if job.append and not job.record:
+        raise ValueError("--append needs --record, to name the file")
     if job.record:
-        check_can_write(job.record, job.overwrite)
+        check_can_record(job.record, job.overwrite, job.append)
         for name in (job.source, job.input):
             if name and is_file(name) and job.record.exists() and job.record.samefile(name):
                 raise ValueError(f"{name} is being read, so it cannot be recorded to")
@@ -177,6 +198,9 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
     if must_prove and (found := _replay_of(job)):
         yield found
         return
+    earlier = (
+        Earlier(job.record) if job.record and job.append and can_go_on_in(job.record) else None
+    )
     played = job.input or (job.source if must_prove and is_file(job.source) else None)
     recording = None
     if played:
@@ -199,7 +223,8 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
         elif job.is_synthetic and not kind_of(job.source).has_adc(job.source):
             _play_synthetic(job, device, must_prove)
         else:
-            _sample(job, device, must_prove)
+            _sample(job, device, must_prove, earlier)
         if job.record:
-            stack.enter_context(record(device, job.record, overwrite=job.overwrite))
+            mode = "wb" if job.overwrite or job.append else "xb"
+            stack.enter_context(recorded(device, job.record, mode, earlier))
         yield device

@@ -1,11 +1,10 @@
-import io
 import json
-import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from cortexity.cli._analysis_options import add_analysis, recipe_choices
 from cortexity.cli._options import add_output
+from cortexity.cli._output import table_output
 from cortexity.cli._shared import given_for, tell
 from cortexity.cli.commands import Topic
 
@@ -57,8 +56,6 @@ def run(args: Namespace) -> int:
     from cortexity.analysis._table_files import write_csv
     from cortexity.cli._progress import Progress
 
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, as with -o
     table, reading = None, Reading(**given_for(Reading, args))
     with Progress() as progress:
         job = Job(
@@ -76,7 +73,7 @@ def run(args: Namespace) -> int:
             table, done = job.table(progress)
         else:
             with job.running(progress) as done:
-                write_csv(sys.stdout, done.pieces())
+                write_csv(table_output(), done.pieces())
 
     result: dict[str, Any] = {"ok": not done.failures, "row_count": done.rows}
     if args.correlations:
@@ -84,7 +81,7 @@ def run(args: Namespace) -> int:
         matrix = table.correlations(method=args.correlations)
         result["correlations"] = records(matrix)
         if not args.json:
-            write_csv(sys.stdout, [{name: matrix[name] for name in matrix}])
+            write_csv(table_output(), [{name: matrix[name] for name in matrix}])
     elif table:
         result["rows"] = records(table)
     if args.output:

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from cortexity.cli._options import add_output, add_reading, add_signal
+from cortexity.cli._output import table_output
 from cortexity.cli._probe_options import add_probe, trials
 from cortexity.cli._shared import given, tell
 from cortexity.cli.commands import Topic
@@ -43,7 +44,7 @@ def run(args: Namespace) -> int:
     if args.output:
         found.save(args.output)
     elif not args.json:
-        found.write(sys.stdout)
+        found.write(table_output())
         sys.stdout.flush()
 
     sink = found.strongest_sink()

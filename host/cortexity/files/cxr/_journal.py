@@ -1,22 +1,17 @@
 """The .cxr format: a header, then the device's frames as they came. See docs/recordings.md."""
 
-import contextlib
 import dataclasses
 import json
-import os
 import struct
-import threading
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, TypeVar
 
 from cortexity._version import VERSION
 from cortexity.base._channels import Channel
 from cortexity.base._events import Checkpoint, Event
-from cortexity.base._writing import check_can_write
 from cortexity.link._calibration import Calibration
-from cortexity.link._device import Device
 from cortexity.link._frames import Frame, Splitter
 from cortexity.link._messages import Description, Identity
 from cortexity.link._stream import Decoder, Stream
@@ -24,7 +19,6 @@ from cortexity.native import lib
 
 MAGIC = b"\x89CXR\r\n\x1a\n"
 FORMAT_VERSION = 1
-_SYNC_S = 1.0
 _CHUNK = 2**16
 _LONGEST_FRAME = 2**20
 T = TypeVar("T")
@@ -74,67 +68,6 @@ def _stream_of(fields: dict[str, Any]) -> Stream:
     if len(stream.channels) != len(stream._config.channels):
         raise ValueError("the channels are not those of the stream")
     return stream
-
-
-class _Writer:
-    """Writing never waits for the disk: a thread of its own does, once a second."""
-
-    def __init__(self, file: BinaryIO, path: Path) -> None:
-        self._file, self._path = file, path
-        self._failure: OSError | None = None
-        self._closing = threading.Event()
-        self._syncing = threading.Thread(target=self._keep_syncing, daemon=True)
-        self._syncing.start()
-
-    def _keep_syncing(self) -> None:
-        is_last = not self._path.is_file()
-        while not is_last:
-            is_last = self._closing.wait(_SYNC_S)
-            try:
-                os.fsync(self._file.fileno())
-            except OSError as error:
-                self._failure = error
-
-    def write(self, data: bytes) -> None:
-        try:
-            while data:
-                data = data[self._file.write(data) :]
-        except OSError as error:
-            self._failure = error
-        self._check()
-
-    def close(self) -> None:
-        self._closing.set()
-        self._syncing.join()
-        self._check()
-
-    def _check(self) -> None:
-        if error := self._failure:
-            cause = f"cannot record: {error.strerror}"
-            raise OSError(error.errno, cause, str(self._path)) from error
-
-
-@contextlib.contextmanager
-def record(
-    device: Device, path: str | os.PathLike[str], *, overwrite: bool = False
-) -> Iterator[None]:
-    """Appends to a new .cxr file all that is read from the device's stream within the block."""
-    path = Path(path)
-    check_can_write(path, overwrite)
-    acquisition, stream = device._running(), device.stream
-    if acquisition.health.frames:
-        raise ValueError("this stream has been read from; begin to record before iterating")
-    with (
-        path.open("wb" if overwrite else "xb", buffering=0) as file,
-        contextlib.closing(_Writer(file, path)) as writer,
-    ):
-        writer.write(beginning(stream, datetime.now().astimezone()))
-        try:
-            with acquisition.recording(lambda frame: writer.write(frame.encode())):
-                yield
-        finally:
-            cause = str(acquisition.failure or "").encode(errors="replace")
-            writer.write(Frame(lib.CX_RECORD_CLOSE, 0, cause).encode())
 
 
 class Replay:
@@ -203,3 +136,12 @@ class Replay:
         elif frame.type != lib.CX_RECORD_HEADER:
             return self._decoder.decode(frame)
         return []
+
+
+def __getattr__(name: str) -> Any:
+    """The package's list of public names still looks for `record` here."""
+    if name != "record":
+        raise AttributeError(name)
+    from cortexity.files.cxr._recorder import record
+
+    return record
