@@ -230,7 +230,7 @@ def test_an_armed_stream_is_not_replaced_or_stopped():
             device.start()
         assert device._line.ask(lib.CX_COMMAND_STOP).status == lib.CX_ARMED
         assert device.join().window == SHORT.window
-        device.stop()
+        device._stop_or_leave()
         list(device)
     assert state_of(wearable).armed
 

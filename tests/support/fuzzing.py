@@ -20,7 +20,7 @@ with contextlib.ExitStack() as _instrumenting:
         _instrumenting.enter_context(atheris.instrument_imports(include=["cortexity"]))
     import cortexity
     from cortexity.files._read import replay
-    from cortexity.files.cxr._journal import MAGIC, _header
+    from cortexity.files.cxr._journal import MAGIC, beginning
     from cortexity.link._frames import Frame, Splitter
     from cortexity.link._stream import Decoder
     from cortexity.proof._follow import Follower
@@ -62,7 +62,8 @@ def _a_short_stream():
 
 
 STREAM, COMMANDS, FRAMES = _a_short_stream()
-SEEDS = {"c": pack(COMMANDS), "frames": pack(FRAMES), "cxr": pack([_header(STREAM), *FRAMES])}
+HEADER, _ = Splitter(2**20).feed(beginning(STREAM, None)[len(MAGIC) :])
+SEEDS = {"c": pack(COMMANDS), "frames": pack(FRAMES), "cxr": pack([HEADER, *FRAMES])}
 
 
 def frames(data):
