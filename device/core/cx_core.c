@@ -98,6 +98,12 @@ uint8_t cx_core_signal(const cx_core *core) {
     return view_of(core)->stream.config.signal;
 }
 
+uint32_t cx_core_reference_step(const cx_core *core) {
+    const uint8_t *at = NULL;
+    size_t size = cx_config_tagged(&view_of(core)->stream.config, CX_TAG_REFERENCE, &at);
+    return size < 4 ? 0 : cx_get(&at, 4);
+}
+
 uint32_t cx_core_inputs(const cx_core *core) {
     const cx_device *device = view_of(core);
     uint32_t inputs = 0;

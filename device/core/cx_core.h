@@ -96,6 +96,9 @@ uint32_t cx_core_rate(const cx_core *core);
 /* The cx_adc_signal that the host asked for. */
 uint8_t cx_core_signal(const cx_core *core);
 
+/* The `step` of cx_reference.h that the host asked for, or 0. */
+uint32_t cx_core_reference_step(const cx_core *core);
+
 /* The inputs that the ADC's stream uses: bit i is input i. */
 uint32_t cx_core_inputs(const cx_core *core);
 

@@ -148,7 +148,7 @@ typedef enum {
     CX_MEASURE_DELTA = 9, /* and the four other bands after it */
     CX_MEASURE_SEIZURE_SCORE = 14,
     CX_MEASURE_STATE = 15,
-    CX_MEASURES,
+    CX_MEASURES = 16,
     CX_MEASURE_ALARM = 31 /* the detector that START's options describe; in no mask on the wire */
 } cx_measure;
 
@@ -161,7 +161,8 @@ typedef enum {
     CX_TAG_STATES = 34,
     CX_TAG_SPOTS = 35,
     CX_TAG_NOT_EEG = 36,
-    CX_TAGS_END
+    CX_TAG_REFERENCE = 37,
+    CX_TAGS_END = 38
 } cx_tag;
 
 /* Bit numbers in a window's flags. */

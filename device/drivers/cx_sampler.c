@@ -1,5 +1,6 @@
 #include "cx_sampler.h"
 
+#include "cx_config.h"
 #include "cx_hints.h"
 
 #define PATIENCE_US 1000000
@@ -27,6 +28,14 @@ static void stop(cx_sampler *sampler) {
     }
 }
 
+/* With no current, an open lead floats too, and pairs of electrodes have no reference. */
+static bool watches_reference(const cx_sampler *sampler) {
+    const cx_adc *adc = &sampler->adc;
+    return CX_HAS_TAG(CX_TAG_REFERENCE) && sampler->reference != NULL &&
+           adc->options.lead_off_na != 0 && !adc->options.differential &&
+           adc->signal == CX_SIGNAL_ELECTRODES;
+}
+
 static void start(cx_sampler *sampler) {
     const cx_adc_driver *driver = sampler->adc.driver;
     uint32_t rate = cx_core_rate(sampler->core);
@@ -42,6 +51,9 @@ static void start(cx_sampler *sampler) {
     sampler->has_edge = sampler->has_result = sampler->odd = false;
     sampler->fresh = 0;
     sampler->fault = CX_END_NO_DATA;
+    if (watches_reference(sampler)) {
+        *sampler->reference = (cx_reference){.step = cx_core_reference_step(sampler->core)};
+    }
 
     cx_end fault = driver->start != NULL ? driver->start(&sampler->adc) : CX_END_NONE;
     sampler->input.chip_ids[0] = sampler->findings.ids[0];
@@ -168,6 +180,11 @@ void cx_sampler_ready(cx_sampler *sampler, uint32_t edge_us) {
     } else {
         sampler->fault = CX_END_NO_DATA;
         sampler->good_us = edge_us;
+        uint32_t used = sampler->adc.used;
+        if (watches_reference(sampler) &&
+            cx_reference_is_loose(sampler->reference, counts, used & ~lead_off)) {
+            lead_off = used;
+        }
         if (sampler->decimates) {
             decimate(sampler, counts, lead_off, edge_us);
         } else {

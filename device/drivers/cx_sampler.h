@@ -7,6 +7,7 @@
 #include "cx_adc.h"
 #include "cx_core.h"
 #include "cx_decimator.h"
+#include "cx_reference.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -28,6 +29,7 @@ typedef struct {
     uint16_t lead_off[CX_DECIMATOR_DELAY + 2]; /* newest first, to delay it as the counts are */
     uint16_t marks;                            /* a bit for each reading, likewise */
     bool marker_level, has_edge, decimates, has_result, odd;
+    cx_reference *reference; /* the port sets this too, or a loose reference is not looked for */
 } cx_sampler;
 
 /* Fills in the board's inputs and rates; call it before cx_core_init. Returns NULL, or a constant

@@ -7,7 +7,7 @@ import cortexity
 from cortexity import Flag, LinkError, Samples, Window, preset
 from cortexity.simulation.chips._body import Body
 from cortexity.simulation.chips._faults import Faults
-from support.bench import MICROVOLTS_A_COUNT, known_gaps, on_bench
+from support.bench import MICROVOLTS_A_COUNT, known_count, known_gaps, on_bench
 
 SHORT = preset(window=100, hop=100)
 HALVED = preset(window=100, hop=100, rate=125)
@@ -145,6 +145,55 @@ def test_open_leads_are_flagged_and_spoil_no_other(options, reference_on, count,
     data = np.hstack([event.data for event in events if isinstance(event, Samples)])
     assert np.abs(data[~is_open] - wave).max() < 0.05
     assert [Flag.LEAD_OFF in e.flags for e in events if isinstance(e, Window)] == is_open.tolist()
+
+
+def windows_off(source="pi:ads1299", channels=3, microvolts=lambda *_: 0, rate=250, **body):
+    """For each second, the channels whose lead is flagged as off."""
+
+    def counts(conversion, channel):
+        noise = known_count(conversion, channel) % 4001
+        return microvolts(conversion / 250, channel) / MICROVOLTS_A_COUNT + noise
+
+    device, bench = on_bench(source, counts=counts)
+    bench.chips[0].body = Body(**body)
+    device.start(preset(window=rate, hop=rate, rate=rate), channels=channels, duration=6)
+    off = [Flag.LEAD_OFF in window.flags for window in device.windows()]
+    return np.reshape(off, (6, channels)).sum(axis=1).tolist()
+
+
+@pytest.mark.parametrize("rate", [250, 125])
+def test_a_loose_reference_flags_every_channel(rate):
+    assert windows_off(rate=rate, reference_loose_from_s=2.2) == [0, 0, 3, 3, 3, 3]
+
+
+def test_a_reference_that_was_never_on_is_found_beside_an_open_lead():
+    off = windows_off(
+        "pi:ads1299?srb2=1",
+        reference_on="srb2",
+        reference_loose_from_s=-60,
+        open_leads=lambda _: [0],
+    )
+    assert off[3:] == [3] * 3
+
+
+@pytest.mark.parametrize(
+    "microvolts",
+    [
+        lambda t, _: 1500 * math.sin(2 * math.pi * 3 * t),
+        lambda t, _: 1000 * math.sin(2 * math.pi * t),
+        lambda t, _: 5000 * math.sin(2 * math.pi * 50.4 * t),
+        lambda t, _: 20_000 * (t > 2),
+        lambda t, channel: 3000 * t * (channel + 1),
+    ],
+    ids=["seizure", "slow waves", "hum", "one step", "electrodes that settle"],
+)
+def test_what_is_no_loose_reference(microvolts):
+    assert windows_off(microvolts=microvolts) == [0] * 6
+
+
+def test_the_reference_is_watched_only_when_start_asks(monkeypatch):
+    monkeypatch.setattr("cortexity.link._plan._with_reference_watched", lambda config, *_: config)
+    assert windows_off(reference_loose_from_s=0) == [0] * 6
 
 
 @pytest.mark.parametrize(("count", "range_mv"), [(1, 163), (3, 74), (4, 0)])

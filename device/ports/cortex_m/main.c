@@ -1,4 +1,5 @@
 /* The main loop of every bare-metal port. */
+#include "cx_config.h"
 #include "hal.h"
 
 #define OUTBOX_SIZE 22
@@ -60,6 +61,7 @@ static bool spi(void *unused, unsigned chip, uint8_t *bytes, size_t n) {
 
 static cx_core core;
 static cx_decimator decimators[BUILD_CHANNELS];
+static cx_reference reference;
 static uint64_t
     memory[(CX_CORE_MEMORY(BUILD_CHANNELS, BUILD_WINDOW, BUILD_QUEUE_ROWS, BUILD_PAYLOAD) +
             BUILD_EXTRAS * CX_EXTRAS_MEMORY(BUILD_CHANNELS, BUILD_WINDOW) + BUILD_BACKLOG) /
@@ -176,6 +178,9 @@ int main(void) {
     port_sampler.adc = adc;
     port_sampler.core = &core;
     port_sampler.decimators = decimators;
+    if (CX_HAS_TAG(CX_TAG_REFERENCE)) {
+        port_sampler.reference = &reference;
+    }
     hal_init(&BUILD_DRIVER, board.serial);
     bool sound = cx_sampler_describe(&port_sampler, &board) == NULL &&
                  cx_core_init(&core, &board, memory, sizeof memory) == CX_OK;

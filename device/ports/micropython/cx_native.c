@@ -15,6 +15,7 @@ struct {
     cx_board board;
     cx_sampler sampler;
     cx_decimator decimators[BUILD_CHANNELS];
+    cx_reference reference;
     uint64_t clock_us;
     mp_obj_t transfer, marker, set_spi_hz, sleep_us, ticks_us;
     mp_obj_t storage, block;
@@ -80,7 +81,8 @@ static mp_obj_t set_up(size_t count, const mp_obj_t *args) {
     port.transfer = args[3];
     port.marker = args[4];
     port.set_spi_hz = args[count - 1]; /* given if there is an ADC */
-    port.sampler = (cx_sampler){.core = &port.core, .decimators = port.decimators};
+    port.sampler = (cx_sampler){
+        .core = &port.core, .decimators = port.decimators, .reference = &port.reference};
     port.board = (cx_board){.name = BUILD_NAME,
                             .receive_window = 256,
                             .backlog = BUILD_BACKLOG,

@@ -19,6 +19,7 @@ from cortexity.settings._settings import SENDS, Detector, Settings
 
 _BLOCK_S = 0.1
 _STATES_S = 10.0
+_DRIFT_UV = 300.0  # in half a second, shared by the channels: a loose reference
 _SETTINGS_BY_TAG = {
     lib.CX_TAG_GRIDS: "grids, which give a measure a window of its own",
     lib.CX_TAG_RULES: "more than one rule, or longest_s",
@@ -108,6 +109,16 @@ def _with_proof(config: Config, settings: Settings, identity: Identity) -> Confi
     return config
 
 
+def _with_reference_watched(config: Config, identity: Identity, channel: Channel) -> Config:
+    """Wherever the device can do it."""
+    on_leads = identity.has_test_signals and config.source == lib.CX_SOURCE_ADC
+    if not (on_leads and identity._takes(lib.CX_TAG_REFERENCE) and channel.scale > 0):
+        return config
+    step = min(math.ceil(_DRIFT_UV / channel.scale), lib.CX_MAX_COUNT)
+    watched = config.with_block(lib.CX_TAG_REFERENCE, step.to_bytes(4, "little"))
+    return watched if len(watched.pack()) <= identity.max_payload + identity.start_room else config
+
+
 def _check_blocks(config: Config, identity: Identity) -> None:
     """A device would pass over a block that it does not know."""
     for tag, _ in config.blocks:
@@ -187,6 +198,7 @@ def plan(
         channels = [dataclasses.replace(channel, is_eeg=False) for channel in channels]
     config = with_measures(config, settings, identity, channels, notices)
     config = _with_proof(config, settings, identity)
+    config = _with_reference_watched(config, identity, channels[0])
     _check_blocks(config, identity)
     if settings.rules and not identity.has_trigger:
         notices.append(f"{identity.name} has no trigger pin, so the rule is only reported")

@@ -238,6 +238,7 @@ class SampledCore(Core, _Caller):
         self._sampler = ffi.new(
             "cx_sampler *", {"adc": fields, "core": self._core, "decimators": self._decimators}
         )
+        self._sampler.reference = self._reference = ffi.new("cx_reference *")
         self._board.serial = list(serial[-lib.CX_SERIAL_SIZE :])
         lib.cx_sampler_describe(self._sampler, self._board)
 
