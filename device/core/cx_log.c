@@ -304,7 +304,7 @@ static int disarm(cx_device *device, cx_log *log, bool erases) {
     if (log->armed && !device->stream.ending) {
         device->stream.ending = CX_END_STOPPED;
     }
-    log->armed = false;
+    log->armed = device->trigger = false;
     if (!log->mounted || log->trouble == CX_LOG_FOREIGN) {
         return log->mounted ? (int)CX_OK : (int)CX_STORAGE_FAILED;
     }
@@ -382,4 +382,9 @@ cx_status cx_log_attach(cx_core *core, const cx_storage *storage, uint64_t *memo
         begin_run(device, log, 0);
     }
     return CX_OK;
+}
+
+bool cx_log_is_armed(const cx_core *core) {
+    const cx_log_hook *hook = ((const cx_device *)(const void *)core)->log;
+    return hook != NULL && ((const cx_log *)(const void *)hook)->armed;
 }

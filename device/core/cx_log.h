@@ -42,6 +42,9 @@ typedef struct {
  */
 cx_status cx_log_attach(cx_core *core, const cx_storage *storage, uint64_t *memory, size_t bytes);
 
+/* Whether the core has a log and an armed stream, as for a light. */
+bool cx_log_is_armed(const cx_core *core);
+
 #ifdef __cplusplus
 }
 #endif

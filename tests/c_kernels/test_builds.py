@@ -42,6 +42,11 @@ def test_core_under_sanitizers(tmp_path, sanitizers):
     assert int(run(build(tmp_path, "cc", sanitizers, sources))) > 1000
 
 
+def test_the_log_under_sanitizers(tmp_path, sanitizers):
+    sources = [ROOT / "tests/device/fuzz_log.c", *KERNELS, *CORE]
+    assert int(run(build(tmp_path, "cc", [*sanitizers, "-O0"], sources))) > 500
+
+
 def test_seeded_fuzzing_of_the_decoders(tmp_path, sanitizers, random):
     sources = [ROOT / "tests/fuzz/decoders.c", ROOT / "host/cortexity/native/cx_unpack.c"]
     program = build(tmp_path, "cc", sanitizers, [*sources, *KERNELS, *CORE])

@@ -15,7 +15,8 @@ from cortexity.link._log import unpack_block
 from cortexity.native import lib
 from cortexity.proof._follow import Follower
 from cortexity.rig._pull import unfinished
-from support.storage import BLOCK, Card, Wearable
+from cortexity.sources._faults import FaultyTransport
+from support.storage import BLOCK, Card, Line, Wearable
 
 SHORT = preset(window=250, hop=250)
 ALWAYS = Rule(measure="lz", below=5, longest_s=2, refractory_s=10)
@@ -220,7 +221,8 @@ def test_a_file_system_is_not_overwritten_unasked():
         with pytest.raises(RefusedError, match="holds a file system; use --erase"):
             arm(device)
         assert card.writes == 0
-        assert arm(device, erase=True).notices == ()
+        [notice] = arm(device, erase=True).notices
+        assert "room for only about" in notice
 
 
 def test_an_armed_stream_is_not_replaced_or_stopped():
@@ -230,7 +232,7 @@ def test_an_armed_stream_is_not_replaced_or_stopped():
             device.start()
         assert device._line.ask(lib.CX_COMMAND_STOP).status == lib.CX_ARMED
         assert device.join().window == SHORT.window
-        device._stop_or_leave()
+        device.stop()
         list(device)
     assert state_of(wearable).armed
 
@@ -370,6 +372,27 @@ def test_ten_minutes_out_of_range_lose_nothing(is_reset, folder):
     assert (ends == sorted(ends), report.resets) == (True, is_reset)
     assert report.samples_lost < 4 * 250 if is_reset else report.samples_lost == 0
     assert report.windows_verified > 300
+
+
+@pytest.mark.parametrize("blocks", [4096, FIRST + 96], ids=["room", "full"])
+def test_catching_up_over_a_lossy_line(blocks, folder):
+    """A log that is full cannot help, and then the host goes on live after a counted gap."""
+    wearable = armed(Card(blocks), preset())
+    wearable.pace_s = 0.1
+    line = FaultyTransport(Line(wearable), cortexity.LineFaults(drop=3e-4))
+    options = {"clock": lambda: wearable.now, "reconnect": float("inf"), "timeout": 1}
+    with cortexity.Device(line, **options) as device:
+        device._reads_aside = False
+        device.join()
+        next(device.samples())
+        wearable.live(400)
+        caught_up_at = None
+        for samples in device.samples():
+            if wearable.now - samples.end / 250 < 2 and caught_up_at is None:
+                caught_up_at = samples.end
+            if caught_up_at and samples.end > caught_up_at + 5000:
+                break
+    assert (device.health.samples_lost == 0) == (blocks == 4096)
 
 
 def test_bad_sources_and_outputs(folder, command):

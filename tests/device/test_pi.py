@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tty
 
+import numpy as np
 import pytest
 
 import cortexity
@@ -124,6 +125,16 @@ def test_tcp_is_loopback_unless_told(monkeypatch):
         assert url.startswith("socket://127.0.0.1:")
         device.start(SHORT, duration=0.2)
         assert known_gaps(device, range(8)) == []
+
+
+def test_a_log_in_a_file(monkeypatch, folder):
+    options = "--tcp", "0", "--store", "card.img", "--store-mb", "1"
+    with serving(monkeypatch, *options) as url, cortexity.connect(url) as device:
+        cortexity.arm(device, SHORT, duration=0.4)
+        while device.join():
+            list(device)
+        cortexity.pull(device, "night.cxr")
+    assert np.isfinite(cortexity.read("night.cxr").data).sum() == 8 * 100
 
 
 def test_a_serial_port(monkeypatch):

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import time
 
+import numpy as np
 import pytest
 
 import cortexity
@@ -16,6 +17,7 @@ from cortexity.simulation._virtual import VirtualDevice
 from cortexity.sources._ble import Adapter, BleTransport
 from cortexity.sources._emulate_ble import VirtualAdapter
 from support.signals import eeg_like
+from support.storage import Card
 from support.tools import need_modules
 
 RADIO = application_module("cx_radio")
@@ -33,14 +35,14 @@ class Wearable:
     def __init__(self, adapter, bonds, number=1):
         self._adapter, self._bonds, self._number, self._task = adapter, bonds, number, None
 
-    def switch_on(self, *, button_held=False):
+    def switch_on(self, *, button_held=False, **options):
         async def switch_off():
             self._task.cancel()
             await asyncio.sleep(0.1)
 
         if self._task:
             self._adapter.run(switch_off())
-        self.device = VirtualDevice(synthetic_signal(1, None))
+        self.device = VirtualDevice(synthetic_signal(1, None), **options)
         options = {"pairing": button_held, "number": self._number}
         self._task = self._adapter.switch_on(self.device, self._bonds, **options)
         return self
@@ -150,6 +152,17 @@ def test_doctor_lists_the_devices_in_range(adapter, command, monkeypatch):
     Wearable(adapter, None).switch_on()
     status, output, _ = command("doctor", "ble:")
     assert (status, f"ble:{adapter.scan()[0].name}: in range" in output) == (0, True)
+
+
+def test_a_log_is_armed_and_pulled_over_a_lossy_radio(adapter, folder):
+    adapter.air.mtu, adapter.air.drop = 23, 0.05
+    Wearable(adapter, None).switch_on(speed=50, storage=Card())
+    with Device(BleTransport(adapter)) as device:
+        cortexity.arm(device, duration=20)
+        while device.join():
+            list(device)
+        cortexity.pull(device, "night.cxr")
+    assert np.isfinite(cortexity.read("night.cxr").data).sum() == 5000
 
 
 def test_it_reconnects_and_loses_nothing(adapter, paired):

@@ -95,7 +95,9 @@ class CatchUp(Recovery):
             self._lets_go = self._lets_go and not self.is_whole
 
     def give_up(self) -> None:
+        """While it is behind, it ends where it is, without a gap. The log still has the rest."""
         if self._fetcher:
+            self._set_aside.clear()
             self._go_live()
         self._lets_go = True
         super().give_up()

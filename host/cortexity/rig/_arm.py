@@ -5,6 +5,7 @@ import struct
 import time
 
 from cortexity.base._channels import Choice
+from cortexity.link._budget import bytes_a_second
 from cortexity.link._device import Device
 from cortexity.link._errors import RefusedError
 from cortexity.link._log import LogReply, LogState
@@ -14,6 +15,8 @@ from cortexity.settings._settings import Settings
 
 _ARM = struct.Struct("<HB")
 _WRITING_S = 5.0
+_USUAL_STEP_BITS = 13  # what a compressed sample of scalp EEG takes
+_LONG_NIGHT_H = 12
 
 
 def log_of(device: Device) -> LogReply:
@@ -103,6 +106,9 @@ def arm(
             device._line.ask(lib.CX_COMMAND_STOP)
             raise
     state = log_of(device).state
+    free = state.bytes_in_all - (0 if wrap else state.bytes_used)
+    if (room_h := free / bytes_a_second(config, _USUAL_STEP_BITS) / 3600) < _LONG_NIGHT_H:
+        notices.append(f"the storage has room for only about {room_h:.2g} h of this stream")
     return dataclasses.replace(state, notices=(*notices, *state.notices))
 
 

@@ -96,7 +96,7 @@ class Job:
         return preset(name, **changes)
 
 
-def _adc_settings(job: Job, device: Device) -> Settings:
+def adc_settings(job: Job, device: Device) -> Settings:
     wanted = job.wanted_rate
     check_rate(wanted)
     rate = device._rate_for(wanted)
@@ -157,7 +157,7 @@ def _joins(job: Job, device: Device) -> bool:
 def _sample(job: Job, device: Device, must_prove: bool, earlier: Earlier | None) -> None:
     if not must_prove and _joins(job, device):
         return
-    settings, duration = _adc_settings(job, device), job.duration
+    settings, duration = adc_settings(job, device), job.duration
     if must_prove and duration is None and not device.identity.finite:
         duration = _long_enough_s(settings)
     channels = None if job.narrows_source else job.channels

@@ -10,7 +10,7 @@ from cortexity.cli._streams import job_for
 from cortexity.cli.commands import Topic
 from cortexity.link._log import LogState
 from cortexity.rig._arm import arm, disarm, log_of
-from cortexity.rig._job import _adc_settings as adc_settings
+from cortexity.rig._job import adc_settings
 from cortexity.sources._connect import connect
 
 TOPIC = Topic.STREAMS
