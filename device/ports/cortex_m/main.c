@@ -100,7 +100,7 @@ void port_received(uint8_t byte) {
 }
 
 void port_wake_if_needed(void) {
-    if (cx_core_may_work(&core)) {
+    if (BUILD_LOG || cx_core_may_work(&core)) { /* a card may have ceased to be busy */
         port_woken = true;
     }
 }
@@ -183,7 +183,8 @@ int main(void) {
     }
     hal_init(&BUILD_DRIVER, board.serial);
     bool sound = cx_sampler_describe(&port_sampler, &board) == NULL &&
-                 cx_core_init(&core, &board, memory, sizeof memory) == CX_OK;
+                 cx_core_init(&core, &board, memory, sizeof memory) == CX_OK &&
+                 (!BUILD_LOG || port_attach_card(&core));
     for (;;) {
         if (sound) { /* if not, the watchdog is left to starve */
             turn();
