@@ -146,11 +146,11 @@ def test_host_and_device_take_the_same_windows_for_depth():
 
 @pytest.mark.parametrize("pull", [lib.CX_DEPTH_MIN_PULL, 2**27, 2**30])
 def test_the_average_of_depth(pull, random):
-    memory, average = ffi.new("cx_depth_memory *"), _depth.Average(pull / 2**30)
+    memory, average = ffi.new("cx_depth_memory *"), _depth.Index((), pull / 2**30)
     indices = np.repeat(random.choice([0, 40, 118.75, math.nan], 100), random.integers(1, 99, 100))
-    for index in indices:
+    for index, expected in zip(indices, average.average(indices), strict=True):
         lib.cx_depth_age(memory, pull)
-        if not math.isnan(expected := average.add(index)):
+        if not math.isnan(expected):
             found = lib.cx_depth_average(memory, pull, round(index / STEP)) * STEP
             assert found == pytest.approx(min(expected, 100), abs=0.01)
 

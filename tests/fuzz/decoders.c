@@ -3,10 +3,11 @@
  */
 #include "check.h"
 #include "cx_core.h"
+#include "cx_frame.h"
 #include "cx_unpack.h"
 
 #define CHANNELS 3
-#define PAYLOAD CX_PAYLOAD_FOR(CHANNELS)
+#define PAYLOAD (CX_PAYLOAD_FOR(CHANNELS) + CX_TAG_ROOM)
 
 /* NOLINTNEXTLINE(misc-use-internal-linkage): libFuzzer calls it */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -69,6 +69,8 @@ def test_a_recording_that_ends_early_or_was_not_closed_fails(command, folder):
     assert "was not closed" in failures()
     recorded(3600, 4)
     assert "ends early, after 4" in failures()
+    report = json.loads(command("verify", "a.cxr", "--json")[1])
+    assert 0.001 < report["windows_proved"] < report["samples_arrived"] < 0.01
 
 
 def test_a_measure_without_a_model_fails(monkeypatch, random):

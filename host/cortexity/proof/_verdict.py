@@ -125,17 +125,23 @@ class Verdict:
         self._seen = health.samples + health.samples_lost
         reached = stream._description.index - self._config.first_index + self._seen
         self._unreached = max(self._config.length - reached, 0)
-        if health.ended and not health.fault and health.ended not in (_CLOSED, _CUT_SHORT):
+        self._ended_early = health.fault or health.ended in (_CLOSED, _CUT_SHORT)
+        if health.ended and not self._ended_early:
             self._loop.settle()  # all that was said of the last windows has come
+        # What a stream that broke off still owed counts as missing.
+        self._owed = self._unreached if self._ended_early else 0
 
     @property
     def _samples_arrived(self) -> float | None:
-        sent = self._seen if self._config.sends_samples else 0
+        sent = self._seen + self._owed if self._config.sends_samples else 0
         return self._health.samples / sent if sent else None
 
     @property
     def _windows_proved(self) -> float | None:
-        due = self._health.windows + self._health.windows_lost
+        config, due = self._config, self._health.windows + self._health.windows_lost
+        for grid in config.grids if config.sends_windows else []:
+            owed = grid.windows(0, config.length) - grid.windows(0, config.length - self._owed)
+            due += owed * len(config.channels)
         return self._proof.windows_verified / due if due else None
 
     @property
