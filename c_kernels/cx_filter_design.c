@@ -1,37 +1,43 @@
 /* Bilinear-transform designs in Q30, so that a device needs no host and no floating point. */
 #include "cx_filter.h"
 #include "cx_fixed.h"
+#include "cx_product.h"
 
-#define ONE (INT64_C(1) << 30)
+#define ONE (INT32_C(1) << 30)
 #define PI INT64_C(3373259426)
-#define SQRT_2 INT64_C(1518500250)
+#define SQRT_2 INT32_C(1518500250)
 
 typedef struct {
-    int64_t sine, cosine;
+    int32_t sine, cosine;
 } phasor;
 
-static int64_t multiply(int64_t a, int64_t b) {
-    return (a * b + ONE / 2) >> 30;
+static int32_t multiply(int32_t a, int32_t b) {
+    return (int32_t)((cx_product(a, b) + ONE / 2) >> 30);
 }
 
-static int32_t divide(int64_t a, int64_t b) {
+static int32_t divide(int32_t a, int32_t b) {
     return (int32_t)cx_divide(a, b, 30);
 }
 
-/* Of the angle pi * frequency / rate, which is below pi / 2, by Taylor's series. */
+/* One step of Horner's rule for Taylor's series, with a square in Q30 that needs all 32 bits. */
+static int32_t add_term(uint32_t squared, int32_t sum, int32_t divisor) {
+    return (int32_t)(ONE - cx_divide((int64_t)squared * sum, cx_product(ONE, divisor), 0));
+}
+
+/* Of the angle pi * frequency / rate, which is below pi / 2. */
 static phasor half_angle(uint32_t frequency, uint32_t rate) {
-    int64_t angle = cx_divide(PI * frequency, rate, 0);
-    int64_t squared = multiply(angle, angle);
+    int32_t angle = (int32_t)cx_divide(PI * frequency, rate, 0);
+    uint32_t squared = (uint32_t)multiply(angle, angle);
     phasor sum = {ONE, ONE};
-    for (int64_t n = 16; n > 0; n -= 2) {
-        sum.sine = ONE - cx_divide(squared * sum.sine, ONE * n * (n + 1), 0);
-        sum.cosine = ONE - cx_divide(squared * sum.cosine, ONE * n * (n - 1), 0);
+    for (int32_t n = 16; n > 0; n -= 2) {
+        sum.sine = add_term(squared, sum.sine, n * (n + 1));
+        sum.cosine = add_term(squared, sum.cosine, n * (n - 1));
     }
     sum.sine = multiply(sum.sine, angle);
     return sum;
 }
 
-static int64_t cosine_of_double(phasor half) {
+static int32_t cosine_of_double(phasor half) {
     return multiply(half.cosine - half.sine, half.cosine + half.sine);
 }
 
@@ -43,20 +49,20 @@ static int32_t warped_fraction(uint32_t frequency, uint32_t rate) {
 
 static cx_biquad design_lowpass(uint32_t corner, uint32_t rate) {
     phasor half = half_angle(corner, rate);
-    int64_t damping = multiply(SQRT_2, multiply(half.sine, half.cosine));
+    int32_t damping = multiply(SQRT_2, multiply(half.sine, half.cosine));
     int32_t a1 = divide(-2 * cosine_of_double(half), ONE + damping);
     int32_t a2 = divide(ONE - damping, ONE + damping);
 
     /* Derived from the rounded poles, the zeros make the gain at 0 Hz exactly 1. */
-    int64_t total = ONE + a1 + a2;
+    int64_t total = (int64_t)ONE + a1 + a2;
     int32_t b0 = (int32_t)((total + 2) >> 2);
     return (cx_biquad){b0, (int32_t)(total - 2 * (int64_t)b0), b0, a1, a2};
 }
 
 static cx_biquad design_notch(uint32_t centre, uint32_t rate) {
-    int64_t gain = ONE - warped_fraction(CX_NOTCH_WIDTH_UHZ, rate);
-    int32_t middle = (int32_t)multiply(-2 * gain, cosine_of_double(half_angle(centre, rate)));
-    return (cx_biquad){(int32_t)gain, middle, (int32_t)gain, middle, (int32_t)(2 * gain - ONE)};
+    int32_t gain = ONE - warped_fraction(CX_NOTCH_WIDTH_UHZ, rate);
+    int32_t middle = multiply(-2 * gain, cosine_of_double(half_angle(centre, rate)));
+    return (cx_biquad){gain, middle, gain, middle, gain - (ONE - gain)};
 }
 
 static bool off_or_within(uint32_t corner, uint32_t least, uint32_t most) {
@@ -85,7 +91,7 @@ cx_status cx_filter_design(const cx_filter_corners *corners, cx_filter_coefficie
     if (status != CX_OK) {
         return status;
     }
-    const cx_biquad left_out = {(int32_t)ONE, 0, 0, 0, 0};
+    const cx_biquad left_out = {ONE, 0, 0, 0, 0};
     coefficients->highpass = warped_fraction(corners->highpass, corners->rate);
     coefficients->lowpass =
         corners->lowpass ? design_lowpass(corners->lowpass, corners->rate) : left_out;

@@ -29,20 +29,27 @@ cx_status cx_suppression(const int16_t *x, size_t n, const cx_quiet *quiet, cx_q
         return CX_BAD_OPTION;
     }
     size_t suppressed = 0;
-    size_t run = 0;
-    for (size_t i = 0; i <= n; i++) {
-        if (i < n && magnitude(x[i]) <= quiet->limit) {
-            run++;
+    for (size_t start = 0; start + quiet->shortest <= n;) {
+        /* Looking back from where a run would have to reach passes over most samples unseen. */
+        size_t end = start + quiet->shortest;
+        size_t first = end;
+        while (first > start && magnitude(x[first - 1]) <= quiet->limit) {
+            first--;
+        }
+        if (first > start) {
+            start = first;
             continue;
         }
-        if (run >= quiet->shortest) {
-            if (!is_silent(x + i - run, run, quiet)) {
-                suppressed += run;
-            } else if (run / 2 >= quiet->shortest) {
-                return CX_UNDEFINED;
-            }
+        while (end < n && magnitude(x[end]) <= quiet->limit) {
+            end++;
         }
-        run = 0;
+        size_t run = end - start;
+        if (!is_silent(x + start, run, quiet)) {
+            suppressed += run;
+        } else if (run / 2 >= quiet->shortest) {
+            return CX_UNDEFINED;
+        }
+        start = end + 1;
     }
     *ratio = (cx_q16)cx_divide((int64_t)suppressed, (int64_t)n, CX_Q16_BITS);
     return CX_OK;

@@ -136,7 +136,7 @@ CX_APART void start(cx_device *device, const cx_command *asked) {
         device->sampling = false;
         device->adc_restart = true;
         cx_stream_begin(&device->stream, &config, device->board,
-                        device->reader.frame - device->stream_memory_size);
+                        device->reader.frame - device->stream_memory_size, device->reader.frame);
         device->first_sequence = device->writer.sequence;
         device->has_stream = true;
     }

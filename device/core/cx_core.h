@@ -63,7 +63,7 @@ typedef enum {
 /* Room for the core's own state, which only the core reads. */
 typedef struct {
     uint8_t bytes[256];
-    void *pointers[26];
+    void *pointers[27];
     uint64_t alignment;
 } cx_core;
 

@@ -26,7 +26,8 @@ static cx_needs needs_of(const cx_measurer *measurer, const cx_config *config) {
     return (cx_needs){0};
 }
 
-static void lay_out_tasks(cx_analysis *analysis, const cx_config *config, arena *from) {
+/* Returns the bytes of scratch memory that they need. */
+static size_t lay_out_tasks(cx_analysis *analysis, const cx_config *config, arena *from) {
     const cx_measurer *measurer;
     size_t count = 0;
     for (size_t i = 0; (measurer = cx_measurer_at(i)) != NULL; i++) {
@@ -47,7 +48,7 @@ static void lay_out_tasks(cx_analysis *analysis, const cx_config *config, arena 
             }
         }
     }
-    analysis->window.scratch = take(from, aligned(scratch));
+    return scratch;
 }
 
 static size_t value_count(const cx_config *config) {
@@ -58,7 +59,7 @@ static size_t value_count(const cx_config *config) {
     return count;
 }
 
-/* From the widest alignment down, so that nothing needs padding. */
+/* From the widest alignment down, so that only the scratch memory at the end needs padding. */
 size_t cx_lay_out(cx_stream *stream, const cx_config *config, const cx_board *board, void *memory) {
     arena from = {memory, 0};
     cx_analysis only_counted;
@@ -76,15 +77,16 @@ size_t cx_lay_out(cx_stream *stream, const cx_config *config, const cx_board *bo
             grids[i] = grid;
         }
     }
-    if (longest > 0) {
-        lay_out_tasks(stream != NULL ? &stream->analysis : &only_counted, config, &from);
-    }
+    cx_analysis *analysis = stream != NULL ? &stream->analysis : &only_counted;
+    size_t scratch = longest > 0 ? lay_out_tasks(analysis, config, &from) : 0;
     cx_channel *channel = take(&from, channels * sizeof(cx_channel));
     cx_rule *rules = take(&from, config->rules * sizeof(cx_rule));
     int32_t *values = take(&from, channels * value_count(config) * sizeof(int32_t));
     uint32_t *words = take(&from, slots * row_words * sizeof(uint32_t));
     int16_t *samples = take(&from, channels * (longest + clip_words) * sizeof(int16_t));
     uint8_t *payload = take(&from, config->size);
+    from.used = aligned(from.used);
+    analysis->window.scratch = take(&from, scratch);
     if (stream == NULL) {
         return from.used;
     }

@@ -26,11 +26,12 @@ typedef struct {
     cx_path path;
     uint32_t hop; /* samples since the last window, which got a `step` or a `skip` too */
     const cx_config *config;
-    const int16_t *x; /* the filtered samples */
-    int32_t *values;  /* by bit, up to the stream's highest; CX_NO_VALUE until a measure sets it */
-    void *own;        /* the channel's, kept from window to window, and zero at first */
-    void *shared;     /* likewise, for all channels */
-    void *scratch;    /* holds anything when `stage` is 0 */
+    const int16_t *x;  /* the filtered samples */
+    int32_t *values;   /* by bit, up to the stream's highest; CX_NO_VALUE until a measure sets it */
+    void *own;         /* the channel's, kept from window to window, and zero at first */
+    void *shared;      /* likewise, for all channels */
+    void *scratch;     /* holds anything when `stage` is 0 */
+    void *scratch_end; /* it has all the memory that the stream leaves over */
     const cx_alarm *alarm; /* a detector sets it, and the three above, on the last channel */
 } cx_window;
 

@@ -11,7 +11,7 @@ typedef union {
 
 static cx_needs memory(const cx_config *config, const cx_grid *grid) {
     (void)config;
-    size_t workspace = sizeof(uint32_t) * CX_LZ_FAST_WORDS((size_t)grid->window);
+    size_t workspace = sizeof(uint32_t) * CX_LZ_WORDS((size_t)grid->window);
     return (cx_needs){.scratch = (uint16_t)(sizeof(work) + workspace)};
 }
 
@@ -20,7 +20,8 @@ static bool step_lz(cx_window *window) {
     work *own = window->scratch;
     uint32_t *workspace = (uint32_t *)(own + 1);
     size_t n = window->n;
-    size_t words = CX_LZ_FAST_WORDS(n);
+    size_t words =
+        (size_t)((uint8_t *)window->scratch_end - (uint8_t *)workspace) / sizeof *workspace;
     if (window->stage == THRESHOLD) {
         own->cut =
             cx_threshold_find(window->path, window->x, n, (cx_threshold)payload[CX_AT_THRESHOLD],

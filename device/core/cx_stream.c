@@ -32,7 +32,7 @@ static void look_ahead(cx_stream *stream) {
 }
 
 /* The numbers in a block, or 0 where START has none. */
-static uint32_t tagged_number(const cx_stream *stream, cx_tag tag, size_t number) {
+static uint32_t tagged_number(const cx_stream *stream, unsigned tag, size_t number) {
     const uint8_t *at = NULL;
     if (cx_config_tagged(&stream->config, tag, &at) < 4 * (number + 1)) {
         return 0;
@@ -47,7 +47,7 @@ static uint32_t spot_period(const cx_stream *stream) {
 }
 
 void cx_stream_begin(cx_stream *stream, const cx_config *config, const cx_board *board,
-                     void *memory) {
+                     void *memory, void *memory_end) {
     CX_FENCE(); /* the caller has stopped the rows */
     for (size_t i = cx_lay_out(NULL, config, board, NULL); i > 0; i--) {
         ((uint8_t *)memory)[i - 1] = 0;
@@ -62,6 +62,7 @@ void cx_stream_begin(cx_stream *stream, const cx_config *config, const cx_board 
     stream->states_due = CX_HAS_TAG(CX_TAG_STATES) && tagged_number(stream, CX_TAG_STATES, 0) > 0;
     stream->max_payload = board->max_payload;
     stream->analysis.window.config = &stream->config;
+    stream->analysis.window.scratch_end = memory_end;
     stream->analysis.window.path = board->path;
     stream->queue.next_index = (uint32_t)first;
     for (size_t i = 0; i < config->channels; i++) {

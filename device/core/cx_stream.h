@@ -38,9 +38,10 @@ typedef struct {
     cx_analysis analysis;
 } cx_stream;
 
-/* Starts on `memory`, which is aligned for uint64_t and has the bytes that cx_lay_out gives. */
+/* Starts on `memory`, which is aligned for uint64_t and has at least the bytes that cx_lay_out
+ * gives. */
 void cx_stream_begin(cx_stream *stream, const cx_config *config, const cx_board *board,
-                     void *memory);
+                     void *memory, void *memory_end);
 
 /* Does one slice of work and writes at most one frame. Returns false if there is nothing to do
  * until rows arrive or the writer drains.

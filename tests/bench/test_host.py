@@ -43,7 +43,7 @@ def test_every_peer_agrees_on_real_eeg(bonn_files, capsys, monkeypatch):
     if speed["missing"]:
         pytest.skip(f"needs {', '.join(speed['missing'])}")
     assert (status, speed["failures"], speed["synthetic"], speed["windows"]) == (0, [], False, 2)
-    assert len(speed["peers"]) == 22
+    assert len(speed["peers"]) == 23
 
 
 def test_with_no_peer_the_rest_is_printed_as_tables(short_file, capsys, monkeypatch):
@@ -54,8 +54,19 @@ def test_with_no_peer_the_rest_is_printed_as_tables(short_file, capsys, monkeypa
     assert status == 0
     assert "-m pip install nolds==0.6.2 'setuptools<80'" in err
     tables = [table.splitlines() for table in out.split("\n\n")[1:]]
-    assert [len(table) - 2 for table in tables] == [8, 1, 3]
+    assert [len(table) - 2 for table in tables] == [8, 1, 3, 3]
     assert all(len({len(line) for line in table}) == 1 for table in tables)
+
+
+def test_a_file_is_analysed_beside_the_peers_and_another_installation(capsys):
+    status, out, _ = bench(
+        capsys, "--only", "files", "--duration", 80, "--beside", sys.executable, "--json"
+    )
+    speed = json.loads(out)
+    if missing := speed["missing"].keys() & {"mne", "antropy"}:
+        pytest.skip(f"needs {', '.join(missing)}")
+    assert (status, speed["failures"]) == (0, [])
+    assert [run["ratio"] > 0 for run in speed["files"]] == [True] * 3
 
 
 def test_synthetic_eeg_is_called_so(capsys):
@@ -88,6 +99,7 @@ def test_gaps_and_flat_windows_are_passed_over(tmp_path, random):
         ("--duration 1", "must be 20 to 86400 s"),
         ("--rate 250", "add --input"),
         ("--preset gao2011", "add --target"),
+        ("--beside nowhere", "--beside is nowhere, which is no program"),
         ("--target nrf51 --only start", "leave out --target"),
         ("--target nrf51 --input a b", "takes one --input, but got 2"),
         ("--input nowhere.edf", "nowhere.edf"),

@@ -30,15 +30,15 @@ class Eeg:
     synthetic: bool
 
 
-def _as_counts(window: Floats) -> Floats:
+def as_counts(window: Floats) -> Floats:
     if np.abs(window).max() < 2**15 and (window == window.round()).all():
         return window
     centred = window - np.median(window)
-    return np.asarray(np.round(centred / np.abs(centred).max() * _PEAK_COUNTS))
+    return np.asarray(np.round(centred / (np.abs(centred).max() or 1) * _PEAK_COUNTS))
 
 
 def _eeg(windows: Floats, synthetic: bool) -> Eeg:
-    return Eeg(windows, np.array([_as_counts(x) for x in windows], np.int16), synthetic)
+    return Eeg(windows, np.array([as_counts(x) for x in windows], np.int16), synthetic)
 
 
 def _windows_of(source: Source) -> Iterator[Floats]:

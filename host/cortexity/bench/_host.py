@@ -18,6 +18,7 @@ import cortexity
 from cortexity.base._extras import install_command
 from cortexity.bench import _processes
 from cortexity.bench._eeg import SAMPLES, Eeg
+from cortexity.bench._files import FileRun, file_runs
 from cortexity.bench._peers import PACKAGES, Contest, Function, contests, peer
 from cortexity.bench._processes import FailedError, Run, Start
 from cortexity.bench._timing import Job, Timer, elapsed
@@ -75,6 +76,7 @@ class Speed:
     calls: list[Call] = field(default_factory=list)
     start: Start | None = None
     commands: list[Run] = field(default_factory=list)
+    files: list[FileRun] = field(default_factory=list)
 
     def fail(self, what: str) -> None:
         self.ok = False
@@ -129,7 +131,7 @@ def race(contest: Contest, timer: Timer) -> Race:
     return Race(contest.work, contest.beside, *times, contest.at_least)
 
 
-def _load_peers(speed: Speed) -> None:
+def _load_peers(speed: Speed, tell: Callable[[str], None]) -> None:
     # These take effect because the peers are imported late.
     os.environ.update(NUMBA_NUM_THREADS="1", RAYON_NUM_THREADS="1")
     for name, (package, *more) in PACKAGES.items():
@@ -138,12 +140,11 @@ def _load_peers(speed: Speed) -> None:
             speed.versions[name] = importlib.metadata.version(name)
         except Exception:  # some releases are installed, and fail in their own ways
             speed.missing[name] = " ".join([install_command(package), *map(shlex.quote, more)])
-
-
-def _race_peers(speed: Speed, eeg: Eeg, timer: Timer, tell: Callable[[str], None]) -> None:
-    _load_peers(speed)
     for name, command in speed.missing.items():
         tell(f"{name} cannot be imported, so its rows are left out; install it with: {command}")
+
+
+def _race_peers(speed: Speed, eeg: Eeg, timer: Timer) -> None:
     for contest in contests(eeg):
         if contest.peer not in speed.missing:
             try:
@@ -184,9 +185,17 @@ def _calls(eeg: Eeg, timer: Timer) -> list[Call]:
 
 
 def host_speed(
-    eeg: Eeg, parts: Collection[str], rounds: int, seconds: float, tell: Callable[[str], None]
+    eeg: Eeg,
+    parts: Collection[str],
+    rounds: int,
+    seconds: float,
+    tell: Callable[[str], None],
+    beside: str | None = None,
 ) -> Speed:
-    """`parts` are of peers, calls, start and commands. The commands take `seconds` of signal."""
+    """`parts` are of peers, calls, start, commands and files.
+
+    The last two take `seconds` of signal. `beside` is the Python of another installation.
+    """
     timer = Timer(rounds)
     speed = Speed(
         processor=_processor(),
@@ -199,9 +208,11 @@ def host_speed(
         windows=len(eeg.floats),
         rounds=rounds,
     )
+    if "peers" in parts or "files" in parts:
+        _load_peers(speed, tell)
     if "peers" in parts:
         tell("timing the measures beside their peers")
-        _race_peers(speed, eeg, timer, tell)
+        _race_peers(speed, eeg, timer)
     if "calls" in parts:
         tell("timing single calls, and batches on all cores")
         speed.calls = _calls(eeg, timer)
@@ -213,6 +224,9 @@ def host_speed(
             speed.commands.append(_processes.whole_path("verify", seconds))
             speed.commands.append(_processes.whole_path("monitor", seconds))
             speed.commands.append(_processes.gao_set(seconds))
+        if "files" in parts:
+            tell(f"timing commands on an EDF file of {seconds:g} s of synthetic EEG")
+            speed.files = file_runs(seconds, rounds, speed.missing, beside)
     except FailedError as error:
         speed.fail(f"a process that was being timed failed: {error}")
     return speed

@@ -2,6 +2,7 @@
 
 import textwrap
 
+from cortexity.bench._files import FileRun
 from cortexity.bench._host import Speed
 
 
@@ -10,6 +11,8 @@ def _figure(value: float) -> str:
 
 
 def _time(microseconds: float) -> str:
+    if microseconds >= 999_500:
+        return f"{_figure(microseconds / 1e6)} s"
     if microseconds >= 999.5:
         return f"{_figure(microseconds / 1000)} ms"
     return f"{_figure(microseconds)} µs"
@@ -21,6 +24,13 @@ def _times(ratio: float | None) -> str:
 
 def _goal(goal: str, is_met: bool) -> str:
     return goal if is_met else f"{goal}: missed"
+
+
+def _beside(row: FileRun) -> list[str]:
+    if row.beside_s is None or row.ratio is None:
+        return ["", "", "", ""]
+    goal = _goal(f"{row.at_least:g} ×", row.ratio >= row.at_least)
+    return [row.beside, _time(row.beside_s * 1e6), _times(row.ratio), goal]
 
 
 def _table(heading: list[str], rows: list[list[str]]) -> list[str]:
@@ -72,10 +82,20 @@ def host_lines(speed: Speed) -> list[str]:
         ]
         for row in speed.commands
     ]
+    files = [
+        [
+            *(row.work, f"{row.signal_s:g} s", _time(row.ours_s * 1e6)),
+            *_beside(row),
+        ]
+        for row in speed.files
+    ]
     return [
         *textwrap.wrap(setting, 100),
         *_table(["Work", "Beside", "Theirs", "Ours", "Faster", "Call by call", "Goal"], peers),
         *_table(["Work", "In a batch", "One call", "Goal", "All cores"], calls),
         *_table(["Import and first result", "Importing numpy", "Ratio", "Goal"], start),
         *_table(["On synthetic EEG", "Signal", "Took", "Processor", "Real time", "Goal"], commands),
+        *_table(
+            ["8 channels from EDF", "Signal", "Ours", "Beside", "Theirs", "Faster", "Goal"], files
+        ),
     ]

@@ -118,7 +118,8 @@ class Machine(ABC):
     def read_clock(self) -> None:
         """A long busy wait goes by in larger steps."""
         self._clock_reads += 1
-        self.now += 100 * (self._clock_reads > 300)
+        if self._clock_reads > 300:
+            self.now += 100
 
     def feed_watchdog(self) -> None:
         self.longest_unfed_us = max(self.longest_unfed_us, self.now - self.fed_at)

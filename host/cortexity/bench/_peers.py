@@ -18,6 +18,8 @@ Function = Callable[[Any], Any]
 
 PACKAGES = {
     "antropy": ["antropy>=0.2.3"],
+    "complexeva": ["complexeva>=0.2.3", "numba", "scipy"],
+    "mne": ["mne"],
     "lzcomplexity": ["lzcomplexity>=2"],
     "nolds": ["nolds==0.6.2", "setuptools<80"],
     "scipy": ["scipy"],
@@ -74,10 +76,14 @@ def _lzcomplexity_lz(bits: NDArray[np.bool_]) -> Any:
     return peer("lzcomplexity").h(bits.tobytes())
 
 
+def _complexeva_lz(x: NDArray[Any]) -> Any:
+    return peer("complexeva.sequence").lempel_ziv(x) * np.log2(len(x)) / len(x)
+
+
 def _lempel_ziv(eeg: Eeg) -> list[Contest]:
-    # lzcomplexity leaves out an unfinished last phrase.
+    # lzcomplexity and complexeva leave out an unfinished last phrase.
     unfinished = partial(cortexity.lempel_ziv, last_phrase=False)
-    return [
+    after_median = [
         Contest(
             f"`lempel_ziv`, {x.dtype}",
             name,
@@ -89,10 +95,15 @@ def _lempel_ziv(eeg: Eeg) -> list[Contest]:
             theirs_takes_batches=True,
         )
         for x, name, at_least, ours, count in (
-            (eeg.counts, "antropy", 70, cortexity.lempel_ziv, _antropy_lz),
+            (eeg.counts, "antropy", 150, cortexity.lempel_ziv, _antropy_lz),
             (eeg.counts, "lzcomplexity", 20, unfinished, _lzcomplexity_lz),
             (eeg.floats, "antropy", 35, cortexity.lempel_ziv, _antropy_lz),
         )
+    ]
+    ties_low, work = partial(unfinished, ties="low"), "`lempel_ziv`, float64"
+    return [
+        *after_median,
+        Contest(work, "complexeva", "complexeva", 35, eeg.floats, ties_low, _complexeva_lz),
     ]
 
 
@@ -105,14 +116,16 @@ def _antropy(eeg: Eeg) -> list[Contest]:
 
         is_ordinal = name == "perm_entropy"
         is_vectorised = is_ordinal and options["order"] == 3
-        dtype = np.int16 if is_vectorised else np.int32 if is_ordinal else np.float64
+        dtype: type = np.float64
+        if is_ordinal:
+            dtype = np.int16 if is_vectorised else np.int32
         form = partial(np.asarray, dtype=dtype)
         return Contest(work, "antropy", "antropy", at_least, x, ours, theirs, form, is_vectorised)
 
     counts, floats, higuchi = eeg.counts, eeg.floats, cortexity.higuchi
     return [
-        contest("`higuchi`, int16", 6, counts, higuchi, "higuchi_fd", kmax=8),
-        contest("`higuchi`, float64", 3, floats, higuchi, "higuchi_fd", kmax=8),
+        contest("`higuchi`, int16", 15, counts, higuchi, "higuchi_fd", kmax=8),
+        contest("`higuchi`, float64", 8, floats, higuchi, "higuchi_fd", kmax=8),
         *(
             contest(
                 f"`permutation_entropy`, order {order}, delay {delay}",
@@ -124,12 +137,12 @@ def _antropy(eeg: Eeg) -> list[Contest]:
                 delay=delay,
                 normalize=True,
             )
-            for order, delay, at_least in ((6, 3, 8), (3, 1, 1))
+            for order, delay, at_least in ((6, 3, 8), (3, 1, 8))
         ),
         contest(
             "`sample_entropy`", 8, _spread(floats, 25), cortexity.sample_entropy, "sample_entropy"
         ),
-        contest("`dfa`", 5, floats, cortexity.dfa, "detrended_fluctuation"),
+        contest("`dfa`", 25, floats, cortexity.dfa, "detrended_fluctuation"),
     ]
 
 

@@ -51,9 +51,9 @@ class FailedError(Exception):
     pass
 
 
-def _python(*arguments: str) -> str:
+def _python(*arguments: str, python: str = sys.executable) -> str:
     done = subprocess.run(
-        [sys.executable, *arguments], capture_output=True, encoding="utf-8", errors="replace"
+        [python, *arguments], capture_output=True, encoding="utf-8", errors="replace"
     )
     if done.returncode:
         raise FailedError((done.stderr.strip().splitlines() or [f"status {done.returncode}"])[-1])
@@ -71,11 +71,21 @@ def _childrens_time() -> float:
     return times.children_user + times.children_system
 
 
-def _run(command: str, signal_s: float, *more: str) -> Run:
+def _timed(python: str, *arguments: str) -> tuple[float, float]:
+    """A command's seconds by the clock, and of the processor."""
     began, used = time.perf_counter(), _childrens_time()
-    _python("-m", "cortexity", *command.split(), *more, "--json")
-    elapsed_s, processor_s = time.perf_counter() - began, _childrens_time() - used
-    return Run(command, signal_s, elapsed_s, processor_s or None, signal_s / elapsed_s)
+    _python("-m", "cortexity", *arguments, "--json", python=python)
+    return time.perf_counter() - began, _childrens_time() - used
+
+
+def processor_s(python: str, *arguments: str) -> float:
+    elapsed_s, used_s = _timed(python, *arguments)
+    return used_s or elapsed_s
+
+
+def _run(command: str, signal_s: float, *more: str) -> Run:
+    elapsed_s, used_s = _timed(sys.executable, *command.split(), *more)
+    return Run(command, signal_s, elapsed_s, used_s or None, signal_s / elapsed_s)
 
 
 def whole_path(command: str, seconds: float) -> Run:

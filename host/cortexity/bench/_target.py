@@ -7,23 +7,36 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from cortexity.base._channels import Choice
+from cortexity.base._channels import Choice, choose
+from cortexity.bench._eeg import as_counts
 from cortexity.bench._hard import WINDOW, hard_windows
 from cortexity.bench._machine import CYCLES_AN_INSTRUCTION, Machine, boot
+from cortexity.bench._plain_calls import calls_cost
 from cortexity.bench._stepper import KERNELS, Stepper
 from cortexity.files._read import read
 from cortexity.files._recording import Recording
+from cortexity.files._units import MICROVOLT
 from cortexity.firmware._build import Build
 from cortexity.firmware._cortex_m import build_image, functions
 from cortexity.link._device import Device
+from cortexity.link._errors import LinkError
 from cortexity.proof._follow import Report, verify
+from cortexity.reference._arguments import Floats
 from cortexity.settings._settings import Settings
 from cortexity.simulation._signals import synthetic_recording
 from cortexity.simulation._synthetic import CYCLE_S, DEFAULT_CHANNELS
 from cortexity.simulation.chips._ads1299 import Ads1299
 
 LONGEST_INPUT = 100_000  # samples of each channel, unless a duration is given
+# Instructions a sample and channel, on EEG in windows of 2000 that are 1000 apart.
+GOALS = {
+    "cortex-m0": {"kernels": 160, "plain_calls": 240, "depth": 600, "firmware": 1300},
+    "cortex-m4": {"kernels": 120, "firmware": 600},
+}
+_FEW_WINDOWS = 24  # for the plain calls and for depth
 _SAMPLING_S = 1.1
 _PATIENCE_S = 120.0
 
@@ -55,7 +68,10 @@ class FirmwareCost:
 
 @dataclass(frozen=True, kw_only=True)
 class Cost:
-    """`instructions_per_sample` is for each channel, and is the sum of the kernels' `parts`."""
+    """`instructions_per_sample` is for each channel, and is the sum of the kernels' `parts`.
+
+    `plain_calls` and `depth` are also a sample and channel. Depth includes suppression.
+    """
 
     ok: bool
     failures: list[str]
@@ -66,6 +82,9 @@ class Cost:
     windows: int
     instructions_per_sample: float
     parts: dict[str, float]
+    plain_calls: float
+    depth: float | None
+    goals: dict[str, int]
     worst_window: int
     worst_constructed_window: int | None
     longest_slice: int
@@ -91,6 +110,19 @@ class Image:
         )
 
 
+def _played(
+    image: Image,
+    recording: Recording,
+    settings: Settings,
+    channels: Choice = None,
+    duration: float | None = None,
+) -> tuple[Stepper, Report]:
+    stepper = Stepper(image.boot(), image.functions)
+    with Device(stepper, image.build.target, timeout=_PATIENCE_S) as device:
+        device.play(recording, settings, channels=channels, duration=duration)
+        return stepper, verify(device)
+
+
 def kernel_cost(
     image: Image,
     recording: Recording,
@@ -99,10 +131,7 @@ def kernel_cost(
     duration: float | None = None,
 ) -> KernelCost:
     """Plays the recording to the image's core, and proves what comes back against numpy."""
-    stepper = Stepper(image.boot(), image.functions)
-    with Device(stepper, image.build.target, timeout=_PATIENCE_S) as device:
-        device.play(recording, settings, channels=channels, duration=duration)
-        proof = verify(device)
+    stepper, proof = _played(image, recording, settings, channels, duration)
     if not stepper.windows:
         raise ValueError(
             f"no window of {settings.window} samples could be measured in the {proof.samples} "
@@ -116,6 +145,27 @@ def kernel_cost(
         longest_slice=stepper.longest_slice,
         proof=proof,
     )
+
+
+def depth_cost(image: Image, x: Floats, settings: Settings) -> tuple[float, Report]:
+    """What it adds to a stream of one channel, whose samples are taken as µV at the usual rate."""
+    recording = Recording(data=x[None], rate=settings.rate, channels=["1"], units=[MICROVOLT])
+    costs = []
+    for measures in ((), ("depth", "suppression")):
+        stepper, proof = _played(image, recording, dataclasses.replace(settings, measures=measures))
+        costs.append(stepper.other / proof.windows / settings.hop)
+    return costs[1] - costs[0], proof
+
+
+def _first_stretch(recording: Recording, settings: Settings, channels: Choice) -> Floats:
+    """A few windows of the first channel that is chosen, without its gaps."""
+    x = recording.data[choose(recording.channels, channels)[0]]
+    return np.asarray(x[np.isfinite(x)][: settings.window + (_FEW_WINDOWS - 1) * settings.hop])
+
+
+def plain_windows(x: Floats, settings: Settings) -> NDArray[np.int16]:
+    windows = sliding_window_view(x, settings.window)[:: settings.hop]
+    return np.array([as_counts(window) for window in windows], np.int16)
 
 
 def constructed_costs(image: Image, settings: Settings) -> list[KernelCost]:
@@ -205,9 +255,21 @@ def target_cost(
         kernels = kernel_cost(image, recording, settings, channels, duration)
         hard = constructed_costs(image, settings)
         firmware = firmware_cost(image, recording, settings, kernels)
+        processor, x = (
+            image.build.board.processor or "",
+            _first_stretch(recording, settings, channels),
+        )
+        calls = calls_cost(processor, plain_windows(x, settings), settings, Path(folder))
+        proofs, depth = [cost.proof for cost in (kernels, *hard)], None
+        try:
+            depth, proof = depth_cost(image, x, settings)
+            proofs.append(proof)
+        except (ValueError, LinkError) as error:
+            notices.append(f"depth was not counted: {error}")
+    is_usual = (settings.window, settings.hop) == (Settings.window, Settings.hop)
     return Cost(
-        ok=all(cost.proof.ok for cost in (kernels, *hard)),
-        failures=[failure for cost in (kernels, *hard) for failure in cost.proof.failures],
+        ok=all(proof.ok for proof in proofs) and not calls.failures,
+        failures=[failure for proof in proofs for failure in proof.failures] + calls.failures,
         target=target,
         synthetic=recording.synthetic,
         window=settings.window,
@@ -215,6 +277,9 @@ def target_cost(
         windows=kernels.proof.windows_with_values,
         instructions_per_sample=sum(kernels.parts.values()),
         parts=kernels.parts,
+        plain_calls=calls.instructions / settings.hop,
+        depth=depth,
+        goals=GOALS.get(processor, {}) if is_usual else {},
         worst_window=worst_window([kernels]),
         worst_constructed_window=worst_window(hard) if hard else None,
         longest_slice=max(cost.longest_slice for cost in (kernels, *hard)),

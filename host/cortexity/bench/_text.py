@@ -14,30 +14,45 @@ _NAMES = {
 }
 
 
-def _row(name: str, instructions: float) -> str:
-    return f"  {name:<24}{instructions:>10,.0f}"
+def _row(name: str, instructions: float, goal: int | None = None) -> str:
+    row = f"  {name:<28}{instructions:>10,.0f}"
+    if goal is None:
+        return row
+    return f"{row}   goal {goal:,}" if instructions <= goal else f"{row}   goal {goal:,}: missed"
 
 
-def _parts(title: str, total: float, parts: dict[str, float]) -> list[str]:
-    return [_row(title, total), *(_row(f"  {_NAMES[name]}", cost) for name, cost in parts.items())]
+def _parts(parts: dict[str, float]) -> list[str]:
+    return [_row(f"  {_NAMES[name]}", cost) for name, cost in parts.items()]
+
+
+def _count(number: int, thing: str) -> str:
+    return f"1 {thing}" if number == 1 else f"{number} {thing}s"
 
 
 def target_lines(cost: Cost) -> list[str]:
-    firmware, constructed = cost.firmware, cost.worst_constructed_window
+    firmware, goals = cost.firmware, cost.goals
     signal = "synthetic EEG" if cost.synthetic else "the input"
-    return [
-        f"{cost.target}, emulated: {cost.windows} windows of {signal}, {cost.window} samples long "
-        f"and {cost.hop} apart",
+    lines = [
+        f"{cost.target}, emulated: {_count(cost.windows, 'window')} of {signal}, "
+        f"{cost.window} samples long and {cost.hop} apart",
         "Instructions a sample and channel",
-        *_parts("kernels", cost.instructions_per_sample, cost.parts),
-        *_parts("whole firmware", firmware.instructions_per_sample, firmware.parts),
-        "Most instructions",
-        _row("a window of this signal", cost.worst_window),
-        *([] if constructed is None else [_row("a constructed window", constructed)]),
+        _row("kernels", cost.instructions_per_sample, goals.get("kernels")),
+        *_parts(cost.parts),
+        _row("whole firmware", firmware.instructions_per_sample, goals.get("firmware")),
+        *_parts(firmware.parts),
+        _row("cx_lz_count and cx_higuchi", cost.plain_calls, goals.get("plain_calls")),
+    ]
+    if cost.depth is not None:
+        lines.append(_row("depth with suppression", cost.depth, goals.get("depth")))
+    lines += ["Most instructions", _row("a window of this signal", cost.worst_window)]
+    if cost.worst_constructed_window is not None:
+        lines.append(_row("a constructed window", cost.worst_constructed_window))
+    return [
+        *lines,
         _row("a slice", cost.longest_slice),
         f"At an assumed {firmware.cycles_per_instruction:g} cycles an instruction, and "
         f"{firmware.rate:g} Hz",
-        f"  {firmware.load:.1%} of {firmware.megahertz} MHz for {firmware.channels} "
-        f"channel{'s' * (firmware.channels != 1)}; {firmware.channels_per_mhz:.2f} channels a MHz",
+        f"  {firmware.load:.1%} of {firmware.megahertz} MHz for "
+        f"{_count(firmware.channels, 'channel')}; {firmware.channels_per_mhz:.2f} channels a MHz",
         "Every result agrees with numpy." if cost.ok else "FAILED: results differ from numpy's.",
     ]

@@ -115,6 +115,10 @@ class Core:
     def step(self, now_us: int) -> int:
         return int(lib.cx_core_step(self._core, now_us))
 
+    def work(self, now_us: int) -> int:
+        """Many steps at once."""
+        return int(lib.cx_host_work(self._core, now_us))
+
     def receive(self, data: bytes) -> int:
         return int(lib.cx_core_receive(self._core, data, len(data)))
 

@@ -76,7 +76,7 @@ class VirtualDevice:
         while True:
             if self.inbox:
                 del self.inbox[: core.receive(bytes(self.inbox))]
-            step = core.step(self._now_us)
+            step = core.work(self._now_us)
             if step == lib.CX_STEP_START_ADC:
                 self._start()
             elif step == lib.CX_STEP_STOP_ADC:

@@ -1,5 +1,6 @@
 import dataclasses
 import json
+import shutil
 from argparse import ArgumentParser, Namespace
 
 from cortexity.base._checks import check_range
@@ -15,7 +16,7 @@ TOPIC = Topic.TOOLS
 DOES = "time the measures on this computer, or count what a firmware costs"
 EXAMPLE = "--target nrf51 --input night.edf"
 
-_PARTS = ("peers", "calls", "start", "commands")
+_PARTS = ("peers", "calls", "start", "commands", "files")
 _ROUNDS = 7
 _COMMANDS_S = 3600.0
 
@@ -39,6 +40,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("on this computer").add_argument
     add("--only", nargs="+", choices=_PARTS, help="time just these parts")
     add("--rounds", type=int, metavar="N", help=f"take the best of N rounds; default: {_ROUNDS}")
+    add(
+        "--beside",
+        metavar="PYTHON",
+        help="also time verify and detect in another installation; the path of its Python",
+    )
 
 
 def run(args: Namespace) -> int:
@@ -56,6 +62,10 @@ def _on_host(args: Namespace) -> int:
     seconds = _COMMANDS_S if args.duration is None else args.duration
     check_range("--rounds", rounds, 1, 1000)
     check_range("--duration", seconds, 20.0, 86_400.0, "s")
+    if args.beside and not shutil.which(args.beside):
+        raise ValueError(
+            f"--beside is {args.beside}, which is no program; give the path of a Python"
+        )
     if args.input:
         eeg = recorded_eeg(args.input, args.rate, args.channels, tell)
     elif args.rate is None and args.channels is None:
@@ -63,7 +73,7 @@ def _on_host(args: Namespace) -> int:
         eeg = synthetic_eeg()
     else:
         raise ValueError("--rate and --channels describe recordings here; add --input")
-    speed = host_speed(eeg, args.only or _PARTS, rounds, seconds, tell)
+    speed = host_speed(eeg, args.only or _PARTS, rounds, seconds, tell, args.beside)
     for failure in speed.failures:
         tell(failure)
     print(json.dumps(dataclasses.asdict(speed)) if args.json else "\n".join(host_lines(speed)))
@@ -71,8 +81,10 @@ def _on_host(args: Namespace) -> int:
 
 
 def _on_target(args: Namespace) -> int:
-    if args.only or args.rounds is not None:
-        raise ValueError("--only and --rounds are for timing this computer; leave out --target")
+    if args.only or args.beside or args.rounds is not None:
+        raise ValueError(
+            "--only, --rounds and --beside are for timing this computer; leave out --target"
+        )
     file, *more = args.input or [None]
     if more:
         raise ValueError(f"--target takes one --input, but got {1 + len(more)}")
