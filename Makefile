@@ -19,7 +19,7 @@ PACKAGES += gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 endif
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo install test test-install test-release toolchain packages lint lint-ports format bench null-studies clean
+.PHONY: night demo install test test-install test-release toolchain packages lint lint-ports format bench null-studies clean
 
 demo: install
 	$(BIN)/cortexity demo
@@ -113,6 +113,10 @@ null-studies: $(VENV)/extra-test
 .PHONY: planted-bugs
 planted-bugs: $(VENV)/extra-test
 	$(BIN)/python tests/planted/plant.py
+
+# A simulated night of faults, over a cable and over a radio. SEED chooses another.
+night: $(VENV)/extra-test
+	PYTHONPATH=tests $(BIN)/python -m support.night --seed $(or $(SEED),1)
 
 clean:
 	rm -rf $(VENV) build host/*.egg-info host/cortexity/native/*.so

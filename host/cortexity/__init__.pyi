@@ -15,7 +15,7 @@ from .base._events import (
 from .files._info import Info as Info, info as info
 from .files._read import read as read
 from .files._recording import Annotation as Annotation, Recording as Recording
-from .files.cxr._journal import record as record
+from .files.cxr._recorder import record as record
 from .firmware._boards import boards as boards
 from .link._calibration import Calibration as Calibration, Check as Check
 from .link._device import Device as Device

@@ -1,4 +1,4 @@
-"""Monitors, records, proves and exports 8 synthetic channels for 2.4 and for 24 simulated hours.
+"""Records and proves 8 synthetic channels for 2.4 and 24 hours, then exports and plays them.
 
 Prints the processor time and the peak memory of each process. Linux only; it needs 1 GB of disk.
 """
@@ -27,3 +27,5 @@ for hours in (2.4, 24):
         options = ["--channels", 8, "--duration", hours * 3600, "--record", file]
         measure(f"{hours} h monitor", "monitor", "sim", *options)
         measure(f"{hours} h export", "export", file, file.with_suffix(".bdf"))
+        measure(f"{hours} h play", "monitor", file.with_suffix(".bdf"))
+        measure(f"{hours} h detect", "detect", file.with_suffix(".bdf"))

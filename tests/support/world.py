@@ -64,6 +64,10 @@ class Wire:
             if world.is_up and not self._is_bad:
                 self._flying.append((self._free_at + world.latency, packet))
 
+    @property
+    def next_at(self):
+        return self._flying[0][0] if self._flying else math.inf
+
     def arrived(self):
         data = b""
         while self._flying and self._flying[0][0] <= self._world.now:
@@ -152,15 +156,19 @@ class World:
         self._slept += seconds
 
     def step(self):
-        self._run(self.random.uniform(0.002, 0.05))
+        """A read returns soon after the first byte has come, or after 50 ms."""
+        wait_s = min(self.down.next_at, self.up.next_at, self.now + 0.05) - self.now
+        self._run(max(wait_s, 0) + self.random.uniform(0.001, 0.01))
         while self._plans and self._plans[0][0] <= self.now:
             heapq.heappop(self._plans)[2]()
 
     def _run(self, seconds):
         before, self.now = self.now, self.now + seconds
         self.up.send(self.to_device, before)
-        self.board.inbox += self.up.arrived()
         self.board.run()
+        if commands := self.up.arrived():
+            self.board.inbox += commands
+            self.board.run()
         if (pin := bool(self.board._core.trigger)) and not self._pin:
             self.rises.append(self.now)
         self._pin = pin

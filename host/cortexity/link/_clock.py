@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from itertools import pairwise
+from typing import NamedTuple
 
 from cortexity.base._posix import slept_s
 
@@ -10,6 +11,8 @@ _BIN_S = 2.0
 _BINS = 512
 _LEAST_BINS = 5
 _LEAST_SPAN_S = 10.0
+_PROMPT_S = 0.04
+_CLEARLY_MORE = 1.5
 
 Point = tuple[float, float]  # an index and a time
 
@@ -31,6 +34,22 @@ def _lower_hull(points: list[Point]) -> list[Point]:
     return hull
 
 
+class Fit(NamedTuple):
+    index: float
+    time_s: float
+    rate: float
+
+    def near(self, points: list[Point]) -> list[Point]:
+        index, time_s, rate = self
+        return [p for p in points if p[1] - time_s - (p[0] - index) / rate <= _PROMPT_S]
+
+
+def _lines_under(points: list[Point]) -> list[Fit]:
+    """Each touches two of them. Both their indices and their times rise."""
+    edges = pairwise(_lower_hull(points))
+    return [Fit(x0, y0, (x1 - x0) / (y1 - y0)) for (x0, y0), (x1, y1) in edges]
+
+
 class SampleClock:
     """News of a sample can come late but never early, so the line under all the arrivals is the
     samples' own time. It follows the last 17 minutes, as a crystal drifts with temperature.
@@ -48,7 +67,7 @@ class SampleClock:
         """The sample at that index had been taken by that time."""
         if self._earliest:
             last_index, last_s = self._earliest[-1]
-            if index <= last_index:
+            if index <= last_index or time_s < last_s:
                 return
             if (time_s - self._guess[1]) // _BIN_S <= (last_s - self._guess[1]) // _BIN_S:
                 if time_s - last_s < (index - last_index) / self._nominal:
@@ -66,24 +85,29 @@ class SampleClock:
 
     @property
     def measured_rate(self) -> float | None:
-        fitted = self._fitted(list(self._earliest))
-        return fitted[1] if fitted else None
+        line = self._fit()[1]
+        return line.rate if line else None
 
-    def _fitted(self, points: list[Point]) -> tuple[Point, float] | None:
-        if (
-            len(points) < _LEAST_BINS
-            or points[-1][0] - points[0][0] < _LEAST_SPAN_S * self._nominal
-        ):
-            return None
-        middle = points[len(points) // 2][0]
-        left, right = next(pair for pair in pairwise(_lower_hull(points)) if pair[1][0] >= middle)
-        return (left, (right[0] - left[0]) / (right[1] - left[1])) if right[1] > left[1] else None
-
-    def _line(self) -> tuple[Point, float]:
+    def _fit(self) -> tuple[Fit, Fit | None]:
+        """The line at the nominal rate, and the one at the measured rate if there is one yet."""
         points = list(self._earliest) or [self._guess]
         earliest = min(points, key=lambda point: point[1] - point[0] / self._nominal)
-        (index, time_s), rate = self._fitted(points) or (earliest, self._nominal)
-        return (index, time_s - self.delay_s), rate
+        nominal = Fit(*earliest, self._nominal)
+        # Congestion can make most points late, so only those that line up are used.
+        prompt = nominal.near(points)
+        rival = max((line.near(points) for line in _lines_under(points)), key=len, default=[])
+        if len(rival) > _CLEARLY_MORE * len(prompt):
+            prompt = rival
+        span = prompt[-1][0] - prompt[0][0]
+        if len(prompt) < _LEAST_BINS or span < _LEAST_SPAN_S * self._nominal:
+            return nominal, None
+        middle = (prompt[0][0] + prompt[-1][0]) / 2
+        return nominal, [line for line in _lines_under(prompt) if line.index <= middle][-1]
+
+    def _line(self) -> tuple[Point, float]:
+        nominal, measured = self._fit()
+        line = measured or nominal
+        return (line.index, line.time_s - self.delay_s), line.rate
 
     def time_of(self, index: float) -> float:
         (known_index, known_s), rate = self._line()

@@ -62,7 +62,7 @@ class Line:
         self.waited_s = 0.0
         self.clock = clock
         self.read_at = 0.0
-        self.quickest_s = math.inf  # of all round trips
+        self.quickest_s, self.latest_s = math.inf, 0.0  # of all round trips
         self.is_read_aside = False
         self.splitter = Splitter()
         self.last_sequence: int | None = None
@@ -78,7 +78,7 @@ class Line:
     def send(self, command: int, payload: bytes = b"") -> int:
         with self._writing:
             self._sequence = (self._sequence + 1) % SEQUENCES
-            self._sent_at[self._sequence] = self.waited_s
+            self._sent_at[self._sequence] = self.clock()
             self._sent_at.pop((self._sequence - _MOST_TIMED) % SEQUENCES, None)
             self.transport.write(Frame(command, self._sequence, payload).encode())
             return self._sequence
@@ -114,7 +114,8 @@ class Line:
     def _note(self, reply: Reply) -> None:
         with self._writing:
             if (sent_at := self._sent_at.pop(reply.sequence, None)) is not None:
-                took_s = self.waited_s - sent_at
+                took_s = self.read_at - sent_at
+                self.latest_s = took_s
                 self.quickest_s = min(self.quickest_s, took_s)
                 self._usual_s += (min(took_s, 2 * self.retry_s) - self._usual_s) / 4
             if mailbox := self._mailboxes.get(reply.sequence):

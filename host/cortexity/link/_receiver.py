@@ -7,7 +7,7 @@ import struct
 from collections.abc import Callable
 
 from cortexity.base._channels import Digitised
-from cortexity.base._events import Checkpoint, Event, Samples
+from cortexity.base._events import Checkpoint, Event, Samples, Window
 from cortexity.link._catch_up import CatchUp
 from cortexity.link._clock import SampleClock
 from cortexity.link._errors import LinkError
@@ -28,7 +28,6 @@ UNIX_TIME = struct.Struct("<d")  # it follows a TIME record's other fields
 WITH_BLOCKS = b"\1"  # asks DESCRIBE for the tagged blocks too
 _STREAM = struct.Struct("<H")
 _PING = struct.Struct("<BI")
-_PING_EVERY_S = 2.0  # so that a server can tell a host that listens from one that has vanished
 _MOST_AT_ONCE = 8  # requests to send a frame again
 
 
@@ -123,8 +122,11 @@ class Receiver:
         frame = ready.popleft()
         events = self._decoder.decode(frame)
         is_newest = self._recovery.is_whole and not ready
-        if self.is_timed and is_newest and events and isinstance(events[-1], Samples):
-            self._note_time(events[-1].end - 1, frame)
+        last = events[-1] if events and self.is_timed else None
+        # A window comes late by its analysis, so it gives only a first idea of the time.
+        is_first = isinstance(last, Samples | Window) and not self.clock.is_set
+        if is_first or (is_newest and isinstance(last, Samples)):
+            self._note_time(self.position - 1, frame)
         return events
 
     def _fetch(self) -> None:
@@ -270,7 +272,7 @@ class Receiver:
         # A question or an answer may have been lost, and injection stands still until we know.
         is_urgent = self._injector is not None or self._heard_at < self._asked_at
         patience = line.retry_s / (TRIES if is_urgent else 1)
-        every_s = _PING_EVERY_S if self.clock.is_settled else line.retry_s / TRIES
+        every_s = self._timekeeper.ping_every_s
         wants_time = self.is_timed and line.waited_s - self._asked_at > every_s
         if wants_time or line.waited_s - since > patience:
             self._asked_at = line.waited_s
@@ -302,6 +304,7 @@ class Receiver:
         if sampled == self._sampled and self._is_past_its_end:
             self._patience_s = 0.0
             raise LinkError(f"{self.line.name} stopped sampling, and did not begin again")
-        if sampled not in (self._sampled, self.stream._config.first_index):
+        is_news = sampled not in (self._sampled, self.stream._config.first_index)
+        if is_news and self._timekeeper.trusts_latest_reply():
             self._note_time(sampled - 1, frame)
         self._sampled = sampled

@@ -16,7 +16,7 @@ _MOST_HELD = 4096
 _REMEMBERED = 4096
 _PATIENCE_FRAMES = 64  # a fast source can send this many in less than the time-out
 _TRIAL_FRAMES = 32  # enough to tell how fast the backlog can be fetched
-_MARGIN = 1.25
+_MARGIN = 1.15
 
 
 class _Request(NamedTuple):
@@ -28,6 +28,7 @@ class _Request(NamedTuple):
 class _Mark(NamedTuple):
     """How far the stream and its recovery had got."""
 
+    time_s: float
     end: int
     recovered: int
 
@@ -54,6 +55,7 @@ class Recovery:
         self._done: dict[int, Frame | None] = {}  # by sequence; None if it was given up
         self._arrivals = 0
         self._overrun: _Mark | None = None
+        self._began = self._mark()
 
     @property
     def is_whole(self) -> bool:
@@ -98,8 +100,15 @@ class Recovery:
             return
         gone = (reply.limit - number) % SEQUENCES if reply.status == lib.CX_GONE else 1
         self._give_up_until(min(number + max(gone, 1), self._end))
-        if not self._overrun and min(self._held, default=self._end) - self._next > _TRIAL_FRAMES:
-            self._overrun = _Mark(self._end, self.recovered)
+        hole_end = min(self._held, default=self._end)
+        if not self._overrun and hole_end - self._next > self._at_once:
+            # Of those that were asked for at the edge, some would come and some not.
+            asked = [n + 1 for n in self._unanswered if n < hole_end]
+            self._give_up_until(max(asked, default=self._next))
+            self._overrun = self._mark()
+
+    def _mark(self) -> _Mark:
+        return _Mark(self._line.clock(), self._end, self.recovered)
 
     def ask(self) -> None:
         """Call it often. It keeps a few requests on their way."""
@@ -130,15 +139,21 @@ class Recovery:
 
     def _give_up_the_doomed(self, since: _Mark) -> None:
         """Each frame that the device sends, new or again, overwrites about one old one."""
-        new, fetched = self._end - since.end, self.recovered - since.recovered
-        first_held = min(self._held, default=self._end)
-        left = max(first_held - self._next - new - fetched, 0)
-        # The replies take room too.
-        share = _MARGIN * (new + 2) / (new + 2 + fetched)
-        self._overrun = None
-        self._give_up_until(
-            min(self._next + new + fetched + self._at_once + round(share * left), first_held)
+        now, began = self._mark(), self._began
+        fetched = now.recovered - since.recovered
+        carried = now.end - since.end + fetched
+        # Not all the new ones have arrived, so they are reckoned from the stream's usual pace.
+        new = (
+            (now.end - began.end)
+            * (now.time_s - since.time_s)
+            / max(now.time_s - began.time_s, 1e-3)
         )
+        overwritten = new + fetched + self._at_once
+        hole_end = min(self._held, default=self._end)
+        left = max(hole_end - self._next - overwritten, 0)
+        share = _MARGIN * (new + 1) / carried  # of the line, that new frames and replies take
+        self._overrun = None
+        self._give_up_until(min(self._next + round(overwritten + share * left), hole_end))
 
     def give_up(self) -> None:
         self._give_up_until(self._end)

@@ -5,10 +5,13 @@ import time
 
 from cortexity.link._clock import SampleClock
 from cortexity.link._frames import Frame
-from cortexity.link._line import Line
+from cortexity.link._line import TRIES, Line
 from cortexity.link._stream import Stream
 
 _RECORD_EVERY_S = 10.0
+_PING_EVERY_S = 2.0  # which also lets a server tell a host that listens from one that has vanished
+_QUEUED_S = 0.1
+_DISTRUST_S = 120.0
 _BITS_A_BYTE = 10
 _SHORTEST_EXCHANGE = 33  # bytes of a PING and its reply
 
@@ -16,7 +19,8 @@ _SHORTEST_EXCHANGE = 33  # bytes of a PING and its reply
 class Timekeeper:
     def __init__(self, line: Line, stream: Stream) -> None:
         self._line, self._rate, self._baud = line, stream.rate, stream.identity.baud
-        self._measured_rate = 0.0
+        self._measured_rate, self._sends_samples = 0.0, stream._config.sends_samples
+        self._trusted_at = line.clock()
         self.restart(stream._description.index)
 
     def restart(self, index: int) -> None:
@@ -37,6 +41,22 @@ class Timekeeper:
         """The frame, which has just been read, shows that this sample has been taken."""
         self.clock.note(index, self._line.read_at - self._on_the_wire_s(len(frame.encode())))
         self._allow_for_latency()
+
+    @property
+    def ping_every_s(self) -> float:
+        """On a slow line most answers queue behind samples, so it takes more to get a quick one."""
+        if not self.clock.is_settled:
+            return self._line.retry_s / TRIES
+        is_slow = self._sends_samples and self._line.quickest_s > _QUEUED_S
+        return _PING_EVERY_S / 4 if is_slow else _PING_EVERY_S
+
+    def trusts_latest_reply(self) -> bool:
+        """Not if it was held up on its way, unless all have been for a long while."""
+        line = self._line
+        if line.latest_s - line.quickest_s <= _QUEUED_S:
+            self._trusted_at = line.clock()
+            return True
+        return not self.clock.is_set or line.clock() - self._trusted_at > _DISTRUST_S
 
     def due_record(self, index: int) -> tuple[float, float, float] | None:
         """Now and then: the sample's time on the host's clock, the rate or 0, and its Unix time."""

@@ -136,12 +136,3 @@ class Replay:
         elif frame.type != lib.CX_RECORD_HEADER:
             return self._decoder.decode(frame)
         return []
-
-
-def __getattr__(name: str) -> Any:
-    """The package's list of public names still looks for `record` here."""
-    if name != "record":
-        raise AttributeError(name)
-    from cortexity.files.cxr._recorder import record
-
-    return record
