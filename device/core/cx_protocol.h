@@ -134,6 +134,7 @@ typedef enum {
 } cx_board_flag;
 
 /* Bit numbers in a mask of measures. */
+/* NOLINTNEXTLINE(cert-int09-c): the count follows by itself */
 typedef enum {
     CX_MEASURE_PHRASES = 0,
     CX_MEASURE_LZ = 1,
@@ -148,7 +149,7 @@ typedef enum {
     CX_MEASURE_DELTA = 9, /* and the four other bands after it */
     CX_MEASURE_SEIZURE_SCORE = 14,
     CX_MEASURE_STATE = 15,
-    CX_MEASURES = 16,
+    CX_MEASURES, /* one past the last */
     CX_MEASURE_ALARM = 31 /* the detector that START's options describe; in no mask on the wire */
 } cx_measure;
 
