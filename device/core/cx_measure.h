@@ -1,5 +1,4 @@
-/* What a measure is to the core. Each has a file, cx_measure_NAME.c, and a line in cx_measures.c.
- */
+/* What a measure is to the core. Each has a file, cx_measure_NAME.c, and a line below. */
 #ifndef CX_MEASURE_H
 #define CX_MEASURE_H
 
@@ -58,6 +57,23 @@ typedef struct {
     /* May be NULL. Writes a channel's `own`, or `shared` if that is NULL, for CX_MESSAGE_STATE. */
     void (*save)(const void *own, const void *shared, cx_writer *writer);
 } cx_measurer;
+
+/* A measure sees the values and flags of those above it. */
+#define CX_EACH_MEASURE(ENTRY)                                                                     \
+    ENTRY(higuchi, CX_MEASURE_HIGUCHI)                                                             \
+    ENTRY(permutation, CX_MEASURE_PERMUTATION)                                                     \
+    ENTRY(line_length, CX_MEASURE_LINE_LENGTH)                                                     \
+    ENTRY(variance, CX_MEASURE_VARIANCE)                                                           \
+    ENTRY(suppression, CX_MEASURE_SUPPRESSION)                                                     \
+    ENTRY(depth, CX_MEASURE_DEPTH)                                                                 \
+    ENTRY(relative_powers, CX_MEASURE_DELTA)                                                       \
+    ENTRY(seizure_score, CX_MEASURE_SEIZURE_SCORE)                                                 \
+    ENTRY(state, CX_MEASURE_STATE)                                                                 \
+    ENTRY(alarm, CX_MEASURE_ALARM)                                                                 \
+    ENTRY(lz, CX_MEASURE_LZ)
+
+#define CX_DECLARE_MEASURE(name, bit) extern const cx_measurer cx_measure_##name;
+CX_EACH_MEASURE(CX_DECLARE_MEASURE)
 
 /* Those that were built, in the order in which they run, and then NULL. */
 const cx_measurer *cx_measurer_at(size_t number);

@@ -1,24 +1,5 @@
 #include "cx_measure.h"
 
-/* A measure sees the values and flags of those above it. Lempel-Ziv stays last, because it parses
- * in the space that the window frees.
- */
-#define EACH_MEASURE(ENTRY)                                                                        \
-    ENTRY(higuchi, CX_MEASURE_HIGUCHI)                                                             \
-    ENTRY(permutation, CX_MEASURE_PERMUTATION)                                                     \
-    ENTRY(line_length, CX_MEASURE_LINE_LENGTH)                                                     \
-    ENTRY(variance, CX_MEASURE_VARIANCE)                                                           \
-    ENTRY(suppression, CX_MEASURE_SUPPRESSION)                                                     \
-    ENTRY(depth, CX_MEASURE_DEPTH)                                                                 \
-    ENTRY(relative_powers, CX_MEASURE_DELTA)                                                       \
-    ENTRY(seizure_score, CX_MEASURE_SEIZURE_SCORE)                                                 \
-    ENTRY(state, CX_MEASURE_STATE)                                                                 \
-    ENTRY(alarm, CX_MEASURE_ALARM)                                                                 \
-    ENTRY(lz, CX_MEASURE_LZ)
-
-#define DECLARE(name, bit) extern const cx_measurer cx_measure_##name;
-EACH_MEASURE(DECLARE)
-
 /* Nothing refers to a measure that is not built, so the linker leaves it out. This is code and not
  * a table, because MicroPython's linker cannot point one file's data at another's.
  */
@@ -28,7 +9,7 @@ EACH_MEASURE(DECLARE)
     }
 
 const cx_measurer *cx_measurer_at(size_t number) {
-    EACH_MEASURE(IF_BUILT)
+    CX_EACH_MEASURE(IF_BUILT)
     return NULL;
 }
 

@@ -149,7 +149,7 @@ typedef enum {
     CX_MEASURE_DELTA = 9, /* and the four other bands after it */
     CX_MEASURE_SEIZURE_SCORE = 14,
     CX_MEASURE_STATE = 15,
-    CX_MEASURES, /* one past the last */
+    CX_MEASURES,
     CX_MEASURE_ALARM = 31 /* the detector that START's options describe; in no mask on the wire */
 } cx_measure;
 
