@@ -57,7 +57,9 @@ def test_a_loose_lead_raises_one_alarm_until_it_has_been_sound(follower, pattern
 
 
 def test_a_flat_channel_may_be_a_loose_lead(follower):
-    flat = Window(channel=0, label="SIM1", index=0, start_s=0, flags=Flag.FLAT, values={})
+    flat = Window(
+        channel=0, label="SIM1", index=0, start_s=0, flags=Flag.FLAT, values={}, length=500
+    )
     [alarm] = Watch(follower).check([flat, flat])
     assert (alarm.kind, alarm.channel) == ("lead_off", "SIM1")
 

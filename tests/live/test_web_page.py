@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import json
 import signal
 
 import edfio
@@ -10,13 +11,13 @@ import pytest
 
 import cortexity
 from cortexity.base._events import Gap, Marker, Seizure, Trigger, Window
-from cortexity.live import _alarms, _words as words
+from cortexity.live import _alarms
 from cortexity.live._keyboard import Marks
 from cortexity.live.web._server import serving
 from cortexity.live.web._view import EVENTS_KEPT, WebView
 from cortexity.proof._follow import Follower
 from cortexity.simulation._signals import synthetic_signal
-from support.browser import chromium, complaints, says, screen, served, texts, until
+from support.browser import chromium, complaints, fetch, says, screen, served, texts, until
 from support.links import meddled
 
 MARKUP = "<img src=x>"
@@ -137,18 +138,16 @@ def test_it_fits_a_phone_in_the_dark(browser, channels):
         assert body.value_of_css_property("background-color") == "rgba(13, 17, 23, 1)"
 
 
-def test_choosing_a_channel_of_a_measure_that_it_has_never_heard_of(browser, monkeypatch):
-    monkeypatch.setitem(words.TITLES, "novel", "Novel")
-
+def test_choosing_a_channel_of_a_measure_that_its_scripts_do_not_name(browser):
     def add(event):
         if not isinstance(event, Window):
             return event
-        return dataclasses.replace(event, values={**event.values, "novel": event.channel / 2})
+        return dataclasses.replace(event, values={**event.values, "line_length": event.channel / 2})
 
     with page_of(browser, started(duration=5), change=add):
-        says(browser, ".novel .value", "0.25")
+        says(browser, ".line_length .value", "0.25")
         browser.execute_script("document.querySelectorAll('#channels tbody tr')[1].click()")
-        says(browser, ".novel .value", "0.50")
+        says(browser, ".line_length .value", "0.50")
 
 
 def test_depth_leads_on_its_fixed_axis_and_a_seizure_stands_while_it_lasts(browser):
@@ -206,7 +205,9 @@ def test_a_stream_that_breaks_off_says_why_once(browser):
         health.ended, health.fault = "the cable is out", True
         server.view.close()
         says(browser, "#status.bad", "Broke off")
-        assert texts(browser, "#banner") == ["The stream ended at 0:02: the cable is out."]
+        why, covered = texts(browser, "#banner")[0].splitlines()
+        assert why == "The stream ended at 0:02: the cable is out."
+        assert covered.startswith("Covered: ")
 
 
 @pytest.mark.parametrize(("send", "note"), [("windows", "no-eeg"), ("samples", "no-trends")])
@@ -214,3 +215,30 @@ def test_a_stream_with_half_the_data(browser, send, note):
     with page_of(browser, started(settings=dataclasses.replace(SHORT, send=send), duration=3)):
         until(lambda: "sends no" in browser.find_element("id", note).text)
         says(browser, "#status", "Ended")
+
+
+def test_recording_from_the_page_and_acknowledging_an_alarm(browser, tmp_path):
+    stream = "--channels", "2", "--window", "1s", "--hop", "1s", "--rule", "lz,above=0.1"
+    with served("demo", *stream, "--speed", "3", "--record-folder", tmp_path) as (running, url):
+        browser.get(url)
+        says(browser, "#alarm-text", "A rule raised the trigger pin")
+        assert browser.title.startswith("ALARM")
+        browser.find_element("id", "record").click()
+        says(browser, "#recorded", "Recording to cortexity-")
+        says(browser, "#sound", "Test sound")  # the click has let it sound
+        browser.find_element("id", "marker").send_keys(MARKUP + "\n")
+        says(browser, "#events", MARKUP)
+        browser.find_element("id", "check").click()
+        says(browser, "#contacts .verdict", "no fault seen")
+
+        browser.refresh()
+        says(browser, "#alarm-text", "A rule")
+        browser.find_element("id", "acknowledge").click()
+        until(lambda: not json.loads(fetch(url + "state")[1])["alarms"])
+        until(lambda: not browser.find_element("id", "alarm").is_displayed())
+        browser.find_element("id", "record").click()
+        says(browser, "#recorded", "Saved as")
+        assert (texts(browser, "img"), running.poll()) == ([], None)
+    [file] = tmp_path.glob("*.cxr")
+    assert MARKUP in [note.text for note in cortexity.read(file).annotations]
+    assert not np.isnan(cortexity.read(file).data).any()
