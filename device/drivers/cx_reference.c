@@ -11,8 +11,8 @@ static uint32_t magnitude(int32_t value) {
 static int8_t shared_direction(const cx_reference *watch) {
     int32_t first = watch->sums[0] - watch->earlier_sums[0];
     int32_t last = watch->sums[1] - watch->earlier_sums[1];
-    if (!watch->has_earlier || watch->inputs[0] == watch->inputs[1] ||
-        magnitude(first) / BLOCK < watch->step ||
+    bool alone = watch->inputs[0] == watch->inputs[1];
+    if (!watch->has_earlier || magnitude(first) / BLOCK / (alone ? 8 : 1) < watch->step ||
         magnitude(first / 2 - last / 2) >= magnitude(first) / 16) {
         return 0;
     }

@@ -24,7 +24,7 @@ typedef struct {
 
 /* Takes one reading. Bit i of `on` says that input i, of 16, is used and that its lead is on.
  * Once the means of the first and the last of those have moved together by `step`, for two blocks
- * in a row and the same way, it returns true for 8 s. One lead alone cannot be judged.
+ * in a row and the same way, it returns true for 8 s. One lead alone must move 8 times as far.
  */
 bool cx_reference_is_loose(cx_reference *watch, const int32_t *counts, uint32_t on);
 

@@ -166,6 +166,11 @@ def test_a_loose_reference_flags_every_channel(rate):
     assert windows_off(rate=rate, reference_loose_from_s=2.2) == [0, 0, 3, 3, 3, 3]
 
 
+def test_one_lead_alone_must_drift_further():
+    assert windows_off(channels=1, reference_loose_from_s=2.2) == [0, 0, 0, 1, 1, 1]
+    assert windows_off(channels=1, microvolts=lambda t, _: 3000 * t) == [0] * 6
+
+
 def test_a_reference_that_was_never_on_is_found_beside_an_open_lead():
     off = windows_off(
         "pi:ads1299?srb2=1",
