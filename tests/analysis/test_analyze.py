@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import cortexity
 from cortexity import Recording, Table, analyze, reference
 from cortexity.analysis import _gaps, _inputs, _registry, _run, _windows
-from cortexity.analysis._analyze import Job
+from cortexity.analysis._analyze import Analysis
 from cortexity.analysis._recipe import make_recipe
 from cortexity.files._source import Source
 from cortexity.reference._filters import FloatFilter, design
@@ -31,7 +31,9 @@ def recording(data, rate=250, channels=None, **more):
 
 def job(source, **choices):
     inputs = [_inputs.Input("made", lambda: source)]
-    return Job(inputs=inputs, recipe=make_recipe(**choices), reading=_inputs.Reading(), workers=1)
+    return Analysis(
+        inputs=inputs, recipe=make_recipe(**choices), reading=_inputs.Reading(), workers=1
+    )
 
 
 def test_the_default_is_lz_and_higuchi_of_filtered_windows_as_csv(nights, command):

@@ -160,7 +160,7 @@ def test_the_detector(random):
     for _ in range(30):
         limits = _seizures.Limits(80000, 30000, 5, 40, *random.integers(1, 6, 4).tolist())
         detector, alarm = ffi.new("cx_detector *", limits._asdict()), ffi.new("cx_alarm *")
-        baselines, model = ffi.new("cx_baseline[3]"), _seizures.Alarm(limits)
+        baselines, model = ffi.new("cx_baseline[3]"), _seizures.AlarmCounter(limits)
         models = [_seizures.Baseline(limits) for _ in baselines]
         for level in np.repeat(
             random.choice([-15, 0, 0, 0, 1, 3, 15], 30), random.integers(1, 12, 30)

@@ -10,7 +10,7 @@ import pytest
 
 import cortexity
 from cortexity import Annotation, Recording
-from cortexity.analysis._analyze import Job
+from cortexity.analysis._analyze import Analysis
 from cortexity.analysis._inputs import Input
 from cortexity.analysis._recipe import make_recipe
 from cortexity.analysis._run import Observer
@@ -70,7 +70,7 @@ def test_a_bad_span_after_a_long_gap(random):
     source = Source(
         rate=100, channels=["a"], units=["µV"], samples=501_000, pieces=pieces, annotations=marks
     )
-    job = Job(
+    job = Analysis(
         inputs=[Input("a", lambda: source)],
         recipe=make_recipe(window=100, hop=100),
         reading=Reading(),

@@ -10,7 +10,7 @@ from cortexity import preset
 from cortexity.link._messages import Config
 from cortexity.native import lib
 from cortexity.proof._foresight import foresee
-from cortexity.proof._verifier import Errors
+from cortexity.proof._verifier import ErrorSample
 from support.links import flip, meddled, on_nth
 from support.signals import eeg_like
 
@@ -140,7 +140,7 @@ def test_every_bonn_segment(bonn_files):
 
 
 def test_the_median_error_of_a_long_run_is_from_all_of_it():
-    errors = Errors(kept=2000)
+    errors = ErrorSample(kept=2000)
     for error in range(100_000):
         errors.add(error)
         if error == 1000:

@@ -13,7 +13,7 @@ from cortexity import Annotation, Recording
 from cortexity.files._source import source_of
 from cortexity.files._verdicts import verdict_on
 from cortexity.reviews._marks import Marks
-from cortexity.reviews._spool import Spool
+from cortexity.reviews._spool import SampleCopy
 from support.browser import AS_CHANGE, fetch, until
 
 ALARM = Annotation(10.0004, 5.0, "seizure")
@@ -72,7 +72,7 @@ def test_a_seek_takes_no_more_memory_in_a_long_recording(random):
         source, samples=starts[-1] + 2**14, pieces=lambda: ((at, block) for at in starts)
     )
     tracemalloc.start()
-    with contextlib.closing(Spool(source)) as spool:
+    with contextlib.closing(SampleCopy(source)) as spool:
         part = spool.read(2**24 - 10, 2**24 + 10)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

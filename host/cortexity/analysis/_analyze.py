@@ -43,7 +43,7 @@ def unfinished(output: Path) -> Path:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Job:
+class Analysis:
     inputs: list[Input]
     recipe: Recipe
     reading: Reading
@@ -204,7 +204,7 @@ def analyze(
         **framing,
     )
     reading = Reading(rate=rate, channels=channels, variable=variable, **read_options)
-    job = Job(
+    job = Analysis(
         inputs=gather(things, reading, Observer().tell),
         recipe=recipe,
         reading=reading,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.analysis._recipe import Recipe
-from cortexity.analysis._registry import ALL, Measure
+from cortexity.analysis._registry import ALL, FileMeasure
 from cortexity.analysis._store import Flags
 from cortexity.analysis._windows import Batch
 from cortexity.base._events import NO_SIGNAL, Flag
@@ -37,7 +37,7 @@ class Signal:
     span: float | None = None  # the range of all its filtered samples, if a measure asks for that
     is_eeg: bool = True
 
-    def arguments(self, measure: Measure, recipe: Recipe) -> dict[str, Any]:
+    def arguments(self, measure: FileMeasure, recipe: Recipe) -> dict[str, Any]:
         known = vars(self) | {"seed": recipe.seed}
         arguments = recipe.measures[measure.name] | {name: known[name] for name in measure.needs}
         if arguments.get("span") == WHOLE_RECORDING:
@@ -62,7 +62,7 @@ def _as_columns(result: Any, windows: int) -> Floats:
     return np.where(np.isfinite(values), values, np.nan).reshape(windows, -1)
 
 
-def _own_columns(recipe: Recipe) -> Iterator[tuple[Measure, slice]]:
+def _own_columns(recipe: Recipe) -> Iterator[tuple[FileMeasure, slice]]:
     """Each measure, and the columns that are its own."""
     first = 0
     for name, options in recipe.measures.items():

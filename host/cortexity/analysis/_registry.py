@@ -40,7 +40,7 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Measure:
+class FileMeasure:
     """`function(windows, **options)` gives a value a window, or a row or tuple of them a column.
 
     If it `remembers`, `function(**options)` is called once a channel. What it returns is then
@@ -72,27 +72,29 @@ class Measure:
 
 def _single(
     name: str, function: Callable[..., Any], title: str, unit: str = "", **more: Any
-) -> Measure:
-    return Measure(name, function, [Column(name, title, unit)], **more)
+) -> FileMeasure:
+    return FileMeasure(name, function, [Column(name, title, unit)], **more)
 
 
-def _per_sample(name: str, function: Callable[..., Any], title: str, undefined: str) -> Measure:
+def _per_sample(name: str, function: Callable[..., Any], title: str, undefined: str) -> FileMeasure:
     return _single(name, function, title, "nats/sample", undefined=undefined, cost_us=3000)
 
 
-def _banded(function: Callable[..., Any], prefix: str, title: str, unit: str = "") -> Measure:
+def _banded(function: Callable[..., Any], prefix: str, title: str, unit: str = "") -> FileMeasure:
     def columns(options: dict[str, Any]) -> list[Column]:
         if not isinstance(bands := options["bands"], Mapping) or not bands:
             raise ValueError(f"bands is {bands!r}, but must be as in {{'alpha': (8, 13)}}")
         return [Column(f"{prefix}_{band}", f"{title}, {band}", unit) for band in bands]
 
-    return Measure(function.__name__, function, columns, "a band has no frequency of the window")
+    return FileMeasure(
+        function.__name__, function, columns, "a band has no frequency of the window"
+    )
 
 
-def _of_a_device(measure: _descriptor.Measure) -> Measure:
+def _of_a_device(measure: _descriptor.Measure) -> FileMeasure:
     shown = [value for value in measure.values if value.title]
     columns = [Column(value.name, value.title, value.unit("{unit}")) for value in shown]
-    return Measure(
+    return FileMeasure(
         measure.name,
         measure.function,
         columns,
@@ -142,7 +144,7 @@ _ENTRIES = [
         undefined="false neighbours remain at max_dim",
         cost_us=25_000,
     ),
-    Measure(
+    FileMeasure(
         "moments",
         moments,
         [Column(name, name.capitalize(), _MOMENT_UNITS.get(name, "")) for name in Moments._fields],
@@ -179,7 +181,7 @@ def _beside_surrogates(
 
 
 _SURROGATES = [
-    Measure(
+    FileMeasure(
         name + SURROGATE,
         _beside_surrogates,
         [

@@ -234,15 +234,15 @@ class Seizure:
     end: int
 
 
-class Span(NamedTuple):
+class SeizureSpan(NamedTuple):
     onset: int
     end: int
     alarm: int | None  # None if its beginning was not seen
 
 
-def seizure_spans(events: Iterable[Seizure | Gap], last: int) -> list[Span]:
+def seizure_spans(events: Iterable[Seizure | Gap], last: int) -> list[SeizureSpan]:
     """One for each seizure. One whose end never came lasts until a reset, the next, or `last`."""
-    spans: list[Span] = []
+    spans: list[SeizureSpan] = []
     is_open = False
     for event in events:
         if isinstance(event, Gap) and event.cause != "reset":
@@ -255,7 +255,7 @@ def seizure_spans(events: Iterable[Seizure | Gap], last: int) -> list[Span]:
         is_open = isinstance(event, Seizure) and event.ongoing
         if isinstance(event, Seizure):
             end, alarm = (last, event.index) if event.ongoing else (event.end, alarm)
-            spans.append(Span(event.onset, end, alarm))
+            spans.append(SeizureSpan(event.onset, end, alarm))
     return spans
 
 

@@ -37,7 +37,7 @@ _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
 _DAY_S = 86400
 
 
-class Event(NamedTuple):
+class LabelledSpan(NamedTuple):
     """`label` is None in a table without labels. `place` is as in "marked.csv line 3"."""
 
     onset_s: float
@@ -102,7 +102,7 @@ def _seconds(
     return (moment - start).total_seconds()
 
 
-def _from_table(table: Any, notices: list[str], start: datetime | None) -> list[Event]:
+def _from_table(table: Any, notices: list[str], start: datetime | None) -> list[LabelledSpan]:
     needed = ("onset", "duration|end")
     sheet = read_sheet(table, "the events", needed, notices, may_be_empty=True, rename=_column)
     if len(files := {row.get("file") for _, row in sheet.rows}) > 1:
@@ -118,11 +118,13 @@ def _from_table(table: Any, notices: list[str], start: datetime | None) -> list[
             end = _seconds(sheet, place, row, name, start) + (onset if name == "duration" else 0)
             if name == "end" and end < onset:
                 raise ValueError(f"{place} ends at {end:g} s, before its onset at {onset:g} s")
-        events.append(Event(onset, round(end - onset, 9), label, place))
+        events.append(LabelledSpan(onset, round(end - onset, 9), label, place))
     return events
 
 
-def read_events(source: Any, notices: list[str], start: datetime | None = None) -> list[Event]:
+def read_events(
+    source: Any, notices: list[str], start: datetime | None = None
+) -> list[LabelledSpan]:
     """From a table or a recording, as a file or in memory, or from (onset, duration) pairs.
 
     `start` is that of the recording, which a table of dates or of clock times needs.
@@ -145,15 +147,15 @@ def read_events(source: Any, notices: list[str], start: datetime | None = None) 
     for number, (onset, duration, *rest) in enumerate(rows, 1):
         label = rest[0] if rest and isinstance(rest[0], str) else None
         if label != GAP:
-            events.append(Event(float(onset), float(duration), label, f"{name} {number}"))
+            events.append(LabelledSpan(float(onset), float(duration), label, f"{name} {number}"))
     return events
 
 
-def seizures_among(events: list[Event], notices: list[str]) -> list[Event]:
+def seizures_among(events: list[LabelledSpan], notices: list[str]) -> list[LabelledSpan]:
     """Instants such as "seizure onset" and "seizure end" make one seizure together."""
     # Labels that are all numbers are grades, or 1 for a seizure and 0 for none.
     are_codes = all(same_spelling(event.label or "").isdecimal() for event in events)
-    seizures: list[Event] = []
+    seizures: list[LabelledSpan] = []
     others: Counter[str] = Counter()
     for event in sorted(events, key=lambda event: event.onset_s):
         label = event.label or ""

@@ -19,13 +19,13 @@ class BlockChannel(NamedTuple):
     values: Values
 
 
-class Block(NamedTuple):
+class LabChartBlock(NamedTuple):
     start: datetime | None
     channels: list[BlockChannel]
     comments: list[tuple[float, str]]  # each after its seconds into the block
 
 
-def open_blocks(blocks: list[Block], reading: Reading, notices: list[str]) -> Source:
+def open_blocks(blocks: list[LabChartBlock], reading: Reading, notices: list[str]) -> Source:
     """A channel whose rate or quantity changes between blocks becomes two."""
     blocks = [block for block in blocks if any(channel.length for channel in block.channels)]
     if not blocks:

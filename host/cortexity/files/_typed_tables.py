@@ -29,7 +29,7 @@ _SYNONYMS = {
     "duration_s": "duration",
 }
 
-Rows = list[tuple[int, list[str]]]
+NumberedRows = list[tuple[int, list[str]]]
 Namer = Callable[[str], str]
 
 
@@ -108,7 +108,9 @@ def _missing(needed: Sequence[str], names: list[str]) -> list[str]:
     return [need for need in needed if not set(need.split("|")) & set(names)]
 
 
-def _from_file(path: Path, needed: Sequence[str], name_of: Namer, notices: list[str]) -> Rows:
+def _from_file(
+    path: Path, needed: Sequence[str], name_of: Namer, notices: list[str]
+) -> NumberedRows:
     """The separator is the one that parts the needed headings. A title may stand above them."""
     if path.exists() and not path.is_file():
         raise ValueError("is not a regular file; name a table")
@@ -137,7 +139,7 @@ def _from_file(path: Path, needed: Sequence[str], name_of: Namer, notices: list[
     return [(1, best)]
 
 
-def _from_python(table: Any) -> Rows:
+def _from_python(table: Any) -> NumberedRows:
     """A Table, a DataFrame, a dict of columns, or a list of dicts."""
     try:
         if isinstance(table, list | tuple):
@@ -154,7 +156,7 @@ def _from_python(table: Any) -> Rows:
 
 
 def _named(
-    rows: Rows, needed: Sequence[str], name_of: Namer, word: str
+    rows: NumberedRows, needed: Sequence[str], name_of: Namer, word: str
 ) -> list[tuple[str, Mapping[str, str]]]:
     (_, headings), *body = rows
     names = list(map(name_of, headings))

@@ -20,7 +20,7 @@ MOST_UNREAD = 8192  # frames: about 13 minutes of a usual stream
 _READ_AHEAD = 64  # frames, of a device that outruns real time
 _LAST_SAMPLES_S = 0.5
 
-Recorder = Callable[[Frame], None]
+FrameWriter = Callable[[Frame], None]
 
 
 class Acquisition:
@@ -31,7 +31,7 @@ class Acquisition:
         self.health = receiver.health
         self.failure: BaseException | None = None
         self.is_being_proved = False
-        self._recorders: list[Recorder] = []
+        self._recorders: list[FrameWriter] = []
         self._taken: Frame | None = None
 
     @property
@@ -59,14 +59,14 @@ class Acquisition:
         for recorder in self._recorders:
             recorder(frame)
 
-    def _stop_recording(self, recorder: Recorder) -> None:
+    def _stop_recording(self, recorder: FrameWriter) -> None:
         self._recorders.remove(recorder)
         for frame in self.receiver.unread_markers():
             if frame is not self._taken:
                 recorder(frame)
 
     @contextlib.contextmanager
-    def recording(self, recorder: Recorder) -> Iterator[None]:
+    def recording(self, recorder: FrameWriter) -> Iterator[None]:
         """Gives it every frame that has not been polled, in order."""
         self._recorders.append(recorder)
         try:
@@ -185,7 +185,7 @@ class BackgroundAcquisition(Acquisition):
         self.health.ended = self.receiver.health.ended
 
     @contextlib.contextmanager
-    def recording(self, recorder: Recorder) -> Iterator[None]:
+    def recording(self, recorder: FrameWriter) -> Iterator[None]:
         """A failure that the block has not met by iterating is raised at its end."""
         with self._recording:
             with self._changed:

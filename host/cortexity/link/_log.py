@@ -104,18 +104,18 @@ _TROUBLES = {
 }
 
 
-class Block(NamedTuple):
+class LogBlock(NamedTuple):
     number: int
     run: int
     data: bytes
 
 
-def unpack_block(raw: bytes) -> Block | None:
+def unpack_block(raw: bytes) -> LogBlock | None:
     """None if it is damaged, or was never written."""
     if len(raw) != BLOCK_SIZE:
         return None
     number, run, data, crc = _BLOCK.unpack(raw)
-    return Block(number, run, data) if zlib.crc32(raw[: -lib.CX_FRAME_CRC]) == crc else None
+    return LogBlock(number, run, data) if zlib.crc32(raw[: -lib.CX_FRAME_CRC]) == crc else None
 
 
 class _Piece(NamedTuple):

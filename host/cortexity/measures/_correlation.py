@@ -5,14 +5,14 @@ from numpy.typing import ArrayLike
 from cortexity.measures._orbit import FastEmbedding, count_pairs
 from cortexity.reference._arguments import Floats
 from cortexity.reference._correlation import CorrelationCurve, curve_of, dimension_by, entropy_of
-from cortexity.reference._embedding import Choice
+from cortexity.reference._embedding import WholeOrAuto
 
 
 def correlation_dimension(
     x: ArrayLike,
     *,
-    dim: Choice = 5,
-    delay: Choice = 1,
+    dim: WholeOrAuto = 5,
+    delay: WholeOrAuto = 1,
     theiler: int | None = None,
     method: str = "region",
     workers: int = 1,
@@ -58,7 +58,7 @@ def correlation_dimension(
 
 
 def correlation_curve(
-    x: ArrayLike, *, dim: Choice = 5, delay: Choice = 1, theiler: int | None = None
+    x: ArrayLike, *, dim: WholeOrAuto = 5, delay: WholeOrAuto = 1, theiler: int | None = None
 ) -> CorrelationCurve:
     """The correlation sum of one window, which `correlation_dimension` rests on.
 
@@ -100,8 +100,8 @@ def correlation_curve(
 def kolmogorov_entropy(
     x: ArrayLike,
     *,
-    dim: Choice = 4,
-    delay: Choice = 1,
+    dim: WholeOrAuto = 4,
+    delay: WholeOrAuto = 1,
     theiler: int | None = None,
     workers: int = 1,
 ) -> float | Floats:

@@ -8,8 +8,8 @@ from cortexity.reference._embedding import (
     FALSE_SHARE,
     STRETCH,
     USUAL_MAX_DIM,
-    Choice,
     FalseNeighbours,
+    WholeOrAuto,
     check_share,
     embedding_delay,
     mutual_information,
@@ -23,7 +23,7 @@ __all__ = ["embedding_delay", "embedding_dimension", "false_neighbours", "mutual
 def false_neighbours(
     x: ArrayLike,
     *,
-    delay: Choice = "auto",
+    delay: WholeOrAuto = "auto",
     max_dim: int = USUAL_MAX_DIM,
     theiler: int | None = None,
     stretch: float = STRETCH,
@@ -65,7 +65,7 @@ def false_neighbours(
 def embedding_dimension(
     x: ArrayLike,
     *,
-    delay: Choice = "auto",
+    delay: WholeOrAuto = "auto",
     max_dim: int = USUAL_MAX_DIM,
     theiler: int | None = None,
     stretch: float = STRETCH,

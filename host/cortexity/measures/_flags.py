@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cortexity.base._events import BROKEN, Flag
 
-Marks = NDArray[np.uint8]
+FlagBits = NDArray[np.uint8]
 
 
 @dataclass(kw_only=True)
@@ -24,7 +24,7 @@ class Troubles:
     run: int = 0  # of equal samples, up to flat_run
     age: int = 0  # samples since the start, up to settle
 
-    def marks(self, raw: NDArray[Any], filtered: NDArray[Any]) -> Marks:
+    def marks(self, raw: NDArray[Any], filtered: NDArray[Any]) -> FlagBits:
         """The bits of `Flag` for each of one or more samples. A filtered NaN is a gap."""
         marks = np.zeros(len(raw), np.uint8)
         largest = max(filtered.max(), -filtered.min())
@@ -69,7 +69,7 @@ class Troubles:
         return ages <= self.settle
 
 
-def window_flags(marks: Marks, clip_most: int) -> tuple[Marks, NDArray[np.bool_]]:
+def window_flags(marks: FlagBits, clip_most: int) -> tuple[FlagBits, NDArray[np.bool_]]:
     """Of windows along the last axis: their flags, and whether any sample clipped."""
     flags, bit = np.bitwise_or.reduce(marks, axis=-1), np.uint8(Flag.CLIPPED)
     clipped = flags & bit != 0

@@ -2,15 +2,15 @@ from numpy.typing import ArrayLike
 
 from cortexity.measures._orbit import FastEmbedding, wolf
 from cortexity.reference._arguments import Floats
-from cortexity.reference._embedding import Choice
+from cortexity.reference._embedding import WholeOrAuto
 from cortexity.reference._lyapunov import SCALES, exponent_at
 
 
 def lyapunov(
     x: ArrayLike,
     *,
-    dim: Choice = 4,
-    delay: Choice = 1,
+    dim: WholeOrAuto = 4,
+    delay: WholeOrAuto = 1,
     theiler: int | None = None,
     scales: tuple[float, float] = SCALES,
     span: float | None = None,

@@ -32,7 +32,7 @@ class Result(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit:
+class DepthFit:
     model: DepthModel  # of all cases; the rest is of each case by the model of the others
     cases: list[Result]
     median_correlation: float
@@ -148,7 +148,7 @@ def fit_depth(
     smoothing_s: float,
     tell: Callable[[str], None],
     **framing: Any,
-) -> Fit:
+) -> DepthFit:
     """Each recording is one subject's, and has its targets beside it as NAME-TARGET.csv."""
     DepthModel((0.0,) * len(TERMS), smoothing_s)
     recipe = make_recipe(measures="depth", **framing)
@@ -175,7 +175,7 @@ def fit_depth(
         for case, depth in zip(cases, unseen, strict=True)
     ]
     targets = np.concatenate([case.targets for case in cases])
-    return Fit(
+    return DepthFit(
         model=DepthModel(_weights(equations), smoothing_s),
         cases=results,
         median_correlation=float(np.median([result.correlation for result in results])),

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from cortexity.base._events import Span
+from cortexity.base._events import SeizureSpan
 from cortexity.base._extras import require
 from cortexity.files._events import read_events, seizures_among
 from cortexity.files._recording import Recording
@@ -26,7 +26,7 @@ class Found(NamedTuple):
     alarm_s: float
 
     @classmethod
-    def of(cls, span: Span, rate: float) -> "Found":
+    def of(cls, span: SeizureSpan, rate: float) -> "Found":
         onset, end, alarm = span
         return cls(onset / rate, (end - onset) / rate, (alarm or onset) / rate)
 

@@ -28,7 +28,7 @@ from cortexity.models._subjects import Labelled, Paths, labelled_recordings
 from cortexity.reference._arguments import Floats
 from cortexity.reference._features import FEATURES
 from cortexity.reference._seizure_model import TERMS, WEIGHT_STEPS, WHOLE, scores
-from cortexity.reference._seizures import Alarm, Vote
+from cortexity.reference._seizures import AlarmCounter, Vote
 
 FALSE_ALARMS_AN_HOUR = 0.1
 
@@ -199,7 +199,7 @@ def fitted_model(cases: Sequence[Case], false_alarms: float) -> SeizureModel:
 
 def _alarms(case: Case, model: SeizureModel) -> Iterator[Seizure]:
     votes = np.where(case.scores(model) > 0, Vote.STRONG, np.where(case.present, 0, Vote.ABSENT))
-    alarm = Alarm(alarm_limits(len(votes)))
+    alarm = AlarmCounter(alarm_limits(len(votes)))
     window, hop = case.framing.window, case.framing.hop
     for number, row in enumerate(votes.T.tolist()):
         if alarm.judge(row):

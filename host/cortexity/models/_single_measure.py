@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from cortexity.base._events import Seizure
 from cortexity.link._stream import seizure_at
 from cortexity.reference._arguments import Floats
-from cortexity.reference._seizures import OUTLIER_SLOWING, Alarm, Limits, Vote
+from cortexity.reference._seizures import OUTLIER_SLOWING, AlarmCounter, Limits, Vote
 
 
 @dataclass
@@ -39,7 +39,7 @@ def departures(
 ) -> Iterator[Seizure]:
     """`values` is windows × channels, with NaN where a window cannot be trusted."""
     baselines = [_Baseline(limits, deviations) for _ in values.T]
-    alarm = Alarm(limits._replace(weak_for=limits.strong_for))
+    alarm = AlarmCounter(limits._replace(weak_for=limits.strong_for))
     for number, row in enumerate(values):
         votes = [each.judge(value) for each, value in zip(baselines, row.tolist(), strict=True)]
         if alarm.judge(votes):

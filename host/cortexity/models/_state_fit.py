@@ -14,7 +14,7 @@ from cortexity.base._extras import require
 from cortexity.base._lengths import seconds_in
 from cortexity.base._summaries import some
 from cortexity.base._telling import telling
-from cortexity.files._events import Event, read_events
+from cortexity.files._events import LabelledSpan, read_events
 from cortexity.files._source import Reading, ReadOptions
 from cortexity.files._typed_tables import same_spelling
 from cortexity.measures._features import check_rate
@@ -76,7 +76,9 @@ def _joined(parts: Sequence[_Epochs]) -> _Epochs:
     return _Epochs(*(np.concatenate(each) for each in zip(none, *parts, strict=True)))
 
 
-def _scored_as(events: list[Event], classes: Sequence[str], epoch_s: float, count: int) -> Integers:
+def _scored_as(
+    events: list[LabelledSpan], classes: Sequence[str], epoch_s: float, count: int
+) -> Integers:
     """For each epoch, the class that covers more than half of it."""
     numbers = {same_spelling(name): number for number, name in enumerate(classes)}
     covered = np.zeros((len(classes), count))

@@ -80,7 +80,7 @@ class Bus(Protocol):
     def marker(self) -> bool: ...
 
 
-class Reading(NamedTuple):
+class Conversion(NamedTuple):
     fault: int  # a cx_end
     counts: Sequence[int] = ()
     lead_off: int = 0
@@ -94,7 +94,7 @@ class Driver(Protocol):
 
     def start(self, used: int, signal: int) -> int: ...
 
-    def read(self) -> Reading: ...
+    def read(self) -> Conversion: ...
 
     def stop(self) -> None: ...
 
@@ -174,7 +174,7 @@ def _start(adc: Any) -> int:
 
 
 def _read(adc: Any, counts: Any, lead_off: Any) -> int:
-    reading: Reading = ffi.from_handle(adc.bus.context).driver.read()
+    reading: Conversion = ffi.from_handle(adc.bus.context).driver.read()
     counts[0 : len(reading.counts)], lead_off[0] = reading.counts, reading.lead_off
     return reading.fault
 
@@ -204,10 +204,10 @@ class Chip(_Caller):
         self._adc.used, self._adc.signal = used, signal
         return self._checked(self._adc.driver.start(self._adc))
 
-    def read(self) -> Reading:
+    def read(self) -> Conversion:
         counts, lead_off = ffi.new("int32_t[]", self._adc.options.inputs), ffi.new("uint32_t *")
         fault = self._checked(self._adc.driver.read(self._adc, counts, lead_off))
-        return Reading(fault, list(counts), lead_off[0])
+        return Conversion(fault, list(counts), lead_off[0])
 
     def stop(self) -> None:
         self._adc.driver.stop(self._adc)

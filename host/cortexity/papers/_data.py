@@ -28,7 +28,7 @@ _BIS_EVERY_S = 10  # at most
 _UNFIT = int(Flag.GAP | Flag.FLAT | Flag.SETTLING)
 
 
-class Stretch(NamedTuple):
+class ScoredSpan(NamedTuple):
     start_s: float
     end_s: float
     state: str
@@ -36,7 +36,7 @@ class Stretch(NamedTuple):
 
 class Scored(NamedTuple):
     path: Path
-    stretches: list[Stretch]
+    stretches: list[ScoredSpan]
 
 
 class NoDataError(ValueError):
@@ -65,8 +65,8 @@ class Data:
         return np.asarray(rows - np.mean(rows, axis=1, keepdims=True))
 
 
-def _joined(stretches: Iterable[Stretch]) -> list[Stretch]:
-    joined: list[Stretch] = []
+def _joined(stretches: Iterable[ScoredSpan]) -> list[ScoredSpan]:
+    joined: list[ScoredSpan] = []
     for stretch in sorted(stretches):
         if joined and joined[-1].state == stretch.state and joined[-1].end_s >= stretch.start_s:
             joined[-1] = joined[-1]._replace(end_s=max(stretch.end_s, joined[-1].end_s))
@@ -75,21 +75,21 @@ def _joined(stretches: Iterable[Stretch]) -> list[Stretch]:
     return joined
 
 
-def _by_bis(path: Path, notices: list[str]) -> list[Stretch]:
+def _by_bis(path: Path, notices: list[str]) -> list[ScoredSpan]:
     ends, scores = scores_beside(path, "bis", notices)
     return _joined(
-        Stretch(end - _BIS_EVERY_S, end, WAKING if score >= _AWAKE_BIS else ANAESTHESIA)
+        ScoredSpan(end - _BIS_EVERY_S, end, WAKING if score >= _AWAKE_BIS else ANAESTHESIA)
         for end, score in zip(ends, scores, strict=True)
         if not _SURGICAL_BIS < score < _AWAKE_BIS
     )
 
 
-def _by_events(table: Path, notices: list[str]) -> list[Stretch]:
+def _by_events(table: Path, notices: list[str]) -> list[ScoredSpan]:
     """Events are not joined, since a file may be spliced between two."""
     stretches = []
     for onset, duration, label, _ in read_events(table, notices):
         if state := SEIZURE if is_seizure(label) else _STAGES.get(label or ""):
-            stretches.append(Stretch(onset, onset + duration, state))
+            stretches.append(ScoredSpan(onset, onset + duration, state))
     return stretches
 
 

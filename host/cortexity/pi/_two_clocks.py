@@ -13,14 +13,14 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from cortexity.native import lib
-from cortexity.native._adc import Adc, Bus, Chip, Reading
+from cortexity.native._adc import Adc, Bus, Chip, Conversion
 
 _INPUTS = 8
 _PERIOD_US = 4000
 _TAPS = 16
 _KAISER_BETA = 7.0  # errors stay below 0.2 % up to 85 Hz
 _OFFSETS = np.arange(_TAPS) - (_TAPS - 1) / 2
-_LOST = Reading(lib.CX_END_GARBLED)
+_LOST = Conversion(lib.CX_END_GARBLED)
 
 
 class BusWithEdges(Bus, Protocol):
@@ -29,10 +29,10 @@ class BusWithEdges(Bus, Protocol):
 
 class _Timed(NamedTuple):
     edge_us: int
-    reading: Reading
+    reading: Conversion
 
 
-def _interpolated(around: list[_Timed], at_us: int) -> Reading:
+def _interpolated(around: list[_Timed], at_us: int) -> Conversion:
     """By a windowed sinc. A count that is clipped anywhere in its span stays clipped."""
     times = np.array([timed.edge_us - at_us for timed in around])
     if len(around) < _TAPS or np.diff(times).max() > 1.5 * _PERIOD_US:
@@ -46,7 +46,7 @@ def _interpolated(around: list[_Timed], at_us: int) -> Reading:
     for limit in (lib.CX_MIN_COUNT, lib.CX_MAX_COUNT):
         counts[(rows == limit).any(axis=0)] = limit
     lead_off = np.bitwise_or.reduce([timed.reading.lead_off for timed in around])
-    return Reading(lib.CX_END_NONE, counts.tolist(), int(lead_off))
+    return Conversion(lib.CX_END_NONE, counts.tolist(), int(lead_off))
 
 
 class TwoClocks:
@@ -78,7 +78,7 @@ class TwoClocks:
         for chip in self._chips:
             chip.stop()
 
-    def read(self) -> Reading:
+    def read(self) -> Conversion:
         return self._row
 
     def _take(self, number: int, edges_us: list[int]) -> Iterator[_Timed]:
@@ -89,15 +89,15 @@ class TwoClocks:
                 if self._bus.now_us() - edge_us < 0.75 * _PERIOD_US:
                     yield _Timed(edge_us, reading)
 
-    def _joined(self, first: _Timed) -> Reading:
+    def _joined(self, first: _Timed) -> Conversion:
         before = [timed for timed in self._second if timed.edge_us <= first.edge_us]
         after = [timed for timed in self._second if timed.edge_us > first.edge_us]
         around = before[-_TAPS // 2 :] + after[: _TAPS // 2]
         if fault := max(timed.reading.fault for timed in (first, *around)):
-            return Reading(fault)
+            return Conversion(fault)
         second = _interpolated(around, first.edge_us) if around else _LOST
         lead_off = first.reading.lead_off | second.lead_off << _INPUTS
-        return Reading(second.fault, [*first.reading.counts, *second.counts], lead_off)
+        return Conversion(second.fault, [*first.reading.counts, *second.counts], lead_off)
 
     def edges_us(self) -> Iterator[int]:
         """The time of each row that is now whole. Until the next is taken, `read` gives it."""

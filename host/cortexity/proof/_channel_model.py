@@ -7,9 +7,9 @@ from cortexity.base._channels import Counts
 from cortexity.base._events import FilterState, Flag, Window
 from cortexity.link._messages import ChannelConfig, Description
 from cortexity.measures._descriptor import Seen
-from cortexity.measures._flags import Marks, Troubles, window_flags
+from cortexity.measures._flags import FlagBits, Troubles, window_flags
 from cortexity.native import lib
-from cortexity.proof._foresight import Stretch
+from cortexity.proof._foresight import Foreseen
 from cortexity.reference._arguments import Floats
 from cortexity.reference._filters import FloatFilter, IntegerFilter, design
 
@@ -34,9 +34,9 @@ class ChannelModel:
         self._longest = max(grid.window for grid in self._config.grids)
         from_the_start = description.index == self._config.first_index
         self.known_from = description.index if from_the_start else None
-        self._marks: Marks = np.empty(0, np.uint8)
+        self._marks: FlagBits = np.empty(0, np.uint8)
         self._break: tuple[Flag, int] | None = None  # the last gap or loose lead, and its start
-        self.foreseen: dict[int, Stretch] = {}  # by the index of each one's start
+        self.foreseen: dict[int, Foreseen] = {}  # by the index of each one's start
         self._restart(description.index)
 
     def _restart(self, index: int) -> None:
@@ -52,7 +52,7 @@ class ChannelModel:
         )
         self._waiting: list[Counts] = []
         self._unfloated: list[Counts] = []  # that the float filter has yet to take
-        self._stretch: Stretch | None = None  # the one at hand
+        self._stretch: Foreseen | None = None  # the one at hand
         self._taken = 0  # of its samples
         self._filtered = np.empty(0, np.int64)
         self._unrounded = np.empty(0, np.float64)
@@ -151,7 +151,7 @@ class ChannelModel:
             self._integer.run(self._stretch.counts[: self._taken])
             self._stretch = None
 
-    def _marks_until(self, end: int) -> Marks:
+    def _marks_until(self, end: int) -> FlagBits:
         """Windows may end within a gap, so its marks join the rest only once it is over."""
         if self._break is None:
             return self._marks

@@ -9,7 +9,7 @@ from cortexity.link._stream import seizure_at
 from cortexity.measures._descriptors import DETECTOR_MEASURES, VALUES
 from cortexity.measures.on_device._seizure_score import limits_in
 from cortexity.native import lib
-from cortexity.reference._seizures import Alarm, Baseline, Limits, Vote
+from cortexity.reference._seizures import AlarmCounter, Baseline, Limits, Vote
 
 _BASELINE = struct.Struct("<3iH")
 _ALARM = struct.Struct("<?2I3H")
@@ -35,7 +35,7 @@ class DetectorModel:
         self.grid = config.grids[self._grid_number]
         self._is_learned = bit == lib.CX_MEASURE_SEIZURE_SCORE
         self._baselines = [] if self._is_learned else [Baseline(limits) for _ in config.channels]
-        self.alarm = Alarm(limits)
+        self.alarm = AlarmCounter(limits)
         self.judged_at: int | None = None  # the end of the last window that it could judge
         self.trusted = False  # whether any channel could vote on it
         self.event: Seizure | None = None  # that it gave
@@ -88,7 +88,7 @@ class DetectorModel:
             return True
         try:
             baselines = [Baseline(self._limits, *_BASELINE.unpack(part or b"")) for part in parts]
-            alarm = Alarm(self._limits, *_ALARM.unpack(shared))
+            alarm = AlarmCounter(self._limits, *_ALARM.unpack(shared))
         except struct.error:
             return False
         start = self.grid.next_start(self._origin, state.index)

@@ -20,7 +20,7 @@ from cortexity.reference._filters import IntegerFilter, run_side_by_side
 _FEWEST = 48  # stretches that repay numpy's cost for each call
 
 
-class Stretch(NamedTuple):
+class Foreseen(NamedTuple):
     """Of one channel, in which no stage saturates."""
 
     counts: Counts
@@ -50,9 +50,9 @@ def _between_checkpoints(
 
 def foresee(
     description: Description, events: Sequence[Event | Checkpoint]
-) -> dict[int, dict[int, Stretch]]:
+) -> dict[int, dict[int, Foreseen]]:
     """By channel, and by the index at which each stretch starts."""
-    found: dict[int, dict[int, Stretch]] = defaultdict(dict)
+    found: dict[int, dict[int, Foreseen]] = defaultdict(dict)
     wanted = [
         (state, counts[state.channel])
         for states, counts in _between_checkpoints(events)
@@ -75,5 +75,5 @@ def foresee(
         results = run_side_by_side(filters, np.array(rows))
         for state, counts, before, result in zip(states, rows, filters, results, strict=True):
             if result:
-                found[state.channel][state.index] = Stretch(counts, before, *result)
+                found[state.channel][state.index] = Foreseen(counts, before, *result)
     return found

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from cortexity.base._events import Span
+from cortexity.base._events import SeizureSpan
 from cortexity.base._lengths import in_words
 from cortexity.base._summaries import some, summary
 from cortexity.link._stream import Health, Stream
@@ -204,7 +204,9 @@ class Verdict:
         for what, count in (+self._loop.unchecked).items():
             yield f"{what} at {count} of the {self._loop.moments[what]} moments when it could act"
 
-    def report(self, seizures: list[Span], must_prove: bool, max_loss: float | None) -> Report:
+    def report(
+        self, seizures: list[SeizureSpan], must_prove: bool, max_loss: float | None
+    ) -> Report:
         stream, health, proof = self._stream, self._health, self._proof
         failures = list(self._failures(must_prove))
         if max_loss is not None:

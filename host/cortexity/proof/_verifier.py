@@ -45,7 +45,7 @@ _THEN_ONE_CHAIN_IN = 16
 _NO_VALUE = Expected(math.nan)
 
 
-class Errors:
+class ErrorSample:
     """The largest of any number of errors, and a fair sample of them for the median."""
 
     def __init__(self, kept: int = 2**16) -> None:
@@ -79,7 +79,7 @@ class Proof:
     largest_errors: Values = field(default_factory=lambda: defaultdict(float))
     loose: Counter[str] = field(default_factory=Counter)
     failures: list[str] = field(default_factory=list)
-    chain_errors: dict[str, Errors] = field(default_factory=lambda: defaultdict(Errors))
+    chain_errors: dict[str, ErrorSample] = field(default_factory=lambda: defaultdict(ErrorSample))
 
     @property
     def lz_mismatches(self) -> int:

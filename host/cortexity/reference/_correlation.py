@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cortexity.reference._arguments import Floats, check_choice
-from cortexity.reference._embedding import Choice, Embedding
+from cortexity.reference._embedding import Embedding, WholeOrAuto
 from cortexity.reference._orbit import Integers, Orbit, memory, theiler_window
 
 CountPairs = Callable[[Orbit, Integers], Integers]
@@ -243,8 +243,8 @@ def entropy_of(orbit: Orbit, count: CountPairs = count_pairs) -> float:
 def correlation_dimension(
     x: ArrayLike,
     *,
-    dim: Choice = 5,
-    delay: Choice = 1,
+    dim: WholeOrAuto = 5,
+    delay: WholeOrAuto = 1,
     theiler: int | None = None,
     method: str = "region",
     workers: int = 1,
@@ -259,7 +259,7 @@ def correlation_dimension(
 
 
 def correlation_curve(
-    x: ArrayLike, *, dim: Choice = 5, delay: Choice = 1, theiler: int | None = None
+    x: ArrayLike, *, dim: WholeOrAuto = 5, delay: WholeOrAuto = 1, theiler: int | None = None
 ) -> CorrelationCurve:
     """C(r) of one window: the share of pairs of points that are within r in every coordinate.
 
@@ -273,8 +273,8 @@ def correlation_curve(
 def kolmogorov_entropy(
     x: ArrayLike,
     *,
-    dim: Choice = 4,
-    delay: Choice = 1,
+    dim: WholeOrAuto = 4,
+    delay: WholeOrAuto = 1,
     theiler: int | None = None,
     workers: int = 1,
 ) -> float | Floats:

@@ -19,9 +19,9 @@ from cortexity.reference._arguments import (
 from cortexity.reference._each_window import each_window
 from cortexity.reference._orbit import (
     MAX_LENGTH,
-    Grid,
     Integers,
     Orbit,
+    Quantised,
     as_short_windows,
     cheapest,
     each_curve,
@@ -29,7 +29,7 @@ from cortexity.reference._orbit import (
     theiler_window,
 )
 
-Choice = int | Literal["auto"]
+WholeOrAuto = int | Literal["auto"]
 Nearest = Callable[[Orbit, int], Integers]
 
 MAX_DIM = 32
@@ -41,7 +41,7 @@ STRETCH = 10.0
 _MAX_DELAY = 4096
 
 
-def _information(grid: Grid, bins: int) -> Iterator[float]:
+def _information(grid: Quantised, bins: int) -> Iterator[float]:
     """At delay 0, 1, 2 and so on.
 
     Each sample is shared among the bins about it. Hard edges would give the curve false minima.
@@ -66,7 +66,7 @@ def _delay_limit(samples: int, max_delay: int | None, bins: int) -> int:
     return int(max_delay)
 
 
-def _first_minimum(grid: Grid, max_delay: int, bins: int) -> float:
+def _first_minimum(grid: Quantised, max_delay: int, bins: int) -> float:
     """The first delay whose value no later one undercuts, up to a quarter further on."""
     best, least = 0, math.inf
     for delay, value in enumerate(_information(grid, bins)):
@@ -168,7 +168,12 @@ def _is_auto(choice: object) -> bool:
 
 
 def _check_embedding(
-    samples: int, dim: Choice, delay: Choice, theiler: int | None, more_dims: int, ahead: int = 0
+    samples: int,
+    dim: WholeOrAuto,
+    delay: WholeOrAuto,
+    theiler: int | None,
+    more_dims: int,
+    ahead: int = 0,
 ) -> None:
     for name, choice, most in (("dim", dim, MAX_DIM), ("delay", delay, MAX_LENGTH)):
         if not _is_auto(choice):
@@ -186,14 +191,14 @@ def _check_embedding(
         )
 
 
-def _chosen_delay(grid: Grid, delay: Choice) -> float:
+def _chosen_delay(grid: Quantised, delay: WholeOrAuto) -> float:
     if delay != "auto":
         return delay
     return _first_minimum(grid, _delay_limit(len(grid.levels), None, BINS), BINS)
 
 
 def _orbit(
-    grid: Grid, dim: float, delay: float, theiler: int | None, more_dims: int, ahead: int = 0
+    grid: Quantised, dim: float, delay: float, theiler: int | None, more_dims: int, ahead: int = 0
 ) -> Orbit | None:
     """None unless dim and delay are numbers that fit the window."""
     if math.isnan(dim + delay):
@@ -210,7 +215,7 @@ def _orbit(
 class FalseNeighbours:
     """The test's options, and the search that it uses."""
 
-    delay: Choice
+    delay: WholeOrAuto
     max_dim: int = USUAL_MAX_DIM
     theiler: int | None = None
     stretch: float = STRETCH
@@ -263,7 +268,7 @@ def check_share(share: float) -> None:
 def false_neighbours(
     x: ArrayLike,
     *,
-    delay: Choice = "auto",
+    delay: WholeOrAuto = "auto",
     max_dim: int = USUAL_MAX_DIM,
     theiler: int | None = None,
     stretch: float = STRETCH,
@@ -281,7 +286,7 @@ def false_neighbours(
 def embedding_dimension(
     x: ArrayLike,
     *,
-    delay: Choice = "auto",
+    delay: WholeOrAuto = "auto",
     max_dim: int = USUAL_MAX_DIM,
     theiler: int | None = None,
     stretch: float = STRETCH,
@@ -305,8 +310,8 @@ def embedding_dimension(
 class Embedding:
     """How a measure turns windows into orbits."""
 
-    dim: Choice
-    delay: Choice
+    dim: WholeOrAuto
+    delay: WholeOrAuto
     theiler: int | None
     more_dims: int = 0  # that the measure adds
     ahead: int = 0  # steps for which it follows a point

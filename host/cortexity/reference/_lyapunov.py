@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cortexity.reference._arguments import Floats
-from cortexity.reference._embedding import Choice, Embedding
+from cortexity.reference._embedding import Embedding, WholeOrAuto
 from cortexity.reference._orbit import Orbit, as_scales, cheapest, check_span
 
 Wolf = Callable[[Orbit, float, float, float], float]
@@ -76,8 +76,8 @@ def exponent_at(
 def lyapunov(
     x: ArrayLike,
     *,
-    dim: Choice = 4,
-    delay: Choice = 1,
+    dim: WholeOrAuto = 4,
+    delay: WholeOrAuto = 1,
     theiler: int | None = None,
     scales: tuple[float, float] = SCALES,
     span: float | None = None,

@@ -20,7 +20,7 @@ _MOST_ORIGINS = 4096
 _LARGEST_SCALE = 100
 
 
-class Grid(NamedTuple):
+class Quantised(NamedTuple):
     """Samples as whole numbers of steps above the lowest.
 
     Distances are then exact, so that equal ones stay equal under any gain and offset.
@@ -45,7 +45,7 @@ def _converter_step(heights: Floats) -> float | None:
     return step if np.mean(np.abs(counts - np.rint(counts)) < 0.21) > 0.9 else None
 
 
-def on_grid(window: Floats) -> Grid | None:
+def on_grid(window: Floats) -> Quantised | None:
     """The step is the converter's, if the samples show one.
 
     None if the window is not finite, or all but constant: then its points trace no orbit.
@@ -59,7 +59,7 @@ def on_grid(window: Floats) -> Grid | None:
     levels = np.floor((window - ordered[len(ordered) // 2]) / span / step + 0.499)
     if np.mean(levels == 0) > _MOST_AT_ONE_LEVEL:
         return None
-    return Grid(levels - levels.min(), span * step)
+    return Quantised(levels - levels.min(), span * step)
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ class Baseline:
 
 
 @dataclass
-class Alarm:
+class AlarmCounter:
     limits: Limits
     ongoing: bool = False
     since_onset: int = 0

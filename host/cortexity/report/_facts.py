@@ -17,7 +17,7 @@ from cortexity.files._recording import Annotation
 from cortexity.files._source import Source
 from cortexity.live._words import counted
 from cortexity.plots._tables import heading
-from cortexity.report._parts import Facts, Grid, Lines, Part, Section
+from cortexity.report._parts import Facts, Lines, Listing, Part, Section
 
 MOST_ROWS = 500
 _ACROSS = 7  # measures that fit a printed table
@@ -35,7 +35,7 @@ def _seconds(seconds: float) -> str:
 
 
 def first_rows(headings: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> list[Part]:
-    parts: list[Part] = [Grid(headings, rows[:MOST_ROWS])]
+    parts: list[Part] = [Listing(headings, rows[:MOST_ROWS])]
     if total > MOST_ROWS:
         parts.append(Lines([f"Only the first {MOST_ROWS} of {total} are listed."]))
     return parts
@@ -77,7 +77,7 @@ def flags(table: Table) -> Section:
     windows = str(len(table) // len(counts))
     words = ["clean", *sorted({word for own in counts.values() for word in own} - {"clean"})]
     rows = [[name, windows, *(str(own.get(w, 0)) for w in words)] for name, own in counts.items()]
-    return Section("Flags", [Grid(["Channel", "Windows", *words], rows)])
+    return Section("Flags", [Listing(["Channel", "Windows", *words], rows)])
 
 
 def _median(values: Any) -> float:
@@ -93,7 +93,7 @@ def medians(table: Table, measures: Sequence[str]) -> Section:
             [channel, *(cell(_median(table[name][own])) for name in names)]
             for (channel,), own in channels.items()
         ]
-        grids.append(Grid(["Channel", *(heading(table, name) for name in names)], rows))
+        grids.append(Listing(["Channel", *(heading(table, name) for name in names)], rows))
     return Section("Medians", grids)
 
 

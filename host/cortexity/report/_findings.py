@@ -1,7 +1,7 @@
 """What `detect` and the fits print."""
 
 from cortexity.live._words import counted, printable
-from cortexity.models._depth_fit import Fit
+from cortexity.models._depth_fit import DepthFit
 from cortexity.models._detect import Detection
 from cortexity.models._scoring import Score
 from cortexity.models._seizure_fit import DetectorFit
@@ -74,7 +74,7 @@ def states_fit_lines(fit: StatesFit) -> list[str]:
     ]
 
 
-def fit_lines(fit: Fit) -> list[str]:
+def fit_lines(fit: DepthFit) -> list[str]:
     width = max(len(case.name) for case in fit.cases)
     area = "-" if fit.area_under_roc is None else f"{fit.area_under_roc:.4f}"
     return [

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cortexity._version import VERSION
 from cortexity.live._words import printable
-from cortexity.report._parts import Document, Facts, Grid, Lines, Part, Plot
+from cortexity.report._parts import Document, Facts, Lines, Listing, Part, Plot
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _PHONE = "screen and (max-width: 600px)"
@@ -95,7 +95,7 @@ def _part(part: Part, pictures: Pictures) -> str:
         case Facts(rows):
             pairs = (_each("dt", [name]) + _each("dd", [value]) for name, value in rows.items())
             return f"<dl>{''.join(pairs)}</dl>"
-        case Grid(headings, cells):
+        case Listing(headings, cells):
             body = "".join(f"<tr>{_each('td', row)}</tr>\n" for row in cells)
             head = f"<thead><tr>{_each('th', headings)}</tr></thead>"
             kind = "grid long" if len(cells) > _SCROLLED_FROM else "grid"

@@ -26,7 +26,7 @@ class Facts(NamedTuple):
     rows: dict[str, str]
 
 
-class Grid(NamedTuple):
+class Listing(NamedTuple):
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
 
@@ -36,7 +36,7 @@ class Lines(NamedTuple):
     alarming: bool = False
 
 
-Part = Plot | Facts | Grid | Lines
+Part = Plot | Facts | Listing | Lines
 
 
 class Section(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cortexity.analysis._analyze import Job
+from cortexity.analysis._analyze import Analysis
 from cortexity.analysis._inputs import Input, Reading, name_of
 from cortexity.analysis._measuring import try_out
 from cortexity.analysis._recipe import make_recipe
@@ -46,7 +46,7 @@ _ALL_UP_TO = 4  # channels that each get their own trends
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class ReportChoices:
     """`choices` are those of `make_recipe` that the user made."""
 
     path: Path
@@ -63,7 +63,7 @@ class Request:
     probe: Probe | None = None
 
 
-def _open(request: Request) -> tuple[Source, bool]:
+def _open(request: ReportChoices) -> tuple[Source, bool]:
     """The chosen channels, and whether their rate is known. A CSD can do without."""
     reading, probe = request.reading, request.probe
     try:
@@ -79,7 +79,7 @@ def _open(request: Request) -> tuple[Source, bool]:
 
 
 class _Builder:
-    def __init__(self, request: Request, observer: Observer) -> None:
+    def __init__(self, request: ReportChoices, observer: Observer) -> None:
         self._request, self._observer = request, observer
         self._feed = feed = replay(request.path)
         if feed and "preset" not in request.choices:
@@ -117,7 +117,7 @@ class _Builder:
             try_out(self._recipe, source.rate)
         except ValueError as error:
             return f"the file is too short ({error})"
-        job = Job(
+        job = Analysis(
             inputs=[self._input],
             recipe=self._recipe,
             reading=dataclasses.replace(request.reading, channels=None),
@@ -296,10 +296,12 @@ class _Builder:
         )
 
 
-def of_recording(request: Request, observer: Observer) -> Document:
+def of_recording(request: ReportChoices, observer: Observer) -> Document:
     feed = replay(request.path)
     if feed and not feed.stream._config.sends_samples:
-        if request != Request(path=request.path, proof=request.proof, workers=request.workers):
+        if request != ReportChoices(
+            path=request.path, proof=request.proof, workers=request.workers
+        ):
             raise ValueError(
                 f"{request.path} holds no samples, so it is reported as recorded, without options"
             )

@@ -4,7 +4,7 @@ import dataclasses
 import threading
 from collections.abc import Callable, Iterator
 
-from cortexity.analysis._analyze import Job
+from cortexity.analysis._analyze import Analysis
 from cortexity.analysis._inputs import Input, Reading
 from cortexity.analysis._recipe import Recipe
 from cortexity.analysis._run import Observer
@@ -15,7 +15,7 @@ from cortexity.files._source import Piece, Source
 from cortexity.models._detect import Detection
 from cortexity.reference._spectra import Spectrogram
 from cortexity.report._reading import spectrograms
-from cortexity.reviews._overview import Trends
+from cortexity.reviews._overview import Overview
 from cortexity.settings._settings import SEIZURE
 
 MOST_SPECTROGRAMS = 32
@@ -44,7 +44,7 @@ class Findings:
         self._source, self._recipe, self._detect = source, recipe, detect
         self._input = Input(name, lambda: source)
         self._meter = _ForThePage()
-        self.trends: Trends | None = None
+        self.trends: Overview | None = None
         self.spectrograms: list[Spectrogram] = []
         self.alarms: list[Annotation] = []
         self.notices: list[str] = []
@@ -79,8 +79,8 @@ class Findings:
     def _measure(self) -> None:
         source, framing = self._source, self._recipe.framing(self._source.rate)
         lengths = (n / source.rate for n in (source.samples, framing.window, framing.hop))
-        trends = Trends(source.channels, *lengths)
-        job = Job(inputs=[self._input], recipe=self._recipe, reading=Reading())
+        trends = Overview(source.channels, *lengths)
+        job = Analysis(inputs=[self._input], recipe=self._recipe, reading=Reading())
         with job.running(Observer()) as run:
             for piece in run.pieces():
                 trends.add(piece)

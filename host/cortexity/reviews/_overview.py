@@ -49,7 +49,7 @@ class _Trend:
         return _ratio(np.nansum(own, axis=0), np.count_nonzero(~np.isnan(own), axis=0))
 
 
-class Trends:
+class Overview:
     """Takes the pieces of `analyze`'s table. A window lies in the column of its middle."""
 
     def __init__(self, labels: list[str], length_s: float, window_s: float, hop_s: float) -> None:

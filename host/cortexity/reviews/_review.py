@@ -21,7 +21,7 @@ from cortexity.models._detect import detect as find_seizures
 from cortexity.report._reading import recipe_like
 from cortexity.reviews._findings import Findings
 from cortexity.reviews._marks import Marks, table_for
-from cortexity.reviews._spool import Spool
+from cortexity.reviews._spool import SampleCopy
 from cortexity.reviews._view import ReviewView
 from cortexity.rig._serve import LOOPBACK
 from cortexity.settings._settings import SEIZURE, Detector
@@ -123,7 +123,7 @@ def review(
     with contextlib.ExitStack() as stack:
         token = os.environ.get(TOKEN_VARIABLE)
         server = stack.enter_context(serving(host, port, token, page="review.html"))
-        spool = stack.enter_context(contextlib.closing(Spool(source)))
+        spool = stack.enter_context(contextlib.closing(SampleCopy(source)))
         findings = Findings(path.name, source, recipe, search)
         stack.callback(findings.abandon)
         server.view = ReviewView(path, source, recipe, spool, findings, marks)

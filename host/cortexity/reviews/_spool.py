@@ -25,7 +25,7 @@ def _folder() -> str:
     return tempfile.gettempdir()
 
 
-class Spool:
+class SampleCopy:
     """Not for several threads at once."""
 
     def __init__(self, source: Source) -> None:

@@ -8,14 +8,14 @@ from cortexity.analysis._windows import Framing
 from cortexity.base._checks import check_range
 from cortexity.files._source import Source
 from cortexity.live.web._answers import Json, packed
-from cortexity.reviews._spool import Spool
+from cortexity.reviews._spool import SampleCopy
 
 MOST_VALUES = 2**23  # that one page may read
 _MOST_BUNCHES = 1500
 
 
 def traces(
-    spool: Spool,
+    spool: SampleCopy,
     source: Source,
     start_s: float,
     span_s: float,

@@ -19,7 +19,7 @@ from cortexity.live.web._answers import Json, Routes
 from cortexity.reviews._findings import MOST_SPECTROGRAMS, Findings
 from cortexity.reviews._marks import VERDICTS, Marks, rows_of_verdicts
 from cortexity.reviews._overview import MEAN, spectrogram_picture
-from cortexity.reviews._spool import Spool
+from cortexity.reviews._spool import SampleCopy
 from cortexity.reviews._traces import traces
 from cortexity.settings._settings import SEIZURE
 
@@ -39,7 +39,7 @@ class ReviewView:
         path: Path,
         source: Source,
         recipe: Recipe,
-        spool: Spool,
+        spool: SampleCopy,
         findings: Findings,
         marks: Marks,
     ) -> None:

@@ -17,7 +17,7 @@ from cortexity.link._calibration import (
 )
 from cortexity.link._device import Device
 from cortexity.rig import _checks
-from cortexity.rig._checks import Checks, Lead, Run
+from cortexity.rig._checks import Capture, Checks, Lead
 from cortexity.settings._settings import Settings
 
 _NOT_MEASURED = Check(None, UNSUPPORTED)
@@ -99,7 +99,7 @@ def calibrate(
         )
     found: dict[str, Checks] = {}
 
-    def take(signal: str, seconds: float, chosen: Choice = channels) -> list[Run]:
+    def take(signal: str, seconds: float, chosen: Choice = channels) -> list[Capture]:
         asked = dataclasses.replace(settings, signal=signal, hop=max(settings.window // 2, 1))
         runs = _checks.take_runs(device, asked, chosen, seconds)
         for run in runs:
@@ -124,7 +124,7 @@ def calibrate(
         elif baseline:
             found[run.label] |= _checks.medians(run, "baseline")
 
-    def excite(run: Run) -> Check:
+    def excite(run: Capture) -> Check:
         """One lead at a time, or the currents of the others would flow through its capacitor."""
         if run.lead_off or run.clipped:
             return Check(None, FAIL)

@@ -27,7 +27,7 @@ _EXCITATION_NA = 6.0
 _CURRENT_TOLERANCE, _MEASURED_CURRENT_TOLERANCE, _RESISTOR_TOLERANCE = 0.2, 0.02, 0.01
 
 
-class Run(NamedTuple):
+class Capture(NamedTuple):
     """One channel, uncorrected: its µV, their indices, its windows, and how it went."""
 
     label: str
@@ -52,14 +52,14 @@ def _droop(hertz: float) -> float:
     return float(np.sinc(hertz / ADS1299_RATE) ** 3)
 
 
-def _peak(run: Run, cycles_a_sample: float) -> float:
+def _peak(run: Capture, cycles_a_sample: float) -> float:
     """The amplitude of a sine, by least squares, which gaps do not disturb."""
     phase = 2 * np.pi * cycles_a_sample * run.indices
     terms = np.c_[np.cos(phase), np.sin(phase), np.ones(len(phase)), run.indices / len(phase)]
     return math.hypot(*np.linalg.lstsq(terms, run.microvolts, rcond=None)[0][:2])
 
 
-def _strongest(run: Run, least: float, most: float) -> float:
+def _strongest(run: Capture, least: float, most: float) -> float:
     """The frequency of the strongest sine in a band, in cycles a sample."""
     even = np.zeros(run.indices[-1] + 1)
     even[run.indices] = run.microvolts - run.microvolts.mean()
@@ -73,7 +73,7 @@ def _strongest(run: Run, least: float, most: float) -> float:
     )
 
 
-def medians(run: Run, prefix: str) -> Checks:
+def medians(run: Capture, prefix: str) -> Checks:
     clean = [window for window in run.windows if not window.flags]
     return {
         f"{prefix}_{name}": Check(float(np.median([w.values[name] for w in clean])), NOTED)
@@ -83,12 +83,12 @@ def medians(run: Run, prefix: str) -> Checks:
     }
 
 
-def noise(run: Run) -> Checks:
+def noise(run: Capture) -> Checks:
     offset, noise = float(run.microvolts.mean()), float(run.microvolts.std())
     return _judged("offset_uv", offset) | _judged("noise_uv", noise) | medians(run, "noise")
 
 
-def gain_by_test_signal(run: Run) -> Checks:
+def gain_by_test_signal(run: Capture) -> Checks:
     low, high = np.percentile(run.microvolts, [25, 75])  # each level lasts half the time
     margin = (high - low) / 100
     levels = [run.microvolts[np.abs(run.microvolts - level) <= margin] for level in (low, high)]
@@ -100,7 +100,7 @@ def gain_by_test_signal(run: Run) -> Checks:
     return {"gain": near_one(gain, gain, _GAIN_TOLERANCE)}
 
 
-def gain_by_sine(run: Run, rate: float, peak_uv: float, has_droop: bool) -> Checks:
+def gain_by_sine(run: Capture, rate: float, peak_uv: float, has_droop: bool) -> Checks:
     frequency = _strongest(run, 1 / rate, 30 / rate)
     gain = _peak(run, frequency) / peak_uv / (_droop(frequency * rate) if has_droop else 1)
     return {"gain": near_one(gain, gain, _GAIN_TOLERANCE)}
@@ -118,12 +118,12 @@ class Lead(NamedTuple):
         return 1 / (1 + 2 * math.pi * _EXCITATION_HZ * self.input_nf * kohm * 1e-6)
 
 
-def _excited_uv(run: Run, rate: float, gain: float) -> float:
+def _excited_uv(run: Capture, rate: float, gain: float) -> float:
     """The peak of the square wave, whose fundamental is 4 / pi of it."""
     return _peak(run, _EXCITATION_HZ / rate) * math.pi / 4 / _droop(_EXCITATION_HZ) / gain
 
 
-def excitation(run: Run, rate: float, gain: float, lead: Lead) -> Check:
+def excitation(run: Capture, rate: float, gain: float, lead: Lead) -> Check:
     """With the leads joined, the series resistor is all that the current meets."""
     current_na = _excited_uv(run, rate, gain) / lead.series_kohm
     tolerance = _CURRENT_TOLERANCE + _RESISTOR_TOLERANCE
@@ -131,7 +131,9 @@ def excitation(run: Run, rate: float, gain: float, lead: Lead) -> Check:
     return Check(current_na, PASS if likely else FAIL)
 
 
-def impedance(run: Run, rate: float, gain: float, lead: Lead, current_na: float | None) -> Check:
+def impedance(
+    run: Capture, rate: float, gain: float, lead: Lead, current_na: float | None
+) -> Check:
     """It passes only if it would with the current and the resistor at their worst."""
     tolerance = _MEASURED_CURRENT_TOLERANCE if current_na else _CURRENT_TOLERANCE
     share = lead.least_share(_MOST_KOHM) / (lead.least_share(0) if current_na else 1)
@@ -144,7 +146,7 @@ def impedance(run: Run, rate: float, gain: float, lead: Lead, current_na: float 
     return Check(max(whole_kohm - lead.series_kohm, 0), verdict)
 
 
-def mains(run: Run, rate: float) -> Checks:
+def mains(run: Capture, rate: float) -> Checks:
     """Near 50 or 60 Hz, or where they alias to, by an ADC's clock that may be 3 % off."""
     centres = [abs(hertz / rate - round(hertz / rate)) for hertz in (50, 60)]
     peaks = [
@@ -153,7 +155,9 @@ def mains(run: Run, rate: float) -> Checks:
     return _judged("mains_uv", max(peaks) / math.sqrt(2)) if peaks else {}
 
 
-def take_runs(device: Device, settings: Settings, channels: Choice, seconds: float) -> list[Run]:
+def take_runs(
+    device: Device, settings: Settings, channels: Choice, seconds: float
+) -> list[Capture]:
     stream = device.start(settings, channels=channels, duration=seconds)
     events = list(device)
     blocks = [event for event in events if isinstance(event, Samples)]
@@ -166,7 +170,7 @@ def take_runs(device: Device, settings: Settings, channels: Choice, seconds: flo
     windows = [event for event in events if isinstance(event, Window)]
     elapsed_s = (blocks[-1].device_time_us - blocks[0].device_time_us) / 1e6
     return [
-        Run(
+        Capture(
             channel.label,
             data[number],
             indices,

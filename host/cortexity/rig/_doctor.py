@@ -41,7 +41,7 @@ _TOOLS: dict[str, Callable[[], object]] = {
 }
 
 
-class Finding(NamedTuple):
+class Diagnosis(NamedTuple):
     """`level` is "ok", "note" for what may not matter, or "problem"."""
 
     level: str
@@ -49,13 +49,13 @@ class Finding(NamedTuple):
     text: str
 
 
-def _probe(port: str, was_named: bool) -> Finding:
+def _probe(port: str, was_named: bool) -> Diagnosis:
     causes = []
     for baud, wait_s in _PROBES:
         try:
             transport = SerialTransport(port, baud)
         except LinkError as error:
-            return Finding("problem", port, str(error))
+            return Diagnosis("problem", port, str(error))
         try:
             with Device(transport, port, timeout=wait_s) as device:
                 identity = device.identity
@@ -63,48 +63,48 @@ def _probe(port: str, was_named: bool) -> Finding:
             causes.append(str(error))
             continue
         text = f"{identity.name}, serial {identity.serial}, {identity.input_count} inputs"
-        return Finding("ok", port, text if baud == DEFAULT_BAUD else f"{text}; use --baud {baud}")
-    return Finding("problem" if was_named else "note", port, causes[0])
+        return Diagnosis("ok", port, text if baud == DEFAULT_BAUD else f"{text}; use --baud {baud}")
+    return Diagnosis("problem" if was_named else "note", port, causes[0])
 
 
-def _latency(port: str) -> Iterator[Finding]:
+def _latency(port: str) -> Iterator[Diagnosis]:
     """An FTDI adapter holds bytes back for this long."""
     timer = USB_SERIAL / Path(port).resolve().name / "latency_timer"
     if timer.is_file() and (latency := int(timer.read_text())) > _MOST_LATENCY_MS:
         remedy = f"echo 1 | sudo tee {timer}"
-        yield Finding("note", port, f"its latency timer is {latency} ms; lower it with: {remedy}")
+        yield Diagnosis("note", port, f"its latency timer is {latency} ms; lower it with: {remedy}")
 
 
-def _bluetooth(source: str, was_named: bool) -> Iterator[Finding]:
+def _bluetooth(source: str, was_named: bool) -> Iterator[Diagnosis]:
     """It only listens, since connecting would pair."""
     level = "problem" if was_named else "note"
     try:
         found = _ble.system_adapter().scan(source.removeprefix(_ble.SCHEME))
     except (LinkError, MissingExtraError) as error:
-        yield Finding(level, "Bluetooth", str(error))
+        yield Diagnosis(level, "Bluetooth", str(error))
         return
     if not found:
-        yield Finding(
+        yield Diagnosis(
             level, "Bluetooth", "no such device is in range, or a host is connected to it"
         )
     for each in found:
-        yield Finding("ok", _ble.SCHEME + each.name, f"in range, at {each.signal_dbm} dBm")
+        yield Diagnosis("ok", _ble.SCHEME + each.name, f"in range, at {each.signal_dbm} dBm")
 
 
-def examine(named: Sequence[str] = ()) -> Iterator[Finding]:
+def examine(named: Sequence[str] = ()) -> Iterator[Diagnosis]:
     """Without names, it greets every USB serial port and listens for Bluetooth devices."""
-    yield Finding("ok", "kernels", f"the {PATH_NAMES[BEST_PATH]} path")
+    yield Diagnosis("ok", "kernels", f"the {PATH_NAMES[BEST_PATH]} path")
     for subject, state, remedy in needs():
         if remedy:
-            yield Finding("problem", subject, f"{state}; mend it with: {remedy}")
+            yield Diagnosis("problem", subject, f"{state}; mend it with: {remedy}")
         else:
-            yield Finding("ok", subject, state)
+            yield Diagnosis("ok", subject, state)
     radios = [name for name in named if name.startswith(_ble.SCHEME)]
     ports = [name for name in named if name not in radios]
     if not named:
         ports = sorted(port.device for port in list_ports.comports() if port.vid is not None)
     if not (named or ports):
-        yield Finding("note", "ports", "there is no USB serial port; name any other to try it")
+        yield Diagnosis("note", "ports", "there is no USB serial port; name any other to try it")
     with ThreadPool(len(ports) or 1) as pool:  # side by side, as a silent port takes a while
         for found in pool.imap(partial(_probe, was_named=bool(named)), dict.fromkeys(ports)):
             yield found
@@ -113,6 +113,6 @@ def examine(named: Sequence[str] = ()) -> Iterator[Finding]:
         yield from _bluetooth(source, bool(named))
     for name, look in _TOOLS.items():
         try:
-            yield Finding("ok", name, str(look() or "installed"))
+            yield Diagnosis("ok", name, str(look() or "installed"))
         except (ToolError, MissingExtraError) as error:
-            yield Finding("note", name, str(error))
+            yield Diagnosis("note", name, str(error))

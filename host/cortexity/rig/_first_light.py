@@ -15,7 +15,7 @@ from cortexity.link._errors import LinkError, RefusedError
 from cortexity.link._messages import unpack_chip_ids
 from cortexity.native import end_text, lib
 from cortexity.rig import _checks
-from cortexity.rig._checks import Checks, Run
+from cortexity.rig._checks import Capture, Checks
 from cortexity.settings._settings import Settings
 
 _SECONDS = 3.0
@@ -135,7 +135,11 @@ def _fault(device: Device, name: str, cause: str) -> Step:
 
 
 def _judged(
-    name: str, runs: list[Run], method: Callable[[Run], Checks], units: dict[str, str], check: str
+    name: str,
+    runs: list[Capture],
+    method: Callable[[Capture], Checks],
+    units: dict[str, str],
+    check: str,
 ) -> Step:
     """`units` has the words for each of the method's checks that is wanted."""
     by_label = {run.label: method(run) for run in runs}
@@ -153,7 +157,7 @@ def _judged(
     return Step(name, found, "", values)
 
 
-def _rate(run: Run) -> Step:
+def _rate(run: Capture) -> Step:
     verdict = _checks.near_one(
         run.rate, run.rate / _checks.ADS1299_RATE, _checks.RATE_TOLERANCE
     ).verdict
@@ -161,7 +165,7 @@ def _rate(run: Run) -> Step:
     return Step("rate", found, "" if verdict == PASS else _CLOCK, {"rate_hz": run.rate})
 
 
-def _leads(runs: list[Run]) -> Step:
+def _leads(runs: list[Capture]) -> Step:
     off = [run.label for run in runs if run.lead_off]
     clipped = [run.label for run in runs if run.clipped and not run.lead_off]
     values = {
@@ -187,7 +191,7 @@ def _steps(device: Device, numbers: list[int]) -> Iterator[Step]:
     """The caller stops at the first that fails."""
     at_once = min(device.identity.max_channels, _MOST_CHANNELS)
 
-    def take(name: str, signal: str) -> list[Run] | Step:
+    def take(name: str, signal: str) -> list[Capture] | Step:
         """Gives the failed step of that name if the stream goes wrong."""
         settings, runs = Settings(window=250, hop=250, signal=signal), []
         for at in range(0, len(numbers), at_once):

@@ -28,7 +28,7 @@ _TO_PAIR = "to pair it, hold its marker button while you switch it on, and conne
 T = TypeVar("T")
 
 
-class Found(NamedTuple):
+class Advertiser(NamedTuple):
     name: str
     signal_dbm: int
     device: "BLEDevice"
@@ -50,7 +50,7 @@ class Adapter:
     def run(self, work: Coroutine[Any, Any, T]) -> T:
         return asyncio.run_coroutine_threadsafe(work, self._loop).result()
 
-    def scan(self, name: str = "") -> list[Found]:
+    def scan(self, name: str = "") -> list[Advertiser]:
         """The Cortexity devices in range, or else the one with that name or address."""
         from bleak.exc import BleakError
 
@@ -59,11 +59,11 @@ class Adapter:
         except (BleakError, OSError) as error:
             raise LinkError(f"cannot use Bluetooth: {_why_no_adapter(error)}") from error
 
-    async def _scan(self, wanted: str) -> list[Found]:
+    async def _scan(self, wanted: str) -> list[Advertiser]:
         from bleak import BleakScanner
 
         radio = application_module("cx_radio")
-        found: dict[str, Found] = {}
+        found: dict[str, Advertiser] = {}
         with contextlib.suppress(TimeoutError):
             async with (
                 BleakScanner(service_uuids=[radio.SERVICE], **self.for_scanner) as scanner,
@@ -72,9 +72,9 @@ class Adapter:
                 async for device, heard in scanner.advertisement_data():
                     name = heard.local_name or device.name or ""
                     if wanted and wanted in (name.casefold(), device.address.casefold()):
-                        return [Found(name, heard.rssi, device)]
+                        return [Advertiser(name, heard.rssi, device)]
                     if not wanted and name.startswith(radio.NAME_PREFIX):
-                        found[device.address] = Found(name, heard.rssi, device)
+                        found[device.address] = Advertiser(name, heard.rssi, device)
         return sorted(found.values(), key=lambda each: each.name)
 
     def close(self) -> None:
@@ -204,7 +204,7 @@ class BleTransport(Transport):
                 self._adapter.run(self._client.disconnect())
 
 
-def _the_one(found: list[Found], name: str) -> Found:
+def _the_one(found: list[Advertiser], name: str) -> Advertiser:
     if not found:
         raise LinkError(
             f"{name or 'a Cortexity device'} is not in range over Bluetooth; switch it on, bring "

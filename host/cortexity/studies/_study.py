@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cortexity.analysis import _table_files as _formats
-from cortexity.analysis._analyze import Job, warn_of_failures
+from cortexity.analysis._analyze import Analysis, warn_of_failures
 from cortexity.analysis._inputs import Reading, file_input
 from cortexity.analysis._recipe import make_recipe
 from cortexity.analysis._registry import SURROGATE, TRIMMED
@@ -226,13 +226,13 @@ class Plan:
         self._check_files()
         return _evoked.sinks(self._design, **probe)
 
-    def job(self, *, workers: int = -1, scheduler: str | None = None, **recipe: Any) -> Job:
+    def job(self, *, workers: int = -1, scheduler: str | None = None, **recipe: Any) -> Analysis:
         """The arguments are those of `analyze`."""
         reading = Reading(**{name: recipe.pop(name) for name in READING if name in recipe})
         self._check_files()
         recipe["smooth"] = ()
         paths = {entry.path.resolve(): entry.path for entry in self._design.entries}
-        return Job(
+        return Analysis(
             inputs=[file_input(path, reading) for path in paths.values()],
             recipe=make_recipe(**recipe),
             reading=reading,

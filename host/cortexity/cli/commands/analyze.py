@@ -49,7 +49,7 @@ def run(args: Namespace) -> int:
     if args.list:
         return _list(args.json)
 
-    from cortexity.analysis._analyze import Job, unfinished
+    from cortexity.analysis._analyze import Analysis, unfinished
     from cortexity.analysis._inputs import Reading, gather
     from cortexity.analysis._recipe import make_recipe
     from cortexity.analysis._table import Table, records
@@ -58,7 +58,7 @@ def run(args: Namespace) -> int:
 
     table, reading = None, Reading(**given_for(Reading, args))
     with Progress() as progress:
-        job = Job(
+        job = Analysis(
             recipe=make_recipe(**recipe_choices(args)),
             inputs=gather(args.files, reading, progress.tell),
             reading=reading,

@@ -69,20 +69,20 @@ def _refuse(args: Namespace, names: tuple[str, ...], why: str) -> None:
 def _of_recording(args: Namespace, observer: "Observer") -> "Document":
     from cortexity.analysis._inputs import Reading
     from cortexity.report._layers import Probe
-    from cortexity.report._recording import Request, of_recording
+    from cortexity.report._recording import ReportChoices, of_recording
 
     probe, averaged = None, trials(args)
     if args.spacing is None:
         _refuse(args, _OF_A_PROBE, "describes a laminar probe; add --spacing")
     else:
         probe = replace(Probe(**given_for(Probe, args)), trials=averaged)
-    request = Request(
+    request = ReportChoices(
         path=args.file,
         reading=Reading(**given_for(Reading, args)),
         choices=recipe_choices(args),
         proof=not args.no_proof,
         probe=probe,
-        **given_for(Request, args),
+        **given_for(ReportChoices, args),
     )
     return of_recording(request, observer)
 

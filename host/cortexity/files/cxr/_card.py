@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.link._frames import Splitter
-from cortexity.link._log import BLOCK_SIZE, FULL, WRAPPED, Block, unpack_block
+from cortexity.link._log import BLOCK_SIZE, FULL, WRAPPED, LogBlock, unpack_block
 from cortexity.native import lib
 
 _SETTINGS = struct.Struct("<BI")
@@ -30,7 +30,7 @@ def _settings(path: Path) -> tuple[int, int] | None:
     return None
 
 
-def _sound_blocks(path: Path) -> Iterator[tuple[Block, int]]:
+def _sound_blocks(path: Path) -> Iterator[tuple[LogBlock, int]]:
     """With the place of each."""
     last = 0
     with path.open("rb") as file:
@@ -74,17 +74,17 @@ class Card:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def __iter__(self) -> Iterator[Block]:
+    def __iter__(self) -> Iterator[LogBlock]:
         return self._read(self._rows)
 
-    def between(self, first_run: int, last_run: int) -> Iterator[Block]:
+    def between(self, first_run: int, last_run: int) -> Iterator[LogBlock]:
         runs = self._rows[:, 3]
         return self._read(self._rows[(runs >= first_run) & (runs <= last_run)])
 
-    def last(self) -> Block | None:
+    def last(self) -> LogBlock | None:
         return next(self._read(self._rows[-1:]), None)
 
-    def _read(self, wanted: NDArray[np.uint32]) -> Iterator[Block]:
+    def _read(self, wanted: NDArray[np.uint32]) -> Iterator[LogBlock]:
         for file, rows in itertools.groupby(wanted, key=lambda row: row[1]):
             with self._files[file].open("rb") as opened:
                 for number, _, place, _ in rows:

@@ -19,7 +19,7 @@ from cortexity.link._calibration import load
 from cortexity.link._device import numbered, stream_of
 from cortexity.link._frames import Frame, Splitter
 from cortexity.link._line import as_reply
-from cortexity.link._log import Block
+from cortexity.link._log import LogBlock
 from cortexity.link._messages import Config, Description, Identity, unpack_identity, unpack_input
 from cortexity.link._moving import moved, reset_record
 from cortexity.link._stream import PLACE, Decoder, Stream
@@ -33,14 +33,14 @@ UNKNOWN_START = "no host told the device the time in this stream, so its time of
 UNKNOWN_GAP = "off for an unknown time"
 
 
-def _frames(blocks: Iterable[Block]) -> Iterator[Frame]:
+def _frames(blocks: Iterable[LogBlock]) -> Iterator[Frame]:
     splitter = Splitter()
     for block in blocks:
         yield from splitter.feed(block.data)
 
 
 @dataclass
-class Run:
+class LoggedRun:
     """`zero_at` is the Unix time of its sample 0, and `offset` the index of that in the file."""
 
     block: int
@@ -121,20 +121,20 @@ class Run:
         last = self.last_frames[-1]
         return bool(last.type == lib.CX_MESSAGE_END and last.payload[-1] < lib.CX_END_FAULT)
 
-    def goes_on_from(self, earlier: "Run") -> bool:
+    def goes_on_from(self, earlier: "LoggedRun") -> bool:
         is_same = (self.identity, self.inputs) == (earlier.identity, earlier.inputs)
         settings = dataclasses.replace(self.config, stream=earlier.config.stream)
         is_same = is_same and settings == earlier.config
         return is_same and self.is_from_its_start and not earlier.was_ended
 
 
-def runs_by_recording(blocks: Iterable[Block]) -> tuple[list[list[Run]], list[str]]:
+def runs_by_recording(blocks: Iterable[LogBlock]) -> tuple[list[list[LoggedRun]], list[str]]:
     """The oldest first, and notices."""
-    recordings: list[list[Run]] = []
+    recordings: list[list[LoggedRun]] = []
     notices = []
     for number, own in itertools.groupby(blocks, key=lambda block: block.run):
         first = next(own)
-        run = Run(number, is_from_its_start=first.number == number)
+        run = LoggedRun(number, is_from_its_start=first.number == number)
         run.read(_frames(itertools.chain([first], own)))  # noqa: B031 (it goes on where it was)
         if run.last_frames and run.description is None:
             notices.append("a stretch of the log is left out, since it has lost its settings")
@@ -146,7 +146,7 @@ def runs_by_recording(blocks: Iterable[Block]) -> tuple[list[list[Run]], list[st
     return recordings, notices
 
 
-def _place(run: Run, earlier: list[Run]) -> None:
+def _place(run: LoggedRun, earlier: list[LoggedRun]) -> None:
     rate, end = run.config.rate_hz, earlier[-1].offset + earlier[-1].end
     timed = [(each.offset, each.zero_at) for each in earlier if each.zero_at is not None]
     if timed and run.zero_at is not None:
@@ -156,7 +156,7 @@ def _place(run: Run, earlier: list[Run]) -> None:
         run.offset, run.follows_unknown_gap = end + round(_UNKNOWN_GAP_S * rate), True
 
 
-def began(runs: list[Run]) -> datetime | None:
+def began(runs: list[LoggedRun]) -> datetime | None:
     first = runs[0]
     assert first.description is not None
     if first.zero_at is None:
@@ -166,7 +166,7 @@ def began(runs: list[Run]) -> datetime | None:
     )
 
 
-def notices_of(runs: list[Run]) -> list[str]:
+def notices_of(runs: list[LoggedRun]) -> list[str]:
     notices = [] if began(runs) else [UNKNOWN_START]
     if unknown := sum(run.follows_unknown_gap for run in runs):
         notices.append(
@@ -176,7 +176,9 @@ def notices_of(runs: list[Run]) -> list[str]:
     return notices
 
 
-def write(runs: list[Run], blocks: Iterable[Block], file: BinaryIO, notices: list[str]) -> None:
+def write(
+    runs: list[LoggedRun], blocks: Iterable[LogBlock], file: BinaryIO, notices: list[str]
+) -> None:
     stream = runs[0].stream([*notices, *notices_of(runs)])
     if len(runs) > 1:  # a length holds for each run, and not for them all
         config = dataclasses.replace(stream._config, length=0)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.files._labchart import Block, BlockChannel, open_blocks
+from cortexity.files._labchart import BlockChannel, LabChartBlock, open_blocks
 from cortexity.files._moments import moment
 from cortexity.files._rates import Offered
 from cortexity.files._recording import Annotation
@@ -47,7 +47,7 @@ def _from_day(day: float) -> datetime | None:
     return moment(datetime(1970, 1, 1), round((day - _DAY_1970) * 86400, 4))
 
 
-def _labchart_blocks(variables: Variables) -> Iterator[Block]:
+def _labchart_blocks(variables: Variables) -> Iterator[LabChartBlock]:
     """All samples lie in one vector, and tables of channels × blocks say where and how."""
     titles, data = _texts(variables, "titles"), _vector(variables, "data")
     firsts = _numbers(variables, "datastart")
@@ -77,10 +77,10 @@ def _labchart_blocks(variables: Variables) -> Iterator[Block]:
             for _, number, tick, _, text in comments
             if number == block + 1
         ]
-        yield Block(_from_day(days[block]), channels, notes)
+        yield LabChartBlock(_from_day(days[block]), channels, notes)
 
 
-def _old_labchart_blocks(variables: Variables) -> Iterator[Block]:
+def _old_labchart_blocks(variables: Variables) -> Iterator[LabChartBlock]:
     """Before version 7.2, each block has variables of its own."""
     numbers = sorted(int(name[10:]) for name in variables if re.fullmatch(r"data_block\d+", name))
     for own in (f"_block{number}" for number in numbers):
@@ -102,7 +102,7 @@ def _old_labchart_blocks(variables: Variables) -> Iterator[Block]:
             for row, title in enumerate(titles)
         ]
         ticks = _numbers(variables, f"comtick{own}") / rate
-        yield Block(
+        yield LabChartBlock(
             None, channels, list(zip(ticks, _texts(variables, f"comtext{own}"), strict=False))
         )
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
 
-from cortexity.files._labchart import Block, BlockChannel, open_blocks
+from cortexity.files._labchart import BlockChannel, LabChartBlock, open_blocks
 from cortexity.files._moments import moment
 from cortexity.files._source import Reading, Source
 from cortexity.files._units import hertz, seconds_per
@@ -76,7 +76,7 @@ class _Body:
 
 def _block(
     fields: dict[str, list[str]], body: _Body, scratch: Scratch, notices: list[str]
-) -> Block:
+) -> LabChartBlock:
     rate, separator = _rate(fields), find_separator(body.first_rows)
     rows = [cells_of(text, separator) for _, text in body.first_rows]
     width, titles = max(map(len, rows), default=0), fields.get("channeltitle", [])
@@ -105,7 +105,7 @@ def _block(
         )
         for column, values in enumerate(columns)
     ]
-    return Block(start, channels, [(row / rate, text) for row, text in body.comments])
+    return LabChartBlock(start, channels, [(row / rate, text) for row, text in body.comments])
 
 
 def open_file(path: Path, reading: Reading) -> Source:

@@ -36,7 +36,7 @@ def _mean(values: Floats) -> Floats:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rows:
+class TrendRows:
     """A copy of the windows, oldest first, that another thread can work on at leisure."""
 
     ends: NDArray[np.int64]
@@ -82,10 +82,10 @@ class Trends:
         means = dict(zip(self.measures, self._values[row, -1].tolist(), strict=True))
         return means, bool(self._flagged[row, -1])
 
-    def rows(self, channel: int, mapped: str) -> Rows:
+    def rows(self, channel: int, mapped: str) -> TrendRows:
         """Channel -1 is the mean."""
         order = np.arange(max(self._count - self.capacity, 0), self._count) % self.capacity
-        return Rows(
+        return TrendRows(
             ends=self._ends[order],
             hop=self._hop,
             values=self._values[order, channel].T,
@@ -96,7 +96,7 @@ class Trends:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Picture:
+class TrendPicture:
     """Each point stands for the windows that end in the `step` samples up to its `end`.
 
     `curves` is measures × curves × points. The curves are the least and the greatest clean value,
@@ -110,7 +110,7 @@ class Picture:
     mapped_flagged: Floats  # the share of the windows that were flagged
 
 
-def picture(rows: Rows, span: float) -> Picture:
+def picture(rows: TrendRows, span: float) -> TrendPicture:
     """Of the last `span` samples. Extremes survive, however many windows share a point."""
     first = min(int(np.searchsorted(rows.ends, rows.ends[-1] - span)), len(rows.ends) - 1)
     ends = rows.ends[first:]
@@ -139,7 +139,7 @@ def picture(rows: Rows, span: float) -> Picture:
     sums = reduced(np.add, np.where(known, rows.mapped, 0))
     point_ends = (slots[0] + np.arange(places[-1] + 1)) * step + phase
     point_ends[places] = ends[lasts]
-    return Picture(
+    return TrendPicture(
         ends=point_ends,
         step=step,
         curves=spread(np.stack(curves, axis=1)),

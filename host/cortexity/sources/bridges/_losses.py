@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-Marks = NDArray[np.bool_]
+Mask = NDArray[np.bool_]
 
 _HISTORY_S = 20.0
 _LEARNING_S = 5.0  # before this, too little is known of the jitter
@@ -85,7 +85,7 @@ class LossCounter:
         """What is still held, judged by what has come."""
         return self._release(self._settle(final=True))
 
-    def _count(self, counter: Counter, numbers: Integers) -> tuple[Integers, Marks]:
+    def _count(self, counter: Counter, numbers: Integers) -> tuple[Integers, Mask]:
         before = numbers[0] - counter.step if self._last_number is None else self._last_number
         self._last_number = numbers[-1]
         packets = np.diff(numbers, prepend=before) % counter.modulus // counter.step
@@ -93,7 +93,7 @@ class LossCounter:
         fresh = (packets > 0) | (counter.samples > 1)
         return np.maximum(packets - 1, 0) * counter.samples, fresh
 
-    def _breaks(self, lost: Integers, apart_s: Floats, timed: Marks) -> Marks:
+    def _breaks(self, lost: Integers, apart_s: Floats, timed: Mask) -> Mask:
         """Where the clock was changed, or the counter went back or began again."""
         if not self._counter:
             return ~timed
