@@ -79,7 +79,7 @@ from .reference._trends import moving_average as moving_average
 from .reference._wavelets import wavelet_clean as wavelet_clean
 from .reference._zipping import relative_zipping as relative_zipping, zipping as zipping
 from .reviews._review import Review as Review, review as review
-from .rig._arm import arm as arm, disarm as disarm
+from .rig._arm import arm as arm, disarm as disarm, log_state as log_state
 from .rig._calibrate import calibrate as calibrate
 from .rig._first_light import FirstLight as FirstLight, first_light as first_light
 from .rig._pull import Pulled as Pulled, PulledFile as PulledFile, pull as pull

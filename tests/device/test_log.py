@@ -1,5 +1,6 @@
 """The log and the armed stream in the real core, on a card that can be slow, fail or lose power."""
 
+import math
 import struct
 import time
 from datetime import UTC, datetime
@@ -15,6 +16,8 @@ from cortexity.link._log import unpack_block
 from cortexity.native import lib
 from cortexity.proof._follow import Follower
 from cortexity.rig._pull import unfinished
+from cortexity.simulation._signals import synthetic_signal
+from cortexity.simulation._virtual import VirtualDevice
 from cortexity.sources._faults import FaultyTransport
 from support.storage import BLOCK, Card, Line, Wearable
 
@@ -393,6 +396,16 @@ def test_catching_up_over_a_lossy_line(blocks, folder):
             if caught_up_at and samples.end > caught_up_at + 5000:
                 break
     assert (device.health.samples_lost == 0) == (blocks == 4096)
+
+
+def test_a_fast_virtual_device_goes_on_with_nobody_reading():
+    card = Card()
+    armed(card)
+    device = VirtualDevice(synthetic_signal(2), math.inf, storage=card)
+    deadline = time.monotonic() + 60
+    while card.writes < 1000:
+        assert time.monotonic() < deadline
+        time.sleep(device.run())
 
 
 def test_bad_sources_and_outputs(folder, command):

@@ -1,5 +1,6 @@
 """Recovery for an armed stream: what the device's backlog has lost is fetched from its log."""
 
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -127,7 +128,8 @@ class CatchUp(Recovery):
 
     def _follow_log(self, fetcher: Fetcher) -> None:
         """A new run begins only with nothing ready, so that the position is known."""
-        fetcher.number = max(fetcher.number, self._log.oldest)
+        if fetcher.number < self._log.oldest:  # it has wrapped, so all that is left is new to us
+            fetcher.number, self._is_in_step = self._log.oldest, True
         while self._fetcher and not self.ready:
             is_used_up = self._is_log_current and not self._log.has_more_coming
             is_used_up = is_used_up and fetcher.number >= self._log.next
@@ -155,7 +157,7 @@ class CatchUp(Recovery):
         self.ready.append(reset_record(self._ours, run.offset, run.first_sequence))
 
     def _take_logged(self, frames: list[Frame]) -> None:
-        has_met_live = False
+        met = None
         for logged in frames:
             if logged.is_of_stream and (
                 self._is_in_step or is_no_later(self._next, logged.sequence)
@@ -166,8 +168,12 @@ class CatchUp(Recovery):
                 self._next = self._end = frame.sequence + 1
                 self._done[frame.sequence] = frame
                 self._is_in_step = True
-                has_met_live |= self._set_aside.get(frame.sequence) == frame
-        if has_met_live:
+                if self._set_aside.get(frame.sequence) == frame:
+                    met = frame
+        if met:
+            # One from before a long absence could pass for a later one with the same number.
+            later = itertools.dropwhile(lambda item: item[1] != met, self._set_aside.items())
+            self._set_aside = dict(later)
             self._go_live()
 
     def _go_live(self) -> None:

@@ -109,6 +109,10 @@ class Core:
         return int(lib.cx_core_room(self._core))
 
     @property
+    def is_armed(self) -> bool:
+        return bool(lib.cx_log_is_armed(self._core))
+
+    @property
     def trigger(self) -> bool:
         return bool(lib.cx_core_trigger(self._core))
 

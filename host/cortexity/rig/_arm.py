@@ -37,6 +37,21 @@ def log_of(device: Device) -> LogReply:
     return log or first
 
 
+def log_state(device: Device) -> LogState:
+    """Tells whether a device is armed, and how full its log is.
+
+    Parameters
+    ----------
+    device : Device
+        A connected device with storage.
+
+    Returns
+    -------
+    LogState
+    """
+    return log_of(device).state
+
+
 def _check_rules(settings: Settings) -> None:
     if any(rule.longest_s is None for rule in settings.rules):
         raise ValueError(
@@ -105,7 +120,7 @@ def arm(
         except RefusedError:
             device._line.ask(lib.CX_COMMAND_STOP)
             raise
-    state = log_of(device).state
+    state = log_state(device)
     free = state.bytes_in_all - (0 if wrap else state.bytes_used)
     if (room_h := free / bytes_a_second(config, _USUAL_STEP_BITS) / 3600) < _LONG_NIGHT_H:
         notices.append(f"the storage has room for only about {room_h:.2g} h of this stream")
@@ -129,4 +144,4 @@ def disarm(device: Device, *, erase: bool = False) -> LogState:
     log_of(device)
     with device._line_to_ourselves():
         device._ask(bytes, lib.CX_COMMAND_DISARM, bytes([lib.CX_ARM_ERASE if erase else 0]))
-    return log_of(device).state
+    return log_state(device)

@@ -157,7 +157,8 @@ def pull(
         size = part.stat().st_size
         files, more = _write(Card(part), source.identity.name, output, overwrite)
     except ValueError:
-        part.unlink(missing_ok=True)
+        if part.exists() and not part.stat().st_size:
+            part.unlink()
         raise
     part.unlink()
     return Pulled(

@@ -16,6 +16,7 @@ from cortexity.native._storage import Storage
 from cortexity.simulation._signals import AdcSignal, SignalLostError
 
 _TICK_S = 0.01
+_PATIENCE_S = 0.5
 _OUTBOX_BYTES = 2**14
 _ROWS_A_TURN = 4096
 
@@ -55,14 +56,16 @@ class VirtualDevice:
         self._piece: Counts | int = 0
         self._rows = 0
         self._now_us = self._began_us = 0
-        self._began = 0.0
+        self._began, self._waits_until = 0.0, math.inf
 
     def run(self) -> float:
         """Does a bounded turn of work. Returns how many seconds it can now be left alone."""
+        if self.inbox:
+            self._waits_until = math.inf
         self._work()
         rows = 0
         while rows < _ROWS_A_TURN:
-            if self.waits_for_host and len(self.outbox) >= _OUTBOX_BYTES:
+            if self._must_wait():
                 return _TICK_S
             if not (sampled := self._sample()):
                 self._work()
@@ -70,6 +73,19 @@ class VirtualDevice:
             self._work()
             rows += sampled
         return 0.0
+
+    def _must_wait(self) -> bool:
+        """An armed device needs no host, so it gives up on one that has stopped reading."""
+        now = time.monotonic()
+        if not (self.waits_for_host and len(self.outbox) >= _OUTBOX_BYTES):
+            if now < self._waits_until:
+                self._waits_until = math.inf
+            return False
+        if self._core.is_armed:
+            self._waits_until = min(self._waits_until, now + _PATIENCE_S)
+            if now >= self._waits_until:
+                self.outbox.clear()
+        return bool(self.outbox)
 
     def _work(self) -> None:
         core = self._core

@@ -9,7 +9,7 @@ from cortexity.cli._stream_options import add_settings, add_source
 from cortexity.cli._streams import job_for
 from cortexity.cli.commands import Topic
 from cortexity.link._log import LogState
-from cortexity.rig._arm import arm, disarm, log_of
+from cortexity.rig._arm import arm, disarm, log_state
 from cortexity.rig._job import adc_settings
 from cortexity.sources._connect import connect
 
@@ -49,7 +49,7 @@ def run(args: Namespace) -> int:
         raise ValueError(f"{'--off' if args.off else '--status'} takes no settings of a stream")
     with connect(job.source, baud=job.baud) as device:
         if args.status:
-            state = log_of(device).state
+            state = log_state(device)
         elif args.off:
             state = disarm(device, erase=args.erase)
         else:
