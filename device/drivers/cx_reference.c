@@ -3,17 +3,18 @@
 #define BLOCK 125U /* whole cycles of both 50 and 60 Hz */
 #define LOOSE_BLOCKS 16
 
-static uint32_t magnitude(int32_t value) {
-    return (uint32_t)(value < 0 ? -value : value);
+static uint32_t distance(int32_t a, int32_t b) {
+    return a < b ? (uint32_t)b - (uint32_t)a : (uint32_t)a - (uint32_t)b;
 }
 
 /* 1 or -1 if both means have moved that way by a step, and to within an eighth of each other. */
 static int8_t shared_direction(const cx_reference *watch) {
     int32_t first = watch->sums[0] - watch->earlier_sums[0];
     int32_t last = watch->sums[1] - watch->earlier_sums[1];
-    bool alone = watch->inputs[0] == watch->inputs[1];
-    if (!watch->has_earlier || magnitude(first) / BLOCK / (alone ? 8 : 1) < watch->step ||
-        magnitude(first / 2 - last / 2) >= magnitude(first) / 16) {
+    uint32_t moved = distance(first, 0);
+    uint32_t counted = watch->inputs[0] == watch->inputs[1] ? moved / 8 : moved;
+    if (!watch->has_earlier || counted / BLOCK < watch->step ||
+        distance(first, last) >= moved / 8) {
         return 0;
     }
     return first > 0 ? 1 : -1;
