@@ -59,3 +59,10 @@ def test_my_edf_files_to_a_figure(walk, tmp_path):
     lz = cortexity.Table.load(tmp_path / "build/files/table.csv").where(channel="SIM1")["lz"]
     assert lz[5] > 2 * lz[30]  # waking, and anaesthesia
     assert (tmp_path / "build/files/figure.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_wearable_for_a_night(walk, tmp_path):
+    output = walk("wearable")
+    assert output.count("OK: the device agrees with numpy") == 2
+    assert "power cuts and restarts: 1" in output
+    assert cortexity.read(tmp_path / "build/wearable/night.cxr").data.shape[1] > 30 * 250
