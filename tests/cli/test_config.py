@@ -41,6 +41,14 @@ def test_a_file_gives_what_would_be_typed(parse, encoding):
     assert vars(parse(RIG, encoding=encoding)) | {"config": None} == vars(wanted)
 
 
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [("clean = false", False), ("no_clean = true", False), ("clean = true", True)],
+)
+def test_false_turns_off_what_a_preset_would_turn_on(parse, text, wanted):
+    assert parse(text, "analyze a.edf --preset shaw1999").clean is wanted
+
+
 def test_the_command_line_wins(parse):
     args = parse(RIG, "monitor --duration=1s COM3 --rule higuchi,below=1.2")
     assert (args.source, args.duration, args.append) == ("COM3", 1, True)

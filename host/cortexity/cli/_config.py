@@ -62,6 +62,8 @@ def _texts(value: object) -> list[str]:
 
 
 def _words(name: str, action: Action, value: object) -> list[str]:
+    if isinstance(action, argparse.BooleanOptionalAction) and value is False:
+        return [other for other in action.option_strings if other != name]
     if action.nargs in (0, "?") and isinstance(value, bool):
         return [name] if value else []
     if action.nargs == 0:
