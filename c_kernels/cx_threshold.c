@@ -11,9 +11,9 @@
 #define BIN_BITS 6
 #define BINS (1U << BIN_BITS)
 #define PROBES 16
-#define OUTER_PROBES 3  /* at each end, which the survey leaves out */
-#define SURVEY_STEP 7   /* a prime, to fall in with few rhythms */
-#define SURVEY_MARGIN 6 /* more than the usual error of its median on EEG, in its samples */
+#define OUTER_PROBES 3 /* at each end, which the guess leaves out */
+#define GUESS_STEP 7   /* a prime, to fall in with few rhythms */
+#define GUESS_MARGIN 6 /* more than the usual error of its median on EEG, in its samples */
 
 typedef struct {
     int32_t floor, ceiling;
@@ -110,9 +110,9 @@ static range guess_middle(const int16_t *x, size_t n, histogram *h) {
     int16_t *probes = (int16_t *)h->bins; /* which are not yet in use */
     probe(x, n, probes);
     clear(h, (range){probes[OUTER_PROBES], probes[PROBES - 1 - OUTER_PROBES]});
-    count_some(h, x, n, SURVEY_STEP);
-    size_t middle = n / SURVEY_STEP / 2;
-    size_t margin = middle / 2 < SURVEY_MARGIN ? middle / 2 : SURVEY_MARGIN + middle / 64;
+    count_some(h, x, n, GUESS_STEP);
+    size_t middle = n / GUESS_STEP / 2;
+    size_t margin = middle / 2 < GUESS_MARGIN ? middle / 2 : GUESS_MARGIN + middle / 64;
     return (range){range_of_rank(h, middle - margin).floor,
                    range_of_rank(h, middle + margin).ceiling};
 }

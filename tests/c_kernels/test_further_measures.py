@@ -85,10 +85,13 @@ def test_suppression(random):
     found = []
     for _ in range(300):
         levels = np.repeat(random.choice([0, 3, 10, 30, 900], 12), random.integers(5, 130, 12))
-        x, wary = (levels * random.normal(size=len(levels))).astype(np.int16), random.random() < 0.5
-        floor = lib.CX_WARY_FLOOR_PERCENT if wary else lib.CX_FLOOR_PERCENT
+        x, raised = (
+            (levels * random.normal(size=len(levels))).astype(np.int16),
+            random.random() < 0.5,
+        )
+        floor = lib.CX_WARY_FLOOR_PERCENT if raised else lib.CX_FLOOR_PERCENT
         found.append(measured(lib.cx_suppression, x, ffi.new("cx_quiet *", [100, 50, 4, floor])))
-        expected = _suppression.ratio(x.astype(float), 100, 50, 4, wary)
+        expected = _suppression.ratio(x.astype(float), 100, 50, 4, raised)
         assert found[-1] == pytest.approx(expected, abs=STEP / 2, nan_ok=True)
     assert 30 < np.isnan(found).sum() < 270
 

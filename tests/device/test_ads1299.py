@@ -75,7 +75,7 @@ def test_lead_off(current, register):
     bench.chips[1].body.open_leads = lambda conversion: [2] if 130 <= conversion < 140 else []
     device.start(SHORT, duration=1.2)
     hit = [(w.label, w.index) for w in device.windows() if Flag.LEAD_OFF in w.flags]
-    assert hit == [("CH11", 100)] * bool(current)
+    assert hit == ([("CH11", 100)] if current else [])
     assert bench.chips[1].registers[4] == register
 
 

@@ -143,7 +143,8 @@ def test_mind_monitor_at_full_rate(recordings, tmp_path, end):
     lines = [heading, "2017-11-02 12:33:00.000" + "," * 38 + "/muse/event/connected"]
     for n in [*range(1200), *range(1224, 3000)]:
         stamp = f"2017-11-02 12:33:{n // 12 * 12 / 256:06.3f}"
-        lines += [stamp + "," * 38 + "/muse/elements/blink"] * (n == 2048)
+        if n == 2048:
+            lines += [stamp + "," * 38 + "/muse/elements/blink"]
         lines += [stamp + rows[n % 26][23:]]
     (tmp_path / "a.csv").write_text("\n".join(lines) + end)
     found = cortexity.read(tmp_path / "a.csv")

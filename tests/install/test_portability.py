@@ -113,5 +113,6 @@ def test_clang_accepts_the_c_as_msvc(processor, tmp_path):
     for name, text in ISO_HEADERS.items():
         (tmp_path / name).write_text(f"#pragma once\n#include <stddef.h>\n{text}")
     flags = [f"--target={processor}-pc-windows-msvc", "-ffreestanding", f"-isystem{tmp_path}"]
-    flags += ["-mavx2"] * (processor == "x86_64")  # MSVC always declares those intrinsics
+    if processor == "x86_64":
+        flags.append("-mavx2")  # MSVC always declares those intrinsics
     check_with_clang(*flags, "-Wvla", "-Wgnu")

@@ -40,4 +40,4 @@ def test_the_core_reads_frames_of_every_length_up_to_its_limit():
     for size in range(lib.CX_MAX_PAYLOAD + 3):
         transport.write(Frame(0x7E, size, b"\xff" * size).encode())
         answered = [as_reply(frame).sequence for frame in splitter.feed(transport.read())]
-        assert answered == [size] * (size <= lib.CX_MAX_PAYLOAD)
+        assert answered == ([size] if size <= lib.CX_MAX_PAYLOAD else [])

@@ -100,7 +100,8 @@ def test_a_late_browser_sees_a_real_surgery_from_its_start(browser, recordings):
     device.play(cortexity.read(recordings / "anaesthesia/case01.edf"), duration=600)
 
     def keep(event):
-        windows.extend([event] * isinstance(event, Window))
+        if isinstance(event, Window):
+            windows.append(event)
         return event
 
     with page_of(browser, device, change=keep, token="a-token-for-the-tests"):

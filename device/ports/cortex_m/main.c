@@ -64,7 +64,7 @@ static cx_decimator decimators[BUILD_CHANNELS];
 static cx_reference reference;
 static uint64_t
     memory[(CX_CORE_MEMORY(BUILD_CHANNELS, BUILD_WINDOW, BUILD_QUEUE_ROWS, BUILD_PAYLOAD) +
-            BUILD_EXTRAS * CX_EXTRAS_MEMORY(BUILD_CHANNELS, BUILD_WINDOW) + BUILD_BACKLOG) /
+            BUILD_FURTHER * CX_EXTRAS_MEMORY(BUILD_CHANNELS, BUILD_WINDOW) + BUILD_BACKLOG) /
                8 +
            1];
 static cx_board board = {.name = BUILD_NAME,

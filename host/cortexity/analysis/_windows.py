@@ -22,7 +22,7 @@ from cortexity.settings._settings import Settings
 MAX_WINDOW = 2**22
 _BATCH_VALUES = 2**20
 _FOREVER = 2**62  # samples
-_FILTERS = {"highpass": "high-pass", "lowpass": "low-pass", "notch": "notch"}
+FILTERS = {"highpass": "high-pass", "lowpass": "low-pass", "notch": "notch"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,7 @@ class Framing:
     def __post_init__(self) -> None:
         check_range("window", self.window, MIN_SAMPLES, MAX_WINDOW, "samples")
         check_range("hop", self.hop, 1, 2**32 - 1, "samples")
-        for name in _FILTERS:
+        for name in FILTERS:
             check_range(name, getattr(self, name), 0.0, 1e9, "Hz")
         check_range("artefact_uv", self.artefact_uv, 0.0, 1e300, "µV")
         check_range("clip_tolerance", self.clip_tolerance, 0.0, 1.0)
@@ -50,7 +50,7 @@ class Framing:
         notices: list[str] = []
         wanted = self.highpass, *with_hum_folded(self.lowpass, self.notch, rate, notices)
         corners = {}
-        for (name, title), hertz in zip(_FILTERS.items(), wanted, strict=True):
+        for (name, title), hertz in zip(FILTERS.items(), wanted, strict=True):
             reach = max(hertz, NOTCH_WIDTH_HZ) if hertz and name == "notch" else hertz
             fits = 100 * reach <= lib.CX_MAX_CORNER_PERCENT * rate
             corners[name] = hertz if fits else 0.0

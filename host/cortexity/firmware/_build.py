@@ -111,7 +111,7 @@ class Build:
             "BUILD_QUEUE_ROWS": board.queue_rows,
             "BUILD_PAYLOAD": self._payload,
             "BUILD_BACKLOG": board.backlog if self.backlog is None else self.backlog,
-            "BUILD_EXTRAS": int(board.usual_measures is None),
+            "BUILD_FURTHER": int(board.usual_measures is None),
             "BUILD_LOG": int(self.store is not None),
             "BUILD_BAUD": f"{self.baud or DEFAULT_BAUD}U",
             "BUILD_CRYSTAL_MHZ": f"{self.crystal_mhz or board.crystal_mhz or 0}U",

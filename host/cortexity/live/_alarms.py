@@ -99,7 +99,7 @@ class Watch:
 
     def _of_the_stream(self) -> Iterator[Alarm]:
         health, failures = self._follower.health, self._follower.proof.failures
-        position = self._stream._description.index + health.samples + health.samples_lost
+        position = self._follower.position
         if (heard := health.samples + health.windows) != self._heard:
             self._heard, self._heard_at, self._is_lost = heard, time.monotonic(), False
         if not self._is_lost and (health.fault or (self.silent_s and not health.ended)):

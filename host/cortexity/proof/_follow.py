@@ -34,6 +34,11 @@ class Follower:
         self._unchecked_counts = 0
         self._checked_at = time.monotonic()
 
+    @property
+    def position(self) -> int:
+        """The index of the next sample."""
+        return self.stream._description.index + self.health.samples + self.health.samples_lost
+
     def __iter__(self) -> Iterator[list[Event]]:
         """Events, which `proof` follows within a moment.
 
@@ -67,8 +72,7 @@ class Follower:
 
     def report(self, *, must_prove: bool, max_loss: float | None = None) -> Report:
         self._check()
-        last = self.stream._description.index + self.health.samples + self.health.samples_lost
-        seizures = seizure_spans(self._alarms, last)
+        seizures = seizure_spans(self._alarms, self.position)
         return Verdict(self.stream, self.health, self._verifier, self._flags).report(
             seizures, must_prove, max_loss
         )

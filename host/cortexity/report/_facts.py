@@ -11,6 +11,7 @@ import numpy as np
 
 from cortexity.analysis._correlations import rows_by
 from cortexity.analysis._table import Table
+from cortexity.analysis._windows import FILTERS
 from cortexity.base._lengths import in_words
 from cortexity.base._summaries import some
 from cortexity.files._recording import Annotation
@@ -21,7 +22,6 @@ from cortexity.report._parts import Facts, Lines, Listing, Part, Section
 
 MOST_ROWS = 500
 _ACROSS = 7  # measures that fit a printed table
-_FILTERS = {"highpass": "high-pass", "lowpass": "low-pass", "notch": "notch"}
 
 
 def cell(value: object) -> str:
@@ -112,9 +112,7 @@ def parameters(known: Mapping[str, Any], more: Mapping[str, str]) -> Section:
             lengths = (f"{f[name]} samples ({f[name] / f['rate']:.4g} s)" for f in files)
             facts[name.capitalize()] = "; ".join(dict.fromkeys(lengths))
         filters = (
-            ", ".join(
-                f"{title} {file[name]:g} Hz" for name, title in _FILTERS.items() if file[name]
-            )
+            ", ".join(f"{title} {file[name]:g} Hz" for name, title in FILTERS.items() if file[name])
             for file in files
         )
         facts["Filter"] = "; ".join(dict.fromkeys(own or "none" for own in filters))

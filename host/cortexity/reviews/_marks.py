@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cortexity.base._formulas import as_text, from_text
-from cortexity.base._writing import replacing, utf8
+from cortexity.base._writing import check_can_write, replacing, utf8
 from cortexity.files._events import table_beside
 from cortexity.files._recording import Annotation
 from cortexity.files._verdicts import REJECTED, verdict_on
@@ -50,8 +50,7 @@ class Marks:
     def __init__(self, path: Path) -> None:
         if path.suffix.lower() != ".tsv":
             raise ValueError(f"{path} must end in .tsv")
-        if not path.parent.is_dir():
-            raise FileNotFoundError(f"cannot write {path}: there is no folder {path.parent}")
+        check_can_write(path, overwrite=True)
         self.path = path
         self.read()
 

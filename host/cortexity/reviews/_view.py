@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cortexity.analysis._recipe import Recipe
+from cortexity.analysis._windows import FILTERS
 from cortexity.base._checks import check_range
 from cortexity.base._lengths import seconds_in
 from cortexity.base._printable import printable
@@ -24,7 +25,6 @@ from cortexity.reviews._traces import traces
 from cortexity.settings._settings import SEIZURE
 
 MOST_NOTES = 20_000  # of the recording's own annotations
-_FILTERS = ("highpass", "lowpass", "notch")
 
 
 def _entry(kind: str, note: Annotation, **more: Any) -> Json:
@@ -116,7 +116,7 @@ class ReviewView:
         }
 
     def _traces(self, query: Mapping[str, str]) -> Json:
-        filters: dict[str, Any] = {name: float(query.get(name, 0)) for name in _FILTERS}
+        filters: dict[str, Any] = {name: float(query.get(name, 0)) for name in FILTERS}
         return traces(
             self._spool,
             self._source,

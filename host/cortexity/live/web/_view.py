@@ -133,9 +133,8 @@ class WebView:
 
     def _take_status(self) -> None:
         health, proof = self._follower.health, self._follower.proof
-        position = self._stream._description.index + health.samples + health.samples_lost
         self._status = {
-            "time_s": position / self._stream.rate,
+            "time_s": self._follower.position / self._stream.rate,
             "link": words.link(health),
             "troubled": bool(health.samples_lost or health.frames_lost or health.bytes_discarded),
             "proof": words.proof(proof, health.windows),
