@@ -2,8 +2,6 @@
 
 #define MIN_BITS 4
 #define LEAST_SHARE_BITS 10
-/* Powers are summed with 16 fractional bits. That leaves room for 2^13 segments at full scale. */
-#define FRACTION_BITS 16
 
 cx_status cx_bands_check(size_t n, const cx_band_layout *layout) {
     if (layout->bits < MIN_BITS || layout->bits > CX_SPECTRUM_MAX_BITS) {
@@ -25,12 +23,6 @@ void cx_bands_begin(cx_bands *bands, const int16_t *x, size_t n, const cx_band_l
     bands->spectrum.points = workspace;
 }
 
-static uint64_t unscaled_power(const cx_spectrum *spectrum, size_t first, size_t end) {
-    uint64_t power = cx_spectrum_power(spectrum, first, end);
-    return power << 2 * (CX_SPECTRUM_MAX_GAIN - spectrum->gain) >>
-           (2 * CX_SPECTRUM_MAX_GAIN - FRACTION_BITS);
-}
-
 bool cx_bands_step(cx_bands *bands) {
     const cx_band_layout *layout = bands->layout;
     cx_spectrum *spectrum = &bands->spectrum;
@@ -46,9 +38,9 @@ bool cx_bands_step(cx_bands *bands) {
     }
     for (unsigned band = 0; band < CX_BANDS; band++) {
         bands->powers[band] +=
-            unscaled_power(spectrum, layout->edges[band], layout->edges[band + 1]);
+            cx_spectrum_unscaled_power(spectrum, layout->edges[band], layout->edges[band + 1]);
     }
-    bands->whole += unscaled_power(spectrum, 0, size / 2 + 1);
+    bands->whole += cx_spectrum_unscaled_power(spectrum, 0, size / 2 + 1);
     bands->transforming = false;
     bands->left = (uint16_t)(bands->left - size / 2);
     return bands->left < size;

@@ -4,6 +4,7 @@
 
 #define TURN (1U << CX_SPECTRUM_MAX_BITS)
 #define QUARTER (TURN / 4)
+#define MAX_GAIN 13
 #define FULL_SCALE 32767
 #define HEADROOM_BITS 2 /* a sample less the mean has 16 bits and a sign */
 
@@ -65,7 +66,7 @@ void cx_spectrum_begin(cx_spectrum *spectrum, const int16_t *x, size_t n, cx_poi
     int32_t mean = (int32_t)cx_divide(sum, (int64_t)n, 0);
     int32_t peak = most - mean > mean - least ? most - mean : mean - least;
     int raised = 0;
-    while (raised < CX_SPECTRUM_MAX_GAIN + HEADROOM_BITS && peak << raised < 1 << 15) {
+    while (raised < MAX_GAIN + HEADROOM_BITS && peak << raised < 1 << 15) {
         raised++;
     }
 
@@ -110,4 +111,9 @@ uint32_t cx_spectrum_power(const cx_spectrum *spectrum, size_t first, size_t end
         sum += (uint32_t)(point.real * point.real + point.imaginary * point.imaginary);
     }
     return sum;
+}
+
+uint64_t cx_spectrum_unscaled_power(const cx_spectrum *spectrum, size_t first, size_t end) {
+    uint64_t power = cx_spectrum_power(spectrum, first, end);
+    return power << 2 * (MAX_GAIN - spectrum->gain) >> (2 * MAX_GAIN - CX_Q16_BITS);
 }

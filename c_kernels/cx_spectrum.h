@@ -16,7 +16,6 @@ extern "C" {
 #endif
 
 #define CX_SPECTRUM_MAX_BITS 10
-#define CX_SPECTRUM_MAX_GAIN 13
 
 typedef struct {
     int16_t real, imaginary;
@@ -41,6 +40,9 @@ bool cx_spectrum_step(cx_spectrum *spectrum);
  * k / 2^bits of the rate.
  */
 uint32_t cx_spectrum_power(const cx_spectrum *spectrum, size_t first, size_t end);
+
+/* The same without the gain, in Q16 and below 2^48, so that segments can be summed. */
+uint64_t cx_spectrum_unscaled_power(const cx_spectrum *spectrum, size_t first, size_t end);
 
 #ifdef __cplusplus
 }

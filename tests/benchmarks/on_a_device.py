@@ -11,8 +11,8 @@ import numpy as np
 import cortexity
 from cortexity.bench._stepper import KERNELS, Stepper
 from cortexity.bench._target import Image, kernel_cost, worst_window
-from cortexity.measures._descriptors import CHOICES
 
+FURTHER = ("permutation_entropy", "line_length", "variance", "suppression", "depth")
 PIECES, PIECE = 8, 4000
 
 
@@ -54,7 +54,7 @@ def further(image, folder):
     """What each adds to a stream with no measure, on a surgery played as if it were at 250 Hz."""
     whole = cortexity.read(folder / "anaesthesia/case17.edf")
     recording = dataclasses.replace(whole, data=whole.data[:, 15_000:23_000], rate=250)
-    choices = {name: {"measures": name} for name in CHOICES[2:]}
+    choices = {name: {"measures": name} for name in FURTHER}
     choices["order 6"] = {"measures": "permutation_entropy", "order": 6}
     choices["detector"] = {"measures": (), "detector": cortexity.Detector(), "window": 500}
     print("measure | instructions a window | longest slice")

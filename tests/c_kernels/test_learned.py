@@ -5,11 +5,14 @@ import pytest
 from scipy.signal import welch
 
 from cortexity.measures._features import features_of
+from cortexity.measures.on_device._suppression import _Kernel
 from cortexity.native import ffi, lib
 from cortexity.reference import _relative_powers
 from cortexity.reference._features import FEATURES, OCTAVE, SHAPES, features
 from cortexity.reference._seizure_model import TERMS, Past, scores
 from cortexity.reference._states import epoch_sums, states
+from cortexity.reference._suppression import Suppression, run_lengths
+from support import eeg
 from support.signals import KINDS, int16_window
 
 each_kind = pytest.mark.parametrize("kind", KINDS)
@@ -79,6 +82,23 @@ def test_states(random):
         winners.add(winner := lib.cx_epoch_state(epoch, classes, len(weights)))
         assert winner == states(epoch_sums(found), weights)
     assert len(winners) == lib.CX_MAX_STATES
+
+
+@pytest.mark.parametrize("rate", [25, 100, 125, 173.61, 256, 1000])
+def test_the_suppressor(rate, random):
+    kernel, twin = (kind(64, *run_lengths(rate)) for kind in (_Kernel, Suppression))
+    time, found = np.arange(round(6 * rate)) / rate, []
+    for _ in range(60):
+        sizes = np.repeat(random.choice([1, 15, 30, 50, 900, 40_000], 4), len(time) // 4 + 1)
+        x = sizes[: len(time)] * random.normal(size=len(time)) + 300 * random.normal() * time
+        x += random.choice([0, 0, 80]) * eeg.sine(time, random.uniform(20, 70))
+        x += random.choice([0, 0, 5000]) * eeg.heartbeat(time)
+        x, clipped = x.clip(-32768, 32767).astype(np.int64), random.random() < 0.2
+        found.append(kernel.measure(x, clipped))
+        assert found[-1] == pytest.approx(twin.measure(x, clipped), abs=2**-16, nan_ok=True)
+        assert vars(kernel) == vars(twin)
+    assert np.isnan(found).any()
+    assert np.nanmax(found) > 0.2
 
 
 def band_shares(x, segment, bins):

@@ -8,12 +8,12 @@ from cortexity import Device, LinkError, Marker, Rule, Trigger, Window, preset
 from cortexity.firmware._boards import BOARDS
 from cortexity.firmware._build import Build
 from cortexity.firmware._cortex_m import build_image
-from cortexity.measures._descriptors import CHOICES
 from cortexity.native._adc import Adc
 from cortexity.proof._follow import Follower
 from cortexity.simulation.chips._faults import Faults
 from cortexity.simulation.chips._mcp3208 import Mcp3208
 from support.bench import ads1299_chips, known_count, known_gaps, slow_volts
+from support.measures import ON_EVERY_BOARD
 from support.tools import ROOT, need, run
 
 each_target = pytest.mark.parametrize("target", ["nrf51", "stm32f405"])
@@ -135,7 +135,12 @@ def test_full_load_from_an_ads1299(built, target, channels, inputs, baud):
 def test_every_measure_keeps_up_and_fits_the_stack(built, target, channels):
     image = built(target)
     device, board = boot(image, target, lambda clock: ads1299_chips(clock))
-    every = {"measures": CHOICES, "order": 6, "detector": cortexity.Detector(), "artefact_uv": 0}
+    every = {
+        "measures": ON_EVERY_BOARD,
+        "order": 6,
+        "detector": cortexity.Detector(),
+        "artefact_uv": 0,
+    }
     device.start(preset(window=520, hop=130, highpass=5, **every), channels=channels, duration=2.7)
     follower = Follower(device)
     *_, last = (event for events in follower for event in events if isinstance(event, Window))

@@ -9,14 +9,14 @@ import pytest
 import cortexity
 from cortexity import Detector, Flag, Gap, Recording, Rule, Seizure, Trigger, Window, preset
 from cortexity.base._events import seizure_spans
-from cortexity.measures._descriptors import CHOICES
 from cortexity.native import lib
 from cortexity.testing import assert_agrees, measure
 from support.links import flip, meddled, on_nth
+from support.measures import ON_EVERY_BOARD
 from support.signals import eeg_like
 
 QUICK = Detector(baseline_s=10, duration_s=2, refractory_s=2)
-ALL = preset(window=500, hop=250, measures=CHOICES, detector=QUICK)
+ALL = preset(window=500, hop=250, measures=ON_EVERY_BOARD, detector=QUICK)
 WINDOWS = lib.CX_MESSAGE_WINDOWS
 
 
@@ -35,7 +35,7 @@ def with_seizure(random, channels=1):
 
 def test_values_are_in_the_signals_units(device):
     wave = 40 * np.sin(2 * np.pi * np.arange(4000) / 25 + 0.3)
-    values = measure(device, wave, preset(measures=CHOICES, lowpass=0))[-1].values
+    values = measure(device, wave, preset(measures=ON_EVERY_BOARD, lowpass=0))[-1].values
     assert values["line_length"] == pytest.approx(4 * 40 / 25, rel=0.01)
     assert values["variance"] == pytest.approx(40**2 / 2, rel=0.01)
     assert values["permutation_entropy"] == pytest.approx(
@@ -55,7 +55,7 @@ def test_any_choice_is_proved_through_any_trouble(device, random):
             window=int(random.integers(2 * rate, 1100)),
             hop=int(random.integers(100, 1300)),
             highpass=2,
-            measures=[name for name in CHOICES if random.random() < 0.6],
+            measures=[name for name in ON_EVERY_BOARD if random.random() < 0.6],
             order=int(random.integers(3, 7)),
             delay=int(random.integers(1, 30)),
             clip_tolerance=random.choice([None, 0, 0.2]),

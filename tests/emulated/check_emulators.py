@@ -8,9 +8,9 @@ from unicorn import arm_const as arm, riscv_const as rv
 import cortexity
 from cortexity import preset
 from cortexity.firmware._tree import CORE, KERNELS
-from cortexity.measures._descriptors import CHOICES
 from cortexity.testing.conformance import *  # noqa: F403
 from cortexity.testing.conformance import windows_of
+from support.measures import ON_EVERY_BOARD
 from support.tools import ROOT, run
 
 RETURN, MEMORY = 0x400000, 0x800000  # the stack is at its end
@@ -82,7 +82,7 @@ def cortexity_device(request, tmp_path_factory):
         yield connected
 
 
-@pytest.mark.parametrize("settings", [preset(), preset(measures=CHOICES, notch=50, hop=250)])
+@pytest.mark.parametrize("settings", [preset(), preset(measures=ON_EVERY_BOARD, notch=50, hop=250)])
 def test_a_real_seizure_is_proved_and_gives_the_hosts_very_bits(device, recordings, settings):
     recording = cortexity.read(recordings / "bonn/S001.txt", rate=173.61)
     device.play(recording, settings)

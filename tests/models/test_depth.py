@@ -11,6 +11,7 @@ from cortexity import Recording, analyze, preset
 from cortexity.cli import main
 from cortexity.measures._depth_model import SHIPPED
 from cortexity.testing import measure
+from support import eeg
 from support.blanking import ratios_in_blanking
 from support.tools import ROOT
 
@@ -31,10 +32,15 @@ def bursts(random, share, noise_uv, rate=250, seconds=120):
     return random.normal(0, 1, len(quiet)) * np.where(quiet, noise_uv, 40)
 
 
-def test_the_shipped_model_is_the_fit_and_holds_on_unseen_patients(recordings, capsys):
+def test_the_shipped_model_is_the_fit_and_holds_on_unseen_patients(
+    recordings, surgery, tmp_path, capsys
+):
     assert main(["fit-depth", str(recordings / "anaesthesia"), "--json"]) == 0
-    fit, shipped = json.loads(capsys.readouterr().out), json.loads(SHIPPED.read_text())
-    assert fit["model"]["weights"] == pytest.approx(shipped["weights"], abs=0.1)
+    fit = json.loads(capsys.readouterr().out)
+    # The shipped weights are the first release's, whose fit also had the windows with interference.
+    (refit := tmp_path / "refit.json").write_text(json.dumps(fit["model"]))
+    again = column("depth", surgery, options={"depth": {"model": str(refit)}})
+    assert again == pytest.approx(column("depth", surgery), abs=0.5, nan_ok=True)
     assert len(fit["cases"]) == 12
     assert fit["median_correlation"] >= 0.90
     assert fit["area_under_roc"] >= 0.98
@@ -101,6 +107,75 @@ def test_a_real_monitors_blanking_is_not_suppression(recordings, case, window_s)
     ratios = ratios_in_blanking(recordings / f"anaesthesia/{case}.edf", window_s)
     assert len(ratios) >= 4
     assert np.isnan(np.concatenate(ratios)).all()
+
+
+def spoiled(random, trouble, rate, brain_uv):
+    time = np.arange(60 * rate) / rate
+    added = {
+        "drift": 30_000 + 70 * time,
+        "sway": 15 * eeg.sine(time, 0.2),
+        "noise": eeg.noise(random, 60, rate, 0.9 * (rate / 100) ** 0.5, top=1000),
+        "heartbeat": 20 * eeg.heartbeat(time),
+        "large heartbeat": 150 * eeg.heartbeat(time, 110),
+        "wrong samples": 400 * eeg.clicks(time, rate),
+        "hum at 50": 8 * eeg.sine(time, 50.03),
+        "hum at 60": 30 * eeg.sine(time, 60),
+        "impedance": 40 * eeg.sine(time, 31.25),
+        "square wave": 50 * np.sign(eeg.sine(time, 0.977)),
+    }[trouble]
+    clean = eeg.noise(random, 60, rate, brain_uv, top=12)
+    return clean, clean + added
+
+
+MILD = ["drift", "sway", "noise", "heartbeat"]
+SEVERE = ["large heartbeat", "wrong samples", "hum at 50", "hum at 60", "impedance", "square wave"]
+
+
+@pytest.mark.parametrize("rate", [100, 250])
+@pytest.mark.parametrize("trouble", MILD + SEVERE)
+@pytest.mark.parametrize("brain_uv", [0.7, 12], ids=["suppressed", "anaesthetised"])
+def test_the_right_value_or_none(random, trouble, rate, brain_uv):
+    clean, dirty = spoiled(random, trouble, rate, brain_uv)
+    settings = preset(measures="depth", window=8 * rate, hop=4 * rate)
+    with cortexity.connect("sim") as device:
+        last = measure(device, eeg.recording(dirty, rate), settings)[-1]
+    for name, bound in (("suppression", 0.2), ("depth", 12)):
+        found = [last.values[name], column(name, dirty, rate)[-1]]
+        if trouble in MILD or not np.isnan(found).all():
+            assert found == pytest.approx([column(name, clean, rate)[-1]] * 2, abs=bound)
+
+
+def test_noise_does_not_hide_suppression_between_bursts(random):
+    quiet = np.arange(120 * 250) / 250 % 20 > 3
+    signal = eeg.noise(random, 120, 250, 30) * ~quiet + eeg.noise(random, 120, 250, 3, top=70)
+    assert np.nanmean(column("suppression", signal, 250)) == pytest.approx(0.85, abs=0.08)
+
+
+@pytest.mark.parametrize("top", [12, 30, 70])
+def test_low_voltage_waking_is_not_suppression(random, top):
+    assert column("suppression", eeg.noise(random, 120, 250, 4.5, top), 250).mean() < 0.05
+
+
+@pytest.mark.parametrize(("rate", "mains"), [(100, 60), (100, 50), (110, 60)])
+def test_the_notch_follows_folded_hum(random, rate, mains):
+    clean = eeg.noise(random, 60, rate, 12)
+    dirty = clean + 10 * eeg.sine(np.arange(len(clean)) / rate + 0.004, mains)
+    settings = preset(measures="depth", window=8 * rate, hop=4 * rate, notch=mains)
+    with cortexity.connect("sim") as device:
+        last = measure(device, eeg.recording(dirty, rate), settings)[-1]
+    found = [last.values["depth"], column("depth", dirty, rate, notch=mains)[-1]]
+    assert found == pytest.approx([column("depth", clean, rate)[-1]] * 2, abs=3)
+
+
+def test_only_eeg_has_a_depth_unless_it_is_named(random):
+    signal = eeg.recording([eeg.noise(random, 30, 250, 12)] * 2, 250, channels=["Fp1", "EOG left"])
+    table = analyze(signal, measures="depth")
+    assert np.isnan(table["depth"]).reshape(2, -1).all(axis=1).tolist() == [False, True]
+    assert analyze(signal, measures="depth", channels=["EOG left"])["depth"][-1] > 0
+    with cortexity.connect("sim") as device:
+        brain, eye = measure(device, signal, preset(measures="depth"))[-2:]
+    assert brain.values["depth"] > 0
+    assert math.isnan(eye.values["depth"])
 
 
 def test_real_suppression_is_found(recordings):

@@ -136,7 +136,7 @@ def test_monitor_and_detect_give_the_same_events(recordings, calm, random, tmp_p
     (truth := tmp_path / "truth.tsv").write_text(
         f"onset\tduration\teventType\n0\t100\tbckg\n{splices.ONSET_S}\t23.6\tsz_foc\n"
     )
-    common = [str(file), "--rate", "173.61", "--detector", "strong=2.6", "--json"]
+    common = [str(file), "--rate", "173.61", "--json"]
     assert main(["detect", *common, "--truth", str(truth), "-o", str(tmp_path / "e.tsv")]) == 0
     found = json.loads(capsys.readouterr().out)
     [event] = found["events"]

@@ -71,6 +71,15 @@ def test_muscle_neither_raises_nor_vetoes_an_alarm(random, detector):
             assert len(assert_agrees(device, signal, settings).seizures) == alarms
 
 
+def test_a_monitored_file_keeps_its_kinds(random, folder, command):
+    eeg.save(folder / "night", eeg.with_seizure(random)[0], 128, [])
+    for kind, alarms in (("eeg", 1), ("emg", 0)):
+        out = command("monitor", "night.edf", "--detect", "--kinds", kind, "--speed=max", "--json")[
+            1
+        ]
+        assert len(json.loads(out)["seizures"]) == alarms
+
+
 def test_a_channel_that_is_named_is_searched(random):
     signal = eeg.recording(eeg.with_seizure(random), 128, channels=["EMG chin"])
     assert spans(detect(signal, channels=["EMG chin"])) == near(60)
@@ -129,6 +138,8 @@ def test_a_fit_finds_seizures_that_the_shipped_model_does_not(random, folder, co
     assert detect("rat2.edf").events == []
     [event] = detect("rat2.edf", model="rats.json").events
     assert event.alarm_s - 70 == pytest.approx(fit["subjects"]["rat2"]["delays_s"][0], abs=1)
+    monitored = command("monitor", "rat2.edf", "--model", "rats.json", "--speed", "max", "--json")
+    assert [each["onset_s"] for each in json.loads(monitored[1])["seizures"]] == [event.onset_s]
     assert "rat1  2 of 2" in command("fit-detector", folder)[1]
     assert (
         "tell them apart with --subject" in command("fit-detector", folder, "--subject", "rat")[2]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Rule, Trigger, analyze, fit_states, preset
+from cortexity import Rule, Trigger, analyze, fit_states, plots, preset
 from cortexity.measures._descriptors import CHOICES
 from cortexity.testing import measure
 from support import eeg
@@ -83,6 +83,17 @@ def test_a_recording_keeps_the_names(nights, model, folder, command):
     assert command("export", "n.cxr", "n.csv", "--windows")[0] == 0
     with (folder / "n.csv").open() as file:
         assert [row["state"] for row in csv.DictReader(file) if row["state"]] == NIGHT[1:]
+
+
+def test_a_report_has_a_hypnogram_and_the_time_in_each_state(nights, model, folder, command):
+    options = "--measures", "state,lz", "--state-model", model
+    assert command("report", nights / "sleeper2.edf", "-o", "night.html", *options)[0] == 0
+    page = (folder / "night.html").read_text()
+    assert "W 20 s; REM 30 s; N3 30 s; none 10 s" in page
+    table = analyze(nights / "sleeper2.edf", measures="state", options={"state": {"model": model}})
+    ax = plots.trend(table, "state")
+    assert [label.get_text() for label in ax.get_yticklabels()] == list(TOPS)
+    assert ax.lines[0].get_ydata()[2:8].tolist() == [0, 0, 1, 1, 2, 2]
 
 
 def test_every_measure_at_once_fits_a_device(random, model):

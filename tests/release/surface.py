@@ -195,6 +195,9 @@ def _opened(name):
 
 def _streamed(settings, duration):
     with cortexity.connect("sim", speed=math.inf, inputs=2) as device:
+        # Suppression has since been corrected. Without tagged blocks it must still be as it was.
+        if hasattr(device.identity, "tags"):
+            device.identity = dataclasses.replace(device.identity, tags=0)
         device.start(settings, duration=duration)
         return [[w.label, w.start_s, int(w.flags), dict(w.values)] for w in device.windows()]
 

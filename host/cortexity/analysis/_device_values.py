@@ -109,5 +109,6 @@ class DeviceValues:
             "versions": {"cortexity": VERSION},
             "device": stream.identity.name,
             "titles": titles,
+            "states": stream.states,
             "files": [about],
         }

@@ -185,6 +185,7 @@ class Run:
             "versions": VERSIONS,
             "recipe": self._choices,
             "titles": {name: {"title": t, "unit": u} for name, t, u in self._recipe.columns},
+            "states": list(self._recipe.states),
             "files": self.files,
             "failures": self.failures,
         }

@@ -94,19 +94,14 @@ def add_signal(parser: ArgumentParser) -> None:
     add_json(parser)
 
 
-def add_variable(parser: ArgumentParser) -> Group:
-    group = parser.add_argument_group("reading a file")
-    group.add_argument(
+def add_reading(parser: ArgumentParser) -> None:
+    """With --rate and --channels, these are the fields of `Reading`."""
+    add = parser.add_argument_group("reading a file").add_argument
+    add(
         "--variable",
         metavar="NAME",
         help="which signal to read, if a file has several variables, streams or sheets",
     )
-    return group
-
-
-def add_reading(parser: ArgumentParser) -> None:
-    """With --rate and --channels, these are the fields of `Reading`."""
-    add = add_variable(parser).add_argument
     add(
         "--kinds",
         metavar="LABEL=KIND,...",

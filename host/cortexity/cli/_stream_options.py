@@ -24,12 +24,13 @@ from cortexity.cli._options import (
     add_signal,
 )
 from cortexity.measures._descriptors import CHOICES
+from cortexity.measures._seizure_model import SeizureModel
 from cortexity.native import SIGNALS
 from cortexity.settings._settings import SENDS, Detector, Rule
 from cortexity.sources._connect import KINDS
 
 T = TypeVar("T", Rule, Detector)
-_NOT_FLOATS = {"channel": str, "channels": int}
+_NOT_FLOATS = {"channel": str, "equals": str, "channels": int}
 
 
 def _value(name: str, text: str) -> Any:
@@ -57,6 +58,13 @@ def detector(text: str) -> Detector:
     return _from_pairs(Detector, text.split(","))
 
 
+def model(path: str) -> SeizureModel:
+    try:
+        return SeizureModel.load(path)
+    except (OSError, ValueError) as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
 def add_detect(group: Group, details: str) -> None:
     group.add_argument(
         "--detect", action="store_true", default=None, help=f"look for seizures; {details}"
@@ -64,7 +72,15 @@ def add_detect(group: Group, details: str) -> None:
 
 
 def add_detector(group: Group) -> None:
-    group.add_argument(
+    either = group.add_mutually_exclusive_group()
+    either.add_argument(
+        "--model",
+        dest="detector",
+        type=model,
+        metavar="FILE",
+        help="detect seizures with your own model, from fit-detector",
+    )
+    either.add_argument(
         "--detector",
         type=detector,
         metavar="LIMITS",

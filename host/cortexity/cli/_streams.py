@@ -24,9 +24,10 @@ from cortexity.live._alarm_command import AlarmCommand
 from cortexity.live._keyboard import Marks, marking_keys
 from cortexity.live._lsl import LslOutlet
 from cortexity.live._plain import PlainView
+from cortexity.measures._seizure_model import SeizureModel
 from cortexity.proof._follow import Follower, Report
 from cortexity.rig._job import Job, opened
-from cortexity.settings._settings import Detector, Settings
+from cortexity.settings._settings import Settings
 from cortexity.simulation._synthetic import state_at
 
 if TYPE_CHECKING:
@@ -42,8 +43,8 @@ class View(Protocol):
 def job_for(args: Namespace, **defaults: Any) -> Job:
     changes = given_for(Settings, args) | filters_turned_off(args)
     changes.pop("rate", None)  # the job's, since a file may have its own
-    if args.detect or args.detector:
-        changes = {"detector": Detector()} | changes
+    if args.detect:
+        changes = {"detector": SeizureModel.load()} | changes
     for measure, option, value in args.set or []:
         changes.setdefault("options", {}).setdefault(measure, {})[option] = value
     return Job(changes=changes, **defaults | given_for(Job, args))

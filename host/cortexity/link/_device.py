@@ -118,7 +118,10 @@ class Device:
         self._ours = False
         try:
             self.identity: Identity = self._ask(unpack_identity, lib.CX_COMMAND_HELLO)
-            self.inputs = tuple(map(self._input, range(self.identity.input_count)))
+            self.inputs = tuple(
+                dataclasses.replace(self._input(number), is_eeg=number not in transport.not_eeg)
+                for number in range(self.identity.input_count)
+            )
         except BaseException:
             transport.close()
             raise

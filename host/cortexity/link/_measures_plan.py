@@ -131,7 +131,10 @@ def with_measures(
         config = dataclasses.replace(config, options=_options(first, settings, requests, channels))
     config = config.with_further_grids(further)
     for measure in wanted:
-        config = config.with_block(measure.tag, measure.pack(own[measure.name], channels))
+        if measure.without_block and not identity._takes(measure.tag):
+            notices.append(f"{identity.name} {measure.without_block}")
+        else:
+            config = config.with_block(measure.tag, measure.pack(own[measure.name], channels))
     if settings.detector or any(measure.only_eeg for measure in wanted):
         config = with_kinds(config, identity, channels, notices)
     return config.with_rules([_rule(rule, config, channels) for rule in settings.rules])

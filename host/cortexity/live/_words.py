@@ -2,11 +2,14 @@
 
 import math
 
+import numpy as np
+
 from cortexity.base._events import Gap, Marker, Seizure, Trigger, Window
 from cortexity.base._printable import printable as printable
 from cortexity.link._calibration import Calibration, Check
 from cortexity.link._stream import Health, Stream
 from cortexity.measures._descriptors import SHOWN
+from cortexity.measures.on_device._state import NAME as STATE, named
 from cortexity.proof._verdict import Report
 from cortexity.proof._verifier import Proof
 
@@ -27,6 +30,8 @@ def against_baseline(stream: Stream, window: Window, measure: str) -> str:
         window.values.get(measure, math.nan),
         stream.baseline(window.channel, measure),
     )
+    if measure == STATE:
+        return printable(named(np.array([number]), stream.states)[0] or "-")
     share = f" ({number / baseline:4.0%})" if baseline > 0 and not math.isnan(number) else ""
     return value(number, measure) + share
 

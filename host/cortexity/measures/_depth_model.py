@@ -47,7 +47,7 @@ class DepthModel(Model):
         """As a device takes them, in Q16."""
         return tuple(round(weight * 2**lib.CX_Q16_BITS) for weight in self.weights)
 
-    def as_header(self) -> str:
+    def _header(self) -> str:
         lines = [
             f"#define DEPTH_SMOOTHING_S {self.smoothing_s!r}",
             f"static const cx_q16 DEPTH_MODEL[CX_DEPTH_TERMS] = {c_list(self.whole_weights)};",

@@ -162,6 +162,8 @@ class Measure:
     grid: Callable[[Request], tuple[int, int] | None] = lambda request: None
     # Its tagged block of START, if any.
     pack: Callable[[Request, Sequence[Channel]], bytes] = lambda request, channels: b""
+    # If a device that does not take the block can do without: what the user is told of that device.
+    without_block: str = ""
     # Its fields among START's options. Those are full, so a new measure packs a block instead.
     fields: Callable[[Request, Sequence[Channel]], dict[str, Any]] = lambda request, channels: {}
 

@@ -29,23 +29,41 @@ class Model:
     def _from_fields(cls, fields: Mapping[str, Any]) -> Self:
         raise NotImplementedError
 
-    def as_header(self) -> str:
+    def _header(self) -> str:
         """C source that defines the model, for the kernels in c_kernels/."""
         raise NotImplementedError
 
     def as_json(self) -> str:
+        """The text of the model's file."""
         heading = {"format": self.FORMAT, "version": self.VERSION}
         return json.dumps(heading | self._fields(), indent=2) + "\n"
 
     def save(self, path: ModelPath, *, overwrite: bool = False) -> None:
-        """Write the model as JSON."""
+        """Write the model as JSON.
+
+        Parameters
+        ----------
+        path : path
+        overwrite : bool
+            Whether a file that is there may be replaced.
+        """
         check_can_write(Path(path), overwrite)
         with replacing(Path(path)) as file:
             file.write(self.as_json().encode())
 
     @classmethod
     def load(cls, path: "ModelPath | Self | None" = None) -> Self:
-        """Read a model's file. None is the one that comes with the package."""
+        """Read a model's file.
+
+        Parameters
+        ----------
+        path : path, optional
+            By default, the model that comes with the package, if there is one.
+
+        Returns
+        -------
+        The model.
+        """
         if isinstance(path, cls):
             return path
         if (source := cls.SHIPPED if path is None else path) is None:

@@ -56,7 +56,7 @@ class SeizureModel(Model):
         weights = tuple(fields["weights"][term] for term in TERMS)
         return cls(weights, fields["bias"], str(fields.get("credit", "")))
 
-    def as_header(self) -> str:
+    def _header(self) -> str:
         lines = [
             f"#define SEIZURE_CHANNELS_A_VOTE {CHANNELS_A_VOTE}",
             f"#define SEIZURE_LASTING_WINDOWS {LASTING_WINDOWS}",

@@ -72,7 +72,7 @@ class StateModel(Model):
         weights = tuple(tuple(each["weights"][term] for term in TERMS) for each in classes)
         return cls(tuple(each["name"] for each in classes), float(fields["epoch_s"]), weights)
 
-    def as_header(self) -> str:
+    def _header(self) -> str:
         names = ", ".join(map(_c_string, self.classes))
         weights = ", ".join(f"{{{c_list(own)}}}" for own in self.weights)
         lines = [

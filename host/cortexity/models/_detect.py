@@ -63,12 +63,30 @@ class Detection:
         return summary("Detection", facts, self.notices)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Writes the events as a BIDS table."""
+        """Write the events as a BIDS table.
+
+        Parameters
+        ----------
+        path : path
+            It must end in .tsv.
+        overwrite : bool
+            Whether a file that is there may be replaced.
+        """
         check_table(Path(path), overwrite)
         write_events(Path(path), (Annotation(*event[:2], SEIZURE) for event in self.events))
 
     def score(self, truth: Truth) -> Score:
-        """`truth` is a table with the columns onset and duration, or such pairs, in seconds."""
+        """Compare the events with the true seizures, by the rules of timescoring.
+
+        Parameters
+        ----------
+        truth : path, Recording or list of pairs
+            A table with the columns onset and duration, or such pairs, in seconds.
+
+        Returns
+        -------
+        Score
+        """
         return score(self.events, truth, self.duration_s, self._start)
 
 

@@ -34,4 +34,4 @@ def model_header(model: ModelPath) -> str:
     >>> "static const cx_seizure_model SEIZURE_MODEL" in model_header("seizures")
     True
     """
-    return parsed(_SHIPPED.get(str(model), model), _of_any_kind, "a model from a fit").as_header()
+    return parsed(_SHIPPED.get(str(model), model), _of_any_kind, "a model from a fit")._header()

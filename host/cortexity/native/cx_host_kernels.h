@@ -7,5 +7,6 @@
 #include "cx_resample.h"
 #include "cx_seizure_model.h"
 #include "cx_states.h"
+#include "cx_suppressor.h"
 
 #endif

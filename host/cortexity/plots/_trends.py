@@ -13,6 +13,7 @@ from cortexity.analysis._correlations import rows_by
 from cortexity.analysis._table import Table, is_flagged
 from cortexity.base._channels import stretches
 from cortexity.measures._descriptors import FIXED_RANGES
+from cortexity.measures.on_device._state import NAME as STATE
 from cortexity.plots import _style, _tables, _text
 from cortexity.plots._events import Events, Spans, mark
 from cortexity.plots._time import shade, time_axis
@@ -54,8 +55,28 @@ def _scale(ax: Axes, measure: str, values: Floats) -> None:
         _text.say_empty(ax, "no window has a value")
 
 
+def _draw_hypnogram(ax: Axes, table: Table, events: Events) -> list[tuple[Artist, str]]:
+    """The model's first class is at the top."""
+    (times, hop), names = _tables.middles(table), table[STATE].tolist()
+    classes = list(dict.fromkeys([*table.parameters.get("states", []), *filter(None, names)]))
+    levels = np.array([classes.index(name) if name else np.nan for name in names])
+    edges = np.column_stack([times - hop / 2, times + hop / 2]).ravel()
+    [line] = ax.plot(edges, levels.repeat(2), color=_style.BLUE, lw=0.9)
+    entries: list[tuple[Artist, str]] = [(line, "each window")]
+    if spans := _runs(np.isnan(levels), times, hop):
+        entries.append((shade(ax, spans, _style.PALE), "no value"))
+    entries += mark(ax, events)
+    ax.set_ylim(max(len(classes), 1) - 0.6, -0.4)
+    _text.name_ticks(ax, ax.yaxis, classes, 14)
+    time_axis(ax, *_tables.extent(table))
+    _text.label(ax, y="State")
+    return entries
+
+
 def draw_trend(ax: Axes, table: Table, measure: str, events: Events) -> list[tuple[Artist, str]]:
     """Of a table with one channel. It gives the entries for a legend."""
+    if measure == STATE:
+        return _draw_hypnogram(ax, table, events)
     (times, hop), values = _tables.middles(table), table[measure]
     averages = [name for name in table if re.fullmatch(rf"{re.escape(measure)}_ma\d+", name)]
     look = (_style.SKY, 0.5) if averages else (_style.BLUE, 0.9)
@@ -93,7 +114,7 @@ def trend(
     table : Table
         What `analyze` gives, of one file.
     measure : str
-        The column to draw, such as "lz".
+        The column to draw, such as "lz". For "state" it draws a hypnogram.
     channel : str, optional
         Which channel, if the table has several.
     events : iterable
@@ -114,7 +135,9 @@ def trend(
     >>> trend(Table(rows | {"lz": [0.6, 0.4]}), "lz").lines[0].get_ydata()
     array([0.6, 0.4])
     """
-    table = _tables.only(_tables.of_one_file(table, measure), "channel", channel)
+    is_hypnogram = measure == STATE and STATE in table
+    table = _tables.only(table, "file") if is_hypnogram else _tables.of_one_file(table, measure)
+    table = _tables.only(table, "channel", channel)
     ax = _style.axes(ax, 1.4)
     entries = draw_trend(ax, table, measure, events)
     if legend and len(entries) > 1:

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from cortexity.reference._integer_spectrum import powers
-from cortexity.reference._resample import ONE, Integers, resample_integers
+from cortexity.reference._resample import ONE, Integers, nearest, resample_integers
 
 RATE_HZ = 64
 MIN_RATE_HZ = 100
@@ -23,12 +23,6 @@ _POINTS = 128
 _BAND_EDGES = (2, 6, 12, 20, 32, 52)
 _LAGS = 39
 _WIDE = 8  # the high-pass works in eighths of a step
-
-
-def nearest(numerator: int, denominator: int) -> int:
-    """The quotient, with halves rounded away from zero."""
-    rounded = (2 * abs(numerator) + denominator) // (2 * denominator)
-    return rounded if numerator >= 0 else -rounded
 
 
 def _octaves(value: int | np.integer) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 
 from cortexity.reference._resample import Integers
 
-MAX_GAIN = 13
+_MAX_GAIN = 13
 _TURN = 1024
 _SINES = np.round(32767 * np.sin(2 * np.pi * np.arange(_TURN) / _TURN)).astype(np.int64)
 _COSINES = np.roll(_SINES, -_TURN // 4)
@@ -14,11 +14,16 @@ def _tapered(segments: Integers, points: int) -> tuple[Integers, Integers]:
     n, sums = segments.shape[-1], segments.sum(axis=-1, keepdims=True)
     centred = segments - np.sign(sums) * ((2 * np.abs(sums) + n) // (2 * n))
     bits = np.frexp(np.abs(centred).max(axis=-1, keepdims=True))[1]
-    gains = np.minimum(14 - bits, MAX_GAIN).astype(np.int64)
+    gains = np.minimum(14 - bits, _MAX_GAIN).astype(np.int64)
     scaled = np.zeros((*segments.shape[:-1], points), np.int64)
     scaled[..., (points - n) // 2 :][..., :n] = centred << gains + 2 >> 2
     hann = 32767 - _COSINES[:: _TURN // points] >> 1
     return scaled * hann + 2**14 >> 15, gains
+
+
+def unscaled(spectra: Integers, gains: Integers) -> Integers:
+    """Powers without their gains, in 65536ths, so that segments can be summed."""
+    return spectra << 2 * (_MAX_GAIN - gains) >> 2 * _MAX_GAIN - 16
 
 
 def powers(segments: Integers, points: int) -> tuple[Integers, Integers]:

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from cortexity.reference._arguments import Floats
-from cortexity.reference._integer_spectrum import MAX_GAIN, powers
+from cortexity.reference._integer_spectrum import powers, unscaled
 from cortexity.reference._resample import Integers
 
 BANDS = ("delta", "theta", "alpha", "beta", "gamma")
@@ -55,7 +55,7 @@ def integer_shares(window: Integers, segment: int, bins: Sequence[int]) -> list[
     """The same from the device's own sums, or an empty list."""
     spectra, gains = powers(_segments(window, segment), segment)
     *bands, whole = (
-        int((spectra[:, first:end].sum(axis=1) << 2 * (MAX_GAIN - gains[:, 0]) >> 10).sum())
+        int(unscaled(spectra[:, first:end].sum(axis=1, keepdims=True), gains).sum())
         for first, end in [*pairwise(bins), (0, segment // 2 + 1)]
     )
     return [band / sum(bands) for band in bands] if sum(bands) > whole // _LEAST_SHARE else []

@@ -12,6 +12,12 @@ ONE = 2**16
 Integers = NDArray[np.int64]
 
 
+def nearest(numerator: int, denominator: int) -> int:
+    """The quotient, with halves rounded away from zero."""
+    rounded = (2 * abs(numerator) + denominator) // (2 * denominator)
+    return rounded if numerator >= 0 else -rounded
+
+
 def _taps(centres: Integers, spacing: int) -> tuple[Integers, NDArray[np.bool_]]:
     """The inputs within two spacings of each centre. Rows are padded by repeating their last."""
     first, last = -((2 * spacing - centres) // ONE), (centres + 2 * spacing) // ONE

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.reference._features import BANDS, FEATURES, OCTAVE, SHAPES, nearest
-from cortexity.reference._resample import Integers
+from cortexity.reference._features import BANDS, FEATURES, OCTAVE, SHAPES
+from cortexity.reference._resample import Integers, nearest
 
 AVERAGED = FEATURES[:-1]
 TERMS = (*(f"{pace}_{name}" for pace in ("fast", "slow") for name in AVERAGED), "spread", "trouble")

@@ -12,13 +12,14 @@ from cortexity.files._moments import time_of_day
 from cortexity.files._recording import GAP, Annotation
 from cortexity.files._source import Source
 from cortexity.live._words import counted
+from cortexity.measures.on_device._state import NAME as STATE
 from cortexity.plots._tables import heading
 from cortexity.proof._verdict import percent
 from cortexity.report import _facts
 from cortexity.report._parts import Facts, Lines, Part
 from cortexity.report._reading import Span
 
-_MOST_MEASURES = 4
+_MOST_MEASURES = _MOST_CHANNELS = 4
 _LEVEL = 0.05
 
 
@@ -67,8 +68,23 @@ def other_events(notes: Sequence[Annotation]) -> dict[str, str]:
     return facts
 
 
+def _time_in_each_state(table: Table) -> dict[str, str]:
+    if not (classes := table.parameters.get("states")):
+        return {}
+    [file], facts = table.parameters["files"], {}
+    for label in file["channels"][:_MOST_CHANNELS]:
+        epochs = Counter(table.where(channel=label)[STATE].tolist())
+        times = (
+            f"{name or 'none'} {in_words(epochs[name] * file['hop'] / file['rate'])}"
+            for name in (*classes, "")
+            if epochs[name]
+        )
+        facts[f"States in {label}"] = "; ".join(times)
+    return facts
+
+
 def typical(table: Table, measures: Sequence[str]) -> dict[str, str]:
-    facts, clean = {}, ~is_flagged(table["flags"])
+    facts, clean = _time_in_each_state(table), ~is_flagged(table["flags"])
     for name in [name for name in measures if table[name].dtype != object][:_MOST_MEASURES]:
         if (values := table[name][clean & np.isfinite(table[name])]).size:
             low, median, high = (

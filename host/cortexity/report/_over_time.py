@@ -12,6 +12,7 @@ from cortexity.analysis._registry import SURROGATE, TRIMMED
 from cortexity.analysis._table import Table
 from cortexity.files._recording import GAP, Annotation
 from cortexity.measures._nonlinearity import Nonlinearity
+from cortexity.measures.on_device._state import NAME as STATE
 from cortexity.plots._events import height_of
 from cortexity.plots._style import stack
 from cortexity.plots._tables import heading, title
@@ -30,8 +31,8 @@ _SQUARE_UP_TO = 7  # measures in a matrix that is one column wide
 
 
 def shown_measures(recipe: Recipe) -> list[str]:
-    """The columns that have no figure of their own."""
-    own = set(Moments._fields) - ({"variance"} & recipe.measures.keys())
+    """The columns that have no figure of their own, and hold numbers."""
+    own = set(Moments._fields) - ({"variance"} & recipe.measures.keys()) | {STATE}
     names = dict.fromkeys(column.name for column in recipe.measured)
     return [n for n in names if n not in own and not n.endswith((SURROGATE, TRIMMED))]
 
@@ -88,6 +89,8 @@ def trends(
 ) -> Iterator[Plot]:
     """`table` has one channel. `tag` tells its figures from those of others."""
     measures, channel = shown_measures(recipe), table["channel"][0]
+    if recipe.states:
+        measures.insert(0, STATE)
     below = spectrogram and partial(plots.spectrogram, spectrogram, unit=unit)
     groups = np.array_split(measures, -(-len(measures) // _PANELS) or 1)
     for number, group in enumerate(groups if measures or below else [], 1):

@@ -95,7 +95,7 @@ def fitted_recipe(recipe: Recipe, source: Source, given: set[str], notices: list
         )
         return dataclasses.replace(changed, window=int(source.samples), hop=int(source.samples))
     windows = framing.count(present(source, LONG_GAP * framing.hop + framing.window))
-    if windows >= _SMOOTHED_FROM and not (recipe.smooth or "smooth" in given):
+    if windows >= _SMOOTHED_FROM and not (recipe.smooth or recipe.states or "smooth" in given):
         changed = dataclasses.replace(changed, smooth=[10])
     excess = windows * len(source.channels) * len(changed.columns) / MAX_VALUES
     if excess <= 1:
@@ -170,7 +170,9 @@ class Pick:
 
 
 def _values(table: Table, recipe: Recipe) -> Floats:
-    return np.column_stack([table[column.name] for column in recipe.measured])
+    return np.column_stack(
+        [table[column.name] for column in recipe.measured if table[column.name].dtype != object]
+    )
 
 
 def cleanest_channel(table: Table, recipe: Recipe) -> int:

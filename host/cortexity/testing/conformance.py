@@ -86,6 +86,8 @@ def test_depth_and_the_detector_equal_the_hosts(device, random):
         return [repr(event) for event in device if isinstance(event, Window | Seizure)]
 
     with cortexity.connect("sim") as host:
+        # An older or smaller device goes without the settings that it does not know.
+        host.identity = dataclasses.replace(host.identity, tags=device.identity.tags)
         assert prove(host, recording, settings).seizures
         assert results(device) == results(host)
 

@@ -61,7 +61,7 @@ def _check(request: Request) -> Iterator[str]:
     if seconds < _SHORT_WINDOW_S:
         yield f"depth was fitted on 8 s, and reads low on windows of {seconds:.3g} s"
     if not request.notch:
-        yield "depth takes mains hum for waking; if there is any, set the notch"
+        yield "mains hum raises depth, or leaves it without a value; if there is any, set the notch"
     yield from _suppression.check(request)
 
 
@@ -107,7 +107,7 @@ MEASURE = Measure(
     ],
     twin=_Twin,
     function=depth_of,
-    undefined="the window is flagged, or too still to be EEG",
+    undefined="the window is flagged, or has no suppression ratio",
     remembers=True,
     only_eeg=True,
     rank=0,

@@ -16,6 +16,7 @@ from cortexity.reference._features import features
 from cortexity.reference._resample import Integers
 from cortexity.reference._states import TERMS, epoch_sums, states
 
+NAME = "state"
 _HEAD = struct.Struct("<H2B")  # a piece's samples, the pieces, and the classes
 
 
@@ -88,12 +89,12 @@ class _Twin(Twin):
         length, count, _ = _HEAD.unpack_from(self.setup.block)
         found = [features(piece, self.setup.rate) for piece in _pieces(seen.samples, count, length)]
         state = states(epoch_sums(found), _weights_in(self.setup.block).tolist())
-        return {"state": Expected(int(state))}
+        return {NAME: Expected(int(state))}
 
 
 MEASURE = Measure(
-    name="state",
-    values=[Value("state", lib.CX_MEASURE_STATE, "State", decimals=0)],
+    name=NAME,
+    values=[Value(NAME, lib.CX_MEASURE_STATE, "State", decimals=0)],
     twin=_Twin,
     function=state_of,
     undefined="the epoch is flagged",

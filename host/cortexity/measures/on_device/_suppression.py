@@ -1,6 +1,7 @@
-import copy
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import compress, product
 from typing import Any
 
 import numpy as np
@@ -19,16 +20,41 @@ from cortexity.measures._descriptor import (
     Twin,
     Value,
 )
-from cortexity.native import lib
+from cortexity.native import ffi, lib
 from cortexity.reference._arguments import Floats, check_positive
-from cortexity.reference._suppression import THRESHOLD_UV, Suppression, run_lengths
+from cortexity.reference._resample import Integers
+from cortexity.reference._suppression import (
+    LIMIT,
+    THRESHOLD_UV,
+    Suppression,
+    run_lengths,
+    whole_numbers,
+)
 
 _MOST_STEPS = 2**16 - 1
+_WITH_LULLS = b"\x01"
+
+
+class _Kernel(Suppression):
+    """The same by the device's own code, which is faster, where that can take the window."""
+
+    def measure(self, window: Integers, clipped: bool) -> float:
+        if len(window) > lib.CX_MAX_SAMPLES or 2 * self.shortest > lib.CX_MAX_RATE_HZ:
+            return super().measure(window, clipped)
+        work, x = ffi.new("cx_suppressor *"), ffi.from_buffer("int16_t[]", window.astype(np.int16))
+        memory = ffi.new("cx_suppression_memory *", [self.may_be_blanked, self.among_bursts])
+        quiet = ffi.new("cx_quiet *", [self.limit, self.shortest, self.block])
+        points = ffi.new("cx_point[]", lib.cx_tone_points(2 * self.shortest))
+        lib.cx_suppressor_begin(work, memory, x, len(window), quiet, clipped, points)
+        while not lib.cx_suppressor_step(work):
+            pass
+        self.may_be_blanked, self.among_bursts = memory.may_be_blanked, memory.among_bursts
+        return work.ratio / Q16 if work.status == lib.CX_OK else math.nan
 
 
 def suppression_of(*, rate: float, threshold: float = THRESHOLD_UV) -> Feed:
     check_positive("threshold", threshold)
-    follower = Suppression(threshold, *run_lengths(rate))
+    follower = _Kernel(LIMIT, *run_lengths(rate))
 
     def feed(windows: Floats, flags: NDArray[Any], clipped: NDArray[np.bool_]) -> Floats:
         ratios = np.full(len(windows), math.nan)
@@ -36,7 +62,7 @@ def suppression_of(*, rate: float, threshold: float = THRESHOLD_UV) -> Feed:
             if flags[i] & int(NO_SIGNAL):
                 follower.skip()
             else:
-                ratios[i] = follower.measure(window, bool(clipped[i]))
+                ratios[i] = follower.measure(whole_numbers(window, threshold), bool(clipped[i]))
         return ratios
 
     return feed
@@ -60,26 +86,29 @@ def _fields(request: Request, channels: Sequence[Channel]) -> dict[str, Any]:
 
 
 class _Twin(Twin):
+    """After a missed window it follows every memory that the device may have, until one is left."""
+
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         fields = setup.fields
-        limit = fields["quiet"][setup.number]
-        self._follower = Suppression(limit, fields["shortest"], fields["quiet_block"])
+        limits = fields["quiet"][setup.number], fields["shortest"], fields["quiet_block"]
+        self._fresh = partial(Suppression, *limits, bool(setup.block))
+        self._memories = {(False, False)}
 
     def expect(self, seen: Seen) -> dict[str, Expected]:
-        samples, follower = seen.samples.astype(np.float64), self._follower
-        if not seen.follows:  # the floor depends on the window before, so either will do
-            follower.may_be_blanked = False
-            trusting = copy.copy(follower).measure(samples, seen.clipped)
-            reported = seen.reported.get("suppression", math.nan)
-            follower.may_be_blanked = not abs(trusting - reported) <= 1 / Q16
-        ratio = follower.measure(samples, seen.clipped)
-        if math.isnan(ratio):
+        memories = self._memories if seen.follows else set(product((False, True), repeat=2))
+        followers = [self._fresh(*memory) for memory in sorted(memories)]
+        ratios = [follower.measure(seen.samples, seen.clipped) for follower in followers]
+        reported = seen.reported.get("suppression", math.nan)
+        fits = np.isclose(ratios, reported, rtol=0, atol=1 / Q16, equal_nan=True)
+        possible = list(compress(followers, fits)) or followers
+        self._memories = {(each.may_be_blanked, each.among_bursts) for each in possible}
+        if math.isnan(ratio := ratios[fits.argmax()]):
             seen.flags |= Flag.UNDEFINED
         return {"suppression": Expected(ratio, 1 / Q16)}
 
     def skip(self, seen: Seen) -> None:
-        self._follower.skip()
+        self._memories = {(True, False)}
 
 
 MEASURE = Measure(
@@ -95,11 +124,13 @@ MEASURE = Measure(
     ],
     twin=_Twin,
     function=suppression_of,
-    undefined="a second is too still to be EEG: blanking, or a loose lead",
+    undefined="hum or beats may be hiding it, or a second is too still to be EEG",
     remembers=True,
     only_eeg=True,
     rank=4,
     settings={"threshold": "suppression_uv"},
     check=check,
     fields=_fields,
+    pack=lambda request, channels: _WITH_LULLS,
+    without_block="counts only plain quiet runs as suppression, which drift and noise can hide",
 )

@@ -11,6 +11,7 @@ import numpy as np
 
 from cortexity.base._channels import Channel, Choice, Counts, choose
 from cortexity.base._checks import check_range
+from cortexity.files._kinds import EEG, kind_of
 from cortexity.native import lib
 from cortexity.simulation._signals import AdcSignal, SignalLostError
 from cortexity.simulation._virtual import VirtualDevice, VirtualTransport
@@ -77,6 +78,7 @@ def input_of(label: str, step: float | None, *, bits: int = 24, microvolts: bool
         low=-high - 1,
         high=high,
         shift=min(max(shift, lib.CX_MIN_SHIFT), lib.CX_MAX_SHIFT),
+        is_eeg=kind_of(label) == EEG,
     )
 
 
