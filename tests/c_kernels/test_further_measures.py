@@ -85,10 +85,8 @@ def test_suppression(random):
     found = []
     for _ in range(300):
         levels = np.repeat(random.choice([0, 3, 10, 30, 900], 12), random.integers(5, 130, 12))
-        x, raised = (
-            (levels * random.normal(size=len(levels))).astype(np.int16),
-            random.random() < 0.5,
-        )
+        x = (levels * random.normal(size=len(levels))).astype(np.int16)
+        raised = random.random() < 0.5
         floor = lib.CX_WARY_FLOOR_PERCENT if raised else lib.CX_FLOOR_PERCENT
         found.append(measured(lib.cx_suppression, x, ffi.new("cx_quiet *", [100, 50, 4, floor])))
         expected = _suppression.ratio(x.astype(float), 100, 50, 4, raised)
