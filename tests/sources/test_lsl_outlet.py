@@ -109,6 +109,19 @@ def test_a_short_gap_is_nan_and_a_long_one_a_jump(pylsl, name, random):
     np.testing.assert_allclose(marker_stamps - stamps[0], [2, 5], atol=1e-4)
 
 
+def test_each_event_is_published_before_the_next_is_asked_for(pylsl, name):
+    with cortexity.connect("sim", speed=math.inf) as device:
+        device.start(SHORT, duration=1)
+        with LslOutlet(device, name) as outlet:
+            _, _, markers = listen(pylsl, name)
+
+            def events():
+                yield cortexity.Marker(index=0, text="first")
+                assert markers.pull_sample(timeout=10)[0] == ["first"]
+
+            outlet.publish(events())
+
+
 def test_misuse(pylsl, name):
     with cortexity.connect("sim", speed=math.inf) as device:
         for bad in ("", "it's", "a\nb"):

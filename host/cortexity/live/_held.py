@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from cortexity.base._events import Event, Window
 from cortexity.link._stream import Stream
@@ -15,13 +15,11 @@ class Held:
         further = {name: math.nan for grid in stream.grids[1:] for name in grid.measures}
         self._latest = [dict(further) for _ in stream.channels]
 
-    def first_grid(self, events: Iterable[Event]) -> list[Event]:
-        merged: list[Event] = []
+    def first_grid(self, events: Iterable[Event]) -> Iterator[Event]:
         for event in events:
             if not isinstance(event, Window) or not (latest := self._latest[event.channel]):
-                merged.append(event)
+                yield event
             elif event.grid:
                 latest.update(event.values)
             else:
-                merged.append(dataclasses.replace(event, values={**latest, **event.values}))
-        return merged
+                yield dataclasses.replace(event, values={**latest, **event.values})
