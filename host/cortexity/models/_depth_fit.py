@@ -11,10 +11,12 @@ import numpy as np
 from cortexity.analysis._inputs import Input, Reading, gather
 from cortexity.analysis._recipe import Recipe, make_recipe
 from cortexity.analysis._windows import batches
+from cortexity.base._channels import Choice
 from cortexity.files._typed_tables import read_sheet
 from cortexity.measures._depth_model import DepthModel
 from cortexity.measures.on_device._depth import FAST
 from cortexity.measures.on_device._suppression import suppression_of
+from cortexity.models._subjects import chosen_channels
 from cortexity.reference._arguments import Floats
 from cortexity.reference._depth import TERMS, Index, pull_of, terms_of, window_index
 
@@ -82,13 +84,20 @@ def scores_beside(recording: Path, target: str, notices: list[str]) -> tuple[Flo
 
 
 def _case(
-    given: Input, recipe: Recipe, target: str, smoothing_s: float, notices: list[str]
+    given: Input,
+    channels: Choice,
+    recipe: Recipe,
+    target: str,
+    smoothing_s: float,
+    notices: list[str],
 ) -> _Case:
     assert given.path is not None
     times, targets = scores_beside(given.path, target, notices)
-    source = given.open()
+    source = chosen_channels(given, channels)
     if len(source.channels) != 1:
-        raise ValueError(f"{given.name} has {len(source.channels)} channels; choose one")
+        raise ValueError(
+            f"{given.name} has {len(source.channels)} channels; choose one with --channels"
+        )
     framing, suppression = recipe.framing(source.rate), suppression_of(rate=source.rate)
     rows = [np.empty((0, len(TERMS) + 2))]
     for starts, [samples], [flags], [clipped] in batches(source, framing, [0]):
@@ -158,7 +167,7 @@ def fit_depth(
     if len(inputs) < _MIN_CASES:
         raise ValueError(f"a fit needs at least {_MIN_CASES} recordings, and got {len(inputs)}")
     notices: list[str] = []
-    cases = [_case(each, recipe, target, smoothing_s, notices) for each in inputs]
+    cases = [_case(each, reading.channels, recipe, target, smoothing_s, notices) for each in inputs]
     for notice in notices:
         tell(notice)
     equations = [_equations(case) for case in cases]

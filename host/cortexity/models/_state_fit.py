@@ -99,9 +99,9 @@ def _epochs_of(
     for batch in batches(source, framing, range(len(source.channels))):
         classes = np.broadcast_to(scored[batch.starts // framing.hop], batch.flags.shape)
         usable = (classes != _UNSCORED) & (batch.flags == 0)
-        flagged += np.count_nonzero((classes != _UNSCORED) & ~usable)
+        flagged += int(np.count_nonzero((classes != _UNSCORED) & ~usable))
         parts.append(_Epochs(sums_of(batch.samples[usable], source.rate, epoch_s), classes[usable]))
-    return _joined(parts), int(flagged)
+    return _joined(parts), flagged
 
 
 def _weights(epochs: _Epochs) -> tuple[tuple[int, ...], ...]:

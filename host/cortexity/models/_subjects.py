@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cortexity.analysis._inputs import Input, gather, listed
+from cortexity.base._channels import Choice, names_channels
 from cortexity.base._telling import progress
 from cortexity.files._events import table_beside
 from cortexity.files._kinds import EEG
@@ -36,8 +37,19 @@ def _subject_of(name: str, pattern: str | None) -> str:
     return match[match.lastindex or 0]
 
 
-def _eeg_of(given: Input) -> Source:
+def chosen_channels(given: Input, channels: Choice) -> Source:
     source = given.open()
+    try:
+        return chosen(source, channels)
+    except ValueError as error:
+        raise ValueError(f"{given.name}: {error}") from error
+
+
+def _eeg_of(given: Input, channels: Choice) -> Source:
+    """As in `detect`, channels that are named are taken whatever their kind."""
+    source = chosen_channels(given, channels)
+    if names_channels(channels):
+        return source
     numbers = [number for number, kind in enumerate(source.kinds, 1) if kind == EEG]
     if not numbers:
         raise ValueError(f"{given.name} has no EEG channel; if it has, say so with --kinds")
@@ -51,7 +63,7 @@ def labelled_recordings(paths: Paths, reading: Reading, pattern: str | None) -> 
     inputs = {Path(i.name).absolute(): i for i in gather(listed(paths), reading, lambda _: None)}
     tables = {path: table_beside(path) for path in inputs}
     recordings = [path for path in inputs if path not in tables.values()]
-    root = os.path.commonpath([path.parent for path in recordings] or ["."])
+    root = os.path.commonpath([path.parent for path in recordings] or [Path()])
     names = [path.relative_to(root).with_suffix("").as_posix() for path in recordings]
     subjects = [_subject_of(name, pattern) for name in names]
     if len(set(subjects)) < 2:
@@ -61,5 +73,6 @@ def labelled_recordings(paths: Paths, reading: Reading, pattern: str | None) -> 
         )
     for number, (path, name, subject) in enumerate(zip(recordings, names, subjects, strict=True)):
         progress(number / len(names), name)
-        yield Labelled(inputs[path].name, subject, _eeg_of(inputs[path]), tables[path])
+        source = _eeg_of(inputs[path], reading.channels)
+        yield Labelled(inputs[path].name, subject, source, tables[path])
     progress(1)
