@@ -293,7 +293,8 @@ class Receiver:
             if self.is_timed and len(reply.body) >= _PING.size and not reply.body[0]:
                 self._hear_count(_PING.unpack_from(reply.body)[1], frame)
             if any(reply.body[:1]) and self._recovery.is_whole:
-                self.line.send(lib.CX_COMMAND_DESCRIBE)  # it has ended, and its END is gone
+                # It has ended, and its END is gone.
+                self.line.send(lib.CX_COMMAND_DESCRIBE, WITH_BLOCKS)
         elif reply.command == lib.CX_COMMAND_DESCRIBE and self._recovery.is_whole:
             self._recovery.ready.append(frame)
 
