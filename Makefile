@@ -84,12 +84,12 @@ lint: $(VENV)/extra-lint
 
 # A build leaves the flags and the header that its sources need. This takes `make toolchain`.
 lint-ports: $(VENV)/extra-lint $(VENV)/stubs
-	for chip in nrf51 stm32f405; do \
-		$(BIN)/cortexity firmware build $$chip -o build/lint/$$chip && \
+	for build in nrf51 'stm32f405 --store sd'; do chip=$${build%% *}; \
+		$(BIN)/cortexity firmware build $$build -o build/lint/$$chip && \
 		$(TIDY) -p build/lint/$$chip $(PORTS)/cortex_m/*.c $(PORTS)/$$chip/*.c \
 			--extra-arg=-Werror || exit 1; \
 	done
-	$(BIN)/cortexity firmware build pico -o build/lint/pico
+	$(BIN)/cortexity firmware build pico-w --store log --store-mb 1 -o build/lint/pico
 	$(TIDY) -p build/lint/pico $(PORTS)/micropython/cx_*.c
 	$(TIDY) $(PORTS)/micropython/runtime.c -- --target=armv6m-none-eabi -ffreestanding
 	$(MAKE) -s -C tests/support/micropython lint TIDY='$(abspath $(BIN))/clang-tidy' \

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,6 +24,19 @@ from support.tools import ROOT, need_micropython, need_modules, run
 pytestmark = pytest.mark.micropython
 BUILD = Build(target="micropython", store="log", store_mb=0.1)
 SHORT = preset(window=50, hop=50)
+# Collections come far more often than they would, and each takes most of the 2 ms between readings.
+SLOW_COLLECTOR = """
+import cx_app, gc
+
+class Collector:
+    def collect():
+        gc.collect()
+        pico.Time.sleep_us(1500)
+        with open("collections", "a") as file:
+            file.write(".")
+
+cx_app.gc, cx_app._MOST_GARBAGE = Collector, 64
+"""
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +69,7 @@ def switched_on(built, adapter, folder, tmp_path_factory):
         pico.bench.marker_at = lambda _: button_held
         radio = RadioBridge(adapter, pipes)
         code = f"import bluetooth, pico; bluetooth.install(*{radio.paths}, {can_pair})\n"
-        code += f"pico.install('rp2', *{pico.paths}); import main"
+        code += f"pico.install('rp2', *{pico.paths})\n{SLOW_COLLECTOR}\nimport main"
         with Device(
             ProcessTransport("pico", micropython_command(built, code)), timeout=30
         ) as cable:
@@ -74,6 +88,7 @@ def test_it_samples_over_the_radio_for_its_paired_host_only(switched_on, adapter
             device.start(SHORT, duration=1)
             assert known_gaps(device, range(8)) == []
             assert (device.health.samples, device.health.frames_recovered > 0) == (250, True)
+        assert len(Path("collections").read_text()) > 20
         adapter.become("C0:00:00:00:00:02")
         with pytest.raises(LinkError, match="is not paired"):
             BleTransport(adapter)
