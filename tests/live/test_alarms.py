@@ -11,6 +11,7 @@ from cortexity.live import _alarms
 from cortexity.live._alarm_command import AlarmCommand, program
 from cortexity.live._alarms import Watch
 from support.browser import until
+from support.tools import process
 
 SEIZURE = Seizure(index=2500, ongoing=True, onset=1000, end=2500)
 KEEP_INPUT = "import sys; open(sys.argv[1], 'a').write(sys.stdin.read())"
@@ -21,7 +22,9 @@ def follower():
     """A real stream's description, whose events each test makes up."""
     with cortexity.connect("sim", speed=np.inf) as device:
         stream = device.start(cortexity.preset(window=500, hop=500), channels=2, duration=1)
-    return SimpleNamespace(stream=stream, health=Health(), proof=SimpleNamespace(failures=[]))
+    return SimpleNamespace(
+        stream=stream, position=0, health=Health(), proof=SimpleNamespace(failures=[])
+    )
 
 
 def seconds_of(follower, pattern):
@@ -69,11 +72,20 @@ def test_each_silence_and_a_failed_proof_raise_one_alarm(follower, monkeypatch):
     monkeypatch.setattr(_alarms, "time", clock)
     now = 0
     watch, raised = Watch(follower), []
-    for now, follower.health.samples in [(2, 0), (4, 0), (9, 0), (10, 5), (12, 5), (14, 5)]:
+    for now in range(16):
+        follower.health.samples = 5 if now >= 10 else 0
         raised += [(now, alarm.kind) for alarm in watch.check([])]
     assert raised == [(4, "signal_lost"), (14, "signal_lost")]
     follower.proof.failures.append("it differs")
     assert [alarm.kind for alarm in watch.check([]) + watch.check([])] == ["proof_failed"]
+
+
+def test_a_computer_that_was_held_up_has_not_lost_the_signal(follower, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: 0)
+    monkeypatch.setattr(_alarms, "time", clock)
+    watch = Watch(follower)
+    clock.monotonic = lambda: 60
+    assert watch.check([]) == []
 
 
 @pytest.mark.parametrize(("fault", "kinds"), [(False, []), (True, ["signal_lost"])])
@@ -101,3 +113,16 @@ def test_a_program_that_fails_is_told_of(follower):
     command.show([SEIZURE])
     command.close()
     assert "status 3" in until(lambda: told)[0]
+
+
+def test_a_device_that_goes_fetches_someone_while_it_is_still_looked_for(folder):
+    command = f'{sys.executable} -c "{KEEP_INPUT}" alarms.json'
+    with process("simulate") as device:
+        port = device.stdout.readline().strip()
+        with process("monitor", port, "--on-alarm", command, "--reconnect", "1h") as monitor:
+            monitor.stdout.readline()  # the stream has started
+            device.kill()
+            told = until(
+                lambda: (folder / "alarms.json").exists() and (folder / "alarms.json").read_text()
+            )
+            assert (json.loads(told)["kind"], monitor.poll()) == ("signal_lost", None)

@@ -21,7 +21,7 @@ def test_from_an_alarm_to_a_score(night, command):
         says(browser, "#tally", "1 to judge")
         ActionChains(browser).send_keys("nn").perform()
         says(browser, "#events .chosen", "seizure alarm")
-        until(lambda: 140 < int(browser.current_url.partition("#")[2] or 0) < 155)
+        until(lambda: 135 < int(browser.current_url.partition("#")[2] or 0) < 155)
         ActionChains(browser).send_keys("c").perform()
         says(browser, "#tally", "0 to judge, 1 confirmed")
 

@@ -10,6 +10,7 @@ from cortexity.live import _words as words
 from cortexity.proof._follow import Follower
 
 SILENCE_S = 3.0  # beyond what the stream's settings explain
+_LONGEST_LOOK_S = 1.0  # a longer time between checks means that this computer was held up
 LOOSE_FOR_S = 2.0
 SOUND_FOR_S = 10.0  # before a lead can raise its alarm again
 
@@ -57,7 +58,8 @@ class Watch:
         self._follower, self._stream = follower, follower.stream
         self._off = [_Lead() for _ in self._stream.channels]
         self._flat = [_Lead() for _ in self._stream.channels]
-        self._heard, self._heard_at = 0, time.monotonic()
+        self._heard = 0
+        self._heard_at = self._checked_at = time.monotonic()
         self._is_lost = self._is_disproved = False
 
     @property
@@ -100,8 +102,12 @@ class Watch:
     def _of_the_stream(self) -> Iterator[Alarm]:
         health, failures = self._follower.health, self._follower.proof.failures
         position = self._follower.position
+        now = time.monotonic()
+        # What came while nobody looked may still be waiting, so that time is no silence.
+        self._heard_at += max(now - self._checked_at - _LONGEST_LOOK_S, 0)
+        self._checked_at = now
         if (heard := health.samples + health.windows) != self._heard:
-            self._heard, self._heard_at, self._is_lost = heard, time.monotonic(), False
+            self._heard, self._heard_at, self._is_lost = heard, now, False
         if not self._is_lost and (health.fault or (self.silent_s and not health.ended)):
             self._is_lost = True
             why = health.ended or "nothing is coming from the device"

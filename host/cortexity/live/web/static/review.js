@@ -9,7 +9,7 @@ import { followTheme } from "./theme.js";
 
 const WORKING_MS = 500;
 const IDLE_MS = 3000;
-const LEAD_IN = 0.2; // of a page, shown before an event
+const LEAD_IN = 0.4; // of a page, shown before an event, which may have begun earlier than it says
 
 let about, run = "", stepsDone, findings, overview, pager;
 
