@@ -9,7 +9,7 @@ import pytest
 
 import cortexity
 from cortexity.base._events import Flag, Gap, Marker, Window
-from cortexity.live._keyboard import Marks
+from cortexity.live._keyboard import WaitingMarkers
 from cortexity.live.web import _trends
 from cortexity.live.web._traces import KEPT_S, Traces
 from cortexity.live.web._trends import MOST_POINTS, Trends, picture
@@ -121,7 +121,7 @@ def test_a_browser_gets_each_sample_and_event_once():
     with meddled() as device:
         device.start(cortexity.preset(window=100, hop=100), duration=3)
         follower = Follower(device)
-        view = WebView(follower, None, Marks())
+        view = WebView(follower, None, WaitingMarkers())
         device.mark("one")
         for arrived in follower:
             view.show(arrived)
@@ -138,7 +138,7 @@ def test_a_browser_gets_each_sample_and_event_once():
 
 def test_a_flood_of_gaps_is_bounded_and_leaves_the_markers():
     with meddled() as device:
-        view = WebView(Follower(device), None, Marks())
+        view = WebView(Follower(device), None, WaitingMarkers())
     view.show([Marker(index=0, text="dose")])
     view.show([Gap(index=i, length=1, cause="link") for i in range(3 * EVENTS_KEPT)])
     kinds = [event["kind"] for event in view.state(run="", sample=0, event=0, window=0)["events"]]

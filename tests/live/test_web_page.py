@@ -12,7 +12,7 @@ import pytest
 import cortexity
 from cortexity.base._events import Gap, Marker, Seizure, Trigger, Window
 from cortexity.live import _alarms
-from cortexity.live._keyboard import Marks
+from cortexity.live._keyboard import WaitingMarkers
 from cortexity.live.web._server import serving
 from cortexity.live.web._view import EVENTS_KEPT, WebView
 from cortexity.proof._follow import Follower
@@ -59,7 +59,7 @@ def page_of(browser, device, until_s=np.inf, change=lambda event: event, port=0,
     """Follows a device so far, and only then opens its page."""
     with device, serving("127.0.0.1", port, token) as server:
         follower = Follower(device)
-        view = WebView(follower, None, Marks())
+        view = WebView(follower, None, WaitingMarkers())
         server.view = view
         for events in follower:
             view.show([change(event) for event in events])

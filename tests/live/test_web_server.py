@@ -13,7 +13,7 @@ import pytest
 
 import cortexity
 from cortexity.cli import main
-from cortexity.live._keyboard import Marks
+from cortexity.live._keyboard import WaitingMarkers
 from cortexity.live.web import _server
 from cortexity.live.web._access import Access
 from cortexity.live.web._recorder import Recorder
@@ -44,7 +44,7 @@ def is_dropped(connection):
 
 @pytest.fixture
 def marks():
-    return Marks()
+    return WaitingMarkers()
 
 
 @pytest.fixture
@@ -101,7 +101,7 @@ def test_a_token_guards_every_route(url, marks):
     for path in ("/", "/state", "/page.js", f"/{TOKEN[:-1]}/state", f"/{TOKEN}x/", "/%FF/"):
         assert fetch(url, path)[0] == 403
     assert fetch(url, "/marker", b"x", **AS_CHANGE)[0] == 403
-    assert (state(url)["about"]["labels"], marks) == (["SIM1", "SIM2"], Marks())
+    assert (state(url)["about"]["labels"], marks) == (["SIM1", "SIM2"], WaitingMarkers())
     assert fetch(url.rstrip("/"))[2]["Location"] == f"/{TOKEN}/"
 
 
@@ -193,7 +193,7 @@ def test_an_answer_that_is_never_read_holds_up_neither_the_stream_nor_others(mon
         client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
         device.start(duration=60)
         follower = Follower(device)
-        server.view = WebView(follower, None, Marks())
+        server.view = WebView(follower, None, WaitingMarkers())
         for events in follower:
             server.view.show(events)
             if follower.health.samples >= 8000 and server.asked_at is None:

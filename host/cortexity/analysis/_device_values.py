@@ -12,7 +12,7 @@ import numpy as np
 from cortexity._version import VERSION
 from cortexity.analysis._table_files import Columns
 from cortexity.base._events import NO_SIGNAL, Flag, Window
-from cortexity.files.cxr._journal import Replay
+from cortexity.files.cxr._journal import CUT_SHORT, NOT_CLOSED, Replay
 from cortexity.measures._descriptors import SHOWN
 from cortexity.measures.on_device._state import named
 
@@ -84,8 +84,8 @@ class DeviceValues:
         health, notices = self._replay.health, []
         if health.windows_lost:
             notices.append(f"{health.windows_lost} windows were lost, and have no row")
-        if health.ended == "cut short":
-            notices.append("the recording was not closed, so its end may be missing")
+        if health.ended == CUT_SHORT:
+            notices.append(NOT_CLOSED)
         if self._stream.synthetic:
             notices.append("the signal is synthetic")
         return notices

@@ -2,12 +2,12 @@
 
 import dataclasses
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.analysis._windows import Framing
+from cortexity.analysis._windows import Batch, Framing, batches
 from cortexity.files._source import Piece, Source
 
 Leaps = list[tuple[int, int]]  # before which of the windows that remain, and over how many
@@ -40,3 +40,14 @@ def window_numbers(first: int, end: int, leaps: Leaps) -> NDArray[np.int64]:
     places, counts = np.array([(0, 0), *leaps], np.int64).T
     leapt: NDArray[np.int64] = np.cumsum(counts)[np.searchsorted(places, numbers, "right") - 1]
     return numbers + leapt
+
+
+def placed_batches(
+    source: Source, framing: Framing, rows: Sequence[int]
+) -> Iterator[tuple[NDArray[np.int64], Batch]]:
+    """Batches, after their windows' first samples in the file. It leaps over long gaps."""
+    leaps: Leaps = []
+    first = 0
+    for batch in batches(shortened(source, framing, leaps), framing, rows):
+        yield window_numbers(first, first + len(batch.starts), leaps) * framing.hop, batch
+        first += len(batch.starts)

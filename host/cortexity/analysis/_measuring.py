@@ -28,7 +28,7 @@ _CLEANING_US = 500
 
 
 @dataclass(frozen=True)
-class Signal:
+class ChannelFacts:
     """What a measure may need to know of one channel."""
 
     rate: float
@@ -71,7 +71,7 @@ def _own_columns(recipe: Recipe) -> Iterator[tuple[FileMeasure, slice]]:
         first += count
 
 
-def _rejections(recipe: Recipe, signal: Signal, windows: Floats) -> Flags:
+def _rejections(recipe: Recipe, signal: ChannelFacts, windows: Floats) -> Flags:
     flags = np.zeros(len(windows), np.uint16)
     if recipe.reject is not None and (signal.microvolts or recipe.reject_any_unit):
         with _blaming("reject"):
@@ -81,7 +81,9 @@ def _rejections(recipe: Recipe, signal: Signal, windows: Floats) -> Flags:
     return flags
 
 
-def measure_batch(recipe: Recipe, signals: list[Signal], batch: Batch) -> tuple[Flags, Floats]:
+def measure_batch(
+    recipe: Recipe, signals: list[ChannelFacts], batch: Batch
+) -> tuple[Flags, Floats]:
     """Channels × windows (× columns). This is a worker's task; `Memory` fills in the rest."""
     all_flags = batch.flags.astype(np.uint16)
     all_values = np.full((*all_flags.shape, len(recipe.measured)), np.nan)
@@ -110,7 +112,7 @@ def _no_values(windows: Floats, *_: object) -> Floats:
 class Memory:
     """The measures that depend on the past. They see every batch of a file, in order."""
 
-    def __init__(self, recipe: Recipe, signals: list[Signal]) -> None:
+    def __init__(self, recipe: Recipe, signals: list[ChannelFacts]) -> None:
         self._recipe, self._signals = recipe, signals
         self._feeds: list[tuple[slice, list[Callable[..., Any]]]] = []
         for measure, columns in _own_columns(recipe):
@@ -145,7 +147,7 @@ class Memory:
 def try_out(recipe: Recipe, rate: float) -> None:
     """Raises now what every file at this rate would."""
     framing = recipe.framing(rate)
-    signals = [Signal(rate, framing.hop, True)]
+    signals = [ChannelFacts(rate, framing.hop, True)]
     Memory(recipe, signals)
     # Measures check their options, but spend no time on a gap.
     gap = np.full((1, 1, framing.window), np.nan)

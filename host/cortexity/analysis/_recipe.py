@@ -20,7 +20,7 @@ from cortexity.measures._state_model import StateModel
 from cortexity.reference._arguments import check_whole
 from cortexity.reference._rejection import rejected
 from cortexity.reference._wavelets import wavelet_clean
-from cortexity.settings._papers import PAPERS, WHOLE_RECORDING, Options, Paper
+from cortexity.settings._papers import PAPERS, WHOLE_RECORDING, MeasureOptions, Paper
 from cortexity.settings._settings import (
     DEFAULT_PRESET,
     preset as device_preset,
@@ -37,7 +37,7 @@ class Recipe:
     """Plain values only, so that it can be saved as JSON and sent to a worker."""
 
     preset: str | None
-    measures: Options
+    measures: MeasureOptions
     window: int | str
     hop: int | str
     highpass: float
@@ -124,7 +124,9 @@ def _names(measures: str | Iterable[str]) -> list[str]:
     return names
 
 
-def _with_changes(defaults: Options, changes: Mapping[str, Mapping[str, Any]]) -> Options:
+def _with_changes(
+    defaults: MeasureOptions, changes: Mapping[str, Mapping[str, Any]]
+) -> MeasureOptions:
     options = {owner: _changed(owner, values, {}) for owner, values in defaults.items()}
     for name, values in changes.items():
         owners = [own for own in ([name] if name in _STEPS else find(name)) if own in options]
@@ -137,7 +139,7 @@ def _with_changes(defaults: Options, changes: Mapping[str, Mapping[str, Any]]) -
     return options
 
 
-def _own_lengths(measures: Options) -> dict[str, str]:
+def _own_lengths(measures: MeasureOptions) -> dict[str, str]:
     """The window and hop of the first measure that must have its own."""
     for name, options in measures.items():
         measure = _descriptors.MEASURES.get(name)
@@ -172,7 +174,7 @@ def make_recipe(
     given = {name: plain(name, value) for name, value in framing.items() if value is not None}
     chosen |= given
 
-    of_paper: Options = {name: settings._options_of(name) for name in _descriptors.MEASURES}
+    of_paper: MeasureOptions = {name: settings._options_of(name) for name in _descriptors.MEASURES}
     of_paper |= paper.options
     defaults = {name: ALL[name].options | of_paper.get(name, {}) for name in names}
     if paper.clean if clean is None else clean:

@@ -19,11 +19,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity._version import VERSION
+from cortexity.analysis._about import about_file
 from cortexity.analysis._gaps import shortened, window_numbers
 from cortexity.analysis._inputs import Input, Reading
 from cortexity.analysis._measuring import (
+    ChannelFacts,
     Memory,
-    Signal,
     flag_words,
     measure_batch,
     windows_a_task,
@@ -37,22 +38,18 @@ from cortexity.analysis._workers import Workers, WorkersError
 from cortexity.base._channels import choose, names_channels
 from cortexity.base._events import Flag
 from cortexity.base._telling import progress
-from cortexity.files._bad_spans import bad_spans, is_bad, meets
+from cortexity.files._bad_spans import bad_spans, meets
 from cortexity.files._kinds import EEG
 from cortexity.files._moments import time_of_day
 from cortexity.files._recording import MICROVOLT
 from cortexity.files._source import Source
-from cortexity.measures import _descriptors
-from cortexity.measures._descriptor import Request
 from cortexity.measures.on_device._state import named
 from cortexity.reference._arguments import Floats
 from cortexity.reference._trends import moving_average
 from cortexity.settings._papers import WHOLE_RECORDING
-from cortexity.settings._settings import clip_notice, not_eeg_notice, preset
+from cortexity.settings._settings import not_eeg_notice
 
 _PIECE_ROWS = 4096
-_FAR_ABOVE = 1.25  # times a preset's rate
-_FASTEST_EEG_HZ = 2048
 VERSIONS = {"cortexity": VERSION, "numpy": np.__version__, "python": platform.python_version()}
 
 
@@ -85,7 +82,7 @@ class _File:
 class _Task(NamedTuple):
     channel: int
     first: int
-    signals: list[Signal]
+    signals: list[ChannelFacts]
     batch: Batch
     remembered: list[tuple[slice, Floats]]
 
@@ -105,47 +102,6 @@ def _cause(error: Exception, file: Input) -> str:
     expected = isinstance(error, ValueError | OSError | ImportError)
     text = str(error) if expected else f"{type(error).__name__}: {error}"
     return text if file.path and text.startswith(str(file.path)) else f"{file.name}: {text}"
-
-
-def _departures(recipe: Recipe, source: Source, framing: Framing, rows: list[int]) -> Iterator[str]:
-    if recipe.preset and source.rate != (rate := preset(recipe.preset).rate):
-        remedy = (
-            f"; --resample {rate:g} would match the paper"
-            if source.rate > _FAR_ABOVE * rate
-            else ""
-        )
-        yield (
-            f"the rate stays {source.rate:g} Hz, though {recipe.preset} has {rate:g} Hz, "
-            f"so a window of {framing.window} samples lasts "
-            f"{framing.window / source.rate:.4g} s{remedy}"
-        )
-    elif source.rate > _FASTEST_EEG_HZ:
-        yield f"values at {source.rate:g} Hz are unlike those at EEG's usual rates; see --resample"
-    if framing.hop > framing.window:
-        yield f"the hop is {framing.hop} samples, so some lie in no window; see --hop"
-    if framing.clip_tolerance:
-        yield clip_notice(framing.clip_tolerance)
-    microvolts = [source.units[row] == MICROVOLT for row in rows]
-    signal = source.rate, framing.window, framing.hop, framing.highpass, framing.notch
-    yield from dict.fromkeys(
-        notice
-        for name, options in recipe.measures.items()
-        if name in _descriptors.MEASURES
-        for notice in _descriptors.MEASURES[name].check(Request(options, *signal, all(microvolts)))
-    )
-    if recipe.reject is not None and not (all(microvolts) or recipe.reject_any_unit):
-        yield (
-            "no window is rejected where the unit is not µV; give limits in the signal's unit, as "
-            "in --set reject.artefact=500 --set reject.drift=200"
-        )
-    for name, options in recipe.measures.items():
-        bands = options.get("bands") or {"": options.get("band")}
-        if any(band and band[1] > source.rate / 2 for band in bands.values()):
-            yield f"{name} sees only up to {source.rate / 2:g} Hz, half the rate"
-    if marked := sum(is_bad(note.text) for note in source.annotations):
-        yield f"the file marks {marked} spans or joins as bad, and their windows are flagged"
-    if source.synthetic:
-        yield "the signal is synthetic"
 
 
 def _ranges(source: Source, framing: Framing, rows: list[int]) -> list[float | None]:
@@ -238,9 +194,8 @@ class Run:
         source = source or file.input.open()
         framing = self._recipe.framing(source.rate)
         rows = list(dict.fromkeys(choose(source.channels, self._channels)))
-        file.about = {"file": file.input.name, "sha256": digest} | self._about(
-            source, framing, rows
-        )
+        about = about_file(self._recipe, source, framing, rows, self._time_of_day)
+        file.about = {"file": file.input.name, "sha256": digest} | about
         ranges: list[float | None] = [None] * len(rows)
         if any(own.get("span") == WHOLE_RECORDING for own in self._recipe.measures.values()):
             ranges = file.about["spans"] = _ranges(shortened(source, framing, []), framing, rows)
@@ -250,7 +205,7 @@ class Run:
         if others and any(ALL[name].only_eeg for name in self._recipe.measures):
             file.about["notices"].append(not_eeg_notice([source.channels[row] for row in others]))
         signals = [
-            Signal(
+            ChannelFacts(
                 source.rate, framing.hop, source.units[row] == MICROVOLT, span, row not in others
             )
             for row, span in zip(rows, ranges, strict=True)
@@ -276,32 +231,6 @@ class Run:
         if first + left_out != file.about["windows"]:
             raise ValueError("changed while it was being read; analyse it again")
         file.about["windows"] = first
-
-    def _about(self, source: Source, framing: Framing, rows: list[int]) -> dict[str, Any]:
-        if source.samples < framing.window:
-            raise ValueError(
-                f"its {source.samples} samples are fewer than one window of {framing.window}; "
-                "choose a shorter --window"
-            )
-        corners, left_out = framing.corners(source.rate)
-        departures = _departures(self._recipe, source, framing, rows)
-        if self._time_of_day and not source.start:
-            left_out.append("the file does not state its start, so it has no time of day")
-        return {
-            "rate": float(source.rate),
-            "start": source.start and source.start.isoformat(),
-            "samples": int(source.samples),
-            "channels": [source.channels[row] for row in rows],
-            "channel_numbers": [row + 1 for row in rows],
-            "units": [source.units[row] for row in rows],
-            "prefilters": [source.prefilters[row] for row in rows if source.prefilters],
-            "window": framing.window,
-            "hop": framing.hop,
-            "windows": framing.count(int(source.samples)),
-            "leaps": [],
-            **corners,
-            "notices": [*source.notices, *departures, *left_out],
-        }
 
     def _keep(self, file: _File, task: _Task, future: "Future[Any]") -> None:
         try:
@@ -371,7 +300,7 @@ def _times_of_day(start: str | None, seconds: Floats) -> NDArray[Any]:
 def _split(
     batch: Batch,
     first: int,
-    signals: list[Signal],
+    signals: list[ChannelFacts],
     remembered: list[tuple[slice, Floats]],
     size: int,
 ) -> Iterator[_Task]:

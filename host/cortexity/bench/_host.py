@@ -20,8 +20,8 @@ from cortexity.bench import _processes
 from cortexity.bench._eeg import SAMPLES, Eeg
 from cortexity.bench._files import FileRun, file_runs
 from cortexity.bench._peers import PACKAGES, Contest, Function, contests, peer
-from cortexity.bench._processes import FailedError, Run, Start
-from cortexity.bench._timing import Job, Timer, elapsed
+from cortexity.bench._processes import FailedError, Start, TimedCommand
+from cortexity.bench._timing import Timer, Work, elapsed
 from cortexity.measures._threads import usable_cores
 from cortexity.native import BEST_PATH, PATH_NAMES
 
@@ -75,7 +75,7 @@ class Speed:
     peers: list[Race] = field(default_factory=list)
     calls: list[Call] = field(default_factory=list)
     start: Start | None = None
-    commands: list[Run] = field(default_factory=list)
+    commands: list[TimedCommand] = field(default_factory=list)
     files: list[FileRun] = field(default_factory=list)
 
     def fail(self, what: str) -> None:
@@ -90,7 +90,7 @@ def _processor() -> str:
     return names[0].strip() if names else platform.processor() or "an unnamed processor"
 
 
-def _one_by_one(function: Function, rows: Any) -> Job:
+def _one_by_one(function: Function, rows: Any) -> Work:
     inputs = list(rows)
     return lambda: [function(row) for row in inputs]
 
@@ -155,7 +155,7 @@ def _race_peers(speed: Speed, eeg: Eeg, timer: Timer) -> None:
 
 
 def _call(work: str, function: Any, x: NDArray[Any], timer: Timer, threads: bool = True) -> Call:
-    jobs: list[Job] = [partial(function, x), _one_by_one(function, x)]
+    jobs: list[Work] = [partial(function, x), _one_by_one(function, x)]
     closer = Timer(4 * timer.rounds)  # a small difference needs more rounds than a ratio
     batch, call = (seconds * 1e6 / len(x) for seconds in closer.best(jobs))
     gain = None

@@ -18,9 +18,9 @@ from unicorn import arm_const as arm
 
 from cortexity.bench._tally import Tally
 from cortexity.firmware._boards import Board
-from cortexity.simulation.chips._faults import Clock
+from cortexity.simulation.chips._faults import TimeSource
 
-MakeChips = Callable[[Clock], Sequence[Any]]
+MakeChips = Callable[[TimeSource], Sequence[Any]]
 
 CYCLES_AN_INSTRUCTION = 1.5  # assumed
 RAM = 0x20000000

@@ -36,7 +36,7 @@ class Start:
 
 
 @dataclass(frozen=True)
-class Run:
+class TimedCommand:
     """Start-up is included. Windows does not tell a child's time on the processor."""
 
     command: str
@@ -83,18 +83,18 @@ def processor_s(python: str, *arguments: str) -> float:
     return used_s or elapsed_s
 
 
-def _run(command: str, signal_s: float, *more: str) -> Run:
+def _run(command: str, signal_s: float, *more: str) -> TimedCommand:
     elapsed_s, used_s = _timed(sys.executable, *command.split(), *more)
-    return Run(command, signal_s, elapsed_s, used_s or None, signal_s / elapsed_s)
+    return TimedCommand(command, signal_s, elapsed_s, used_s or None, signal_s / elapsed_s)
 
 
-def whole_path(command: str, seconds: float) -> Run:
+def whole_path(command: str, seconds: float) -> TimedCommand:
     with tempfile.TemporaryDirectory() as folder:
         options = [str(Path(folder, "bench.cxr")), "--duration", str(seconds)]
         return _run(f"{command} sim --channels 8 --record", seconds, *options)
 
 
-def gao_set(seconds: float) -> Run:
+def gao_set(seconds: float) -> TimedCommand:
     seconds = min(seconds, _GAO_LONGEST_S)
     with tempfile.TemporaryDirectory() as folder:
         file, table = str(Path(folder, "eeg.npy")), str(Path(folder, "table.csv"))

@@ -6,18 +6,18 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-Job = Callable[[], object]
+Work = Callable[[], object]
 
 _TURN_S = 0.02
 
 
-def elapsed(job: Job) -> float:
+def elapsed(job: Work) -> float:
     began = time.perf_counter()
     job()
     return time.perf_counter() - began
 
 
-def busy(job: Job) -> float:
+def busy(job: Work) -> float:
     """The elapsed time, less any that other programs took."""
     began = time.process_time()
     seconds = elapsed(job)
@@ -29,7 +29,7 @@ def busy(job: Job) -> float:
 class Timer:
     rounds: int
 
-    def best(self, jobs: Sequence[Job], clock: Callable[[Job], float] = busy) -> list[float]:
+    def best(self, jobs: Sequence[Work], clock: Callable[[Work], float] = busy) -> list[float]:
         """The least seconds of each. Taking turns spreads the machine's moods over all of them."""
         least = [math.inf] * len(jobs)
         for _ in range(self.rounds):

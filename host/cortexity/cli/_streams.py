@@ -21,7 +21,7 @@ from cortexity.link._device import Device
 from cortexity.link._receiver import LEFT_RUNNING
 from cortexity.live import _words as words
 from cortexity.live._alarm_command import AlarmCommand
-from cortexity.live._keyboard import Marks, marking_keys
+from cortexity.live._keyboard import WaitingMarkers, marking_keys
 from cortexity.live._lsl import LslOutlet
 from cortexity.live._plain import PlainView
 from cortexity.measures._seizure_model import SeizureModel
@@ -90,7 +90,7 @@ def _handling(number: int, handler: Callable[[int, Any], object]) -> Iterator[No
 
 @contextlib.contextmanager
 def _noting_hang_ups() -> Iterator[list[int]]:
-    """A terminal that goes away, as when SSH drops, no longer kills us. `nohup` is respected."""
+    """A terminal that goes away, as when SSH drops, does not kill us. `nohup` is respected."""
     noted: list[int] = []
     hang_up = getattr(signal, "SIGHUP", None)
     with contextlib.ExitStack() as stack:
@@ -104,7 +104,7 @@ def _views(
     job: Job,
     feed: object,
     follower: Follower,
-    marks: Marks,
+    marks: WaitingMarkers,
     server: "Server | None",
 ) -> Iterator[View]:
     caption = state_at if job.is_synthetic else None
@@ -140,7 +140,7 @@ def _to_the_end(
         opened(job, must_prove=must_prove) as feed,
         contextlib.ExitStack() as stack,
     ):
-        follower, marks = Follower(feed), Marks()
+        follower, marks = Follower(feed), WaitingMarkers()
         for spool in spools:
             spool.may_drop = isinstance(feed, Device) and feed._running().receiver.is_timed
         caught = [] if must_prove else stack.enter_context(_stopping_on_signals())

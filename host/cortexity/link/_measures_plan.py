@@ -8,7 +8,7 @@ from typing import Any
 from cortexity.base._channels import Channel, choose, eeg_among
 from cortexity.base._checks import check_range
 from cortexity.link._kinds import with_kinds
-from cortexity.link._messages import MAX_U16, NO_DETECTOR, Config, Grid, Identity, Options
+from cortexity.link._messages import MAX_U16, NO_DETECTOR, Config, GridConfig, Identity, Options
 from cortexity.measures._descriptor import Q16, Measure, Request, Value
 from cortexity.measures._descriptors import (
     DETECTOR_MEASURES,
@@ -81,19 +81,19 @@ def _requests(
     return requests
 
 
-def _grids(config: Config, requests: dict[str, Request], tolerance: float) -> list[Grid]:
+def _grids(config: Config, requests: dict[str, Request], tolerance: float) -> list[GridConfig]:
     names: dict[tuple[int, int], list[str]] = {(config.window, config.hop): []}
     for name, request in requests.items():
         names.setdefault((request.window, request.hop), []).append(name)
     check_range("the number of different windows", len(names), 1, lib.CX_MAX_GRIDS)
     return [
-        Grid(window, hop, mask_of(own), math.floor(tolerance * window))
+        GridConfig(window, hop, mask_of(own), math.floor(tolerance * window))
         for (window, hop), own in names.items()
     ]
 
 
 def _options(
-    first: Grid, settings: Settings, requests: dict[str, Request], channels: Sequence[Channel]
+    first: GridConfig, settings: Settings, requests: dict[str, Request], channels: Sequence[Channel]
 ) -> Options:
     fields: dict[str, Any] = {"clip_most": first.clip_most, "detector": NO_DETECTOR}
     for name, measure in MEASURES.items():

@@ -183,7 +183,7 @@ def _no_options(channels: int) -> Options:
     return Options(0, 0, 0, 0, 0, 0, (0,) * lib.CX_DEPTH_TERMS, NO_DETECTOR, (0,) * channels)
 
 
-class Grid(NamedTuple):
+class GridConfig(NamedTuple):
     """Windows of one length at one hop, and the mask of what is measured on them."""
 
     window: int
@@ -276,12 +276,12 @@ class Config:
         return dataclasses.replace(self, options=options, blocks=tuple(b for b in blocks if b[1]))
 
     @cached_property
-    def grids(self) -> list[Grid]:
+    def grids(self) -> list[GridConfig]:
         clip_most = self.options.clip_most if self.options else 0
-        further = map(Grid._make, _GRID.iter_unpack(self.tagged(lib.CX_TAG_GRIDS)))
-        return [Grid(self.window, self.hop, self.measures, clip_most), *further]
+        further = map(GridConfig._make, _GRID.iter_unpack(self.tagged(lib.CX_TAG_GRIDS)))
+        return [GridConfig(self.window, self.hop, self.measures, clip_most), *further]
 
-    def with_further_grids(self, grids: Sequence[Grid]) -> Self:
+    def with_further_grids(self, grids: Sequence[GridConfig]) -> Self:
         return self.with_block(lib.CX_TAG_GRIDS, b"".join(_GRID.pack(*grid) for grid in grids))
 
     def grid_of(self, bit: int) -> int:

@@ -9,11 +9,13 @@ from collections.abc import Iterator
 
 from cortexity.base._posix import single_keys
 
-Marks = deque[tuple[str, float]]  # markers that wait for the device: text and monotonic time
+WaitingMarkers = deque[
+    tuple[str, float]
+]  # markers that wait for the device: text and monotonic time
 
 
 @contextlib.contextmanager
-def marking_keys(marks: Marks) -> Iterator[None]:
+def marking_keys(marks: WaitingMarkers) -> Iterator[None]:
     """Each key adds a marker. It needs a POSIX terminal of our own."""
 
     def listen() -> None:

@@ -88,17 +88,19 @@ def link(health: Health | Report) -> str:
     )
 
 
-def proof(found: Proof | Report, windows: int) -> str:
-    mismatches = (
-        "1 LZ mismatch" if found.lz_mismatches == 1 else f"{found.lz_mismatches} LZ mismatches"
-    )
-    if found.other_mismatches:
-        mismatches += f" and {found.other_mismatches} others"
-    if not found.windows_verified:
+def _proved(verified: int, windows: int, lz: int, others: int, higuchi_error: float) -> str:
+    if not verified:
         return f"Proof: 0 of {counted(windows, 'window')} verified"
-    error = found.higuchi_max_error
-    within = f", Higuchi within {error:.1e}" if error else ""
-    return f"Proof: {found.windows_verified} of {counted(windows, 'window')}; {mismatches}{within}"
+    mismatches = "1 LZ mismatch" if lz == 1 else f"{lz} LZ mismatches"
+    if others:
+        mismatches += f" and {others} others"
+    within = f", Higuchi within {higuchi_error:.1e}" if higuchi_error else ""
+    return f"Proof: {verified} of {counted(windows, 'window')}; {mismatches}{within}"
+
+
+def proof(so_far: Proof, windows: int) -> str:
+    lz, others = so_far.mismatches["lz"], so_far.mismatches["other"]
+    return _proved(so_far.windows_verified, windows, lz, others, so_far.largest_errors["higuchi"])
 
 
 def covered(report: Report) -> list[str]:
@@ -107,7 +109,8 @@ def covered(report: Report) -> list[str]:
 
 
 def summary(report: Report) -> list[str]:
-    lines = [link(report), proof(report, report.windows)]
+    errors = report.lz_mismatches, report.other_mismatches, report.higuchi_max_error
+    lines = [link(report), _proved(report.windows_verified, report.windows, *errors)]
     if report.measured_rate:
         lines.append(f"Rate: {report.measured_rate:.4f} Hz by this computer's clock")
     if report.resets:

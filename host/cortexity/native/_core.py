@@ -17,7 +17,7 @@ _BACKLOG = 2**18
 _LOG_MEMORY = 2**18
 
 
-class Input(Protocol):
+class AdcInput(Protocol):
     @property
     def label(self) -> str: ...
     @property
@@ -43,7 +43,7 @@ def _decimal(value: float) -> dict[str, int]:
     return {"digits": int(number.scaleb(-exponent)), "exponent": exponent}
 
 
-def _input(label: Any, entry: Input) -> dict[str, Any]:
+def _input(label: Any, entry: AdcInput) -> dict[str, Any]:
     return {
         "label": label,
         "scale": _decimal(entry.scale),
@@ -59,7 +59,7 @@ class Core:
     """Owns the memory that cx_core.h leaves to its caller."""
 
     def __init__(
-        self, name: str, inputs: Sequence[Input], rates: Sequence[float], flags: int
+        self, name: str, inputs: Sequence[AdcInput], rates: Sequence[float], flags: int
     ) -> None:
         self._texts = [
             ffi.new("char[]", text.encode(errors="replace"))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.analysis._measuring import Signal, measure_batch
+from cortexity.analysis._measuring import ChannelFacts, measure_batch
 from cortexity.analysis._recipe import Recipe
 from cortexity.analysis._windows import Batch, batches
 from cortexity.base._events import Flag
@@ -157,5 +157,5 @@ def measured(
     """Each column that `analyze` would give for these windows."""
     flags = np.zeros((1, len(samples)), np.uint8)
     batch = Batch(np.zeros(len(samples), np.int64), samples[np.newaxis], flags, flags != 0)
-    _, [values] = measure_batch(recipe, [Signal(rate, samples.shape[1], False, span)], batch)
+    _, [values] = measure_batch(recipe, [ChannelFacts(rate, samples.shape[1], False, span)], batch)
     return dict(zip((column.name for column in recipe.measured), values.T, strict=True))

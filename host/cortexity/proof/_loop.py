@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from cortexity.base._events import Break, SavedState, Seizure, Trigger, Window
-from cortexity.link._messages import Config, Grid
+from cortexity.link._messages import Config, GridConfig
 from cortexity.measures._descriptor import Q16
 from cortexity.native import lib
 from cortexity.proof._detector import detector_of
@@ -110,7 +110,7 @@ class LoopModel:
         self._settle_pin(moment)
         self._events, self._reached = [], max(self._reached, moment)
 
-    def _count(self, what: str, moment: int, grids: list[Grid], checked: bool) -> None:
+    def _count(self, what: str, moment: int, grids: list[GridConfig], checked: bool) -> None:
         """Counts the moments that came since the last, of which only this one may be checked."""
         came = max(
             grid.windows(self._origin, moment) - grid.windows(self._origin, self._reached)

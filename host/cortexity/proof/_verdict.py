@@ -7,12 +7,10 @@ from dataclasses import dataclass, field
 from cortexity.base._events import SeizureSpan
 from cortexity.base._lengths import in_words
 from cortexity.base._summaries import some, summary
+from cortexity.files.cxr._journal import CLOSED, CUT_SHORT
 from cortexity.link._stream import Health, Stream
 from cortexity.native import end_text, lib
 from cortexity.proof._verifier import Verifier
-
-# How a recording ends if the device's own end is not in it.
-_CLOSED, _CUT_SHORT = "closed", "cut short"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,7 +123,7 @@ class Verdict:
         self._seen = health.samples + health.samples_lost
         reached = stream._description.index - self._config.first_index + self._seen
         self._unreached = max(self._config.length - reached, 0)
-        self._ended_early = health.fault or health.ended in (_CLOSED, _CUT_SHORT)
+        self._ended_early = health.fault or health.ended in (CLOSED, CUT_SHORT)
         if health.ended and not self._ended_early:
             self._loop.settle()  # all that was said of the last windows has come
         # What a stream that broke off still owed counts as missing.
@@ -154,9 +152,9 @@ class Verdict:
         yield from self._proof.failures
         if health.fault:
             yield f"the stream broke off: {health.ended}"
-        elif health.ended == _CUT_SHORT:
+        elif health.ended == CUT_SHORT:
             yield "the recording was not closed, so it broke off or is still being written"
-        elif health.ended == _CLOSED and self._unreached:
+        elif health.ended == CLOSED and self._unreached:
             yield f"the recording ends early, after {self._how_far}"
         if health.windows_lost and not (health.frames_lost or health.resets):
             yield f"{health.windows_lost} windows are missing, though no frame was lost"

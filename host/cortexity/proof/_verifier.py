@@ -81,18 +81,6 @@ class Proof:
     failures: list[str] = field(default_factory=list)
     chain_errors: dict[str, ErrorSample] = field(default_factory=lambda: defaultdict(ErrorSample))
 
-    @property
-    def lz_mismatches(self) -> int:
-        return self.mismatches["lz"]
-
-    @property
-    def other_mismatches(self) -> int:
-        return self.mismatches["other"]
-
-    @property
-    def higuchi_max_error(self) -> float:
-        return self.largest_errors["higuchi"]
-
 
 def _error(found: float, expected: float) -> float:
     """0 if neither has a value, and infinite if only one has."""

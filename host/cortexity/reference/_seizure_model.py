@@ -10,7 +10,11 @@ from cortexity.reference._features import BANDS, FEATURES, OCTAVE, SHAPES
 from cortexity.reference._resample import Integers, nearest
 
 AVERAGED = FEATURES[:-1]
-TERMS = (*(f"{pace}_{name}" for pace in ("fast", "slow") for name in AVERAGED), "spread", "trouble")
+TERMS = (
+    *(f"{average}_{name}" for average in ("fast", "slow") for name in AVERAGED),
+    "spread",
+    "trouble",
+)
 WHOLE = 4096  # of a term
 WEIGHT_STEPS = 256
 LEARNING = 26  # windows

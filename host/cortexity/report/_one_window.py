@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from cortexity import plots
-from cortexity.analysis._measuring import Signal
+from cortexity.analysis._measuring import ChannelFacts
 from cortexity.analysis._recipe import Recipe, make_recipe
 from cortexity.analysis._registry import ALL, SURROGATE
 from cortexity.files._recording import MICROVOLT
@@ -80,7 +80,9 @@ def _attractor(x: Floats, recipe: Recipe, unit: str, where: str) -> Iterator[Plo
     )
 
 
-def _tests(x: Floats, recipe: Recipe, signal: Signal, unit: str, where: str) -> Iterator[Plot]:
+def _tests(
+    x: Floats, recipe: Recipe, signal: ChannelFacts, unit: str, where: str
+) -> Iterator[Plot]:
     def draw(name: str, method: str, label: str, ax: Axes) -> Axes:
         measure = partial(ALL[name].function, **signal.arguments(ALL[name], tested))
         found = nonlinearity_test(
@@ -109,7 +111,7 @@ def figures(
     yield Plot(
         "window",
         "The window",
-        f"{where}, filtered{' and cleaned' * (recipe.clean is not None)}.",
+        f"{where}, filtered{'' if recipe.clean is None else ' and cleaned'}.",
         single(partial(plots.signal, x, rate=rate, start_s=start_s, unit=unit), 1.1),
         wide=True,
     )
@@ -121,5 +123,5 @@ def figures(
     )
     yield from _fits(x, recipe, unit, where)
     yield from _attractor(x, recipe, unit, where)
-    signal = Signal(rate, recipe.framing(rate).hop, unit == MICROVOLT)
+    signal = ChannelFacts(rate, recipe.framing(rate).hop, unit == MICROVOLT)
     yield from _tests(x, recipe, signal, unit, where)

@@ -1,43 +1,29 @@
-"""The passes over a recording that its report needs, each in flat memory."""
+"""Which windows and measures a report reads from a recording."""
 
 import dataclasses
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from cortexity.analysis._analyze import check_recipe
-from cortexity.analysis._gaps import LONG_GAP, Leaps, shortened, window_numbers
+from cortexity.analysis._gaps import LONG_GAP
 from cortexity.analysis._recipe import Recipe, make_recipe
 from cortexity.analysis._registry import ALL
-from cortexity.analysis._table import Table, is_flagged
-from cortexity.analysis._windows import Batch, Framing, batches
-from cortexity.base._events import NO_SIGNAL
+from cortexity.analysis._table import Table
 from cortexity.files._recording import GAP
 from cortexity.files._source import Source
+from cortexity.files.cxr._journal import Replay
 from cortexity.link._stream import Stream
 from cortexity.measures._descriptors import measures_in
 from cortexity.native import THRESHOLDS, TIES, lib
-from cortexity.reference._arguments import Floats
-from cortexity.reference._spectra import Spectrogram, spectrogram
-from cortexity.reference._wavelets import wavelet_clean
-from cortexity.settings._papers import Options
-
-Span = tuple[float, float]  # seconds
+from cortexity.report._parts import Span
+from cortexity.settings._papers import MeasureOptions
 
 MAX_VALUES = 2**23  # in the table, which is held in memory
 _SMOOTHED_FROM = 200  # windows
-_SEGMENT_S = 2
-_LEAST_SEGMENT = 16  # samples
-_MOST_COLUMNS = 1000
-_TOP_HZ = 100.0
 _MOMENTS = ALL["moments"].options
 
 
-def recipe_like(stream: Stream, choices: dict[str, Any]) -> Recipe:
+def _recipe_like(stream: Stream, choices: dict[str, Any]) -> Recipe:
     """The windows, filters and measures that a device had, under the user's `choices`."""
     config = stream._config
     longest = max(config.grids)
@@ -48,7 +34,7 @@ def recipe_like(stream: Stream, choices: dict[str, Any]) -> Recipe:
         **{n: getattr(config, n) / lib.CX_MICROHERTZ for n in ("highpass", "lowpass", "notch")},
     }
     words = {"threshold": THRESHOLDS, "ties": TIES}
-    known: Options = {
+    known: MeasureOptions = {
         "lz": {n: next(w for w, v in words[n].items() if v == getattr(config, n)) for n in words},
         "higuchi": {"kmin": config.kmin, "kmax": config.kmax},
     }
@@ -64,6 +50,13 @@ def recipe_like(stream: Stream, choices: dict[str, Any]) -> Recipe:
     options |= {name: values for name, values in wanted.items() if name not in names}
     own["options"] = options
     return make_recipe(**own)
+
+
+def recipe_for(recorded: Replay | None, choices: dict[str, Any]) -> Recipe:
+    """A .cxr is analysed as its device measured it, unless a preset is chosen."""
+    if recorded and not choices.get("preset"):
+        return _recipe_like(recorded.stream, choices)
+    return make_recipe(**choices)
 
 
 def present(source: Source, least: int = 0) -> int:
@@ -108,124 +101,3 @@ def fitted_recipe(recipe: Recipe, source: Source, given: set[str], notices: list
         )
     notices.append(f"the hop is raised to {hop} samples, as a report holds {MAX_VALUES} values")
     return dataclasses.replace(changed, hop=hop)
-
-
-def _numbered(
-    source: Source, framing: Framing, rows: Sequence[int]
-) -> Iterator[tuple[NDArray[np.int64], Batch]]:
-    """Batches, after their windows' first samples in the file. It leaps over long gaps."""
-    leaps: Leaps = []
-    first = 0
-    for batch in batches(shortened(source, framing, leaps), framing, rows):
-        yield window_numbers(first, first + len(batch.starts), leaps) * framing.hop, batch
-        first += len(batch.starts)
-
-
-def spectrograms(
-    source: Source, framing: Framing, rows: Sequence[int], span: Span
-) -> list[Spectrogram]:
-    """Of the filtered signal, up to its low-pass. A long one has its times averaged."""
-    rate = source.rate
-    start, end = (round(seconds * rate) for seconds in span)
-    size = max(min(round(_SEGMENT_S * rate), (end - start) // 4), _LEAST_SEGMENT)
-    if end - start < 2 * size:
-        raise ValueError(f"a spectrogram needs {2 * size} samples, and there are {end - start}")
-    hop = max(size // (2 if end - start > size * _MOST_COLUMNS / 8 else 8), 1)
-    segments = dataclasses.replace(framing, window=size, hop=hop)
-    first = math.ceil(start / hop)
-    count = segments.count(end) - first
-    together = math.ceil(count / _MOST_COLUMNS)
-    frequencies = np.arange(size // 2 + 1.0) * rate / size
-    top = framing.corners(rate)[0]["lowpass"] or _TOP_HZ
-    frequencies = frequencies[: max(np.count_nonzero(frequencies <= top), _LEAST_SEGMENT)]
-    sums = np.zeros((len(rows), math.ceil(count / together), len(frequencies)))
-    counts = np.zeros((*sums.shape[:2], 1))
-    for starts, batch in _numbered(source, segments, rows):
-        numbers = starts // hop - first
-        if numbers[0] >= count:
-            break
-        wanted = (batch.flags & int(NO_SIGNAL) == 0) & (numbers >= 0) & (numbers < count)
-        if wanted.any():
-            density = spectrogram(batch.samples[wanted], rate=rate, window=size).density
-            channel, segment = np.nonzero(wanted)
-            places = channel, numbers[segment] // together
-            np.add.at(sums, places, density[:, : len(frequencies), 0])
-            np.add.at(counts, places, 1)
-    middles = first + np.arange(sums.shape[1]) * together + (together - 1) / 2
-    times = (middles * hop + size / 2) / rate
-    means = sums / np.where(counts, counts, np.nan)
-    return [Spectrogram(frequencies, times, own.T) for own in means]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Pick:
-    """A window, and in words why it was taken."""
-
-    start_s: float
-    end_s: float
-    why: str
-
-    def __str__(self) -> str:
-        return f"{round(self.start_s, 3):.10g} to {round(self.end_s, 3):.10g} s"
-
-
-def _values(table: Table, recipe: Recipe) -> Floats:
-    return np.column_stack(
-        [table[column.name] for column in recipe.measured if table[column.name].dtype != object]
-    )
-
-
-def cleanest_channel(table: Table, recipe: Recipe) -> int:
-    """The first that has nearly as many clean windows as any, or else as many with values."""
-    channels = len(table.parameters["files"][0]["channels"])
-    valued = np.isfinite(_values(table, recipe)).any(axis=1)
-    clean = valued & ~is_flagged(table["flags"])
-    counts = (clean if clean.any() else valued).reshape(channels, -1).sum(axis=1)
-    return int(np.argmax(counts >= 0.8 * counts.max()))
-
-
-def pick(table: Table, recipe: Recipe, length_s: float, at: float | None) -> Pick:
-    """Of one channel: the window whose middle is nearest `at`, or else a clean and typical one."""
-    values, starts = _values(table, recipe), table["start_s"]
-    valued = np.asarray(np.isfinite(values).any(axis=1))
-    if at is not None:
-        row = int(np.abs(starts + length_s / 2 - at).argmin())
-        why = f"the nearest to {at:g} s"
-        if not valued[row]:
-            raise ValueError(f"the window at {at:g} s is blank ({table['flags'][row]})")
-    elif not valued.any():
-        raise ValueError("every window is blank")
-    else:
-        clean = valued & ~is_flagged(table["flags"])
-        rows = np.flatnonzero(clean if clean.any() else valued)
-        row = int(rows[_most_typical(values[rows], np.nan_to_num(table["kurtosis"][rows]))])
-        why = f"the most typical of {len(rows)} clean ones" if clean.any() else "as none is clean"
-        why = "the only clean one" if clean.sum() == 1 else why
-    if is_flagged(table["flags"][row : row + 1])[0]:
-        why += f"; flagged {table['flags'][row]}"
-    return Pick(start_s=float(starts[row]), end_s=float(starts[row] + length_s), why=why)
-
-
-def _most_typical(values: Floats, kurtosis: Floats) -> int:
-    """The row whose ranks, over all columns, are nearest the middle.
-
-    Blinks and spikes below the artefact limit raise the kurtosis, so that half is passed over.
-    """
-    distances = np.where(kurtosis > np.median(kurtosis), np.inf, 0.0)
-    for column in values.T:
-        known = np.sort(column[np.isfinite(column)])
-        ranks = np.searchsorted(known, column) + np.searchsorted(known, column, "right")
-        distances += (ranks / (2 * max(len(known), 1)) - 0.5) ** 2
-    return int(distances.argmin())
-
-
-def samples_of(source: Source, recipe: Recipe, rows: Sequence[int], window: Pick) -> Floats:
-    """Channels × samples, just as the measures saw them."""
-    first = round(window.start_s * source.rate)
-    for starts, batch in _numbered(source, recipe.framing(source.rate), rows):
-        for place in np.flatnonzero(starts == first):
-            samples = np.array(batch.samples[:, place])
-            if recipe.clean is not None:
-                return wavelet_clean(samples, rate=source.rate, **recipe.clean)
-            return samples
-    raise ValueError("the file changed while it was being read")

@@ -11,7 +11,6 @@ import numpy as np
 from cortexity.analysis._analyze import Analysis
 from cortexity.analysis._inputs import Input, Reading, name_of
 from cortexity.analysis._measuring import try_out
-from cortexity.analysis._recipe import make_recipe
 from cortexity.analysis._run import VERSIONS, Observer
 from cortexity.analysis._table import Table
 from cortexity.base._channels import choose
@@ -31,13 +30,15 @@ from cortexity.report import (
     _layers,
     _one_window,
     _over_time,
+    _picking,
     _proof,
     _reading,
     _seizures,
+    _spectrograms,
 )
 from cortexity.report._findings import detection_lines
 from cortexity.report._layers import Probe
-from cortexity.report._parts import Document, Facts, Part, Section, lacking
+from cortexity.report._parts import Document, Facts, Part, Section, Span, lacking
 from cortexity.report._results_only import of_results
 from cortexity.settings._settings import SEIZURE
 
@@ -54,7 +55,7 @@ class ReportChoices:
     choices: dict[str, Any] = field(default_factory=dict)
     workers: int = -1
     scheduler: str | None = None
-    span: _reading.Span | None = None
+    span: Span | None = None
     at: float | None = None
     focus: str | None = None
     detect: bool = False
@@ -82,10 +83,7 @@ class _Builder:
     def __init__(self, request: ReportChoices, observer: Observer) -> None:
         self._request, self._observer = request, observer
         self._feed = feed = replay(request.path)
-        if feed and "preset" not in request.choices:
-            recipe = _reading.recipe_like(feed.stream, request.choices)
-        else:
-            recipe = make_recipe(**request.choices)
+        recipe = _reading.recipe_for(feed, request.choices)
         self._source, self._timed = source, _ = _open(request)
         self._input = Input(name_of(request.path), lambda: source, request.path)
         length_s = source.samples / source.rate
@@ -98,7 +96,7 @@ class _Builder:
         self._marks = [Annotation(m.onset_s, m.duration_s, m.label or SEIZURE) for m in marks]
         self._more: dict[str, str] = {}  # parameters
         self._summary: dict[str, Any] = {"window": None}
-        self._window: _reading.Pick | None = None
+        self._window: _picking.Pick | None = None
         if request.at is not None:
             check_range("--at", request.at, *self._span, "s")
         self._focus = choose(source.channels, [request.focus])[0] if request.focus else None
@@ -181,7 +179,7 @@ class _Builder:
         rows = list(range(count)) if count <= _ALL_UP_TO else [focus]
         spectrograms: list[Any] = [None] * len(rows)
         try:
-            spectrograms = _reading.spectrograms(
+            spectrograms = _spectrograms.spectrograms(
                 source, recipe.framing(source.rate), rows, self._span
             )
         except ValueError as error:
@@ -204,7 +202,7 @@ class _Builder:
         source, recipe, channel = self._source, self._recipe, self._source.channels[focus]
         length_s = recipe.framing(source.rate).window / source.rate
         try:
-            window = _reading.pick(table.where(channel=channel), recipe, length_s, self._request.at)
+            window = _picking.pick(table.where(channel=channel), recipe, length_s, self._request.at)
         except ValueError as error:
             why = f"in {channel}, {error}; see --at and --focus"
             yield lacking("window", "Portrait, fits and surrogate tests", why)
@@ -214,7 +212,7 @@ class _Builder:
         yield Facts(
             {"Window": f"{channel}, {window}: {window.why}. --at and --focus choose another."}
         )
-        [x] = _reading.samples_of(source, recipe, [focus], window)
+        [x] = _picking.samples_of(source, recipe, [focus], window)
         where = f"{plain(channel)}, {window}"
         yield from _one_window.figures(
             x, recipe, source.rate, window.start_s, source.units[focus], where
@@ -229,7 +227,7 @@ class _Builder:
             x, times, what = _layers.evoked(source, probe, self._timed, self._notices)
             yield from _layers.maps(x, times, what, probe, source.channels)
         elif window:
-            x = _reading.samples_of(source, self._recipe, range(len(source.channels)), window)
+            x = _picking.samples_of(source, self._recipe, range(len(source.channels)), window)
             times = window.start_s + np.arange(x.shape[1]) / source.rate
             yield from _layers.maps(x, times, f"From {window}, filtered", probe, source.channels)
         else:
@@ -253,7 +251,7 @@ class _Builder:
         seizures = [note for note in self._notes if is_seizure(note.text) and self._in_span(note)]
         if isinstance(table, Table):
             focus = self._focus
-            focus = _reading.cleanest_channel(table, self._recipe) if focus is None else focus
+            focus = _picking.cleanest_channel(table, self._recipe) if focus is None else focus
             known, digest = table.parameters, table.parameters["files"][0]["sha256"]
             self._summary["flags"] = _facts.flag_counts(table)
             trends = list(self._trends(table, focus))

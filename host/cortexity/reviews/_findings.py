@@ -14,7 +14,7 @@ from cortexity.files._recording import Annotation
 from cortexity.files._source import Piece, Source
 from cortexity.models._detect import Detection
 from cortexity.reference._spectra import Spectrogram
-from cortexity.report._reading import spectrograms
+from cortexity.report._spectrograms import spectrograms
 from cortexity.reviews._overview import Overview
 from cortexity.settings._settings import SEIZURE
 

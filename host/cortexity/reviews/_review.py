@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, Self
 
 from cortexity.analysis._analyze import check_recipe
-from cortexity.analysis._recipe import make_recipe
 from cortexity.base._channels import choose
 from cortexity.base._telling import telling
 from cortexity.files._read import open_source, replay
@@ -18,7 +17,7 @@ from cortexity.live.web._access import TOKEN_VARIABLE
 from cortexity.live.web._server import serving
 from cortexity.measures._seizure_model import SeizureModel
 from cortexity.models._detect import detect as find_seizures
-from cortexity.report._reading import recipe_like
+from cortexity.report._reading import recipe_for
 from cortexity.reviews._findings import Findings
 from cortexity.reviews._marks import Marks, table_for
 from cortexity.reviews._spool import SampleCopy
@@ -110,10 +109,7 @@ def review(
     if marks.path.exists() and marks.path.samefile(path):
         raise ValueError(f"{path} is the recording, so it cannot hold the marks")
     recorded = replay(path)
-    if recorded and not choices.get("preset"):
-        recipe = recipe_like(recorded.stream, choices)
-    else:
-        recipe = make_recipe(**choices)
+    recipe = recipe_for(recorded, choices)
     check_recipe(recipe, source.rate)
     has_alarms = recorded and any(note.text == SEIZURE for note in source.annotations)
     search = None

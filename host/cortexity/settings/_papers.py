@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-Options = dict[str, dict[str, Any]]
+MeasureOptions = dict[str, dict[str, Any]]
 
 WHOLE_RECORDING = "recording"  # as a measure's `span`: the range of its channel in the whole file
 
@@ -12,7 +12,7 @@ WHOLE_RECORDING = "recording"  # as a measure's `span`: the range of its channel
 class Paper:
     stream: dict[str, Any] = field(default_factory=dict)  # where it departs from `Settings()`
     measures: str
-    options: Options = field(default_factory=dict)
+    options: MeasureOptions = field(default_factory=dict)
     record: int | None = None  # a window and hop that are too long for a device
     clean: bool = False
     reject: bool = False

@@ -15,7 +15,7 @@ from cortexity.sources._emulate import EMULATED
 from cortexity.sources._emulate_ble import EMULATED_BLUETOOTH
 from cortexity.sources._faults import FaultyTransport, LineFaults
 from cortexity.sources._file import FILE, check_for_file
-from cortexity.sources._kind import Kind, Request
+from cortexity.sources._kind import ConnectArguments, Kind
 from cortexity.sources._pi import PI
 from cortexity.sources._serial import SERIAL
 from cortexity.sources._sim import SIM as SIM, SYNTHETIC
@@ -83,7 +83,7 @@ def connect(
     check_range("reconnect", reconnect, 0.0, math.inf, "s")
     reading = Reading(rate=rate, channels=inputs, variable=variable, **read_options)
     check_for_file(name, reading)
-    request = Request(
+    request = ConnectArguments(
         source=name,
         baud=baud,
         timeout=timeout,

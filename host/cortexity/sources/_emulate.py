@@ -3,10 +3,10 @@
 from cortexity.base import _posix
 from cortexity.link._transport import Transport
 from cortexity.simulation._emulators import SCHEME, emulate
-from cortexity.sources._kind import Kind, Request, scheme
+from cortexity.sources._kind import ConnectArguments, Kind, scheme
 
 
-def _open(request: Request) -> Transport:
+def _open(request: ConnectArguments) -> Transport:
     _posix.require(request.source)
     return emulate(request.source)
 

@@ -10,7 +10,7 @@ from cortexity.base._checks import check_range
 from cortexity.base._extras import require
 from cortexity.simulation._virtual import VirtualDevice
 from cortexity.sources._ble import Adapter, BleTransport
-from cortexity.sources._kind import Kind, Request
+from cortexity.sources._kind import ConnectArguments, Kind
 from cortexity.sources._sim import SYNTHETIC, sim_signal
 
 SOURCE = "emulate:ble"
@@ -59,7 +59,7 @@ class _EmulatedTransport(BleTransport):
 
     can_reopen = False
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: ConnectArguments) -> None:
         options = _options(request.source)
         device = VirtualDevice(sim_signal(request.rate, request.inputs), request.speed)
         self.in_real_time = request.speed == 1

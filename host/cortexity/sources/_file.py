@@ -8,7 +8,7 @@ from cortexity.files._source import FILE_OPTIONS, Reading
 from cortexity.native import lib
 from cortexity.simulation._signals import AdcSignal, recorded_signal
 from cortexity.simulation._virtual import VirtualDevice, VirtualTransport
-from cortexity.sources._kind import Kind, Request
+from cortexity.sources._kind import ConnectArguments, Kind
 from cortexity.sources._sim import SIM
 
 
@@ -28,7 +28,7 @@ def file_signal(path: str, reading: Reading) -> AdcSignal:
     return recorded_signal(digitise(source, everything, lib.CX_MAX_CHANNELS))
 
 
-def _open(request: Request) -> VirtualTransport:
+def _open(request: ConnectArguments) -> VirtualTransport:
     signal = file_signal(request.source, request.reading)
     return VirtualTransport(VirtualDevice(signal, request.speed, waits_for_host=True))
 

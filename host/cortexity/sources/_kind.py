@@ -9,7 +9,7 @@ from cortexity.link._transport import Transport
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class ConnectArguments:
     """The arguments of `connect`. A kind uses those that mean something to it."""
 
     source: str
@@ -26,7 +26,7 @@ class Request:
 class Kind:
     usage: str  # for help, as "pi:ADC"
     matches: Callable[[str], bool]
-    open: Callable[[Request], Transport]
+    open: Callable[[ConnectArguments], Transport]
     is_synthetic: bool = False  # it has the synthetic EEG, which is played to it if it has no ADC
     has_adc: Callable[[str], bool] = lambda _: True  # an emulated board may claim one in vain
     takes_recordings: bool = True

@@ -4,7 +4,7 @@ from cortexity.base._channels import Choice
 from cortexity.simulation._signals import AdcSignal, synthetic_signal
 from cortexity.simulation._synthetic import DEFAULT_CHANNELS
 from cortexity.simulation._virtual import VirtualDevice, VirtualTransport
-from cortexity.sources._kind import Kind, Request
+from cortexity.sources._kind import ConnectArguments, Kind
 
 SIM = "sim"
 
@@ -15,7 +15,7 @@ def sim_signal(rate: float | None, inputs: Choice) -> AdcSignal:
     raise ValueError(f"the synthetic EEG takes a number of channels, not {inputs!r}")
 
 
-def _open(request: Request) -> VirtualTransport:
+def _open(request: ConnectArguments) -> VirtualTransport:
     return VirtualTransport(VirtualDevice(sim_signal(request.rate, request.inputs), request.speed))
 
 

@@ -55,7 +55,7 @@ class Earlier:
         began = replay.began.timestamp() if replay.began else None
         self._known: tuple[int, float] | None = None  # a sample, and its Unix time
         last: dict[int, Frame] = {}  # of each type, in order
-        for frame in replay._frames:
+        for frame in replay.frames:
             last.pop(frame.type, None)
             last[frame.type] = frame
             with contextlib.suppress(struct.error, ValueError, LookupError, TypeError):

@@ -24,9 +24,9 @@ def is_card(path: Path) -> bool:
 def _settings(path: Path) -> tuple[int, int] | None:
     """The flags, and the number of the first block that is not erased."""
     with path.open("rb") as file:
-        for frame in Splitter().feed(file.read(BLOCK_SIZE))[:1]:
-            if frame.type == lib.CX_COMMAND_ARM and len(frame.payload) >= _SETTINGS.size:
-                return _SETTINGS.unpack_from(frame.payload)
+        frame = next(iter(Splitter().feed(file.read(BLOCK_SIZE))), None)
+    if frame and frame.type == lib.CX_COMMAND_ARM and len(frame.payload) >= _SETTINGS.size:
+        return _SETTINGS.unpack_from(frame.payload)
     return None
 
 

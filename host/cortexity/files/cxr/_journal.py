@@ -19,6 +19,9 @@ from cortexity.native import lib
 
 MAGIC = b"\x89CXR\r\n\x1a\n"
 FORMAT_VERSION = 1
+# How a recording ends if the device's own end is not in it.
+CLOSED, CUT_SHORT = "closed", "cut short"
+NOT_CLOSED = "the recording was not closed, so its end may be missing"
 _CHUNK = 2**16
 _LONGEST_FRAME = 2**20
 T = TypeVar("T")
@@ -76,7 +79,7 @@ class Replay:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._splitter = Splitter(_LONGEST_FRAME)
-        self._frames = self._read_frames()
+        self.frames = self._read_frames()
         self._closed = False
         self.stream = self._read_header()
         self._decoder = Decoder(self.stream)
@@ -96,7 +99,7 @@ class Replay:
             yield from self._splitter.feed(chunk)
 
     def _read_header(self) -> Stream:
-        header = next(self._frames, None)
+        header = next(self.frames, None)
         if header is None or header.type != lib.CX_RECORD_HEADER:
             raise ValueError("has lost its header, without which it cannot be read")
         try:
@@ -121,14 +124,14 @@ class Replay:
 
     def late_markers(self) -> list[Event | Checkpoint]:
         """Those that were set while the stream's end was on its way."""
-        late = (frame for frame in self._frames if frame.type == lib.CX_RECORD_MARKER)
+        late = (frame for frame in self.frames if frame.type == lib.CX_RECORD_MARKER)
         return [event for frame in late for event in Decoder(self.stream).decode(frame)]
 
     def poll(self) -> list[Event | Checkpoint]:
-        frame = next(self._frames, None)
+        frame = next(self.frames, None)
         self.health.bytes_discarded = self._splitter.bytes_discarded
         if frame is None:
-            self.health.ended = "closed" if self._closed else "cut short"
+            self.health.ended = CLOSED if self._closed else CUT_SHORT
         elif frame.type == lib.CX_RECORD_CLOSE:
             self._closed = True
             if frame.payload:

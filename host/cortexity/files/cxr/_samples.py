@@ -16,7 +16,7 @@ from cortexity.base._events import (
     seizure_spans,
 )
 from cortexity.files._recording import GAP, Annotation
-from cortexity.files.cxr._journal import Replay
+from cortexity.files.cxr._journal import CUT_SHORT, NOT_CLOSED, Replay
 from cortexity.native import lib
 from cortexity.settings._settings import SEIZURE
 
@@ -62,8 +62,8 @@ class Contents:
         self.notices = []
         if replay.health.bytes_discarded:
             self.notices.append(f"{replay.health.bytes_discarded} bytes are damaged")
-        if replay.health.ended == "cut short":
-            self.notices.append("the recording was not closed, so its end may be missing")
+        if replay.health.ended == CUT_SHORT:
+            self.notices.append(NOT_CLOSED)
 
     def check_has_samples(self) -> None:
         if not self.stream._config.sends_samples:

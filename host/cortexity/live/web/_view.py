@@ -18,7 +18,7 @@ from cortexity.link._device import LONGEST_MARKER
 from cortexity.live import _words as words
 from cortexity.live._alarms import Alarm, Watch
 from cortexity.live._held import Held
-from cortexity.live._keyboard import Marks
+from cortexity.live._keyboard import WaitingMarkers
 from cortexity.live._plain import Caption
 from cortexity.live.web._answers import Json, Routes, packed
 from cortexity.live.web._contact import SPAN_S, contact
@@ -40,7 +40,7 @@ class WebView:
         self,
         follower: Follower,
         caption: Caption | None,
-        marks: Marks,
+        marks: WaitingMarkers,
         recorder: Recorder | None = None,
     ) -> None:
         self._follower, self._stream = follower, follower.stream

@@ -4,7 +4,7 @@ import errno
 import math
 from collections.abc import Callable
 
-from cortexity.simulation.chips._faults import Clock, Faults
+from cortexity.simulation.chips._faults import Faults, TimeSource
 
 _ADDRESS = 0x48
 _DEFAULTS = (0, 0x8583, 0x8000, 0x7FFF)
@@ -18,7 +18,7 @@ class Ads1115:
     """`volts(time_us, input)` is what the inputs carry. Its clock is as slow as is allowed."""
 
     def __init__(
-        self, clock: Clock, volts: Callable[[float, int], float], faults: Faults | None = None
+        self, clock: TimeSource, volts: Callable[[float, int], float], faults: Faults | None = None
     ) -> None:
         self.faults = faults or Faults()
         self.violations: list[str] = []

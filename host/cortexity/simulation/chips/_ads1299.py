@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from random import Random
 
 from cortexity.simulation.chips._body import Body
-from cortexity.simulation.chips._faults import Clock, Faults
+from cortexity.simulation.chips._faults import Faults, TimeSource
 
 _DEFAULTS = bytes([0x3E, 0x96, 0xC0, 0x60, 0, *[0x61] * 8, 0, 0, 0, 0, 0, 0, 0, 0x0F, 0, 0, 0])
 _ID, _CONFIG1, _CONFIG2, _CONFIG3, _LOFF, _CH1SET = range(6)
@@ -47,7 +47,7 @@ class Ads1299:
 
     def __init__(
         self,
-        clock: Clock,
+        clock: TimeSource,
         microvolts: Callable[[int, int], float],
         faults: Faults | None = None,
         *,
@@ -211,7 +211,7 @@ class Ads1299:
     def _test_signal(self, conversion: int) -> float:
         config2 = self.registers[_CONFIG2]
         half_periods = conversion * self._period / self._tclk / 2 ** (20 - (config2 & 1))
-        peak = _REFERENCE_UV / 2400 * (2 if config2 & 4 else 1) * bool(config2 & 0x10)
+        peak = _REFERENCE_UV / 2400 * (2 if config2 & 4 else 1) if config2 & 0x10 else 0.0
         return peak if int(half_periods) % 2 and config2 & 3 != 3 else -peak
 
     @property
@@ -235,7 +235,8 @@ class Ads1299:
             return 0.0
         peak_na = (6, 24, 6000, 24000)[setting >> 2 & 3]
         currents = [
-            peak_na * self.errors.currents[i] * (self._sensed_leads >> i & 1) for i in range(8)
+            peak_na * self.errors.currents[i] if self._sensed_leads >> i & 1 else 0.0
+            for i in range(8)
         ]
         for harmonic in (1, 3, 5, 7):
             angle = math.pi * harmonic / 8

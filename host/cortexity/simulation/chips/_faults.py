@@ -2,7 +2,7 @@ import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
-Clock = Callable[[], float]
+TimeSource = Callable[[], float]
 
 
 @dataclass(kw_only=True)

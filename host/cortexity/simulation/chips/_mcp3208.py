@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from cortexity.simulation.chips._faults import Clock, Faults
+from cortexity.simulation.chips._faults import Faults, TimeSource
 
 
 class Mcp3208:
@@ -10,7 +10,7 @@ class Mcp3208:
 
     def __init__(
         self,
-        clock: Clock,
+        clock: TimeSource,
         volts: Callable[[float, int], float],
         faults: Faults | None = None,
         reference: float = 3.3,

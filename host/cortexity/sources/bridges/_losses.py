@@ -31,7 +31,7 @@ class Counter(NamedTuple):
         return self.modulus // self.step * self.samples
 
 
-class Block(NamedTuple):
+class Arrived(NamedTuple):
     """`values` is channels × samples. `lost` says how many samples are missing before each."""
 
     values: Floats
@@ -57,12 +57,12 @@ class LossCounter:
         self._unit = counter.period if counter else 1
         self._last_stamp: float | None = None
         self._last_number: int | None = None
-        self._held = Block(np.empty((channels, 0)), np.empty(0, np.int64))
+        self._held = Arrived(np.empty((channels, 0)), np.empty(0, np.int64))
         # By how many samples each stamp is later than the one before and the counter explain.
         self._excess: Floats = np.empty(0)
         self._history: Floats = np.empty(0)
 
-    def add(self, values: Floats, stamps: Floats, numbers: Floats | None = None) -> Block:
+    def add(self, values: Floats, stamps: Floats, numbers: Floats | None = None) -> Arrived:
         """Returns the samples whose place is now known."""
         lost = np.zeros(len(stamps), np.int64)
         if self._counter and numbers is not None and len(stamps):
@@ -76,12 +76,12 @@ class LossCounter:
             lost[self._breaks(lost, apart_s, timed)] = 1  # of unknown length; no window may span it
             excess = np.where(timed, apart_s * self._rate - 1 - lost, 0.0)
             self._excess = np.append(self._excess, excess)
-            self._held = Block(
+            self._held = Arrived(
                 np.hstack([self._held.values, values]), np.append(self._held.lost, lost)
             )
         return self._release(self._settle(final=False))
 
-    def flush(self) -> Block:
+    def flush(self) -> Arrived:
         """What is still held, judged by what has come."""
         return self._release(self._settle(final=True))
 
@@ -123,10 +123,10 @@ class LossCounter:
             excess[at] -= missing
         return len(excess)
 
-    def _release(self, count: int) -> Block:
+    def _release(self, count: int) -> Arrived:
         values, lost = self._held
-        self._held = Block(values[:, count:], lost[count:])
+        self._held = Arrived(values[:, count:], lost[count:])
         self._history = np.append(self._history, self._excess[:count])
         self._history = self._history[-round(_HISTORY_S * self._rate) :]
         self._excess = self._excess[count:]
-        return Block(values[:, :count], lost[:count])
+        return Arrived(values[:, :count], lost[:count])

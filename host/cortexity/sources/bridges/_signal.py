@@ -15,8 +15,8 @@ from cortexity.files._kinds import EEG, kind_of
 from cortexity.native import lib
 from cortexity.simulation._signals import AdcSignal, SignalLostError
 from cortexity.simulation._virtual import VirtualDevice, VirtualTransport
-from cortexity.sources._kind import Kind, Request, scheme
-from cortexity.sources.bridges._losses import Block, Counter, Floats, LossCounter
+from cortexity.sources._kind import ConnectArguments, Kind, scheme
+from cortexity.sources.bridges._losses import Arrived, Counter, Floats, LossCounter
 
 STEP_UV = 0.1  # 24 bits then span ±839 mV, which holds any electrode's offset
 _REACH_UV = 5000.0
@@ -87,8 +87,8 @@ def check_source_rate(source: str, rate: float) -> None:
     check_range(f"the rate of {source}", rate, *limits, "Hz for the core")
 
 
-def bridged(usage: str, open_bridge: Callable[[Request], Bridge]) -> Kind:
-    def open_transport(request: Request) -> VirtualTransport:
+def bridged(usage: str, open_bridge: Callable[[ConnectArguments], Bridge]) -> Kind:
+    def open_transport(request: ConnectArguments) -> VirtualTransport:
         with contextlib.ExitStack() as stack:
             bridge = stack.enter_context(contextlib.closing(open_bridge(request)))
             signal = live_signal(bridge, request.inputs, max(request.timeout, request.reconnect))
@@ -148,7 +148,7 @@ def _pieces(
         source.stop()
 
 
-def _digitised(block: Block, scales: Floats) -> Iterator[Counts | int]:
+def _digitised(block: Arrived, scales: Floats) -> Iterator[Counts | int]:
     """A sample that is not a number in some channel is a gap in all of them."""
     missing = np.asarray(~np.isfinite(block.values).all(axis=0))
     with np.errstate(over="ignore"):
