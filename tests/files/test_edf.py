@@ -35,7 +35,7 @@ def test_units_rates_and_annotations(file):
 
 def test_a_device_gets_the_files_own_integers(file):
     signal = cortexity.read(file)._digitise(["Cz"], 32)
-    np.testing.assert_array_equal(signal.counts[0], edfio.read_edf(file).signals[1].digital)
+    np.testing.assert_array_equal(next(signal.pieces())[0], edfio.read_edf(file).signals[1].digital)
     assert signal.channels[0].low <= -32768 < 32767 < signal.channels[0].high  # none has clipped
 
 
@@ -45,7 +45,7 @@ def test_data_that_a_user_changed_is_not_forced_onto_the_files_steps(file, rando
     signal = found._digitise(1, 32)
     [channel] = signal.channels
     np.testing.assert_allclose(
-        signal.counts[0] * channel.scale + channel.offset, found.data[0], atol=1e-10
+        next(signal.pieces())[0] * channel.scale + channel.offset, found.data[0], atol=1e-10
     )
     assert "Fz is rounded" in signal.notices[-1]
 

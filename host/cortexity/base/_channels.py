@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,23 +66,6 @@ class Digitised:
     rate: float
     synthetic: bool = False
     notices: tuple[str, ...] = ()
-
-    @cached_property
-    def counts(self) -> Counts:
-        """All of them in memory, with zeros in gaps."""
-        width = len(self.channels)
-        return np.hstack(
-            [np.zeros((width, p), np.int32) if isinstance(p, int) else p for p in self.pieces()]
-        )
-
-    @cached_property
-    def missing(self) -> NDArray[np.bool_]:
-        return np.concatenate(
-            [
-                np.ones(p, bool) if isinstance(p, int) else np.zeros(p.shape[1], bool)
-                for p in self.pieces()
-            ]
-        )
 
 
 def stretches(marks: NDArray[np.bool_]) -> list[tuple[int, int]]:

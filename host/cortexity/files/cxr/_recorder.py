@@ -97,7 +97,9 @@ def recording(device: Device, path: Path, mode: str, earlier: Earlier | None) ->
                 writer.write((part.renumbered(frame) if part else frame).encode())
 
             writer.write(
-                part.opening if part else beginning(stream, datetime.fromtimestamp(began, UTC))
+                part.opening
+                if part
+                else beginning(stream, datetime.fromtimestamp(began, UTC).astimezone())
             )
             try:
                 with acquisition.recording(write):
