@@ -98,13 +98,15 @@ def test_a_lost_reply_to_start_does_not_restart_the_stream():
 def test_a_late_joiner_verifies_from_the_next_checkpoint():
     transport = virtual_transport()
     first = Device(transport)
-    first.start(SHORT, duration=120)
+    first.start(SHORT, duration=60)
     next(first.windows())
-    late = Device(transport)
-    assert late.join().window == 200
+    with pytest.MonkeyPatch.context() as patch:  # or it would run to its end while it is asked
+        patch.setattr(transport._device, "_due", lambda: 0)
+        late = Device(transport)
+        assert late.join().window == 200
     report = cortexity.verify(late)
     assert (report.ok, report.samples_lost, report.windows_lost) == (True, 0, 0)
-    assert 0 < report.samples < 30_000
+    assert 0 < report.samples < 15_000
     assert report.windows - 2 * 7 <= report.windows_verified < report.windows
     assert report.whole_chain["higuchi"]["max"] < 0.01
     assert late.join() is None
