@@ -21,6 +21,7 @@ class Format(NamedTuple):
     hint: bytes | None = None
     parts: str | None = None
     has_variables: bool = False
+    has_units: bool = True
 
 
 _ANY = b""
@@ -41,7 +42,7 @@ FORMATS = (
     # A table that is padded with spaces can begin like EDF, but it has line ends.
     Format("EDF", "edf._reader", ".edf .rec", rb"0 {7}(?!.{0,247}\n)"),
     Format("BDF", "edf._reader", ".bdf", rb"\xffBIOSEMI"),
-    Format("NumPy", "_arrays", ".npy", rb"\x93NUMPY"),
+    Format("NumPy", "_arrays", ".npy", rb"\x93NUMPY", has_units=False),
     Format("MATLAB", "matlab._reader", ".mat", _MAT, rb".{0,3}\0|\x89HDF", has_variables=True),
     WORKBOOK,
     Format(

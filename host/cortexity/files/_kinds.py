@@ -20,7 +20,7 @@ _WORDS = {
     OTHER: r"resp(iration|iratory)?|breath(ing)?|(air)?flow|nasal|cannula|therm(istor)?|thor(ax)?"
     r"|chest|ribcage|abdo?(men|minal)?|snor(e|ing)|sound|mic|spo|sao|osat|pleth|ppg|pulse|hr"
     r"|temp(erature)?|pos(ition)?|bodypos|activity|light|lux|photic|gsr|eda|pzt|a?bp|pressure"
-    r"|etco|cpap|ibi|acc[xyz]?|accel\w*|gyro\w*",
+    r"|etco|cpap|ibi|strength|acc[xyz]?|accel\w*|gyro\w*",
 }
 _EYE_LEAD = re.compile(r"e[12] ?[-:] ?([ma][12]|fpz)\b", re.IGNORECASE)  # as in sleep scoring
 _BRAIN = r"[is]?eeg|ecog|lfp|(fp|af|ft|fc|cp|tp|po|[fctpo])z"

@@ -96,6 +96,7 @@ def open_raw(raw: Any) -> Source:
         units=[MICROVOLT if kinds[row] in _IN_VOLTS else "" for row in rows],
         kinds=[_kind(labels[row], kinds[row], "eeg" in kinds) for row in rows],
         start=moment(raw.info["meas_date"], raw.first_time),
+        prefilters=[f"HP:{raw.info['highpass']:g}Hz LP:{raw.info['lowpass']:g}Hz"] * len(rows),
         samples=samples,
         pieces=pieces,
         annotations=sorted(annotations),

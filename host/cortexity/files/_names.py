@@ -19,13 +19,14 @@ _PATTERNS = {
     r"|index|idx|counter|sample|packet|frame|n?seq(uence)?|unnamed 0",
     Role.TIME: r"(\w+ )?(date ?)?time ?(stamp)?s?( .*)?|ts?|date|elapsed|seconds|millis|micros"
     rf"|(t|start|end|onset|elapsed) ({TIME_UNIT})",
-    Role.MARKER: r"(event )?(markers?|triggers?|trig|events?|stim(ulus)?|sti|annotations?|labels?"
+    Role.MARKER: r"(event |\d+ )?(markers?|triggers?|trig|events?|stim(ulus)?|sti|annotations?|labels?"
     r"|notes?|comments?|elements|class|stage)( ?\d+| (channel|id|code|value|synthetic eeg))?"
     r"|\d+ (keyboard|digmark|textmark)",  # of Spike2
     Role.OTHER: r"(accel\w*|gyro\w*|magnetometer|(acc|gyr|mag) ?[xyz])( .*)?"
     r"|[xyz] (acc\w*|gyro\w*)( .*)?|(status|battery|batt|impedance|quality|hsi|cq)( .*|\d+)?"
     r"|(analog|digital) channel .*|other( \d+)?|not used( \d+)?|headbandon|rssi|interpolated"
-    r"|sampl(e|ing) ?rate( hz)?|epoch|trial|subject( id)?|event (date|duration)|validation.*",
+    r"|sampl(e|ing) ?rate( hz)?|epoch|trial|(subject|animal)( id)?|event (date|duration)"
+    r"|validation.*",
 }
 
 
@@ -36,6 +37,12 @@ def _words(name: str) -> str:
 def role_of(name: str) -> Role:
     words = _words(name).removeprefix("eeg ")
     return next((r for r, form in _PATTERNS.items() if re.fullmatch(form, words)), Role.SIGNAL)
+
+
+def names_channels_of_rows(name: str) -> bool:
+    """As the second heading of "time, channel, value" does."""
+    form = r"(channel|chan|ch|electrode|lead)( ?(name|label|id|index|number|no))?|variable"
+    return bool(re.fullmatch(form, _words(name)))
 
 
 def distinct(labels: list[str]) -> list[str]:

@@ -13,7 +13,7 @@ from cortexity.base._channels import Choice
 from cortexity.base._checks import check_range
 from cortexity.base._telling import telling
 from cortexity.files._folders import ending_of, head_of, recording_at
-from cortexity.files._formats import Format, format_of
+from cortexity.files._formats import FORMATS, Format, format_of
 from cortexity.files._kinds import OTHER, KindChoice, settled_kinds
 from cortexity.files._mne import MneData, open_raw
 from cortexity.files._names import distinct
@@ -112,7 +112,8 @@ def open_source(thing: Readable, reading: Reading) -> Source:
     source = dataclasses.replace(source, kinds=kinds)
     source = in_microvolts(source if reading.unit is None else _with_unit(source, reading.unit))
     if source.format:
-        source.notices.extend(unit_notices(source.channels, source.units, kinds, unstated=True))
+        could_tell = all(each.has_units for each in FORMATS if each.name == source.format)
+        source.notices.extend(unit_notices(source.channels, source.units, kinds, could_tell))
     if reading.resample is None:
         return source
     with _naming_any(thing):

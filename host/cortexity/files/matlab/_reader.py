@@ -136,7 +136,11 @@ def open_file(path: Path, reading: Reading) -> Source:
         if isinstance(value, Array) and max(value.shape, default=0) >= _FEWEST_SAMPLES
     }
     if _is_eeglab(variables) and not any(_is("data", name) for name in arrays):
-        raise ValueError("has its samples in a second file, so its name must end in .set")
+        raise ValueError(
+            "has its samples in a second file; its name must end in .set, and the .fdt lie beside it"
+        )
+    if _is_eeglab(variables) and path.suffix.lower() != ".set":
+        notices.append("EEGLAB's events and joins are read only if the file's name ends in .set")
     chosen = _choose(arrays, reading.variable, notices)
     first, shape = chosen[0], arrays[chosen[0]].shape
     if len(shape) > 2:

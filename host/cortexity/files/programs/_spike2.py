@@ -36,13 +36,18 @@ def _events(rows: list[list[str]]) -> Iterator[Annotation]:
             yield Annotation(time_s, 0.0, next(filter(None, reversed(texts + notes)), ""))
 
 
-def _rate(interval: str, summary: list[str]) -> float:
+def _rate(interval: str, true: float, wanted: float, notices: list[str]) -> float:
     """The interval is rounded to a few decimals, so the summary's true rate is better."""
-    seconds, stated = number_or_nan(interval), number_or_nan("".join(summary[5:6]))
-    if stated > 0 and abs(1 / stated - seconds) <= 10.0 ** -len(re.split("[.,]", interval)[-1]):
-        return stated
+    seconds, last_digit = number_or_nan(interval), 10.0 ** -len(re.split("[.,]", interval)[-1])
+    if true > 0 and abs(1 / true - seconds) <= last_digit:
+        return true
     if not seconds > 0:
         raise ValueError(f"has {interval!r} for the interval between samples")
+    if wanted > 0 and 1e-12 < abs(1 / wanted - seconds) <= last_digit / 2:
+        notice = f"the interval {interval} s is rounded, so the wanted {wanted:g} Hz is taken"
+        if notice not in notices:
+            notices.append(notice)
+        return wanted
     return float(f"{1 / seconds:.12g}")
 
 
@@ -62,7 +67,9 @@ def open_file(path: Path, reading: Reading) -> Source:
             summary = list(chunks)
         elif keyword[0].upper() == "CHANNEL":
             number, described = "".join(keyword[1:2]), _rows(chunks, separator)
-            if described[0][0].lower() not in _WAVES:
+            if described[0][0].lower() == "wavemark":
+                notices.append(f"left out, as it holds the shapes of spikes: channel {number}")
+            elif described[0][0].lower() not in _WAVES:
                 annotations += _events(described)
             elif len(described) > _DESCRIBING_LINES:
                 raise ValueError(f"has no line START above the samples of channel {number}")
@@ -71,7 +78,9 @@ def open_file(path: Path, reading: Reading) -> Source:
                 raise ValueError(f"has samples below {keyword[0]} without their time or channel")
             own = next((row for row in _rows(iter(summary), separator) if row[0] == number), [])
             # The last line is the unit and the wanted rate, and the one before is the title.
-            offered = Offered(described[-2][0], described[-1][0], _rate(keyword[2], own))
+            true, wanted = (number_or_nan("".join(c)) for c in (own[5:6], described[-1][1:2]))
+            rate = _rate(keyword[2], true, wanted, notices)
+            offered = Offered(described[-2][0], described[-1][0], rate)
             length, [values] = scratch.keep_text(chunks, separator, range(1), notices)
             trace = traces.setdefault(number, Trace(offered, []))
             trace.stretches.append(Stretch(number_or_nan(keyword[1]), length, values))

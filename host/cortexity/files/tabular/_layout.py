@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cortexity.base._channels import Channel
 from cortexity.base._formulas import from_text
 from cortexity.files._kinds import names_the_brain
-from cortexity.files._names import Role, role_of
+from cortexity.files._names import Role, names_channels_of_rows, role_of
 from cortexity.files._units import RATE_UNIT, hertz, microvolts_per, seconds_per
 from cortexity.files.tabular._clock import UNIX_S
 from cortexity.files.tabular._counter import learn_counter
@@ -25,11 +25,12 @@ _OTHER_SENSOR = re.compile(
 _STATED_RATE = re.compile(
     r"(?:(?<![a-z])sampl\w*[ _]?(?:rate|freq\w*)|\b(?:fs|sfreq|srate)|^\W*rate)"
     rf"(?:[ _(\[]+({RATE_UNIT})[)\]]?)?"
-    r"[\s:=,;|\"]+(?![1-9]\d{0,2},\d{3}\b)"
+    r"[\s:=,;|\"]+(?![1-9]\d{0,2},\d{3}\b|[1-9]\d?\.000\b(?! ?k))"
     rf"(\d+(?:[.,]\d+)?(?:e\+?\d\d?)?)(?![\d.]|[ ']\d{{3}})"
     rf"(?! *(?:k|mhz|m?s|\w* ?/ ?min)\b(?!/s))\s*({RATE_UNIT})?",
     re.IGNORECASE | re.MULTILINE,
 )
+_NEW_RATE = re.compile(rf"(?:sampled|decimated) to ([\d.]+ ?{RATE_UNIT})", re.IGNORECASE)
 _ENOUGH_ROWS = 20  # to tell a column of times from a signal that happens to rise
 
 
@@ -60,6 +61,7 @@ class Layout:
     stored_as: dict[int, Channel] = field(default_factory=dict)
     start: datetime | None = None
     made_up: int | None = None  # a marker column that tells which samples were interpolated
+    channel_of_row: int | None = None  # a marker column, which must name one channel throughout
     counter: int | None = None
     time: int | None = None
     seconds_per_unit: float | None = None
@@ -158,19 +160,35 @@ def _stated_rates(title: str) -> list[float]:
     for stated in _STATED_RATE.finditer(title):
         owner = title[max(title.rfind("\n", 0, stated.start()) + 1, after) : stated.start()]
         owner, after = re.split("[,;]", owner)[-1], stated.end()
-        if not _OTHER_SENSOR.search(owner) or names_the_brain(owner):
+        is_former = re.search(r"\borig", owner, re.IGNORECASE)
+        if not is_former and (not _OTHER_SENSOR.search(owner) or names_the_brain(owner)):
             rate = hertz(stated[2] + (stated[1] or stated[3] or ""))
             rates.append((names_the_brain(owner) or "exg" in owner.lower(), rate))
-    return sorted({rate for is_eeg, rate in rates if rate and is_eeg == max(rates)[0]})
+    found = {rate for is_eeg, rate in rates if rate and is_eeg == max(rates)[0]}
+    return sorted(found | set(map(hertz, _NEW_RATE.findall(title))) if found else found)
+
+
+def _channel_of_row(head: Head, signals: list[int]) -> int | None:
+    """The column that says whose sample each row is: by name, or by numbers that come in turn."""
+    for column, (name, values) in enumerate(zip(head.names, head.values, strict=True)):
+        if names_channels_of_rows(name) and set(signals) - {column}:
+            turn = len(np.unique(values))
+            if column in head.text or np.array_equal(values[turn:], values[:-turn]):
+                return column if 2 * turn <= len(values) else None
+    return None
 
 
 def general_layout(head: Head) -> Layout:
     roles = _roles(head)
+    naming = _channel_of_row(head, [c for c, role in enumerate(roles) if role is Role.SIGNAL])
+    if naming is not None:
+        roles[naming] = Role.MARKER
     found = {role: [c for c, other in enumerate(roles) if other is role] for role in Role}
     layout = Layout(
         signals={c: label_and_unit(head.names[c], n) for n, c in enumerate(found[Role.SIGNAL], 1)},
         counter=next(iter(found[Role.COUNTER]), None),
         markers=found[Role.MARKER],
+        channel_of_row=naming,
     )
     units = {
         c: 1.0 if c in head.clocks else seconds_per(head.names[c]) or unix_unit(head.values[c])

@@ -72,7 +72,8 @@ def _emotiv(head: Head, layout: Layout, notices: list[str]) -> str | None:
     listed = re.search(r"labels: *(counter interpolated[\w ]*)", head.title, re.IGNORECASE)
     given = listed[1].split()[: len(head.names)] if listed else head.names
     names = [name.casefold().removeprefix("eeg.") for name in given]
-    if not {"counter", "interpolated"} <= set(names):
+    stated = re.search(r"sampling(?: rate)?: *(eeg_)?(\d+)", head.title, re.IGNORECASE)
+    if not ({"counter", "interpolated"} <= set(names) or (stated and stated[1])):
         return None
     head.names[: len(given)] = given
     sites = (
@@ -81,13 +82,15 @@ def _emotiv(head: Head, layout: Layout, notices: list[str]) -> str | None:
         if name.isalnum() and (names_the_brain(name) or name == "iz")
     )
     layout.signals = {column: (given[column], MICROVOLT) for column in sites}
-    layout.counter, layout.made_up = names.index("counter"), names.index("interpolated")
+    layout.counter, layout.made_up = (
+        names.index(name) if name in names else None for name in ("counter", "interpolated")
+    )
     marked = [c for c, name in enumerate(names) if re.fullmatch("marker(valueint|hardware)?", name)]
-    layout.markers = [*marked, layout.made_up]
+    layout.markers = marked if layout.made_up is None else [*marked, layout.made_up]
     if listed:
         layout.time = None
-    if stated := re.search(r"sampling(?: rate)?: *(?:eeg_)?(\d+)", head.title, re.IGNORECASE):
-        layout.rate = float(stated[1])
+    if stated:
+        layout.rate = float(stated[2])
     return "Emotiv"
 
 

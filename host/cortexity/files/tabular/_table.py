@@ -131,6 +131,8 @@ def _annotations(
     found = [Annotation(losses.place(min(at, last)) / rate, 0.0, text) for at, text in seen.events]
     for column, runs in zip(layout.markers, seen.markers, strict=True):
         name = head.names[column] or f"column {column + 1}"
+        if column == layout.channel_of_row:
+            continue
         if runs.too_many:
             notices.append(f"{name} changes over {MAX_RUNS} times, so it gives no markers")
         for first, end, value in runs.found:
@@ -141,13 +143,23 @@ def _annotations(
             else:
                 texts = [
                     f"{name}: {_text(value)}"
-                    if set(layout.markers) - {column, layout.made_up}
+                    if set(layout.markers) - {column, layout.made_up, layout.channel_of_row}
                     else _text(value)
                 ]
             span = losses.place(first), losses.place(end - 1) + 1
             found += [mark(*span, text, rate) for text in texts]
     empty = [(losses.place(first), losses.place(end - 1) + 1) for first, end, _ in seen.empty.found]
     return sorted(found + gap_annotations(empty + losses.spans(), rate))
+
+
+def _check_one_channel(seen: _FirstPass, head: Head, layout: Layout) -> None:
+    for column, runs in zip(layout.markers, seen.markers, strict=True):
+        changes = runs.too_many or any(end - first < seen.length for first, end, _ in runs.found)
+        if column == layout.channel_of_row and changes:
+            raise ValueError(
+                f"has rows of several channels, by its column {head.names[column]!r}; give each "
+                "channel a column of its own, as a pivot table does"
+            )
 
 
 def _places(count: int) -> str:
@@ -188,6 +200,7 @@ def open_table(
     seen = _FirstPass(read, layout)
     if not seen.length:
         raise ValueError("holds no samples")
+    _check_one_channel(seen, head, layout)
     interval = seen.clock.interval
     rate = _rate(interval, head, layout, rate, notices)
     annotations = _annotations(seen, head, layout, rate, notices)

@@ -17,7 +17,11 @@ _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _WRAPPED = re.compile(r"b?'(.*?)(?:\\r)?(?:\\n)?'|\((.*)\)|\[(.*)\]|\{(.*)\}")
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan)"
 _NAME = r"""(?:>?['"]?([^\W\d][\w .#()/-]*?)['"]? *[:=] *)?"""
-_CELL = re.compile(rf"{_NAME}{_NUMBER}(?: *([uµμm]?V)\b)?(?: *[,;|\t] *| +|$)", re.IGNORECASE)
+_CELL = re.compile(rf"{_NAME}{_NUMBER}(?: *([uµμm]?[Vs])\b)?(?: *[,;|\t] *| +|$)", re.IGNORECASE)
+_OF_A_TERMINAL = re.compile(
+    r"^(>>>|Traceback \(most|KeyboardInterrupt|MicroPython v|MPY: |[=~]+ PuTTY log|rst:0x|--- )",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 def _parsed(line: str) -> tuple[str, list[tuple[str, str]], bool]:
@@ -105,10 +109,19 @@ class _Table:
             notices.append(f"{garbled} garbled lines are taken for missing samples")
 
 
-def as_table(text: Text, first: list[Line]) -> Text | None:
-    """None unless most of the `first` lines are such."""
+def is_from_a_terminal(text: Text) -> bool:
+    """Whether it has a prompt, a traceback, or what a board or a terminal says as it starts."""
+    return any(_OF_A_TERMINAL.search(chunk) for _, chunk in text([]))
+
+
+def as_table(text: Text, first: list[Line], plain_too: bool = False) -> Text | None:
+    """None unless most of the `first` lines are such, or with `plain_too` are bare numbers."""
     lines = [_parsed(line) for _, line in first[:SAMPLED_LINES] if line.strip()]
-    samples = [(stamp, _keyed(cells)) for stamp, cells, is_dressed in lines if cells and is_dressed]
+    samples = [
+        (stamp, _keyed(cells))
+        for stamp, cells, is_dressed in lines
+        if cells and (is_dressed or plain_too)
+    ]
     if 2 * len(samples) <= len(lines):
         return None
     shapes = Counter(tuple(keyed) for _, keyed in samples)

@@ -4,19 +4,21 @@ import dataclasses
 from functools import partial
 from pathlib import Path
 
-from cortexity.files._source import Reading, Source
+from cortexity.files._source import NoRateError, Reading, Source
 from cortexity.files.text._columns import open_columns
 from cortexity.files.text._heading import first_lines
-from cortexity.files.text._monitor import as_table
+from cortexity.files.text._monitor import as_table, is_from_a_terminal
 from cortexity.files.text._rows import Text, TooWideError, read_chunks
 from cortexity.files.text._sideways import open_sideways
+
+_MONITOR = "serial monitor"
 
 
 def text_of(path: Path) -> tuple[Text, str]:
     """As a plain table, and the name of its form if it was none."""
     text = partial(read_chunks, path)
     table = as_table(text, first_lines(text, []))
-    return (table, "serial monitor") if table else (text, "")
+    return (table, _MONITOR) if table else (text, "")
 
 
 def open_file(path: Path, reading: Reading) -> Source:
@@ -25,4 +27,12 @@ def open_file(path: Path, reading: Reading) -> Source:
         source = open_columns(text, reading.rate, [])
     except TooWideError:
         return open_sideways(path, reading.rate)
+    except NoRateError:
+        raise
+    except ValueError:
+        text = partial(read_chunks, path)
+        table = is_from_a_terminal(text) and as_table(text, first_lines(text, []), plain_too=True)
+        if not table:
+            raise
+        source, form = open_columns(table, reading.rate, []), _MONITOR
     return dataclasses.replace(source, format=form or source.format)
