@@ -33,11 +33,27 @@ def seizures(source, notices=None):
         "onset,duration,type\n210,30,tonic-clonic\n400,20,focal slowing",
         "onset,duration,label\n210,30,1\n400,20,0",
         "onset,duration,event\n210,0,Sz onset\n240,0,Sz end",
+        "onset,duration,What I saw\n210,30,seizure\n400,20,wet dog shake",
+        "onset,duration,Notes\n210,30,a long one\n400,20,movement artifact",
+        "onset,duration,Seizure?\n210,30,yes\n400,20,no",
+        "onset,duration,label\n210,30,spike-wave discharge\n400,20,no clear seizure",
+        "Start (min),End\n3.5,4",
+        "tstart,tend\n3'30\",4'00\"",
+        "start,end\n12:01:30 AM,12:02 AM",
+        "start,duration\n0 days 00:03:30,0 days 00:00:30",
     ],
 )
 def test_a_table_as_people_type_it(tmp_path, text):
     (tmp_path / "a.csv").write_text(text)
     assert seizures(tmp_path / "a.csv") == [(210, 30)]
+
+
+def test_hours_and_minutes(tmp_path):
+    (tmp_path / "a.csv").write_text("Start (h),End (h)\n1:30,1:31")
+    assert seizures(tmp_path / "a.csv") == [(5400, 60)]
+    (tmp_path / "a.csv").write_text("start,end\n23:59:00,23:59:30")
+    seizures(tmp_path / "a.csv", notices := [])
+    assert "if it is a time of day" in notices[0]
 
 
 def test_labels():
@@ -53,6 +69,9 @@ def test_labels():
         ("start (samples),end (samples)\n1,2", "has no column 'onset'"),
         ("onset,duration\n3 weeks,2", "line 2 has a bad onset"),
         ("file,onset,duration\na,1,2\nb,1,2", "the events of 2 files"),
+        ("animal,onset,duration\na,1,2\nb,1,2", "the events of 2 subjects"),
+        ("Start (min),Duration\n3,30", "none in 'Duration'"),
+        ("start,duration,end\n200,0.5,230", "ends at 230 s, but at 200.5 s by its duration"),
     ],
 )
 def test_what_is_in_doubt_is_refused(tmp_path, text, words):

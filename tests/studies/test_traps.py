@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
-from cortexity import Table, study
+from cortexity import Table, analyze, study
 from support.studies import one, windows
 
 ABOUT = {"rate": 250.0, "window": 500, "highpass": 0.3, "lowpass": 70.0, "notch": 0.0}
@@ -61,6 +61,28 @@ def test_resampling_and_a_narrower_band_give_a_common_footing(folder, random):
     with pytest.raises(ValueError, match="recorder's filters"):
         study(design, resample=250)
     assert study(design, resample=250, lowpass=45).notices == []
+
+
+def test_resampling_leaves_every_group_the_same_band(folder, random):
+    """The filter takes the top off the fast files, which alone lowers a dimension by 0.02."""
+    signal = pytest.importorskip("scipy.signal")
+    x = random.normal(0, 20, 20_000)
+    for name, rate, values in [("slow", 250, x), ("fast", 500, signal.resample(x, 2 * len(x)))]:
+        np.savetxt(f"{name}.csv", values, "%.3f", header=f"fs = {rate}")
+    design = {"file": ["slow.csv", "fast.csv"], "subject": [1, 2], "condition": "ab"}
+    recipe = {"resample": 250, "lowpass": 0, "measures": "higuchi", "workers": 1}
+    slow, fast = study(design, **recipe).means["mean"]
+    assert slow == approx(fast, abs=0.001)
+    with pytest.raises(ValueError, match="differ in their filter against aliasing"):
+        study(design, table=analyze(design["file"], **recipe))
+    with pytest.raises(ValueError, match="sample rate"):  # before a window is found too long
+        study(design, window=10**6)
+
+
+def test_filters_that_only_some_files_state():
+    narrow, silent = {"prefilters": ["LP:30Hz"]}, {"prefilters": []}
+    [notice] = compared(narrow, narrow, silent, silent).notices
+    assert "through LP 30 Hz, and 2 do not state" in notice
 
 
 def timed(headings, *cells):

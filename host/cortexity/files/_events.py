@@ -17,24 +17,34 @@ from cortexity.files._typed_tables import Sheet, read_sheet, same_spelling
 from cortexity.files._units import TIME_UNIT, seconds_per
 from cortexity.files.edf._reader import annotations_in
 
-_OF = r"(?:(?:seizure|sz|event|epoch)_)?"
-_IN = rf"(?:_?time)?(?:_in)?(?:_(?:{TIME_UNIT}|(?:hh?_)?mm?_ss?|hh?_mm|clock))?"
+_OF = r"(?:(?:seizure|sz|event|epoch|time)_|t_?)?"
+_IN = rf"(?:_?time)?(?:_in)?(?:_(?:{TIME_UNIT}|(?:hh?_)?mm?_ss?|hh?_mm|clock|of_day))?"
 _TIMES = {"onset": "onset|start|begin|from", "duration": "duration|dur|length"}
 _TIMES["end"] = "end|stop|offset|to"
 # The first of these that a table has is taken.
 _LABELS = (
     *("trial_type", "eventtype", "event_type", "label", "event", "annotation", "type", "class"),
     *("category", "stage", "sleep_stage", "state", "behaviour", "behavior", "description", "text"),
+    *("event_name", "event_label"),
 )
-_SEIZURE = re.compile(r"\bsz|\bseiz|\b(..sz|ictal|gtcs?|swds?)\b|convulsi|status epilepticus")
+_SEIZURE = re.compile(
+    r"\bsz|\bseiz|\b(..sz|ictal|gtcs?|swds?)\b|convulsi|status epilepticus|spike (and )?wave disch"
+)
 _TYPE_OF_SEIZURE = re.compile(r"((focal|generali[sz]ed|a?tonic|(myo)?clonic|absence|racine|\d) ?)+")
 _DENIED = re.compile(
-    r"\b(no|not|without|pre|post|inter|false|rejected)( an?)? ?(seiz|sz|ictal|convulsi)"
-    r"|\bnon ?(seiz|sz|ictal)|\b(free|rejected)\b"
+    r"\b(no|not|without|pre|post|inter|peri|before|after|between|false|rejected)"
+    r"( (an?|the|clear|real|true|obvious|visible))* ?(seiz|sz|ictal|convulsi)"
+    r"|\bnon ?(seiz|sz|ictal)|\b(free|rejected)\b|^(seizure|sz)( like)? art[ei]fact"
 )
+_NO_SEIZURE = re.compile(r"(\w+ )?(art[ei]facts?|noise|grooming|chewing|scratching)")
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1"), "seizure")
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "", "0"), "no seizure")
 _ENDING = re.compile(r"\b(end(s|ed)?|offset|off|stop(s|ped)?)\b")
-_CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
+# pandas writes a length of time with its days.
+_CLOCK = re.compile(r"""(?:0 days )?(?:(\d+):)?(\d+)[:']([0-5]\d(?:[.,]\d+)?)"? ?([AaPp][Mm])?""")
+_OF_DAY = re.compile(r"clock|of.day", re.IGNORECASE)
 _DAY_S = 86400
+_EMPTY = ("", "n/a")
 
 
 class LabelledSpan(NamedTuple):
@@ -69,18 +79,35 @@ def _column(heading: str) -> str:
     return next(times, heading)
 
 
+def _unit_s(sheet: Sheet, column: str) -> float:
+    """Of a bare number. An end whose heading has none is counted as the onset is."""
+    if own := seconds_per(sheet.headings[column]):
+        return own
+    of_onset = seconds_per(sheet.headings["onset"]) or 1
+    if column == "duration" and of_onset != 1:
+        raise ValueError(
+            f"{sheet.name} has a unit in {sheet.headings['onset']!r}, but none in "
+            f"{sheet.headings[column]!r}; add one, as in 'Duration (s)'"
+        )
+    return of_onset
+
+
 def _seconds(
     sheet: Sheet, place: str, row: Mapping[str, str], column: str, start: datetime | None
 ) -> float:
     text, heading = row[column], sheet.headings[column].casefold()
     if clock := _CLOCK.fullmatch(text):
         seconds = 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-        seconds *= 60 if not clock[1] and re.search(r"h\W*mm\W*$", heading) else 1
-        if "clock" not in heading:
+        is_of_day = clock[4] or _OF_DAY.search(heading)
+        in_hours = is_of_day or seconds_per(heading) == 3600 or re.search(r"h\W*mm\W*$", heading)
+        seconds *= 60 if in_hours and not clock[1] else 1
+        if not is_of_day:
             return seconds
+        if clock[4]:
+            seconds = seconds % (_DAY_S / 2) + (_DAY_S / 2 if clock[4].lower() == "pm" else 0)
     elif not re.match(r"\d{4}-\d\d-\d\d", text):
         if not re.fullmatch(r"[\d.,]+ ?[a-df-zA-DF-Z].*", text):
-            return sheet.number(place, row, column) * (seconds_per(heading) or 1)
+            return sheet.number(place, row, column) * _unit_s(sheet, column)
         try:
             return seconds_in(text.replace(",", "."))
         except ValueError as error:
@@ -102,22 +129,63 @@ def _seconds(
     return (moment - start).total_seconds()
 
 
+def _labels(sheet: Sheet) -> list[str | None]:
+    """From the column that is named for them, or else from one that tells seizures from others."""
+    columns = {name: [row[name] for _, row in sheet.rows] for name in sheet.columns}
+    if named := next((name for name in _LABELS if any(columns.get(name, ()))), None):
+        return list(columns[named])
+    for name, cells in columns.items():
+        words = list(map(_words, cells))
+        are_answers = any(words) and {*words} <= _ANSWERS.keys()
+        if are_answers and re.fullmatch(r"(is_?)?(seizure|sz|ictal)\??", name):
+            return [_ANSWERS[word] for word in words]
+        if any(re.fullmatch(r"(seizure|sz)( ?\d+)?", word) for word in words):
+            return [cell or None for cell in cells]
+    # Among remarks, only some say what their row is.
+    denials = (
+        (c for c in row.values() if _NO_SEIZURE.fullmatch(_words(c)) or _DENIED.match(_words(c)))
+        for _, row in sheet.rows
+    )
+    return [next(found, None) for found in denials]
+
+
+def _end_s(
+    sheet: Sheet, place: str, row: Mapping[str, str], onset_s: float, start: datetime | None
+) -> float:
+    given = [name for name in ("duration", "end") if row.get(name, "").lower() not in _EMPTY]
+    names = given or ["duration" if "duration" in row else "end"]
+    ends = {name: _seconds(sheet, place, row, name, start) for name in names}
+    if ends.get("end", onset_s) < onset_s:
+        raise ValueError(f"{place} ends at {ends['end']:g} s, before its onset at {onset_s:g} s")
+    end_s = onset_s + ends["duration"] if "duration" in ends else ends["end"]
+    rounding_s = 1 + max(seconds_per(sheet.headings[name]) or 1 for name in names) / 10
+    if abs(ends.get("end", end_s) - end_s) > rounding_s:
+        raise ValueError(
+            f"{place} ends at {ends['end']:g} s, but at {end_s:g} s by its duration; correct one, "
+            "or give the units in the headings"
+        )
+    return end_s
+
+
 def _from_table(table: Any, notices: list[str], start: datetime | None) -> list[LabelledSpan]:
     needed = ("onset", "duration|end")
     sheet = read_sheet(table, "the events", needed, notices, may_be_empty=True, rename=_column)
-    if len(files := {row.get("file") for _, row in sheet.rows}) > 1:
-        raise ValueError(f"{sheet.name} has the events of {len(files)} files; give each its own")
-    labelled = (name for name in _LABELS if any(row.get(name) for _, row in sheet.rows))
-    column, events = next(labelled, None), []
-    for place, row in sheet.rows:
-        label = row[column] if column else None
+    for owner in ("file", "subject"):
+        if (count := len({row.get(owner) for _, row in sheet.rows} - {""})) > 1:
+            raise ValueError(f"{sheet.name} has the events of {count} {owner}s; give each its own")
+    onsets = [row["onset"] for _, row in sheet.rows]
+    has_hours = onsets and all(re.fullmatch(r"0*[1-9]\d?:\d\d:[\d.,]+", text) for text in onsets)
+    if start and has_hours and not _OF_DAY.search(sheet.headings["onset"]):
+        notices.append(
+            f"{sheet.name}: {onsets[0]} is counted from the recording's start; if it is a time of "
+            "day, say so in the headings, as in 'start (clock)'"
+        )
+    events = []
+    for (place, row), label in zip(sheet.rows, _labels(sheet), strict=True):
         onset = end = _seconds(sheet, place, row, "onset", start)
-        given = [n for n in ("duration", "end") if row.get(n, "").lower() not in ("", "n/a")]
-        if given or is_seizure(label):  # any other event may be an instant
-            name = given[0] if given else "duration" if "duration" in row else "end"
-            end = _seconds(sheet, place, row, name, start) + (onset if name == "duration" else 0)
-            if name == "end" and end < onset:
-                raise ValueError(f"{place} ends at {end:g} s, before its onset at {onset:g} s")
+        has_length = any(row.get(name, "").lower() not in _EMPTY for name in ("duration", "end"))
+        if has_length or is_seizure(label):  # any other event may be an instant
+            end = _end_s(sheet, place, row, onset, start)
         events.append(LabelledSpan(onset, round(end - onset, 9), label, place))
     return events
 

@@ -19,8 +19,9 @@ _PATTERNS = {
     r"|index|idx|counter|sample|packet|frame|n?seq(uence)?|unnamed 0",
     Role.TIME: r"(\w+ )?(date ?)?time ?(stamp)?s?( .*)?|ts?|date|elapsed|seconds|millis|micros"
     rf"|(t|start|end|onset|elapsed) ({TIME_UNIT})",
-    Role.MARKER: r"(event |\d+ )?(markers?|triggers?|trig|events?|stim(ulus)?|sti|annotations?|labels?"
-    r"|notes?|comments?|elements|class|stage)( ?\d+| (channel|id|code|value|synthetic eeg))?"
+    Role.MARKER: r"(event |\d+ )?(markers?|triggers?|trig|events?|stim(ulus)?|sti|annotations?"
+    r"|labels?|notes?|comments?|elements|class|stage)"
+    r"( ?\d+| (channel|id|code|value|synthetic eeg))?"
     r"|\d+ (keyboard|digmark|textmark)",  # of Spike2
     Role.OTHER: r"(accel\w*|gyro\w*|magnetometer|(acc|gyr|mag) ?[xyz])( .*)?"
     r"|[xyz] (acc\w*|gyro\w*)( .*)?|(status|battery|batt|impedance|quality|hsi|cq)( .*|\d+)?"

@@ -16,6 +16,7 @@ _CUTOFF = 0.45
 _REACH = 30  # new samples, to either side
 _KAISER_BETA = 9.0
 _MOST_DOWN = 50_000
+RESAMPLED = "resampled from"  # its notice begins so
 
 
 def _taps(up: int, down: int) -> NDArray[np.float64]:
@@ -49,14 +50,17 @@ def _bridged(values: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.interp(np.arange(len(values)), present, values[present])
 
 
-def resampled(source: Source, rate: float) -> Source:
-    """The first sample keeps its time. What was missing, clipped or flat still is."""
+def resampled(source: Source, rate: float, always_filter: bool = False) -> Source:
+    """The first sample keeps its time. What was missing, clipped or flat still is.
+
+    With `always_filter`, a signal that already has the rate loses the same band as faster ones do.
+    """
     least = source.rate / _MOST_DOWN
     if rate > source.rate:
         raise ValueError(f"is at {source.rate:g} Hz, and --resample cannot raise that to {rate:g}")
     check_range("the rate to resample to", rate, least, source.rate, "Hz")
     up, down = Fraction(rate / source.rate).limit_denominator(_MOST_DOWN).as_integer_ratio()
-    if up == down:
+    if up == down and not always_filter:
         return source
     require("scipy")
     from scipy.signal import resample_poly
@@ -85,9 +89,7 @@ def resampled(source: Source, rate: float) -> Source:
                 slow = [slowed(values, row) for row, values in enumerate(block)]
                 yield number * step * up // down, np.array(slow)
 
-    notice = (
-        f"resampled from {source.rate:g} to {rate:.10g} Hz; all below {0.4 * rate:g} Hz is kept"
-    )
+    notice = f"{RESAMPLED} {source.rate:g} to {rate:.10g} Hz; all below {0.4 * rate:g} Hz is kept"
     return dataclasses.replace(
         source,
         rate=float(rate),

@@ -1,4 +1,6 @@
-from functools import partial
+import logging
+import math
+from functools import cache, partial
 
 from numpy.typing import ArrayLike
 
@@ -6,6 +8,14 @@ from cortexity.measures._orbit import FastEmbedding, count_pairs
 from cortexity.reference._arguments import Floats
 from cortexity.reference._correlation import CorrelationCurve, curve_of, dimension_by, entropy_of
 from cortexity.reference._embedding import WholeOrAuto
+from cortexity.reference._orbit import Orbit
+
+
+@cache  # once is enough
+def _suggest_a_delay() -> None:
+    logging.getLogger("cortexity").warning(
+        'cortexity: D2 is NaN where delay=1 shows no scaling region; try delay="auto"'
+    )
 
 
 def correlation_dimension(
@@ -46,7 +56,7 @@ def correlation_dimension(
         One value a window, with no unit. NaN if the window is all but constant or not finite, or an
         "auto" finds nothing. Also NaN if it is too coarse or short for any radius to be used.
         "region" gives NaN if there is no scaling region, or if the slope is low only because the
-        signal is smooth. The usual cause is too short a `delay`.
+        signal is smooth. The usual cause is too short a `delay`, and a notice says so.
 
     Examples
     --------
@@ -54,7 +64,14 @@ def correlation_dimension(
     >>> round(correlation_dimension(henon(5000), dim=3, delay=1), 1)
     1.2
     """
-    return FastEmbedding(dim, delay, theiler).values(dimension_by(method, count_pairs), x, workers)
+    dimension = dimension_by(method, count_pairs)
+
+    def explained(orbit: Orbit) -> float:
+        if math.isnan(value := dimension(orbit)) and (delay, method) == (1, "region"):
+            _suggest_a_delay()
+        return value
+
+    return FastEmbedding(dim, delay, theiler).values(explained, x, workers)
 
 
 def correlation_curve(

@@ -9,7 +9,7 @@ from typing import Any
 
 from cortexity.analysis import _table_files as _formats
 from cortexity.analysis._analyze import Analysis, warn_of_failures
-from cortexity.analysis._inputs import Reading, file_input
+from cortexity.analysis._inputs import Reading
 from cortexity.analysis._recipe import make_recipe
 from cortexity.analysis._registry import SURROGATE, TRIMMED
 from cortexity.analysis._run import Observer
@@ -22,6 +22,7 @@ from cortexity.reference._arguments import check_choice
 from cortexity.studies import _evoked, _statistics
 from cortexity.studies._design import Design, Regions, read_design, understood
 from cortexity.studies._evoked import READING
+from cortexity.studies._footing import check_rates, input_alike
 from cortexity.studies._statistics import Group, Test
 from cortexity.studies._subjects import EXCLUDABLE, Averages, Cell, average
 
@@ -232,9 +233,12 @@ class Plan:
         self._check_files()
         recipe["smooth"] = ()
         paths = {entry.path.resolve(): entry.path for entry in self._design.entries}
+        inputs = {resolved: input_alike(path, reading) for resolved, path in paths.items()}
+        chosen = make_recipe(**recipe)
+        check_rates(self._design, inputs, chosen)
         return Analysis(
-            inputs=[file_input(path, reading) for path in paths.values()],
-            recipe=make_recipe(**recipe),
+            inputs=list(inputs.values()),
+            recipe=chosen,
             reading=reading,
             workers=workers,
             scheduler=scheduler,

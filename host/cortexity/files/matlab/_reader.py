@@ -137,7 +137,7 @@ def open_file(path: Path, reading: Reading) -> Source:
     }
     if _is_eeglab(variables) and not any(_is("data", name) for name in arrays):
         raise ValueError(
-            "has its samples in a second file; its name must end in .set, and the .fdt lie beside it"
+            "has its samples in a second file; it must be a .set, with its .fdt beside it"
         )
     if _is_eeglab(variables) and path.suffix.lower() != ".set":
         notices.append("EEGLAB's events and joins are read only if the file's name ends in .set")
