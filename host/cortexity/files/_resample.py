@@ -71,10 +71,15 @@ def resampled(source: Source, rate: float, always_filter: bool = False) -> Sourc
     step = down * max(block_length(len(source.channels)) // down, 8 * turns)
     margin = down * turns
 
+    def filtered(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        if up == down:  # where scipy would not filter
+            return np.convolve(values, taps, "same")
+        return np.asarray(resample_poly(values, up, down, window=taps))
+
     def slowed(values: NDArray[np.float64], row: int) -> NDArray[np.float64]:
         own = values[margin:-margin]
         firsts = np.arange(-(-len(own) * up // down)) * down // up
-        slow = resample_poly(_bridged(values), up, down, window=taps)[up * turns :][: len(firsts)]
+        slow = filtered(_bridged(values))[up * turns :][: len(firsts)]
         slow = np.where(np.isclose(slow, own[firsts], rtol=1e-12, atol=0), own[firsts], slow)
         lowest, highest = np.minimum.reduceat(own, firsts), np.maximum.reduceat(own, firsts)
         if rails := source.limits[row]:

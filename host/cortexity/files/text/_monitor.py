@@ -19,7 +19,8 @@ _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan)"
 _NAME = r"""(?:>?['"]?([^\W\d][\w .#()/-]*?)['"]? *[:=] *)?"""
 _CELL = re.compile(rf"{_NAME}{_NUMBER}(?: *([uµμm]?[Vs])\b)?(?: *[,;|\t] *| +|$)", re.IGNORECASE)
 _OF_A_TERMINAL = re.compile(
-    r"^(>>>|Traceback \(most|KeyboardInterrupt|MicroPython v|MPY: |[=~]+ PuTTY log|rst:0x|--- )",
+    r"^(>>>|Traceback \(most|KeyboardInterrupt|MicroPython v|MPY: |[=~]+ PuTTY log|rst:0x"
+    r"|--- (Miniterm|Terminal|Quit))",
     re.IGNORECASE | re.MULTILINE,
 )
 
@@ -116,6 +117,8 @@ def is_from_a_terminal(text: Text) -> bool:
 
 def as_table(text: Text, first: list[Line], plain_too: bool = False) -> Text | None:
     """None unless most of the `first` lines are such, or with `plain_too` are bare numbers."""
+    worded = [line for _, line in first if re.search("[a-z]{2}|>", line, re.IGNORECASE)]
+    plain_too = plain_too or bool(worded and _OF_A_TERMINAL.match(worded[-1]))  # so no heading
     lines = [_parsed(line) for _, line in first[:SAMPLED_LINES] if line.strip()]
     samples = [
         (stamp, _keyed(cells))
