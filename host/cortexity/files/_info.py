@@ -144,7 +144,7 @@ def info(
 
     Parameters
     ----------
-    path, rate, channels, variable, kinds, unit, resample
+    path, rate, channels, variable, **options
         As for `read`, but a file that states no rate does not need one.
 
     Returns
