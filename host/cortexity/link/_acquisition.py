@@ -52,7 +52,7 @@ class Acquisition:
 
     def the_rest(self) -> Stream:
         """The stream from the first frame that has not been polled."""
-        return self.receiver._decoder.the_rest()
+        return self.receiver.the_rest()
 
     def _take(self, frame: Frame) -> None:
         self._taken = frame

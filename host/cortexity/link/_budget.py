@@ -6,7 +6,7 @@ from cortexity.link._errors import RefusedError
 from cortexity.link._messages import Config, Identity
 from cortexity.native import lib
 
-_BITS_A_BYTE = 10  # with the start and stop bits
+BITS_A_BYTE = 10  # with the start and stop bits
 _FRAMING = lib.CX_FRAME_HEAD + lib.CX_FRAME_CRC + 3
 _STEP_BITS = 16  # what a compressed sample of a noisy 24-bit recording takes
 _CHECKPOINT_ENTRY, _BATCH_HEAD = 41, 16
@@ -40,7 +40,7 @@ def check_budget(config: Config, identity: Identity) -> list[str]:
     """Refuses an ADC's stream that cannot fit, and gives a notice for one that may not."""
     if not identity.baud or config.source != lib.CX_SOURCE_ADC:
         return []
-    capacity = identity.baud / _BITS_A_BYTE
+    capacity = identity.baud / BITS_A_BYTE
     adc_bits = max((entry.high - entry.low).bit_length() for entry in config.channels)
     step_bits = min(adc_bits, _STEP_BITS)
     if (needed := bytes_a_second(config, step_bits)) > capacity:

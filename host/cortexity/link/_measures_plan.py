@@ -143,7 +143,7 @@ def with_measures(
 def _rule(rule: Rule, config: Config, channels: Sequence[Channel]) -> RuleLimits:
     value = Value(SEIZURE, lib.CX_SEIZURE_RULE) if rule.measure == SEIZURE else VALUES[rule.measure]
     bit = lib.CX_MEASURE_SEIZURE_SCORE if rule.measure == SEIZURE else value.bit
-    hop_s = config.grids[config.grid_of(bit)].hop / config.rate_hz
+    hop_s = config.grid_with(bit).hop / config.rate_hz
 
     def windows(name: str) -> int:
         count = math.ceil(getattr(rule, name) / hop_s - 1e-9)

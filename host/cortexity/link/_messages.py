@@ -88,6 +88,10 @@ class Identity:
     tags: int = 0
     start_room: int = 0
 
+    @property
+    def _longest_start(self) -> int:
+        return self.max_payload + self.start_room
+
     def _takes(self, tag: int) -> bool:
         """Whether START may have a block with this tag."""
         return bool(
@@ -287,6 +291,9 @@ class Config:
     def grid_of(self, bit: int) -> int:
         """The number of the grid that has a measure. The seizure alarm is on the first."""
         return next((n for n, grid in enumerate(self.grids) if grid.measures >> bit & 1), 0)
+
+    def grid_with(self, bit: int) -> GridConfig:
+        return self.grids[self.grid_of(bit)]
 
     @property
     def all_measures(self) -> int:

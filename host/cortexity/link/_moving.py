@@ -13,6 +13,10 @@ def moved(frame: Frame, stream: int, offset: int) -> Frame:
     return frame._replace(payload=PLACE.pack(stream, index) + frame.payload[PLACE.size :])
 
 
+def record_at(kind: int, stream: int, index: int, body: bytes) -> Frame:
+    """One of the host's own, which lie among the device's frames."""
+    return Frame(kind, 0, PLACE.pack(stream, index) + body)
+
+
 def reset_record(stream: int, index: int, first_sequence: int) -> Frame:
-    body = RESET_RECORD.pack(first_sequence)
-    return Frame(lib.CX_RECORD_RESET, 0, PLACE.pack(stream, index) + body)
+    return record_at(lib.CX_RECORD_RESET, stream, index, RESET_RECORD.pack(first_sequence))

@@ -116,7 +116,7 @@ def _with_reference_watched(config: Config, identity: Identity, channel: Channel
         return config
     step = min(math.ceil(_DRIFT_UV / channel.scale), lib.CX_MAX_COUNT)
     watched = config.with_block(lib.CX_TAG_REFERENCE, step.to_bytes(4, "little"))
-    return watched if len(watched.pack()) <= identity.max_payload + identity.start_room else config
+    return watched if len(watched.pack()) <= identity._longest_start else config
 
 
 def _check_blocks(config: Config, identity: Identity) -> None:
@@ -130,7 +130,7 @@ def _check_blocks(config: Config, identity: Identity) -> None:
                 f"{identity.name} does not take {setting}; its firmware is older, or was built "
                 "without that"
             )
-    if (size := len(config.pack())) > (most := identity.max_payload + identity.start_room):
+    if (size := len(config.pack())) > (most := identity._longest_start):
         raise RefusedError(
             f"these settings take {size} bytes, and {identity.name} takes {most}; choose fewer "
             "channels, measures or rules"

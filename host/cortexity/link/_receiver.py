@@ -16,10 +16,10 @@ from cortexity.link._injector import ASKED_AT_ONCE, FRAMING, Injector
 from cortexity.link._line import TRIES, Line, Reply, as_reply
 from cortexity.link._log import LogReply, time_now
 from cortexity.link._messages import Description
-from cortexity.link._moving import reset_record
+from cortexity.link._moving import record_at, reset_record
 from cortexity.link._recovery import Recovery
 from cortexity.link._search import can_rest, find_again, refractory_left, resting, start_again
-from cortexity.link._stream import PLACE, TIME_RECORD, Decoder, Stream
+from cortexity.link._stream import TIME_RECORD, Decoder, Stream
 from cortexity.link._timekeeper import Timekeeper
 from cortexity.native import lib
 
@@ -77,6 +77,9 @@ class Receiver:
     def position(self) -> int:
         return self._decoder.position
 
+    def the_rest(self) -> Stream:
+        return self._decoder.the_rest()
+
     def stop(self) -> None:
         if self._catch_up:
             self.leave()  # an armed stream cannot be stopped
@@ -106,8 +109,7 @@ class Receiver:
 
     def _note(self, record: int, index: int, body: bytes) -> None:
         """The host's own records take their turn among the frames, and so reach recordings."""
-        place = PLACE.pack(self.stream._config.stream, index)
-        self._recovery.ready.append(Frame(record, 0, place + body))
+        self._recovery.ready.append(record_at(record, self.stream._config.stream, index, body))
 
     def poll(self, tap: Callable[[Frame], None]) -> list[Event | Checkpoint]:
         """The events of the next frame, which `tap` sees, or none after waiting a moment for it."""

@@ -45,7 +45,7 @@ def refractory_left(config: Config, fired_at: int | None, index: int) -> list[in
 
     A rule that was free to fire may have done so unseen, just before. Of several, any may have.
     """
-    wholes = [r.refractory * config.grids[config.grid_of(r.measure)].hop for r in config.rules]
+    wholes = [r.refractory * config.grid_with(r.measure).hop for r in config.rules]
     if len(wholes) == 1 and fired_at is not None and fired_at + wholes[0] > index:
         return [fired_at + wholes[0] - index]
     return wholes
@@ -54,15 +54,14 @@ def refractory_left(config: Config, fired_at: int | None, index: int) -> list[in
 def can_rest(identity: Identity, config: Config) -> bool:
     """Whether the device can be told to make its rules wait."""
     longest = config.with_rules([rule._replace(rest=1) for rule in config.rules])
-    room = identity.max_payload + identity.start_room
-    return identity._takes(lib.CX_TAG_RULES) and len(longest.pack()) <= room
+    return identity._takes(lib.CX_TAG_RULES) and len(longest.pack()) <= identity._longest_start
 
 
 def resting(config: Config, waits: list[int]) -> Config:
     """Each rule waits so many samples before it may first fire."""
     rules = []
     for rule, wait in zip(config.rules, waits, strict=True):
-        grid = config.grids[config.grid_of(rule.measure)]
+        grid = config.grid_with(rule.measure)
         windows = math.ceil((wait - grid.window) / grid.hop) + 1 if wait > grid.window else 0
         rules.append(rule._replace(rest=min(max(windows, rule.rest), MAX_U16)))
     return config.with_rules(rules)

@@ -408,7 +408,7 @@ class Decoder:
         return dict(enumerate(self.stream.states)).get(numbers[lib.CX_MEASURE_STATE] // Q16)
 
     def _seizure(self, index: int, body: bytes) -> list[Event | Checkpoint]:
-        grid = self._config.grids[self._config.grid_of(lib.CX_MEASURE_SEIZURE_SCORE)]
+        grid = self._config.grid_with(lib.CX_MEASURE_SEIZURE_SCORE)
         is_learned = bool(self._config.tagged(lib.CX_MEASURE_SEIZURE_SCORE))
         state = _SEIZURE.unpack_from(body)
         return [seizure_at(index, grid.window, grid.hop, *state, is_learned=is_learned)]

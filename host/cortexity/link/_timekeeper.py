@@ -3,6 +3,7 @@
 import math
 import time
 
+from cortexity.link._budget import BITS_A_BYTE
 from cortexity.link._clock import SampleClock
 from cortexity.link._frames import Frame
 from cortexity.link._line import TRIES, Line
@@ -12,7 +13,6 @@ _RECORD_EVERY_S = 10.0
 _PING_EVERY_S = 2.0  # which also lets a server tell a host that listens from one that has vanished
 _QUEUED_S = 0.1
 _DISTRUST_S = 120.0
-_BITS_A_BYTE = 10
 _SHORTEST_EXCHANGE = 33  # bytes of a PING and its reply
 
 
@@ -30,7 +30,7 @@ class Timekeeper:
         self._allow_for_latency()
 
     def _on_the_wire_s(self, size: int) -> float:
-        return _BITS_A_BYTE * size / self._baud if self._baud else 0.0
+        return BITS_A_BYTE * size / self._baud if self._baud else 0.0
 
     def _allow_for_latency(self) -> None:
         """A radio or a network delays all news, by half of the quickest round trip."""

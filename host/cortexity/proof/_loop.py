@@ -24,7 +24,7 @@ class _Rule:
         self.limits, self.state = limits, RuleState(rest=limits.rest)
         on_alarm = limits.measure == lib.CX_SEIZURE_RULE
         bit = lib.CX_MEASURE_SEIZURE_SCORE if on_alarm else limits.measure
-        self.grid = config.grids[config.grid_of(bit)]
+        self.grid = config.grid_with(bit)
         self.due: int | None = origin  # the start of its next window, or None while it is lost
 
     def judge(self, end: int, number: int, flagged: bool) -> None:

@@ -70,7 +70,7 @@ def _resting_first(config: Config) -> Config:
     """A rule is first judged a window after the start, which may be sooner than a hop."""
     rules = []
     for rule in config.rules:
-        grid = config.grids[config.grid_of(rule.measure)]
+        grid = config.grid_with(rule.measure)
         rules.append(rule._replace(rest=min(rule.refractory + (grid.hop > grid.window), MAX_U16)))
     return config.with_rules(rules) if rules else config
 

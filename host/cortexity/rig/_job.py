@@ -225,6 +225,6 @@ def opened(job: Job, *, must_prove: bool) -> Iterator[Device | Replay]:
         else:
             _sample(job, device, must_prove, earlier)
         if job.record:
-            mode = "wb" if job.overwrite or job.append else "xb"
-            stack.enter_context(recorded(device, job.record, mode, earlier))
+            may_exist = job.overwrite or job.append
+            stack.enter_context(recorded(device, job.record, earlier, may_exist=may_exist))
         yield device

@@ -12,7 +12,7 @@ from typing import IO
 from cortexity.files.cxr._journal import FORMAT_VERSION, MAGIC, Replay
 from cortexity.link._frames import Frame
 from cortexity.link._messages import REPLY, Config, Description
-from cortexity.link._moving import moved, reset_record
+from cortexity.link._moving import moved, record_at, reset_record
 from cortexity.link._receiver import UNIX_TIME
 from cortexity.link._stream import PLACE, TIME_RECORD, Decoder, Stream
 from cortexity.native import lib
@@ -139,8 +139,7 @@ class Earlier:
                 f"with the time away, {self.path} would span over {_MOST_SAMPLES} samples; "
                 "check the clock, or record to a new file"
             )
-        place = PLACE.pack(own, self.position)
-        frames += [Frame(lib.CX_RECORD_MARKER, 0, place + note.encode()) for note in notes]
+        frames += [record_at(lib.CX_RECORD_MARKER, own, self.position, n.encode()) for n in notes]
         part = {
             "format": FORMAT_VERSION,
             "appended": datetime.fromtimestamp(unix_time, UTC).isoformat(),

@@ -21,7 +21,7 @@ from cortexity.link._frames import Frame, Splitter
 from cortexity.link._line import as_reply
 from cortexity.link._log import LogBlock
 from cortexity.link._messages import Config, Description, Identity, unpack_identity, unpack_input
-from cortexity.link._moving import moved, reset_record
+from cortexity.link._moving import moved, record_at, reset_record
 from cortexity.link._stream import PLACE, Decoder, Stream
 from cortexity.native import lib
 
@@ -192,8 +192,8 @@ def write(
         if run is not runs[0]:
             file.write(reset_record(number, run.offset, run.first_sequence).encode())
         if run.follows_unknown_gap:
-            text = PLACE.pack(number, run.offset) + UNKNOWN_GAP.encode()
-            file.write(Frame(lib.CX_RECORD_MARKER, 0, text).encode())
+            marker = record_at(lib.CX_RECORD_MARKER, number, run.offset, UNKNOWN_GAP.encode())
+            file.write(marker.encode())
         for frame in itertools.islice(
             (f for f in _frames(own) if f.is_of_stream), run.frames_skipped, None
         ):

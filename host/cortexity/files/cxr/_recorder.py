@@ -83,10 +83,13 @@ def unix_time_of(acquisition: Acquisition, index: int) -> float:
 
 
 @contextlib.contextmanager
-def recording(device: Device, path: Path, mode: str, earlier: Earlier | None) -> Iterator[None]:
+def recording(
+    device: Device, path: Path, earlier: Earlier | None, *, may_exist: bool
+) -> Iterator[None]:
     acquisition = device._running()
     stream = acquisition.the_rest()
     began = unix_time_of(acquisition, stream._description.index)
+    mode = "wb" if may_exist else "xb"
     with path.open("r+b" if earlier else mode, buffering=0) as file:
         if not _posix.lock(file) and earlier:
             raise OSError(f"{path} is being recorded to by another program; stop that first")
@@ -132,5 +135,5 @@ def record(
     path = Path(path)
     check_can_record(path, overwrite, append)
     earlier = Earlier(path) if append and can_go_on_in(path) else None
-    with recording(device, path, "wb" if overwrite or append else "xb", earlier):
+    with recording(device, path, earlier, may_exist=overwrite or append):
         yield
