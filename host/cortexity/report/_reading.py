@@ -12,8 +12,11 @@ from cortexity.analysis._table import Table
 from cortexity.files._recording import GAP
 from cortexity.files._source import Source
 from cortexity.files.cxr._journal import Replay
+from cortexity.link._messages import Config, GridConfig
 from cortexity.link._stream import Stream
 from cortexity.measures._descriptors import measures_in
+from cortexity.measures.on_device._seizure_score import NAME as SCORE
+from cortexity.measures.on_device._state import NAME as STATE
 from cortexity.native import THRESHOLDS, TIES, lib
 from cortexity.report._parts import Span
 from cortexity.settings._papers import MeasureOptions
@@ -23,12 +26,24 @@ _SMOOTHED_FROM = 200  # windows
 _MOMENTS = ALL["moments"].options
 
 
+def _repeatable(config: Config, options: MeasureOptions) -> tuple[list[str], GridConfig]:
+    """The device's measures that can be taken again on one grid, and that grid: their longest."""
+    measures = {measure.name: measure for measure in measures_in(config.all_measures)}
+    if STATE not in options:  # it needs the model's file
+        measures.pop(STATE, None)
+    grids = {name: config.grid_with(measure.tag) for name, measure in measures.items()}
+    longest = max(grids.values(), default=config.grids[0])
+    if grids.get(SCORE, longest) != longest:  # it takes no windows but its own
+        del measures[SCORE]
+    return list(measures), longest
+
+
 def _recipe_like(stream: Stream, choices: dict[str, Any]) -> Recipe:
     """The windows, filters and measures that a device had, under the user's `choices`."""
     config = stream._config
-    longest = max(config.grids)
+    measures, longest = _repeatable(config, choices.get("options", {}))
     own: dict[str, Any] = {
-        "measures": [measure.name for measure in measures_in(config.all_measures)] or None,
+        "measures": measures or None,
         "window": longest.window,
         "hop": longest.hop,
         **{n: getattr(config, n) / lib.CX_MICROHERTZ for n in ("highpass", "lowpass", "notch")},
