@@ -327,3 +327,12 @@ def test_a_recording_of_results_alone_shows_the_devices_values(folder, command):
     np.testing.assert_array_equal(*(v[np.isfinite(v)] for v in (drawn, exported["depth"])))
     with pytest.raises(ValueError, match="without options"):
         document("a.cxr", "--window", "4s")
+
+
+def test_a_report_takes_the_users_own_detector(tmp_path, random):
+    x = random.normal(0, 10, 30000)
+    x[20000:25000] *= 4
+    file = *saved(tmp_path, x), "--unit", "uV"
+    for limits, answer in {"strong=3": "1, at 0:01:", "strong=9,weak=9": "none found"}.items():
+        found = document(*file, "--detector", f"{limits},baseline_s=30s")
+        assert section(found, "Summary")[0].rows["Seizures"].startswith(answer)

@@ -21,6 +21,7 @@ from cortexity.files._read import open_source, replay
 from cortexity.files._recording import Annotation
 from cortexity.files._source import NoRateError, Source, chosen
 from cortexity.files._verdicts import verdict_on
+from cortexity.measures._seizure_model import SeizureModel
 from cortexity.models._detect import detect
 from cortexity.plots._text import plain
 from cortexity.proof._verdict import Report
@@ -40,7 +41,7 @@ from cortexity.report._findings import detection_lines
 from cortexity.report._layers import Probe
 from cortexity.report._parts import Document, Facts, Part, Section, Span, lacking
 from cortexity.report._results_only import of_results
-from cortexity.settings._settings import SEIZURE
+from cortexity.settings._settings import SEIZURE, Detector
 
 _MOSTLY_GAPS = 0.2  # the share of samples that are left
 _ALL_UP_TO = 4  # channels that each get their own trends
@@ -59,6 +60,7 @@ class ReportChoices:
     at: float | None = None
     focus: str | None = None
     detect: bool = False
+    detector: Detector | SeizureModel | None = None
     events: Path | None = None
     proof: bool = True
     probe: Probe | None = None
@@ -130,18 +132,21 @@ class _Builder:
 
     def _detect(self) -> str:
         """Adds its alarms to the notes, and says what it means if there is no seizure."""
-        if not self._request.detect:
+        detector = self._request.detector
+        if not (self._request.detect or detector):
             return "none is marked in the file; --detect searches for them"
         reading = {name: v for name, v in vars(self._request.reading).items() if v is not None}
         try:
-            found = detect(self._request.path, **reading)
+            found = detect(self._request.path, detector=detector, **reading)
         except ValueError as error:
             self._notices.append(f"the detector did not run: {error}")
             return f"unknown, as the detector did not run: {error}"
         events = {Annotation(event.onset_s, event.duration_s, SEIZURE) for event in found.events}
         self._notes = sorted([*self._notes, *events.difference(self._notes)])
         self._notices += [f"the detector: {notice}" for notice in found.notices]
-        self._more["Detector"] = f"its default settings; {detection_lines(found)[-1]}"
+        self._more["Detector"] = (
+            f"{'your own' if detector else 'the default'}; {detection_lines(found)[-1]}"
+        )
         return f"none found, in the {in_words(found.watched_s)} that the detector could watch"
 
     def _take_marks(self) -> None:

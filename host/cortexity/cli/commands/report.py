@@ -10,7 +10,7 @@ from cortexity.cli._design_options import add_design
 from cortexity.cli._options import add_output, add_time, seconds
 from cortexity.cli._probe_options import add_probe, trials
 from cortexity.cli._shared import given, given_for, tell
-from cortexity.cli._stream_options import add_detect
+from cortexity.cli._stream_options import add_detect, add_detector
 from cortexity.cli.commands import Topic
 from cortexity.files._source import FILE_OPTIONS
 from cortexity.live._words import printable
@@ -24,7 +24,17 @@ DOES = "write a page of figures about a recording or a study"
 EXAMPLE = "night.edf -o night.html --figures figures --format pdf"
 
 _OF_A_PROBE = ("first_depth", "step", "trials", "before", "after")
-_OF_A_RECORDING = ("events", "span", "at", "focus", "detect", "no_proof", "spacing", *_OF_A_PROBE)
+_OF_A_RECORDING = (
+    "events",
+    "span",
+    "at",
+    "focus",
+    "detect",
+    "detector",
+    "no_proof",
+    "spacing",
+    *_OF_A_PROBE,
+)
 _OF_A_DESIGN = ("regions", "control", "compare", "by", "exclude", "groups", "paired")
 _OF_READING = ("rate", "channels", "variable", "scheduler")
 
@@ -42,6 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_output(parser, "OUT.html", "default: FILE's name, in this folder")
     group = parser.add_argument_group("what is shown of a recording")
     add_detect(group, "each is shown with its EEG")
+    add_detector(group)
     add = group.add_argument
     add(
         "--events",
