@@ -1,7 +1,6 @@
 """From a .cxr to EDF+, BDF+, CSV or a table of its events, in flat memory."""
 
 import csv
-import io
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from cortexity.base._channels import Counts, to_values
 from cortexity.base._formulas import as_text
-from cortexity.base._writing import replacing
+from cortexity.base._writing import replacing, utf8
 from cortexity.files._bids import write_events
 from cortexity.files._read import naming
 from cortexity.files.cxr._samples import Contents
@@ -43,7 +42,7 @@ def _pieces(contents: Contents, size: int) -> Iterator[tuple[Counts, NDArray[np.
 
 def _write_csv(file: BinaryIO, contents: Contents) -> None:
     stream, annotations = contents.stream, deque(contents.annotations)
-    with io.TextIOWrapper(file, "utf-8", newline="") as text:
+    with utf8(file) as text:
         table = csv.writer(text)
         names = [as_text(c.label) + (" (uV)" if c.microvolts else "") for c in stream.channels]
         last = "annotation (synthetic EEG)" if stream.synthetic else "annotation"

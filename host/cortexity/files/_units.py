@@ -55,6 +55,11 @@ def hertz(text: str) -> float:
     raise ValueError(f"{text!r} is no rate; write it as in 250, 250Hz or 20kHz")
 
 
+def rate_of(interval_s: float) -> float:
+    """In Hz, without the last digits that the division spoils."""
+    return float(f"{1 / interval_s:.12g}")
+
+
 def decoded(text: bytes) -> str:
     """As UTF-8 if it can be, and otherwise as Windows-1252."""
     try:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,6 @@ from cortexity.analysis import _table_files as _formats
 from cortexity.analysis._analyze import Analysis, warn_of_failures
 from cortexity.analysis._inputs import Reading
 from cortexity.analysis._recipe import make_recipe
-from cortexity.analysis._registry import SURROGATE, TRIMMED
 from cortexity.analysis._run import Observer
 from cortexity.analysis._table import Table, as_html
 from cortexity.base._extras import require
@@ -20,11 +19,12 @@ from cortexity.base._telling import telling
 from cortexity.base._writing import check_can_write
 from cortexity.reference._arguments import check_choice
 from cortexity.studies import _evoked, _statistics
-from cortexity.studies._design import Design, Regions, read_design, understood
+from cortexity.studies._comparisons import all_tests, cells_of, means_of
+from cortexity.studies._design import Regions, read_design, understood
 from cortexity.studies._evoked import READING
 from cortexity.studies._footing import check_rates, input_alike
-from cortexity.studies._statistics import Group, Test
-from cortexity.studies._subjects import EXCLUDABLE, Averages, Cell, average
+from cortexity.studies._statistics import Test
+from cortexity.studies._subjects import EXCLUDABLE, average
 
 TABLES = ("means", "tests", "subjects", "windows")
 _MEANS = ("n", "mean", "sem", "ratio", "ratio_sem")
@@ -91,91 +91,6 @@ def prepare_folder(
         _formats.check_apart(path, inputs)
         _formats.check_target(path, overwrite)
         check_can_write(_formats.beside(path), overwrite)
-
-
-Cells = dict[str, dict[str, Group]]  # by region, then level
-Placed = tuple[str, str, list[Test]]  # after the region and the level that they are confined to
-
-
-def _cells(
-    members: dict[str, list[str]], averages: Averages, stratum: tuple[str, ...], column: int
-) -> Cells:
-    """Who belongs to a group is the design's to say, whether or not they have a value."""
-
-    def value(cell: Cell) -> float:
-        return float(averages.values[cell][column]) if cell in averages.values else math.nan
-
-    return {
-        region: {
-            level: {subject: value(Cell(stratum, region, level, subject)) for subject in subjects}
-            for level, subjects in members.items()
-        }
-        for region in averages.regions
-    }
-
-
-def _means(cells: Cells, control: str) -> Iterator[tuple[Any, ...]]:
-    for region, groups in cells.items():
-        for level, group in groups.items():
-            values = _statistics.present(group)
-            ratio = _statistics.ratio(group, groups.get(control, {}))
-            yield region, level, len(values), *_statistics.mean_and_sem(values), *ratio
-
-
-def _tests(cells: Cells, design: Design, is_profile: bool) -> Iterator[Placed]:
-    control, levels = design.control, list(next(iter(cells.values())))
-    for region, groups in cells.items():
-        for level in (level for level in levels if level != control):
-            pair = f"{level} vs {control}", groups[level], groups.get(control, {})
-            yield region, "", _statistics.two_groups(*pair)
-        yield region, "", _statistics.several_groups(design.compare, groups)
-    if is_profile and len(cells) > 1:
-        for level in levels:
-            profile = {region: groups[level] for region, groups in cells.items()}
-            yield "", level, _statistics.several_groups("region", profile)
-        if len(levels) > 1:
-            grid = [[groups[level] for groups in cells.values()] for level in levels]
-            yield "", "", _statistics.two_factors(design.compare, "region", grid)
-
-
-def _against_surrogates(cells: Cells, surrogates: Cells) -> Iterator[Placed]:
-    for region, groups in cells.items():
-        for level, group in groups.items():
-            twin = surrogates[region][level]
-            yield region, level, _statistics.two_groups("signal vs surrogate", group, twin)
-
-
-def _between_groups(groups: dict[str, Cells], design: Design) -> Iterator[Placed]:
-    """In each region, the mixed design; then each group against the first, at each level."""
-    first, *others = groups
-    for region in groups[first] if others else ():
-        grid = [
-            [cells[region].get(level, {}) for level in design.levels] for cells in groups.values()
-        ]
-        yield region, "", _statistics.mixed(design.groups, design.compare, grid)
-        for other, row in zip(others, grid[1:], strict=True):
-            for level, ours, theirs in zip(design.levels, row, grid[0], strict=True):
-                yield region, level, _statistics.two_groups(f"{other} vs {first}", ours, theirs)
-
-
-def _all_tests(
-    design: Design, averages: Averages, column: int, is_profile: bool
-) -> Iterator[tuple[tuple[str, ...], Placed]]:
-    """Those of one measure, each after its stratum."""
-    measure = averages.measures[column]
-    twin = measure.removesuffix(TRIMMED) + SURROGATE
-    families: dict[tuple[str, ...], dict[str, Cells]] = {}
-    for stratum, members in design.members().items():
-        cells = _cells(members, averages, stratum, column)
-        found = list(_tests(cells, design, is_profile))
-        if measure.endswith(TRIMMED) and twin in averages.measures:
-            surrogates = _cells(members, averages, stratum, averages.measures.index(twin))
-            found += _against_surrogates(cells, surrogates)
-        yield from ((stratum, placed) for placed in found)
-        if design.groups:
-            families.setdefault(stratum[:-1], {})[stratum[-1]] = cells
-    for family, groups in families.items():
-        yield from (((*family, ""), placed) for placed in _between_groups(groups, design))
 
 
 class Plan:
@@ -252,9 +167,9 @@ class Plan:
         means, places, tests, subjects = [], [], [], []
         for column, measure in enumerate(averages.measures):
             for stratum, members in design.members().items():
-                cells = _cells(members, averages, stratum, column)
-                means += [(measure, *stratum, *row) for row in _means(cells, design.control)]
-            for stratum, placed in _all_tests(design, averages, column, self._regions is not None):
+                cells = cells_of(members, averages, stratum, column)
+                means += [(measure, *stratum, *row) for row in means_of(cells, design.control)]
+            for stratum, placed in all_tests(design, averages, column, self._regions is not None):
                 region, level, own = placed
                 places += [(measure, *stratum, region, level)] * len(own)
                 tests += own

@@ -20,7 +20,7 @@ from cortexity.files._units import decoded
 EDF_MAGIC = b"0       "
 BDF_MAGIC = b"\xffBIOSEMI"
 HEADER_PART = 256  # bytes for the file, and as many for each signal
-_SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _BATCH_BYTES = 2**19
 
 
@@ -128,11 +128,11 @@ class EdfFile:
             seconds = Fraction(1)  # such records may last no time
         if not 1e-9 < seconds < 1e9:
             raise ValueError(f"holds no signal, as its data records last {float(seconds):g} s")
-        offset, starts = 0, np.cumsum([0, *_SIGNAL_FIELDS[:-1]]) * count
+        offset, starts = 0, np.cumsum([0, *SIGNAL_FIELDS[:-1]]) * count
         for number in range(count):
             label, transducer, unit, *ranges, prefilter, length, _ = (
                 described[start + number * width : start + (number + 1) * width]
-                for start, width in zip(starts, _SIGNAL_FIELDS, strict=True)
+                for start, width in zip(starts, SIGNAL_FIELDS, strict=True)
             )
             bottom, top, low, high = (
                 _number(end, f"the range of {_text(label)}") for end in ranges

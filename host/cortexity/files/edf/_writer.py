@@ -13,7 +13,7 @@ from cortexity.files._moments import local
 from cortexity.files._recording import GAP, Annotation
 from cortexity.files._to_mne import SKIP
 from cortexity.files.cxr._samples import Contents
-from cortexity.files.edf._file import BDF_MAGIC, EDF_MAGIC
+from cortexity.files.edf._file import BDF_MAGIC, EDF_MAGIC, SIGNAL_FIELDS
 from cortexity.files.edf._reader import OUR_EQUIPMENT, SYNTHETIC
 
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
@@ -175,9 +175,8 @@ class EdfWriter:
         ]
         name = f"{self._kind} Annotations"
         signals.append((name, "", "", -1, 1, -most, most - 1, "", self._annotation_samples, ""))
-        widths = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
         fields = fixed + [
-            (signal[i], width) for i, width in enumerate(widths) for signal in signals
+            (signal[i], width) for i, width in enumerate(SIGNAL_FIELDS) for signal in signals
         ]
         magic = BDF_MAGIC if self._kind == "BDF" else EDF_MAGIC
         return magic + b"".join(_field(text, width) for text, width in fields)

@@ -16,6 +16,7 @@ from cortexity.files._rates import Offered
 from cortexity.files._recording import Annotation
 from cortexity.files._source import Reading, Source
 from cortexity.files._traces import Stretch, Trace, Values, open_traces, part_of
+from cortexity.files._units import rate_of
 from cortexity.files.matlab._file import Array, Variables
 
 _DAY_1970 = 719529  # as MATLAB counts days
@@ -123,7 +124,7 @@ def _spike2(variables: Variables, reading: Reading, notices: list[str]) -> Sourc
             if values(0, 1).dtype.kind == "i":  # floats have been scaled already
                 values = part_of(values, 0, scale, offset)
             unit = _text(_texts(variables, f"{struct}.units"), 1)
-            offered = Offered(title, unit, float(f"{1 / interval:.12g}"))
+            offered = Offered(title, unit, rate_of(interval))
             traces.append(Trace(offered, [Stretch(start_s, array.shape[0], values)]))
         elif f"{struct}.times" in variables:
             texts = _texts(variables, f"{struct}.text")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cortexity.files._arrays import as_floats, open_array
 from cortexity.files._names import Role, role_of
 from cortexity.files._source import Reading, Source
-from cortexity.files._units import seconds_per
+from cortexity.files._units import rate_of, seconds_per
 from cortexity.files.matlab._file import Array, Variables, read_variables
 from cortexity.files.matlab._programs import open_export
 
@@ -122,7 +122,7 @@ def _biopac_rate(variables: Variables) -> float | None:
     if not (isinstance(interval, Array) and not interval.shape and isinstance(unit, list)):
         return None
     seconds = float(interval.cut(())) * (seconds_per(unit[0]) or 0)
-    return float(f"{1 / seconds:.12g}") if seconds > 0 else None
+    return rate_of(seconds) if seconds > 0 else None
 
 
 def open_file(path: Path, reading: Reading) -> Source:

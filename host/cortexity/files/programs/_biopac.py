@@ -9,7 +9,7 @@ from pathlib import Path
 from cortexity.files._rates import Offered
 from cortexity.files._source import Reading, Source
 from cortexity.files._traces import Stretch, Trace, open_traces
-from cortexity.files._units import seconds_per
+from cortexity.files._units import rate_of, seconds_per
 from cortexity.files.programs._body import Scratch, cells_of, top_lines
 from cortexity.files.text._cells import is_value, number_or_nan
 from cortexity.files.text._rows import find_separator, from_line, read_chunks
@@ -28,7 +28,7 @@ def open_file(path: Path, reading: Reading) -> Source:
     seconds = number_or_nan(interval[1]) * (seconds_per(interval[2]) or 0) if interval else 0
     if not seconds > 0:
         raise ValueError("lacks AcqKnowledge's lines such as '2 msec/sample' and '3 channels'")
-    rate, count = float(f"{1 / seconds:.12g}"), int(texts[counted].split()[0])
+    rate, count = rate_of(seconds), int(texts[counted].split()[0])
     step = 2 if texts[counted + 1 : counted + 2] == [""] else 1  # a blank line follows each
     described = texts[counted + step :: step][: 2 * count]
     below = [

@@ -10,7 +10,7 @@ from pathlib import Path
 from cortexity.files._labchart import BlockChannel, LabChartBlock, open_blocks
 from cortexity.files._moments import moment
 from cortexity.files._source import Reading, Source
-from cortexity.files._units import hertz, seconds_per
+from cortexity.files._units import hertz, rate_of, seconds_per
 from cortexity.files.programs._body import Scratch, cells_of, sections
 from cortexity.files.text._cells import NUMBER, number_or_nan
 from cortexity.files.text._rows import Chunk, find_separator, numbered, read_chunks
@@ -35,13 +35,10 @@ def _rate(fields: dict[str, list[str]]) -> float:
     text = "".join(fields.get("interval", [])[:1])
     if text.lower().endswith("hz"):
         return hertz(text)
-    number = NUMBER.match(text)
-    if (
-        number
-        and (seconds := number_or_nan(number[0]) * (seconds_per(text[number.end() :] or "s") or 0))
-        > 0
-    ):
-        return float(f"{1 / seconds:.12g}")
+    if number := NUMBER.match(text):
+        seconds = number_or_nan(number[0]) * (seconds_per(text[number.end() :] or "s") or 0)
+        if seconds > 0:
+            return rate_of(seconds)
     raise ValueError(f"has {text!r} for its Interval, which must be as in 0.001 s")
 
 

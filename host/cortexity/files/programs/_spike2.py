@@ -9,6 +9,7 @@ from cortexity.files._rates import Offered
 from cortexity.files._recording import Annotation
 from cortexity.files._source import Reading, Source
 from cortexity.files._traces import Stretch, Trace, open_traces
+from cortexity.files._units import rate_of
 from cortexity.files.programs._body import Scratch, cells_of, sections
 from cortexity.files.text._cells import number_or_nan
 from cortexity.files.text._rows import Chunk, numbered, read_chunks
@@ -48,7 +49,7 @@ def _rate(interval: str, true: float, wanted: float, notices: list[str]) -> floa
         if notice not in notices:
             notices.append(notice)
         return wanted
-    return float(f"{1 / seconds:.12g}")
+    return rate_of(seconds)
 
 
 def open_file(path: Path, reading: Reading) -> Source:
