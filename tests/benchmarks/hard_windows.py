@@ -11,35 +11,22 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from unicorn import arm_const as arm
 
+from cortexity import preset
 from cortexity.bench._hard import WINDOW, hard_bits
-from cortexity.bench._machine import BUFFER
-from cortexity.bench._target import Image
-from cortexity.native import lib
+from cortexity.bench._plain_calls import Processor
 
 N = WINDOW
-PARSER, BITS, SPACE = BUFFER, BUFFER + 128, BUFFER + 1024
+FAST_WORDS, MOST_RUNS = 151, 601  # as cx_lz.h and cx_runs.h have them
 
 
-class Parse:
-    """The two parsers of the real image."""
-
-    def __init__(self, image):
-        self.board, self.at = image.boot(), image.functions
-        stack = self.board.cpu.reg_read(arm.UC_ARM_REG_SP) - 8
-        self.board.cpu.reg_write(arm.UC_ARM_REG_SP, stack)
-        self.board.cpu.mem_write(stack, (N // 2).to_bytes(4, "little"))  # the fifth argument
-
-    def cost(self, bits, parser):
-        board, before = self.board, self.board.tally.total
-        board.cpu.mem_write(BITS, np.packbits(bits, bitorder="little").tobytes())
-        if parser == "words":
-            board.call(self.at["cx_lz_begin"], PARSER, BITS, N, 1)
-            board.call(self.at["cx_lz_parse"], lib.CX_PATH_PLAIN, PARSER, 2**31)
-        elif board.call(self.at["cx_runs_begin"], PARSER, BITS, N, SPACE):
-            board.call(self.at["cx_runs_parse"], PARSER, 2**31)
-        return board.tally.total - before
+def cost(processor, bits, parser):
+    """0 for bits that the other parser takes."""
+    if (np.count_nonzero(np.diff(bits)) < MOST_RUNS) != (parser == "runs"):
+        return 0
+    before = processor.tally.total
+    processor.lempel_ziv(bits.astype(np.int16), preset(threshold="midpoint"), FAST_WORDS)
+    return processor.tally.total - before
 
 
 def flawed_patterns(random):
@@ -67,14 +54,14 @@ def changed(bits, random):
 def main(tries):
     random = np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
-        parse = Parse(Image("nrf51", N, Path(folder)))
+        m0 = Processor("cortex-m0", Path(folder))
         for parser in ("runs", "words"):
             starts = [*hard_bits(), *flawed_patterns(random)]
-            most, best = max(((parse.cost(b, parser), b) for b in starts), key=lambda pair: pair[0])
+            most, best = max(((cost(m0, b, parser), b) for b in starts), key=lambda pair: pair[0])
             print(parser, "starts at", most, flush=True)
             for _ in range(tries):
-                if (cost := parse.cost(bits := changed(best, random), parser)) >= most:
-                    most, best = cost, bits
+                if (found := cost(m0, bits := changed(best, random), parser)) >= most:
+                    most, best = found, bits
             print(parser, most, np.packbits(best).tobytes().hex(), flush=True)
 
 

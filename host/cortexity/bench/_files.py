@@ -18,9 +18,9 @@ from cortexity.bench._processes import FailedError, processor_s
 from cortexity.bench._timing import Timer, busy
 from cortexity.settings._settings import Settings
 
-_AGREEMENT = 0.02  # of the medians: the filters start differently, and MNE's is in volts
+_AGREEMENT = 1e-3  # in most windows; the two filters start differently
 _MOST_ROUNDS = 3
-_SHORTEST_S = 80.0  # the detector needs a baseline
+_SHORTEST_S = 80  # the detector needs a baseline
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class FileRun:
 
 
 def _with_mne_and_antropy(file: Path) -> list[Any]:
-    """The median LZ and Higuchi, through filters of the same corners and orders as ours."""
+    """Each window's LZ and Higuchi, through filters of the same corners and orders as ours."""
     raw = peer("mne").io.read_raw_edf(file, preload=True, verbose="error")
     for low, high, order in ((Settings.highpass, None, 1), (None, Settings.lowpass, 2)):
         design = {"order": order, "ftype": "butter", "output": "sos"}
@@ -48,7 +48,7 @@ def _with_mne_and_antropy(file: Path) -> list[Any]:
         bits = windows >= np.median(windows, axis=1, keepdims=True)
         lz += [antropy.lziv_complexity(row, normalize=True) for row in bits]
         dimensions += [antropy.higuchi_fd(row, kmax=Settings.kmax) for row in windows]
-    return [np.median(lz), np.median(dimensions)]
+    return [lz, dimensions]
 
 
 def _run(
@@ -61,9 +61,10 @@ def _run(
 def _analyze(file: Path, seconds: float, rounds: int, has_peers: bool) -> FileRun:
     ours = partial(cortexity.analyze, file, measures=["lz", "higuchi"], workers=1)
     table = ours()
-    medians = [np.nanmedian(table[name]) for name in ("lz", "higuchi")]
-    if has_peers and not np.allclose(_with_mne_and_antropy(file), medians, 0, _AGREEMENT):
-        raise FailedError("`analyze` differs from MNE and antropy")
+    if has_peers:
+        errors = np.abs(np.array([table["lz"], table["higuchi"]]) - _with_mne_and_antropy(file))
+        if not (np.nanmedian(errors, axis=1) <= _AGREEMENT).all():
+            raise FailedError("`analyze` differs from MNE and antropy")
     ours_s, theirs_s = math.inf, math.inf
     for _ in range(rounds):
         ours_s = min(ours_s, *Timer(_MOST_ROUNDS).best([ours]))
@@ -84,7 +85,7 @@ def file_runs(
     seconds: float, rounds: int, missing: Collection[str], other: str | None
 ) -> list[FileRun]:
     """`other` is the Python of another installation of Cortexity."""
-    rounds, seconds = min(rounds, _MOST_ROUNDS), max(seconds, _SHORTEST_S)
+    rounds, seconds = min(rounds, _MOST_ROUNDS), float(max(round(seconds), _SHORTEST_S))
     with tempfile.TemporaryDirectory() as folder:
         recording, file = Path(folder, "eeg.cxr"), Path(folder, "eeg.edf")
         stream = ["--channels", "8", "--duration", str(seconds), "--send", "samples"]

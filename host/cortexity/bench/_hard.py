@@ -40,6 +40,8 @@ def hard_windows() -> list[NDArray[np.float64]]:
     for_lz = [bits if 2 * bits.sum() > WINDOW else ~bits for bits in hard_bits()]
     for_higuchi = np.arange(WINDOW)  # every step rises
     # The samples from which the median is guessed are all far off, and the rest crowd into a bin.
-    for_median = np.arange(WINDOW) % 2
-    for_median[np.arange(16) * 40503 % 2**16 * WINDOW >> 16] = -30_000
-    return [window.astype(np.float64) for window in (*for_lz, for_higuchi, for_median)]
+    badly_probed, badly_surveyed = np.tile(np.arange(WINDOW) % 2, (2, 1))
+    probes = np.arange(16) * 40503 % 2**16 * WINDOW >> 16
+    badly_probed[probes] = badly_surveyed[probes] = badly_surveyed[::7] = -30_000
+    windows = (*for_lz, for_higuchi, badly_probed, badly_surveyed)
+    return [window.astype(np.float64) for window in windows]

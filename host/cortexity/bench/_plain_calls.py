@@ -30,7 +30,7 @@ class CallsCost(NamedTuple):
     failures: list[str]
 
 
-class _Processor:
+class Processor:
     """With the kernels alone, built for size as the manual shows."""
 
     def __init__(self, processor: str, folder: Path) -> None:
@@ -42,37 +42,39 @@ class _Processor:
         run("the build", program("arm-none-eabi-gcc"), *flags, *sources, "-o", image)
         run("the conversion", program("arm-none-eabi-objcopy"), "-O", "binary", image, code)
         self._functions = functions(image)
-        self.cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
-        self.cpu.mem_map(0, _END)
-        self.cpu.mem_write(0, code.read_bytes())
-        self.tally = Tally(self.cpu, 0, code.read_bytes())
+        self._cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
+        self._cpu.mem_map(0, _END)
+        self._cpu.mem_write(0, code.read_bytes())
+        self.tally = Tally(self._cpu, 0, code.read_bytes())
 
-    def result_of(self, name: str, *arguments: int) -> float:
+    def lempel_ziv(self, x: NDArray[np.int16], settings: Settings, words: int) -> float:
+        split = THRESHOLDS[settings.threshold], TIES[settings.ties]
+        phrases = self._result_of("cx_lz_count", x, *split, _WORKSPACE, words)
+        return phrases * math.log2(len(x)) / len(x)
+
+    def higuchi(self, x: NDArray[np.int16], settings: Settings) -> float:
+        return self._result_of("cx_higuchi", x, settings.kmin, settings.kmax) / Q16
+
+    def _result_of(self, name: str, x: NDArray[np.int16], *options: int) -> float:
         """Of a kernel whose last argument points at its result. NaN unless it gives CX_OK."""
+        self._cpu.mem_write(_SAMPLES, x.astype("<i2").tobytes())
+        arguments = lib.CX_PATH_PLAIN, _SAMPLES, len(x), *options
         for register, value in zip(_REGISTERS, arguments, strict=False):
-            self.cpu.reg_write(register, value)
-        self.cpu.mem_write(_STACK, np.array([*arguments[4:], _RESULT], "<u4").tobytes())
-        self.cpu.reg_write(arm.UC_ARM_REG_SP, _STACK)
-        self.cpu.reg_write(arm.UC_ARM_REG_LR, _RETURN | 1)
-        self.cpu.emu_start(self._functions[name] | 1, _RETURN)
-        if self.cpu.reg_read(_REGISTERS[0]) != lib.CX_OK:
+            self._cpu.reg_write(register, value)
+        self._cpu.mem_write(_STACK, np.array([*arguments[4:], _RESULT], "<u4").tobytes())
+        self._cpu.reg_write(arm.UC_ARM_REG_SP, _STACK)
+        self._cpu.reg_write(arm.UC_ARM_REG_LR, _RETURN | 1)
+        self._cpu.emu_start(self._functions[name] | 1, _RETURN)
+        if self._cpu.reg_read(_REGISTERS[0]) != lib.CX_OK:
             return math.nan
-        return float(struct.unpack("<i", self.cpu.mem_read(_RESULT, 4))[0])
+        return float(struct.unpack("<i", self._cpu.mem_read(_RESULT, 4))[0])
 
 
 def calls_cost(
     processor: str, windows: NDArray[np.int16], settings: Settings, folder: Path
 ) -> CallsCost:
-    board, n = _Processor(processor, folder), windows.shape[1]
-    split = THRESHOLDS[settings.threshold], TIES[settings.ties]
-    workspace = _WORKSPACE, lib.cx_lz_words(n, 2)
-    found = []
-    for x in windows:
-        board.cpu.mem_write(_SAMPLES, x.astype("<i2").tobytes())
-        window = lib.CX_PATH_PLAIN, _SAMPLES, n
-        phrases = board.result_of("cx_lz_count", *window, *split, *workspace)
-        dimension = board.result_of("cx_higuchi", *window, settings.kmin, settings.kmax) / Q16
-        found.append((phrases * math.log2(n) / n, dimension))
+    board, words = Processor(processor, folder), lib.cx_lz_words(windows.shape[1], 2)
+    found = [(board.lempel_ziv(x, settings, words), board.higuchi(x, settings)) for x in windows]
     expected = (
         reference.lempel_ziv(windows, threshold=settings.threshold, ties=settings.ties),
         reference.higuchi(windows, kmin=settings.kmin, kmax=settings.kmax),
