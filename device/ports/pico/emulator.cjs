@@ -77,15 +77,37 @@ spi.onTransmit = (byte) => {
   byteEnd.schedule(8e9 / spi.clockFrequency);
 };
 
+// Cycles in the interpreter, and in the native modules. Those are the only code in RAM that is no
+// copy of a part of the interpreter's image.
+const RAM = 0x20000000;
+const FILES_AT = 0xa0000;
+const PAGE = 256;
+const cycles = [0, 0];
+const interpreter = Buffer.from(rp2040.flash.subarray(0, FILES_AT));
+const owners = new Int8Array(rp2040.sram.length / PAGE).fill(-1);
+function ownerOf(address) {
+  if (address < RAM) return 0;
+  const at = address - RAM;
+  const page = Math.floor(at / PAGE);
+  if (owners[page] < 0) owners[page] = interpreter.includes(rp2040.sram.subarray(at, at + 32)) ? 0 : 1;
+  return owners[page];
+}
+function execute(core) {
+  const owner = ownerOf(core.PC);
+  const taken = core.executeInstruction();
+  cycles[owner] += taken;
+  return taken;
+}
+
 let turnIsOver = false;
 const turnEnd = clock.createAlarm(() => (turnIsOver = true));
 for (;;) {
-  for (const byte of ask("usb", sent.splice(0))) received.push(byte);
+  for (const byte of ask("usb", sent.splice(0), cycles)) received.push(byte);
   deliver();
   turnIsOver = false;
   turnEnd.schedule(TURN_US * 1000);
   while (!turnIsOver) {
     const { core } = rp2040;
-    clock.tick(core.waiting ? clock.nanosToNextAlarm : core.executeInstruction() * CYCLE_NS);
+    clock.tick(core.waiting ? clock.nanosToNextAlarm : execute(core) * CYCLE_NS);
   }
 }

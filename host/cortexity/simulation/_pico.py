@@ -66,6 +66,7 @@ class EmulatedPico(Transport):
 
         microvolts = next(synthetic_counts(8, 250.0)) * synthetic_channels(1)[0].scale
         self.now_us = 0.0
+        self.cycles = (0, 0)  # so far, awake in the interpreter and in the native modules
         self.chip = Ads1299(lambda: self.now_us, lambda n, i: microvolts[i, n % len(microvolts[i])])
         self.chip.errors = Errors(noise_uv=_NOISE_UV)
         self._outgoing: deque[int] = deque()
@@ -115,6 +116,7 @@ class EmulatedPico(Transport):
             event, self.now_us, *details = json.loads(line)
             print(json.dumps(self._answer(event, *details)), file=self._node.stdin, flush=True)
             if event == "usb":
+                self.cycles = tuple(details[1])
                 return bytes(details[0])
         raise LinkError("the Pico's emulator has ended")
 
