@@ -50,8 +50,8 @@ def test_no_page_installs_the_project_by_name():
     assert [page for page in PAGES if by_name.search(page.read_text(encoding="utf-8"))] == []
 
 
-def test_the_c_example_compiles():
-    [example] = blocks(ROOT / "docs/kernels.md", "c")
+@pytest.mark.parametrize("example", blocks(ROOT / "docs/kernels.md", "c"), ids=["meter", "window"])
+def test_the_c_examples_compile(example):
     flags = ["-std=c99", "-Wall", "-Werror", "-fsyntax-only", f"-I{ROOT / 'c_kernels'}"]
     assert run("cc", *flags, "-xc", "-", input=example) == ""
 

@@ -9,6 +9,7 @@ import cortexity
 from cortexity import reference
 from cortexity.cli import main
 from cortexity.link._process import ProcessTransport
+from cortexity.reference._filters import FloatFilter, design
 from support.signals import eeg_like, int16_window
 from support.tools import ROOT, need, run
 
@@ -34,6 +35,12 @@ def test_cmake_from_c_and_cpp(tmp_path, random):
     phrases, *_, dimension = run(tmp_path / "measure", input="\n".join(map(str, x))).split()
     assert int(phrases) == reference.lz_count(x >= sorted(x)[1000])
     assert float(dimension) == pytest.approx(reference.higuchi(x), abs=1e-4)
+
+    counts = random.integers(-999, 999, 3000)
+    filtered = FloatFilter(design(250, 0.3, 70, 0)).run(counts.tolist())
+    *_, dimension = lines = run(tmp_path / "meter", input="\n".join(map(str, counts))).split()
+    assert lines.count("LZ") == 2
+    assert float(dimension) == pytest.approx(reference.higuchi(filtered[1000:]), abs=1e-3)
 
     with cortexity.Device(ProcessTransport("port", [tmp_path / "port"])) as device:
         device.play(eeg_like(random, 2))

@@ -57,6 +57,22 @@ KEPT uint32_t __aeabi_uidiv(uint32_t numerator, uint32_t denominator) {
     return (uint32_t)__aeabi_uidivmod(numerator, denominator);
 }
 
+static uint32_t negated_if(int32_t sign, uint32_t value) {
+    return sign < 0 ? 0U - value : value;
+}
+
+/* The compiler may name these two even where it then divides without signs. */
+KEPT uint64_t __aeabi_idivmod(int32_t numerator, int32_t denominator) {
+    uint64_t both = __aeabi_uidivmod(negated_if(numerator, (uint32_t)numerator),
+                                     negated_if(denominator, (uint32_t)denominator));
+    uint32_t remainder = negated_if(numerator, (uint32_t)(both >> 32));
+    return (uint64_t)remainder << 32 | negated_if(numerator ^ denominator, (uint32_t)both);
+}
+
+KEPT int32_t __aeabi_idiv(int32_t numerator, int32_t denominator) {
+    return (int32_t)__aeabi_idivmod(numerator, denominator);
+}
+
 KEPT uint64_t __aeabi_lmul(uint64_t a, uint64_t b) {
     uint32_t a0 = (uint16_t)a;
     uint32_t a1 = (uint32_t)a >> 16;

@@ -11,10 +11,12 @@ from cortexity.native._adc import INTERNAL
 
 _SHARED = PORTS / "cortex_m"
 _LANGUAGE = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow"]
-# On a Cortex-M0, -O2 makes these sources a sixth larger and hardly faster.
-_CODE = ["-Os", "-g", "-flto", "-ffunction-sections", "-fdata-sections"]
+# A Cortex-M0 has little flash, and -O2 makes it hardly faster. The second flag stops the copying
+# of branches.
+_FOR_SIZE = ["-Os", "-fno-tree-dominator-opts"]
+_FOR_SPEED = ["-O2"]
+_CODE = ["-g", "-flto", "-ffunction-sections", "-fdata-sections"]
 _CODE += ["-fno-tree-loop-distribute-patterns"]  # which turns small loops into larger calls
-_CODE += ["-fno-tree-dominator-opts"]  # which copies branches
 _CODE += ["-DCX_NO_SENTENCES"]  # the host has checked the options
 # The benchmark calls or watches these, so they must stay functions. That also keeps the
 # frames of a stream and of a command from lying on the stack together.
@@ -44,6 +46,7 @@ def build_image(build: Build, folder: Path) -> Built:
     flags += [f"-I{include.resolve()}" for include in (*LIBRARY, _SHARED, folder)]
     write_compile_flags(folder, ["--target=arm-none-eabi", "-ffreestanding", *flags])
 
+    flags += _FOR_SIZE if board.processor == "cortex-m0" else _FOR_SPEED
     image = folder.resolve() / "cortexity.elf"
     sources = [*library_files("*.c"), *sorted(_SHARED.glob("*.c")), board.file("hal.c")]
     sources.append(PORTS / "micropython/runtime.c")
