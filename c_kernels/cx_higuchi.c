@@ -34,7 +34,7 @@ typedef struct {
 enum { THIS_WINDOW, NEXT_WINDOW };
 
 /* Adds to the sub-series at hand, and moves on to the next. */
-static void credit(tally *t, uint32_t sum) {
+CX_APART void credit(tally *t, uint32_t sum) {
     for (size_t window = THIS_WINDOW; window <= NEXT_WINDOW; window++) {
         size_t series = t->series[window];
         *(series < t->longer_series ? &t->sums[window].longer : &t->sums[window].shorter) += sum;
@@ -77,7 +77,7 @@ static size_t add_rows(tally *t, const int16_t *x, size_t increments) {
 #endif
 
 /* Adds the increments that begin at `from` or later, and before `to`. */
-static void add_increments(cx_path path, tally *t, const int16_t *x, size_t from, size_t to) {
+CX_APART void add_increments(cx_path path, tally *t, const int16_t *x, size_t from, size_t to) {
     size_t k = t->k;
     t->series[THIS_WINDOW] = from % k;
 #ifdef CX_HAVE_VECTOR

@@ -1,7 +1,5 @@
 #include "cx_threshold.h"
 
-#include <stdbool.h>
-
 #include "cx_hints.h"
 #include "cx_vector.h"
 
@@ -27,7 +25,7 @@ typedef struct {
     uint16_t bins[BINS]; /* each 2^shift wide */
 } histogram;
 
-static void clear(histogram *h, range values) {
+CX_APART void clear(histogram *h, range values) {
     *h = (histogram){.values = values};
     while ((uint32_t)(values.ceiling - values.floor) >> h->shift >= BINS) {
         h->shift++;
@@ -106,7 +104,7 @@ static void probe(const int16_t *x, size_t n, int16_t *probes) {
 }
 
 /* A range that is likely to hold the median, from a few of the samples. */
-static range guess_middle(const int16_t *x, size_t n, histogram *h) {
+CX_APART range guess_middle(const int16_t *x, size_t n, histogram *h) {
     int16_t *probes = (int16_t *)h->bins; /* which are not yet in use */
     probe(x, n, probes);
     clear(h, (range){probes[OUTER_PROBES], probes[PROBES - 1 - OUTER_PROBES]});
@@ -117,35 +115,36 @@ static range guess_middle(const int16_t *x, size_t n, histogram *h) {
                    range_of_rank(h, middle + margin).ceiling};
 }
 
-/* The sample that has `rank` others before it when sorted, for a rank near the middle. Each pass
- * narrows a range of values to one of its bins. After a good guess, the samples within the range
- * are few, and later passes need look only at those.
+/* One pass narrows the range of values to one of its bins. After a good guess, the samples within
+ * the range are few, and later passes need look only at those.
  */
-static int32_t select_by_bins(const int16_t *x, size_t n, size_t rank, int16_t *list, size_t room) {
+static void narrow(cx_threshold_search *search, int16_t *list, size_t room) {
+    const int16_t *x = search->x;
+    size_t n = search->n;
     histogram h;
-    range values = guess_middle(x, n, &h);
-    do {
-        clear(&h, values);
-        h.next = list;
-        h.end = list + room;
-        count_some(&h, x, n % 4, 1);
-        if (n >= 4) {
-            count_fours(&h, x + n % 4, x + n);
-        }
-        values = range_of_rank(&h, rank);
-        size_t listed = (size_t)(h.next - list);
-        size_t rank_in_list = rank - (h.within_or_below - listed);
-        if (h.next != h.end && rank_in_list < listed) {
-            x = list;
-            n = listed;
-            rank = rank_in_list;
-        }
-    } while (values.floor != values.ceiling);
-    return values.floor;
+    range values = {search->floor, search->ceiling};
+    clear(&h, values.floor > values.ceiling ? guess_middle(x, n, &h) : values);
+    h.next = list;
+    h.end = list + room;
+    count_some(&h, x, n % 4, 1);
+    if (n >= 4) {
+        count_fours(&h, x + n % 4, x + n);
+    }
+    values = range_of_rank(&h, search->rank);
+    search->floor = values.floor;
+    search->ceiling = values.ceiling;
+
+    size_t listed = (size_t)(h.next - list);
+    size_t rank_in_list = search->rank - (h.within_or_below - listed);
+    if (h.next != h.end && rank_in_list < listed) {
+        search->x = list;
+        search->n = listed;
+        search->rank = rank_in_list;
+    }
 }
 
 #ifdef CX_HAVE_VECTOR
-/* The same, one bit at a time: vectors count far faster than they fill a histogram. */
+/* The sample of that rank, a bit at a time: vectors count far faster than they fill a histogram. */
 static int32_t select_by_counting(const int16_t *x, size_t n, size_t rank) {
     size_t groups = n / CX_VECTOR_SAMPLES;
     int32_t floor = INT16_MIN;
@@ -160,17 +159,6 @@ static int32_t select_by_counting(const int16_t *x, size_t n, size_t rank) {
     return floor;
 }
 #endif
-
-static int32_t select_rank(cx_path path, const int16_t *x, size_t n, size_t rank, int16_t *list,
-                           size_t room) {
-#ifdef CX_HAVE_VECTOR
-    if (path != CX_PATH_PLAIN) {
-        return select_by_counting(x, n, rank);
-    }
-#endif
-    (void)path;
-    return select_by_bins(x, n, rank, list, room);
-}
 
 /* The cut for a threshold of biased_sum / count. */
 static int32_t cut_at_average(uint32_t biased_sum, uint32_t count, cx_ties ties) {
@@ -196,18 +184,41 @@ static int32_t cut_at_midpoint(const int16_t *x, size_t n, cx_ties ties) {
     return cut_at_average((uint32_t)(least + greatest + 2 * BIAS), 2, ties);
 }
 
-int32_t cx_threshold_find(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
-                          cx_ties ties, uint32_t *workspace, size_t words) {
-    if (threshold == CX_THRESHOLD_MEAN) {
-        return cut_at_mean(x, n, ties);
-    }
-    if (threshold == CX_THRESHOLD_MIDPOINT) {
-        return cut_at_midpoint(x, n, ties);
-    }
+void cx_threshold_begin(cx_path path, cx_threshold_search *search, const int16_t *x, size_t n,
+                        cx_threshold threshold, cx_ties ties) {
     /* No sample lies between the two middle ones, so one of them can stand for their mean. */
     size_t lower = ties == CX_TIES_LOW ? 1 : 0;
-    return select_rank(path, x, n, (n - lower) / 2, (int16_t *)workspace, 2 * words) +
-           (int32_t)lower;
+    *search = (cx_threshold_search){(int32_t)lower, x, n, (n - lower) / 2, 1, 0};
+    if (threshold != CX_THRESHOLD_MEDIAN) {
+        search->cut =
+            threshold == CX_THRESHOLD_MEAN ? cut_at_mean(x, n, ties) : cut_at_midpoint(x, n, ties);
+        search->floor = 0;
+    }
+#ifdef CX_HAVE_VECTOR
+    else if (path != CX_PATH_PLAIN) {
+        search->floor = search->ceiling = select_by_counting(x, n, search->rank);
+    }
+#endif
+    (void)path;
+}
+
+bool cx_threshold_step(cx_threshold_search *search, uint32_t *workspace, size_t words) {
+    if (search->floor != search->ceiling) {
+        narrow(search, (int16_t *)workspace, 2 * words);
+        return false;
+    }
+    search->cut += search->floor;
+    search->floor = search->ceiling = 0;
+    return true;
+}
+
+int32_t cx_threshold_find(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
+                          cx_ties ties, uint32_t *workspace, size_t words) {
+    cx_threshold_search search;
+    cx_threshold_begin(path, &search, x, n, threshold, ties);
+    while (!cx_threshold_step(&search, workspace, words)) {
+    }
+    return search.cut;
 }
 
 cx_status cx_threshold_check(size_t n, cx_threshold threshold, cx_ties ties) {

@@ -6,6 +6,7 @@
 #ifndef CX_THRESHOLD_H
 #define CX_THRESHOLD_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -43,6 +44,18 @@ cx_status cx_threshold_cut(cx_path path, const int16_t *x, size_t n, cx_threshol
  */
 int32_t cx_threshold_find(cx_path path, const int16_t *x, size_t n, cx_threshold threshold,
                           cx_ties ties, uint32_t *workspace, size_t words);
+
+/* The same in steps of at most one pass. Every step takes the same workspace. */
+typedef struct {
+    int32_t cut; /* once a step returns true; the rest is private */
+    const int16_t *x;
+    size_t n, rank;
+    int32_t floor, ceiling; /* of the values that the median can have; reversed at first */
+} cx_threshold_search;
+
+void cx_threshold_begin(cx_path path, cx_threshold_search *search, const int16_t *x, size_t n,
+                        cx_threshold threshold, cx_ties ties);
+bool cx_threshold_step(cx_threshold_search *search, uint32_t *workspace, size_t words);
 
 /* Sets bit i % 32 of bits[i / 32] to x[i] >= cut. Writes (n + 31) / 32 words; spare bits are 0.
  * The cut is one that cx_threshold_cut can give.

@@ -1,11 +1,11 @@
 #include "cx_lz.h"
 #include "cx_measure.h"
 
-typedef enum { THRESHOLD, SPLIT, PARSE } stage;
+typedef enum { BEGIN, THRESHOLD, PARSE } stage;
 
 /* Of the stage at hand. The counter's workspace follows it. */
 typedef union {
-    int32_t cut;
+    cx_threshold_search search;
     cx_lz_counter counter;
 } work;
 
@@ -22,16 +22,18 @@ static bool step_lz(cx_window *window) {
     size_t n = window->n;
     size_t words =
         (size_t)((uint8_t *)window->scratch_end - (uint8_t *)workspace) / sizeof *workspace;
-    if (window->stage == THRESHOLD) {
-        own->cut =
-            cx_threshold_find(window->path, window->x, n, (cx_threshold)payload[CX_AT_THRESHOLD],
-                              (cx_ties)payload[CX_AT_TIES], workspace, words);
-        window->stage = SPLIT;
+    if (window->stage == BEGIN) {
+        cx_threshold_begin(window->path, &own->search, window->x, n,
+                           (cx_threshold)payload[CX_AT_THRESHOLD], (cx_ties)payload[CX_AT_TIES]);
+        window->stage = THRESHOLD;
         return false;
     }
-    if (window->stage == SPLIT) {
-        cx_lz_split(window->path, &own->counter, window->x, n, own->cut, workspace, words);
-        window->stage = PARSE;
+    if (window->stage == THRESHOLD) {
+        if (cx_threshold_step(&own->search, workspace, words)) {
+            cx_lz_split(window->path, &own->counter, window->x, n, own->search.cut, workspace,
+                        words);
+            window->stage = PARSE;
+        }
         return false;
     }
     uint32_t phrases = cx_lz_step(window->path, &own->counter);

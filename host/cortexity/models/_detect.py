@@ -1,5 +1,6 @@
 """Finds seizures in a recording."""
 
+import contextlib
 import dataclasses
 import math
 import os
@@ -25,6 +26,7 @@ from cortexity.files._kinds import EEG
 from cortexity.files._read import open_recording
 from cortexity.files._recording import Annotation
 from cortexity.files._source import Piece, ReadOptions, Source, chosen
+from cortexity.link._device import Device
 from cortexity.link._measures_plan import limits_of
 from cortexity.measures._model_files import ModelPath
 from cortexity.measures._seizure_model import READY_S, SeizureModel
@@ -34,7 +36,9 @@ from cortexity.models._single_measure import departures
 from cortexity.native import lib
 from cortexity.reference._arguments import check_positive
 from cortexity.rig._job import Job
-from cortexity.settings._settings import DETECTOR_WINDOWS, SEIZURE, Detector
+from cortexity.settings._settings import DETECTOR_WINDOWS, SEIZURE, Detector, Settings
+from cortexity.simulation._signals import recorded_signal
+from cortexity.simulation._virtual import VirtualDevice, VirtualTransport
 from cortexity.sources._connect import connect
 from cortexity.sources._sim import SIM
 
@@ -167,12 +171,26 @@ def _is_watched(window: Window) -> bool:
     return not window.flags & ~_TRUSTED_DESPITE
 
 
+@contextlib.contextmanager
+def _playing(source: Source, name: str, settings: Settings) -> Iterator[Device]:
+    """The virtual device takes the signal for its ADC, which spares sending it in frames."""
+    if name != SIM:
+        with connect(name, speed=math.inf) as device:
+            device._play(digitise(source, None, device.identity.max_channels), settings, None)
+            yield device
+        return
+    signal = recorded_signal(digitise(source, None, lib.CX_MAX_CHANNELS))
+    with Device(VirtualTransport(VirtualDevice(signal, math.inf)), SIM) as device:
+        device.start(settings)
+        yield device
+
+
 def _by_the_core(source: Source, job: Job) -> _Outcome:
     settings = job.settings(source.rate)
     rule = settings.detector if isinstance(settings.detector, Detector) else Detector()
     alarms, watched, last = [], 0, None
-    with connect(job.source, speed=math.inf) as device:
-        stream = device._play(digitise(source, None, device.identity.max_channels), settings, None)
+    with _playing(source, job.source, settings) as device:
+        stream = device.stream
         is_learned = SCORE in stream.measures
         _check_length(source, READY_S if is_learned else rule.baseline_s)
         for event in device:
