@@ -44,9 +44,9 @@ int64_t cx_log2_q30(uint64_t value) {
 int64_t cx_divide(int64_t numerator, int64_t denominator, unsigned bits) {
     uint64_t digits = (uint64_t)(numerator < 0 ? -numerator : numerator);
     uint64_t remainder = 0;
-    uint64_t quotient = 0;
 
     /* Long division, carried one bit further for the rounding. Leading zeros go a byte at a time.
+     * The quotient moves into `digits` from below, as the numerator moves out.
      */
     unsigned left = 64 + bits + 1;
     for (; left > 8 && remainder < (uint64_t)denominator >> 8; left -= 8) {
@@ -56,12 +56,11 @@ int64_t cx_divide(int64_t numerator, int64_t denominator, unsigned bits) {
     for (; left > 0; left--) {
         remainder = remainder << 1 | digits >> 63;
         digits <<= 1;
-        quotient <<= 1;
         if (remainder >= (uint64_t)denominator) {
             remainder -= (uint64_t)denominator;
-            quotient |= 1;
+            digits |= 1;
         }
     }
-    int64_t rounded = (int64_t)((quotient + 1) >> 1);
+    int64_t rounded = (int64_t)((digits + 1) >> 1);
     return numerator < 0 ? -rounded : rounded;
 }

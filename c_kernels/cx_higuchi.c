@@ -134,7 +134,7 @@ cx_increments cx_higuchi_increments(cx_path path, const int16_t *x, size_t n, si
 }
 
 /* a * b / 2^20, for factors whose full product would not fit. */
-static int64_t scaled_product(int64_t a, int64_t b) {
+CX_APART int64_t scaled_product(int64_t a, int64_t b) {
     return a * (b >> 20) + ((a * (b & 0xFFFFF)) >> 20);
 }
 

@@ -134,7 +134,7 @@ bool cx_lz_parse(cx_path path, cx_lz_parser *parser, uint32_t budget) {
     return parser->start >= parser->length;
 }
 
-static unsigned symbol_width(unsigned alphabet) {
+CX_APART unsigned symbol_width(unsigned alphabet) {
     unsigned width = 1;
     while (width < 8 && alphabet > 1U << width) {
         width *= 2;
@@ -142,7 +142,7 @@ static unsigned symbol_width(unsigned alphabet) {
     return width;
 }
 
-static void clear_words(uint32_t *words, size_t first, size_t end) {
+CX_APART void clear_words(uint32_t *words, size_t first, size_t end) {
     for (size_t i = first; i < end; i++) {
         words[i] = 0;
     }

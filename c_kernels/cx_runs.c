@@ -26,7 +26,7 @@ typedef struct {
     uint8_t *table, *table_start;
 } run_list;
 
-static run_list empty_list(uint8_t *space, size_t bytes, size_t n) {
+CX_APART run_list empty_list(uint8_t *space, size_t bytes, size_t n) {
     size_t most = bytes < CX_RUNS_SPACE(n) ? bytes : CX_RUNS_SPACE(n);
     return (run_list){space, space + most - 1, space + bytes, space + bytes};
 }

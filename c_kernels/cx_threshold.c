@@ -161,7 +161,7 @@ static int32_t select_by_counting(const int16_t *x, size_t n, size_t rank) {
 #endif
 
 /* The cut for a threshold of biased_sum / count. */
-static int32_t cut_at_average(uint32_t biased_sum, uint32_t count, cx_ties ties) {
+CX_APART int32_t cut_at_average(uint32_t biased_sum, uint32_t count, cx_ties ties) {
     uint32_t cut = ties == CX_TIES_HIGH ? (biased_sum + count - 1) / count : biased_sum / count + 1;
     return (int32_t)cut - BIAS;
 }
