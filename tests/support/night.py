@@ -120,7 +120,7 @@ class Night:
                 go_on(device, *device._plan_from_adc(SETTINGS, None, None), earlier)
             else:
                 device.start(SETTINGS)
-            with contextlib.suppress(CrashError), recording(device, path, "xb", earlier):
+            with contextlib.suppress(CrashError), recording(device, path, earlier, may_exist=False):
                 self.device = device
                 return self._consume(device)
             self._crash(path)
