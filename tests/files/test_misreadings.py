@@ -123,3 +123,14 @@ def test_brainvision_has_its_own_units_and_clips():
     np.testing.assert_allclose(found.data, [counts / 2] * 4, rtol=1e-6)
     assert (found.units, found.kinds) == (["µV"] * 3 + ["C"], ["eeg"] * 3 + ["other"])
     assert "clipped" in cortexity.analyze("a.vhdr", window=200, hop=200, workers=1)["flags"][2]
+
+
+def test_detect_names_an_event_in_a_bad_span(random):
+    x = random.normal(0, 20, 30_000)
+    x[20_000:23_000] += 200 * np.sin(np.arange(3000) / 5)
+    for onset_s, count in [(210, 1), (100, 0)]:
+        marks = [cortexity.Annotation(onset_s, 5, "BAD chewing")]
+        recording = cortexity.Recording(data=[x], rate=100, channels=["T3"], annotations=marks)
+        found = cortexity.detect(recording, lowpass=30)
+        assert len(found.events) == 1
+        assert sum("the events at" in notice for notice in found.notices) == count

@@ -10,6 +10,7 @@ import pytest
 import cortexity as cx
 from cortexity import reference
 from cortexity.measures import _orbit as fast
+from cortexity.measures._correlation import _suggest_a_delay
 from cortexity.native import lib
 from cortexity.reference import _correlation, _embedding, _lyapunov, _sdle
 from cortexity.reference._orbit import MAX_LENGTH, Orbit, on_grid
@@ -163,7 +164,19 @@ def test_batches_and_undefined_windows(name):
 def test_an_all_but_constant_window_has_no_value(name, random):
     blips = np.where(np.arange(1000) % 97, 0, random.normal(size=1000))
     rounding = 0.1 * np.arange(1, 1001) / np.arange(1, 1001)
-    assert np.isnan(getattr(cx, name)([blips, rounding])).all()
+    residue = 5 + 1e-12 * random.normal(size=1000)
+    assert np.isnan(getattr(cx, name)([blips, rounding, residue])).all()
+
+
+def test_a_missing_dimension_names_the_delay(random, caplog):
+    _suggest_a_delay.cache_clear()
+    smooth = np.convolve(random.normal(size=1200), np.hanning(60), "valid")
+    assert math.isnan(cx.correlation_dimension(smooth))
+    assert 'try delay="auto"' in caplog.text
+    recording = cx.Recording(data=[smooth], rate=250, channels=["Cz"])
+    table = cx.analyze(recording, measures="d2", options={"d2": {"delay": 2}}, window=1000)
+    assert "d2 has no value in some windows" in table.notices[-1]
+    assert "d2.delay" in table.notices[-1]
 
 
 def test_a_converters_flicker_has_no_exponent(random):

@@ -79,6 +79,20 @@ def test_resampling_leaves_every_group_the_same_band(folder, random):
         study(design, window=10**6)
 
 
+@pytest.mark.parametrize(("heading", "cell"), [("Window", "0-60"), ("Time (min)", "1 to 2")])
+def test_a_span_in_one_cell_is_not_ignored(heading, cell):
+    with pytest.raises(ValueError, match="looks like a time"):
+        timed([heading], cell)
+
+
+def test_a_stretch_that_outlasts_its_file():
+    table = windows([("f", "C", 0, "", 1)])
+    table.parameters["files"] = [ABOUT | {"file": "f", "samples": 15_000}]
+    design = [{"file": "f", "subject": 1, "condition": "a", "end_min": 60}]
+    [notice] = study(design, table=table).notices
+    assert "ends at 3600 s, but its file at 60 s" in notice
+
+
 def test_filters_that_only_some_files_state():
     narrow, silent = {"prefilters": ["LP:30Hz"]}, {"prefilters": []}
     [notice] = compared(narrow, narrow, silent, silent).notices

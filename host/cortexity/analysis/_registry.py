@@ -121,7 +121,8 @@ _ENTRIES = [
         "d2",
         correlation_dimension,
         "Correlation dimension",
-        undefined="no scaling region, delay or dimension is found; try another d2.delay",
+        undefined="no scaling region, delay or dimension is found; try another d2.delay, or a "
+        "longer window",
         cost_us=10_000,
         defaults={"delay": "auto"},
     ),

@@ -253,6 +253,10 @@ class Run:
             if len(self._inputs) > 1:
                 self._observer.tell(f"skipped {self.failures[-1]['error']}")
         else:
+            if "d2" in self._recipe.measures and self._lacks(file, "d2"):
+                notice = f"d2 has no value in some windows, where {ALL['d2'].undefined}"
+                if notice not in file.about["notices"]:  # as it is in a file that was resumed
+                    file.about["notices"].append(notice)
             self._store.finish(file.key, file.about)
             self.files.append(file.about)
             for notice in file.about["notices"]:
@@ -263,6 +267,19 @@ class Run:
                     yield self._piece(file, channel, first)
         self._store.release(file.key)
         self._observer.advance(file.input.name, (file.number + 1) / len(self._inputs))
+
+    def _lacks(self, file: _File, measure: str) -> bool:
+        """Whether it is undefined in any window that has a signal."""
+        windows = file.about["windows"]
+        for channel in range(len(file.about["channels"])):
+            for first in range(0, windows, _PIECE_ROWS):
+                stored = self._store.read(
+                    file.key, channel, first, min(first + _PIECE_ROWS, windows)
+                )
+                flags = set(flag_words(self._recipe, *stored))
+                if any(f"undefined:{measure}" in words.split() for words in flags):
+                    return True
+        return False
 
     def _piece(self, file: _File, channel: int, first: int) -> Columns:
         about, recipe = file.about, self._recipe

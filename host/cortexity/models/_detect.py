@@ -20,6 +20,7 @@ from cortexity.base._lengths import in_words, on_the_clock
 from cortexity.base._summaries import some, summary
 from cortexity.base._telling import progress, telling
 from cortexity.base._writing import check_can_write
+from cortexity.files._bad_spans import bad_spans, meets
 from cortexity.files._bids import write_events
 from cortexity.files._digitise import digitise
 from cortexity.files._kinds import EEG
@@ -230,6 +231,17 @@ def _by_one_measure(
     )
 
 
+def _in_bad_spans(events: list[Found], source: Source, channels: list[str]) -> list[str]:
+    """They stay, since a seizure is easily marked as an artefact, but a notice names them."""
+    marked = [bad_spans(source.annotations, label, source.rate) for label in channels]
+    onsets = []
+    for onset_s, duration_s, _ in events:
+        first, length = np.array([round(onset_s * source.rate)]), round(duration_s * source.rate)
+        if any(meets(spans, first, length)[0] for spans in marked):
+            onsets.append(on_the_clock(onset_s))
+    return [f"in spans that the file marks as bad: the events at {some(onsets)}"] if onsets else []
+
+
 @telling
 def detect(
     source: Any,
@@ -307,11 +319,12 @@ def detect(
         changes |= {"measures": (), "send": "windows", "detector": detector or SeizureModel.load()}
         job = Job(source=device, preset=preset, changes=DETECTOR_WINDOWS | changes)
         outcome = _by_the_core(signal, job)
+    events = [Found.of(s, signal.rate) for s in seizure_spans(outcome.alarms, signal.samples)]
     return Detection(
-        events=[Found.of(s, signal.rate) for s in seizure_spans(outcome.alarms, signal.samples)],
+        events=events,
         duration_s=signal.samples / signal.rate,
         watched_s=max(float(outcome.watched_s), 0.0),
         _start=signal.start,
         channels=outcome.channels,
-        notices=outcome.notices,
+        notices=outcome.notices + _in_bad_spans(events, signal, outcome.channels),
     )

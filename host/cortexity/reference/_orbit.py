@@ -14,7 +14,7 @@ Integers = NDArray[np.int64]
 
 MAX_LENGTH = 2**17  # the work grows with the square
 _TOP_LEVEL = 2**23  # differences are exact in float32, and squared distances in float64
-_ROUNDING = 1e-14  # of the samples' size
+_ROUNDING = 1e-10  # of the samples' size: more than filters leave, and less than any ADC's step
 _MOST_AT_ONE_LEVEL = 0.9
 _MOST_ORIGINS = 4096
 _LARGEST_SCALE = 100

@@ -18,6 +18,10 @@ _LOOKS_LIKE_A_TIME = re.compile(
     r"start|begin|onset|offset|stop|finish|until|durat|\bend|end\b|\b(from|to)\b"
     r"|^(t ?(0|1|2|min|max|on|off)|length|interval|span)$|\b(s|ms|secs?|seconds?)$"
 )
+_MAY_HOLD_SPANS = re.compile(
+    r"\b(times?|window|epoch|period|segment|stretch|min(ute)?s?|h(ours?)?)$"
+)
+_SPAN = re.compile(r"[\d.,:]+\s*[a-zA-Z]{0,7}\s*(-|–|to)\s*[\d.,:]+\s*[a-zA-Z]{0,7}")
 _NUMBER_OR_CLOCK = re.compile(r"-?[\d.,:]+(\s*(-|–|to)\s*[\d.,:]+)?\s*[a-zA-Z]{0,7}|.*\d:\d\d.*")
 
 
@@ -37,6 +41,13 @@ def _understood(name: str) -> tuple[str, TimeColumn] | None:
     return None
 
 
+def _looks_like_times(name: str, cells: list[str]) -> bool:
+    words = re.sub(r"[\W_]+", " ", name).strip()
+    if _LOOKS_LIKE_A_TIME.search(words):
+        return any(map(_NUMBER_OR_CLOCK.fullmatch, cells))
+    return bool(_MAY_HOLD_SPANS.search(words)) and any(map(_SPAN.fullmatch, cells))
+
+
 def time_columns(sheet: Sheet, names: Sequence[str]) -> dict[str, TimeColumn]:
     """Those among `names`, by role. One that only looks like a time is refused, not ignored."""
     columns: dict[str, TimeColumn] = {}
@@ -46,9 +57,7 @@ def time_columns(sheet: Sheet, names: Sequence[str]) -> dict[str, TimeColumn]:
             if columns.setdefault(role, column) != column:
                 other = columns[role].name
                 raise ValueError(f"{sheet.name} has two {role} times, {other!r} and {name!r}")
-        elif _LOOKS_LIKE_A_TIME.search(re.sub(r"[\W_]+", " ", name).strip()) and any(
-            _NUMBER_OR_CLOCK.fullmatch(row[name]) for _, row in sheet.rows
-        ):
+        elif _looks_like_times(name, [row[name] for _, row in sheet.rows]):
             raise ValueError(
                 f"{sheet.name} has a column {name!r}, which looks like a time but is not "
                 "understood. For seconds from the start of the file, name it start_s or end_s "

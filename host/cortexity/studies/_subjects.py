@@ -122,6 +122,12 @@ def average(
         if not np.isfinite([_mean(own) for own in channels.values()]).any():
             notices.append(f"{entry.place} has no window with a value")
     known = {e: files.about[name] for e in design.entries if (name := files.name(e)) in files.about}
+    for entry, about in known.items():
+        length_s = about.get("samples", np.inf) / about["rate"]
+        if length_s + about["window"] / about["rate"] < entry.end_s < np.inf:
+            notices.append(
+                f"{entry.place} ends at {entry.end_s:g} s, but its file at {length_s:g} s"
+            )
     titles = table.parameters.get("titles", {})
     units_matter = any("{unit}" in titles[name]["unit"] for name in measures if name in titles)
     notices += check_footing(design, known, units_matter)
