@@ -85,6 +85,17 @@ static void put_biquad(cx_writer *writer, const cx_biquad *section) {
     cx_put(writer, (uint32_t)section->a2, 4);
 }
 
+/* A byte of START, less the measures that make no sense without their blocks, and their rule. */
+static uint8_t without_blocks(const cx_config *config, size_t i) {
+    const size_t mask = CX_AT_THRESHOLD - sizeof(uint32_t);
+    const uint32_t kept = CX_BIT(CX_MEASURE_DELTA) - 1;
+    if (i >= mask && i < CX_AT_THRESHOLD) {
+        return (uint8_t)(config->payload[i] & kept >> 8 * (i - mask));
+    }
+    bool needs_blocks = config->measures & ~kept & ~CX_BIT(CX_MEASURE_ALARM);
+    return i == CX_AT_RULE && needs_blocks ? CX_NO_RULE : config->payload[i];
+}
+
 /* A host that knows no tagged blocks may have no room for them, so it must ask. */
 static void describe_stream(cx_device *device, const cx_command *asked) {
     if (!device->has_stream) {
@@ -103,7 +114,8 @@ static void describe_stream(cx_device *device, const cx_command *asked) {
     size_t untagged = cx_config_untagged(config);
     size_t size = asked->size > 0 || config->size < untagged ? config->size : untagged;
     for (size_t i = 0; i < size; i++) {
-        cx_put(writer, config->payload[i], 1);
+        bool is_whole = CX_BUILT_TAGS == 0 || size == config->size;
+        cx_put(writer, is_whole ? config->payload[i] : without_blocks(config, i), 1);
     }
     cx_writer_end(writer);
 }

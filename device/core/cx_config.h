@@ -54,8 +54,14 @@ typedef struct {
     int8_t shift;
 } cx_channel_config;
 
-/* Where the fields lie that only measures read: in START's head, and among its options. */
-typedef enum { CX_AT_THRESHOLD = 46, CX_AT_TIES, CX_AT_KMIN, CX_AT_KMAX } cx_head_field;
+/* Where the fields lie that measures and rules read: in START's head, and among its options. */
+typedef enum {
+    CX_AT_THRESHOLD = 46,
+    CX_AT_TIES,
+    CX_AT_KMIN,
+    CX_AT_KMAX,
+    CX_AT_RULE = 57
+} cx_head_field;
 typedef enum {
     CX_AT_ORDER = 0,
     CX_AT_DELAY = 1,

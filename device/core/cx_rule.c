@@ -3,7 +3,6 @@
 #include "cx_frame.h"
 #include "cx_measure.h"
 
-#define AT_RULE 57
 #define RULE_SIZE 19
 
 /* Where there is a block of rules, it stands in for the one in START's head. */
@@ -12,7 +11,7 @@ static size_t block_of_rules(const cx_config *config, const uint8_t **at) {
 }
 
 void cx_rule_read(cx_rule *rule, const cx_config *config, size_t number) {
-    const uint8_t *at = config->payload + AT_RULE;
+    const uint8_t *at = config->payload + CX_AT_RULE;
     bool in_block = block_of_rules(config, &at) > 0;
     at += number * RULE_SIZE;
     *rule = (cx_rule){0};
@@ -45,7 +44,8 @@ cx_status cx_rules_check(cx_config *config) {
     if (size % RULE_SIZE != 0 || size / RULE_SIZE > CX_MAX_RULES) {
         return CX_BAD_OPTION;
     }
-    config->rules = (uint8_t)(size > 0 ? size / RULE_SIZE : config->payload[AT_RULE] != CX_NO_RULE);
+    config->rules =
+        (uint8_t)(size > 0 ? size / RULE_SIZE : config->payload[CX_AT_RULE] != CX_NO_RULE);
     for (size_t number = 0; number < config->rules; number++) {
         cx_rule rule;
         cx_rule_read(&rule, config, number);

@@ -1,4 +1,4 @@
-"""The figures of docs/depth.md and docs/seizures.md.
+"""The figures of docs/depth.md, and those of the amplitude rule in docs/seizures.md.
 
 Usage: python tests/benchmarks/answers.py RECORDINGS [depth|seizures]
 """
@@ -12,7 +12,7 @@ from scipy.signal import resample_poly
 import cortexity
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from support import splices
+from support import eeg, splices
 from support.blanking import ratios_in_blanking
 
 SEEDS = range(200, 210)  # other than those on which the limits were chosen
@@ -47,11 +47,12 @@ def changes_of_depth(cases):
     }
     recordings = [cortexity.read(case) for case in cases[::3]]
     plain = [depth_of(r, r.data[0], 125) for r in recordings]
-    print("| Change | Median shift | 95 % within |")
+    print("| Change | Median shift | 95 % within | No value |")
     for name, variant in variants.items():
         pairs = [(variant(r, r.data[0]), usual) for r, usual in zip(recordings, plain, strict=True)]
         shifts = np.concatenate([new[: len(old)] - old[: len(new)] for new, old in pairs])
-        print(f"| {name} | {np.nanmedian(shifts):+.1f} | {np.nanpercentile(abs(shifts), 95):.1f} |")
+        median, most = np.nanmedian(shifts), np.nanpercentile(abs(shifts), 95)
+        print(f"| {name} | {median:+.1f} | {most:.1f} | {np.isnan(shifts).mean():.0%} |")
 
 
 def delay_of_depth(folder):
@@ -87,6 +88,26 @@ def blanking(cases):
         print(f"window {window_s} s: {missed} of {len(found)} blankings read as suppression")
 
 
+def hidden_suppression(folder):
+    """In the windows of one surgery that are over 30 % suppressed. The rails are not passed on."""
+    signal, random = cortexity.read(folder / "case21.edf").data[0], np.random.default_rng(0)
+    time = np.arange(len(signal)) / 125
+
+    def ratios(added):
+        return cortexity.analyze(eeg.recording(signal + added, 125), measures="suppression")
+
+    suppressed = ratios(0)["suppression"] > 0.3
+    for name, added in {
+        "nothing": 0,
+        "2 µV of noise": random.normal(0, 2, len(time)),
+        "3 µV of noise": random.normal(0, 3, len(time)),
+        "a drift of 20 µV a second": 20 * time,
+        "a sway of 15 µV at 0.2 Hz": 15 * eeg.sine(time, 0.2),
+        "a heartbeat of 20 µV": 20 * eeg.heartbeat(time),
+    }.items():
+        print(f"{name}: {np.nanmean(ratios(added)['suppression'][suppressed]):.2f}")
+
+
 def alarms_an_hour(detections):
     alarms = sum(len(found.events) for found in detections)
     hours = sum(found.watched_s for found in detections) / 3600
@@ -106,7 +127,7 @@ def seizures(root, seeds, **options):
         next(e.alarm_s for e in trial.events if e.alarm_s > splices.ONSET_S) - splices.ONSET_S
         for trial in filter(splices.is_found, trials)
     ]
-    print(options or "the device's detector")
+    print(options)
     print(f"  found {found.sum()} of {found.size}, by seed {found.sum(axis=1)}")
     end_s = splices.ONSET_S + splices.SEGMENT_S
     overlaps = [
@@ -128,8 +149,9 @@ if __name__ == "__main__":
     if "depth" in parts:
         changes_of_depth(sorted((root / "anaesthesia").glob("*.edf")))
         blanking(sorted((root / "anaesthesia").glob("*.edf")))
+        hidden_suppression(root / "anaesthesia")
         delay_of_depth(root / "anaesthesia")
     if "seizures" in parts:
-        seizures(root, SEEDS)
+        seizures(root, SEEDS, detector=cortexity.Detector())
         for measure in ("lyapunov", "permutation_entropy", "line_length"):
             seizures(root, SEEDS[:1], measure=measure)

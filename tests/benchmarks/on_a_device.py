@@ -64,10 +64,24 @@ def further(image, folder):
         print(name, round(cost - bare), longest, sep=" | ", flush=True)
 
 
+def with_blocks(target, scratch, folder):
+    """The same for what the usual build of a small chip leaves out."""
+    whole = cortexity.read(folder / "anaesthesia/case17.edf")
+    recording = dataclasses.replace(whole, data=whole.data[:, 15_000:24_000], rate=250)
+    for name, window in (("seizure_score", 500), ("relative_powers", 2000), ("depth", 2000)):
+        image = Image(target, 2000, scratch, measures=name)
+        lengths = {"window": window, "hop": 250 if window == 500 else 1000}
+        cost, longest = a_window(image, recording, measures=name, **lengths)
+        bare, _ = a_window(image, recording, measures=(), **lengths)
+        print(name, round(cost - bare), longest, image.built.sizes, sep=" | ", flush=True)
+
+
 def main(target):
     with tempfile.TemporaryDirectory() as scratch:
         image = Image(target, 2000, Path(scratch))
         further(image, Path(os.environ["CORTEXITY_RECORDINGS"]))
+        with_blocks(target, Path(scratch), Path(os.environ["CORTEXITY_RECORDINGS"]))
+        image = Image(target, 2000, Path(scratch))
         print("signal", "windows", *KERNELS, "together", "worst window", sep=" | ")
         for name, recordings in groups(Path(os.environ["CORTEXITY_RECORDINGS"])):
             costs = list(measured(image, recordings))

@@ -1,5 +1,6 @@
 import dataclasses
 import json
+import math
 
 import numpy as np
 import pytest
@@ -98,6 +99,15 @@ def test_it_is_proved_on_a_grid_of_its_own_and_moves_the_pin(random):
     alarms, pin = ([e.index for e in events if isinstance(e, kind)] for kind in (Seizure, Trigger))
     assert alarms == pin
     assert len(pin) == 2
+
+
+def test_another_stream_can_follow_one_whose_measures_need_blocks():
+    rule = Rule(measure="seizure")
+    settings = preset(window=500, hop=250, measures="relative_powers", detector=LEARNED, rule=rule)
+    with cortexity.connect("sim", speed=math.inf) as device:
+        for each in (settings, preset()):
+            device.start(each, duration=10)
+            assert cortexity.verify(device).ok
 
 
 def test_a_wrong_score_fails_the_proof(random):

@@ -94,13 +94,13 @@ class Cost:
 
 
 class Image:
-    """A target's usual firmware, built in `folder`."""
+    """A target's usual firmware, or one with just these `measures`, built in `folder`."""
 
-    def __init__(self, target: str, window: int, folder: Path) -> None:
+    def __init__(self, target: str, window: int, folder: Path, measures: str | None = None) -> None:
         usual = Build(target=target)
         fitting = round(usual.max_channels * usual.window / window)
         channels = max(min(fitting, usual.max_channels), 1)
-        self.build = Build(target=target, window=window, channels=channels)
+        self.build = Build(target=target, window=window, channels=channels, measures=measures)
         self.built = build_image(self.build, folder)
         self.functions = functions(self.built.files[-1])
 

@@ -20,9 +20,14 @@ class PlainView:
     def show(self, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, Window):
-                print(self._window_line(event), file=self._output, flush=True)
+                if self._has_a_line(event):
+                    print(self._window_line(event), file=self._output, flush=True)
             elif not isinstance(event, Samples):
                 print(words.moment(event, self._stream.rate), file=self._output, flush=True)
+
+    def _has_a_line(self, window: Window) -> bool:
+        """The first grid is bare if all measures have windows of their own."""
+        return len(self._stream.grids) == 1 or not words.TITLES.keys().isdisjoint(window.values)
 
     def _window_line(self, window: Window) -> str:
         fields = [

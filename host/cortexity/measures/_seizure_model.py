@@ -58,7 +58,6 @@ class SeizureModel(Model):
 
     def _header(self) -> str:
         lines = [
-            f"#define SEIZURE_CHANNELS_A_VOTE {CHANNELS_A_VOTE}",
             f"#define SEIZURE_LASTING_WINDOWS {LASTING_WINDOWS}",
             f"#define SEIZURE_REFRACTORY_WINDOWS {_REFRACTORY_WINDOWS}",
             "static const cx_seizure_model SEIZURE_MODEL = "
