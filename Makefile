@@ -13,7 +13,7 @@ TIDY := $(BIN)/clang-tidy --quiet
 PORTS := device/ports
 
 PACKAGES := build-essential cmake ngspice gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm
-PACKAGES += chromium chromium-driver clang git zsh
+PACKAGES += chromium chromium-driver ccache clang git zsh
 ifneq ($(shell uname -m),aarch64)
 PACKAGES += gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 endif
