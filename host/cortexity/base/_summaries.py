@@ -1,4 +1,4 @@
-"""Results as a notebook shows them. All text is escaped, since labels come from files."""
+"""Results in brief, as words or as a notebook's HTML, in which all text is escaped."""
 
 import html
 from collections.abc import Iterable, Mapping, Sequence
@@ -25,6 +25,10 @@ def grid(columns: Mapping[str, Sequence[str]], numeric: Sequence[bool]) -> str:
     return _table(
         (_cell(tag, text, side) for text, side in zip(row, sides, strict=True)) for tag, row in rows
     )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def some(items: Iterable[object], separator: str = ", ") -> str:

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 from typing import Any
 
-from cortexity.live._words import printable
+from cortexity.base._printable import printable
 
 
 def tell(message: str) -> None:

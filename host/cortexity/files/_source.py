@@ -141,6 +141,12 @@ def chosen(source: Source, channels: Choice) -> Source:
     )
 
 
+def chosen_once(source: Source, channels: Choice) -> Source:
+    """As `chosen`, but a channel that is named twice counts once."""
+    rows = dict.fromkeys(choose(source.channels, channels))
+    return chosen(source, [source.channels[row] for row in rows])
+
+
 def in_microvolts(source: Source) -> Source:
     """Wherever the unit is a voltage."""
     factors = list(map(microvolts_per, source.units))

@@ -6,6 +6,7 @@ import numpy as np
 
 from cortexity.base._events import Gap, Marker, Seizure, Trigger, Window
 from cortexity.base._printable import printable as printable
+from cortexity.base._summaries import counted
 from cortexity.link._calibration import Calibration, Check
 from cortexity.link._stream import Health, Stream
 from cortexity.measures._descriptors import SHOWN
@@ -45,10 +46,6 @@ def calibration(found: Calibration) -> list[str]:
     for label, checks in found.channels.items():
         lines += [label, *(said(name, check) for name, check in checks.items())]
     return [printable(line) for line in lines]
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def title(stream: Stream) -> str:

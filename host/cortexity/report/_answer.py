@@ -7,11 +7,10 @@ import numpy as np
 
 from cortexity.analysis._table import Table, is_flagged
 from cortexity.base._lengths import in_words, on_the_clock
-from cortexity.base._summaries import some
+from cortexity.base._summaries import counted, some
 from cortexity.files._moments import time_of_day
 from cortexity.files._recording import GAP, Annotation
 from cortexity.files._source import Source
-from cortexity.live._words import counted
 from cortexity.measures.on_device._state import NAME as STATE
 from cortexity.plots._tables import heading
 from cortexity.proof._verdict import percent

@@ -13,10 +13,9 @@ from cortexity.analysis._correlations import rows_by
 from cortexity.analysis._table import Table
 from cortexity.analysis._windows import FILTERS
 from cortexity.base._lengths import in_words
-from cortexity.base._summaries import some
+from cortexity.base._summaries import counted, some
 from cortexity.files._recording import Annotation
 from cortexity.files._source import Source
-from cortexity.live._words import counted
 from cortexity.plots._tables import heading
 from cortexity.report._parts import Facts, Lines, Listing, Part, Section
 

@@ -1,6 +1,7 @@
 """What `detect` and the fits print."""
 
-from cortexity.live._words import counted, printable
+from cortexity.base._printable import printable
+from cortexity.base._summaries import counted
 from cortexity.models._depth_fit import DepthFit
 from cortexity.models._detect import Detection
 from cortexity.models._scoring import Score

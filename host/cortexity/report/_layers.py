@@ -9,9 +9,9 @@ import numpy as np
 from cortexity import plots
 from cortexity.analysis._laminar import Profile, Trials, trial_average
 from cortexity.analysis._table import Table
+from cortexity.base._summaries import counted
 from cortexity.files._recording import MICROVOLT
 from cortexity.files._source import Source, whole
-from cortexity.live._words import counted
 from cortexity.plots._tables import title
 from cortexity.reference._arguments import Floats
 from cortexity.reference._laminar import csd

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from cortexity._version import VERSION
-from cortexity.live._words import printable
+from cortexity.base._printable import printable
 from cortexity.report._parts import Document, Facts, Lines, Listing, Part, Plot
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

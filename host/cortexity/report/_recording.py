@@ -19,7 +19,7 @@ from cortexity.base._lengths import in_words
 from cortexity.files._events import is_seizure, read_events
 from cortexity.files._read import open_source, replay
 from cortexity.files._recording import Annotation
-from cortexity.files._source import NoRateError, Source, chosen
+from cortexity.files._source import NoRateError, Source, chosen_once
 from cortexity.files._verdicts import verdict_on
 from cortexity.measures._seizure_model import SeizureModel
 from cortexity.models._detect import detect
@@ -77,8 +77,7 @@ def _open(request: ReportChoices) -> tuple[Source, bool]:
         source, timed = open_source(request.path, replace(reading, rate=1)), False
         if source.samples > _layers.WHOLE_UP_TO:
             raise
-    rows = dict.fromkeys(choose(source.channels, reading.channels))
-    return chosen(source, [source.channels[row] for row in rows]), timed
+    return chosen_once(source, reading.channels), timed
 
 
 class _Builder:

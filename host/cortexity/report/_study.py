@@ -12,9 +12,9 @@ from cortexity.analysis._inputs import name_of
 from cortexity.analysis._registry import SURROGATE, TRIMMED
 from cortexity.analysis._table import Table
 from cortexity.analysis._table_files import read_notes
+from cortexity.base._summaries import counted
 from cortexity.files._typed_tables import TITLE_LINES, column_name
 from cortexity.files.text._rows import is_comment, numbered, read_chunks
-from cortexity.live._words import counted
 from cortexity.plots._groups import profile_height
 from cortexity.plots._tables import title
 from cortexity.plots._text import plain

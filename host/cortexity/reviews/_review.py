@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from cortexity.analysis._analyze import check_recipe
-from cortexity.base._channels import choose
 from cortexity.base._telling import telling
 from cortexity.files._read import open_source, replay
-from cortexity.files._source import Reading, chosen
+from cortexity.files._source import Reading, chosen_once
 from cortexity.live.web._access import TOKEN_VARIABLE
 from cortexity.live.web._server import serving
 from cortexity.measures._seizure_model import SeizureModel
@@ -102,9 +101,7 @@ def review(
     path = Path(path)
     names = choices.keys() & {field.name for field in dataclasses.fields(Reading)}
     reading = {name: choices.pop(name) for name in names}
-    source = open_source(path, Reading(**reading))
-    rows = dict.fromkeys(choose(source.channels, reading.get("channels")))
-    source = chosen(source, [source.channels[row] for row in rows])
+    source = chosen_once(open_source(path, Reading(**reading)), reading.get("channels"))
     marks = Marks(table_for(path, source.notices) if events is None else Path(events))
     if marks.path.exists() and marks.path.samefile(path):
         raise ValueError(f"{path} is the recording, so it cannot hold the marks")

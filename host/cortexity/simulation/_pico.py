@@ -28,14 +28,14 @@ _NOISE_UV = 0.14
 
 
 def _interpreter(folder: Path) -> bytes:
-    for path in sorted(folder.glob("*.uf2")):
-        image = bytearray(b"\xff" * _FILES_AT)
-        for address, size, data in _UF2_BLOCK.iter_unpack(path.read_bytes()):
-            if not _FLASH_AT <= address <= _FLASH_AT + _FILES_AT - size:
-                raise ToolError(f"{path} is not MicroPython for the first Pico, RPI_PICO")
-            image[address - _FLASH_AT : address - _FLASH_AT + size] = data[:size]
-        return bytes(image)
-    return (folder / "pico.bin").read_bytes().ljust(_FILES_AT, b"\xff")
+    if not (path := min(folder.glob("*.uf2"), default=None)):
+        return (folder / "pico.bin").read_bytes().ljust(_FILES_AT, b"\xff")
+    image = bytearray(b"\xff" * _FILES_AT)
+    for address, size, data in _UF2_BLOCK.iter_unpack(path.read_bytes()):
+        if not _FLASH_AT <= address <= _FLASH_AT + _FILES_AT - size:
+            raise ToolError(f"{path} is not MicroPython for the first Pico, RPI_PICO")
+        image[address - _FLASH_AT : address - _FLASH_AT + size] = data[:size]
+    return bytes(image)
 
 
 def _file_system(files: list[Path]) -> bytes:

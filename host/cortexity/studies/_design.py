@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cortexity.base._summaries import counted
 from cortexity.files._typed_tables import Sheet, column_name, read_sheet, same_spelling
 from cortexity.studies._spans import span, time_columns
 
@@ -164,16 +165,12 @@ def read_design(
     return design
 
 
-def _subjects(count: int) -> str:
-    return "1 subject" if count == 1 else f"{count} subjects"
-
-
 def _comparison(level: str, control: str, members: dict[str, list[str]]) -> str:
     ours, theirs = {*members.get(level, ())}, {*members.get(control, ())}
     if not ours & theirs:
-        sizes = f"{_subjects(len(ours))} against {len(theirs)} others"
+        sizes = f"{counted(len(ours), 'subject')} against {len(theirs)} others"
         return f"{level} vs {control}: unpaired, {sizes}"
-    said = f"{level} vs {control}: paired, {_subjects(len(ours & theirs))} in both"
+    said = f"{level} vs {control}: paired, {counted(len(ours & theirs), 'subject')} in both"
     if alone := sorted(ours ^ theirs):
         said += f"; left out for want of a partner: {', '.join(alone)}"
     return said
@@ -183,7 +180,7 @@ def understood(design: Design) -> list[str]:
     """The design in words, so that a misreading shows."""
     entries = design.entries
     lines = [
-        f"{_subjects(len({entry.individual for entry in entries}))} in "
+        f"{counted(len({entry.individual for entry in entries}), 'subject')} in "
         f"{len({entry.path for entry in entries})} files, compared by {design.compare}; "
         f"the control is {design.control}"
     ]

@@ -41,7 +41,7 @@ def _list(as_json: bool) -> int:
         print(f"{name}\n  options: {options or 'none'}")
         if entry["columns"]:
             print(f"  columns: {', '.join(entry['columns'])}\n  undefined: {entry['undefined']}")
-    print("A measure of one column has a twin, as d2_surrogate, with the option method=iaaft.")
+    print("A measure of one column runs on a surrogate too, as d2_surrogate; option: method=iaaft.")
     return 0
 
 

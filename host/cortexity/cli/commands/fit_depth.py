@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from cortexity.analysis._inputs import Reading
-    from cortexity.base._writing import check_can_write, replacing
+    from cortexity.base._writing import check_can_write
     from cortexity.models._depth_fit import fit_depth
     from cortexity.report._findings import fit_lines
 
@@ -49,8 +49,7 @@ def run(args: Namespace) -> int:
         **{name: getattr(args, name) for name in FRAMING} | filters_turned_off(args),
     )
     if args.output:
-        with replacing(args.output) as file:
-            file.write(fit.model.as_json().encode())
+        fit.model.save(args.output, overwrite=args.overwrite)
     if args.json:
         cases = [case._asdict() for case in fit.cases]
         model = json.loads(fit.model.as_json())

@@ -3,6 +3,7 @@ import json
 import time
 from argparse import ArgumentParser, Namespace
 
+from cortexity.base._lengths import on_the_clock
 from cortexity.base._printable import printable
 from cortexity.base._telling import Meter, taking_over
 from cortexity.cli._options import add_baud, add_json, add_output
@@ -42,9 +43,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _words(file: PulledFile) -> str:
-    minutes, seconds = divmod(round(file.duration_s), 60)
     start = f"{file.start.astimezone():%Y-%m-%d %H:%M:%S %Z}" if file.start else "an unknown time"
-    length = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    length = on_the_clock(round(file.duration_s))
     return f"{file.path}: {length} from {start}; power cuts and restarts: {file.resets}"
 
 

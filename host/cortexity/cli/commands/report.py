@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cortexity.base._extras import require
+from cortexity.base._printable import printable
 from cortexity.cli._analysis_options import add_analysis, recipe_choices
 from cortexity.cli._design_options import add_design
 from cortexity.cli._options import add_output, add_time, seconds
@@ -13,7 +14,6 @@ from cortexity.cli._shared import given, given_for, tell
 from cortexity.cli._stream_options import add_detect, add_detector
 from cortexity.cli.commands import Topic
 from cortexity.files._source import FILE_OPTIONS
-from cortexity.live._words import printable
 
 if TYPE_CHECKING:
     from cortexity.analysis._run import Observer
@@ -36,7 +36,7 @@ _OF_A_RECORDING = (
     *_OF_A_PROBE,
 )
 _OF_A_DESIGN = ("regions", "control", "compare", "by", "exclude", "groups", "paired")
-_OF_READING = ("rate", "channels", "variable", "scheduler")
+_OF_READING = ("rate", "channels", *FILE_OPTIONS, "scheduler")
 
 
 def span(text: str) -> tuple[float, float]:
@@ -116,7 +116,7 @@ def _document(args: Namespace, observer: "Observer") -> "Document":
     plan = Plan(
         args.file, args.regions, args.control, compare, by, exclude, args.groups, args.paired
     )
-    job = plan.job(**choices, **given(args, (*_OF_READING, *FILE_OPTIONS, "workers")))
+    job = plan.job(**choices, **given(args, (*_OF_READING, "workers")))
     windows, done = job.table(observer)
     found = plan.conclude(windows)
     return _study.of_study(args.file, found.subjects, found.means, found.tests, not done.failures)

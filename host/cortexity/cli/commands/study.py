@@ -3,6 +3,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from cortexity.base._printable import printable
 from cortexity.cli._analysis_options import add_analysis, recipe_choices
 from cortexity.cli._design_options import add_design
 from cortexity.cli._options import add_output
@@ -10,7 +11,6 @@ from cortexity.cli._probe_options import add_probe
 from cortexity.cli._shared import given, tell
 from cortexity.cli.commands import Topic
 from cortexity.files._source import FILE_OPTIONS
-from cortexity.live._words import printable
 
 TOPIC = Topic.RECORDINGS
 DOES = "compare conditions across subjects, with means and tests"

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.base._formulas import from_text
+from cortexity.base._summaries import counted
 from cortexity.files._kinds import kind_of
 from cortexity.files._moments import from_unix
 from cortexity.files._names import Role, role_of
@@ -162,10 +163,6 @@ def _check_one_channel(seen: _FirstPass, head: Head, layout: Layout) -> None:
             )
 
 
-def _places(count: int) -> str:
-    return f"{count} places" if count != 1 else "1 place"
-
-
 def _timing_notices(seen: _FirstPass, layout: Layout) -> Iterator[str]:
     clock, losses = seen.clock, seen.losses
     if losses.total:
@@ -173,11 +170,12 @@ def _timing_notices(seen: _FirstPass, layout: Layout) -> Iterator[str]:
             n for n, used in (("counter", clock.counter), ("times", clock.interval)) if used
         ]
         yield (
-            f"{losses.total} samples are missing in {_places(len(losses.spans()))}, "
+            f"{losses.total} samples are missing in {counted(len(losses.spans()), 'place')}, "
             f"by the file's {' and '.join(witnesses)}"
         )
     if clock.restarts:
-        yield f"the times go back in {_places(clock.restarts)}, but rows are taken as consecutive"
+        places = counted(clock.restarts, "place")
+        yield f"the times go back in {places}, but rows are taken as consecutive"
     if layout.is_timed and seen.length > 2 and not (clock.counter or clock.interval):
         yield "the counter or the times do not advance evenly, so lost samples cannot be seen"
     if len(layout.signals) > max(seen.length, 16):

@@ -5,9 +5,9 @@ import itertools
 from datetime import datetime
 from pathlib import Path
 
+from cortexity.base._printable import printable
 from cortexity.files.cxr._recorder import record
 from cortexity.link._device import Device
-from cortexity.live._words import printable
 from cortexity.live.web._answers import Json
 
 
