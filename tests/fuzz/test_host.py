@@ -2,8 +2,8 @@ import struct
 
 import pytest
 
+from cortexity.link._decoder import Decoder
 from cortexity.link._frames import Frame
-from cortexity.link._stream import Decoder
 from support import fuzzing
 
 

@@ -216,3 +216,12 @@ def test_a_forbidden_port_names_the_remedy(monkeypatch):
     monkeypatch.setattr("serial.serialposix.os.open", refuse)
     with pytest.raises(LinkError, match="permission is denied.*dialout"):
         cortexity.connect("/dev/null")
+
+
+@pytest.mark.parametrize(("capacity", "notices"), [(None, 0), (10_000, 0), (1000, 1)])
+def test_a_stream_that_its_line_cannot_carry_has_a_notice(capacity, notices):
+    transport = virtual_transport(synthetic_signal(4))
+    transport.bytes_a_second = capacity
+    with Device(transport) as device:
+        stream = device.start(SHORT, duration=1)
+    assert sum("the line carries" in notice for notice in stream.notices) == notices

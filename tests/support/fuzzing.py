@@ -21,8 +21,8 @@ with contextlib.ExitStack() as _instrumenting:
     import cortexity
     from cortexity.files._read import replay
     from cortexity.files.cxr._journal import MAGIC, beginning
+    from cortexity.link._decoder import Decoder
     from cortexity.link._frames import Frame, Splitter
-    from cortexity.link._stream import Decoder
     from cortexity.proof._follow import Follower
     from cortexity.proof._verifier import Verifier
 

@@ -2,6 +2,7 @@
 
 import textwrap
 
+from cortexity.base._summaries import counted
 from cortexity.bench._files import FileRun
 from cortexity.bench._host import Speed
 
@@ -45,10 +46,10 @@ def _table(heading: list[str], rows: list[list[str]]) -> list[str]:
 def host_lines(speed: Speed) -> list[str]:
     versions = ", ".join(f"{name} {version}" for name, version in speed.versions.items())
     setting = (
-        f"{speed.processor}, {speed.cores} {'core' if speed.cores == 1 else 'cores'}, "
+        f"{speed.processor}, {counted(speed.cores, 'core')}, "
         f"{speed.system}, {speed.kernels} kernels. {versions}. {speed.windows} windows of "
         f"{speed.window} samples of {'synthetic' if speed.synthetic else 'recorded'} EEG; "
-        f"the best of {speed.rounds} {'round' if speed.rounds == 1 else 'rounds'}."
+        f"the best of {counted(speed.rounds, 'round')}."
     )
     peers = [
         [

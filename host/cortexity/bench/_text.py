@@ -1,5 +1,6 @@
 """A benchmark's result, for reading."""
 
+from cortexity.base._summaries import counted
 from cortexity.bench._target import Cost
 
 _NAMES = {
@@ -25,15 +26,11 @@ def _parts(parts: dict[str, float]) -> list[str]:
     return [_row(f"  {_NAMES[name]}", cost) for name, cost in parts.items()]
 
 
-def _count(number: int, thing: str) -> str:
-    return f"1 {thing}" if number == 1 else f"{number} {thing}s"
-
-
 def target_lines(cost: Cost) -> list[str]:
     firmware, goals = cost.firmware, cost.goals
     signal = "synthetic EEG" if cost.synthetic else "the input"
     lines = [
-        f"{cost.target}, emulated: {_count(cost.windows, 'window')} of {signal}, "
+        f"{cost.target}, emulated: {counted(cost.windows, 'window')} of {signal}, "
         f"{cost.window} samples long and {cost.hop} apart",
         "Instructions a sample and channel",
         _row("kernels", cost.instructions_per_sample, goals.get("kernels")),
@@ -53,6 +50,6 @@ def target_lines(cost: Cost) -> list[str]:
         f"At an assumed {firmware.cycles_per_instruction:g} cycles an instruction, and "
         f"{firmware.rate:g} Hz",
         f"  {firmware.load:.1%} of {firmware.megahertz} MHz for "
-        f"{_count(firmware.channels, 'channel')}; {firmware.channels_per_mhz:.2f} channels a MHz",
+        f"{counted(firmware.channels, 'channel')}; {firmware.channels_per_mhz:.2f} channels a MHz",
         "Every result agrees with numpy." if cost.ok else "FAILED: results differ from numpy's.",
     ]

@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator
 
 from cortexity.base._events import Checkpoint, Event, Gap
 from cortexity.link._clock import SampleClock
+from cortexity.link._decoder import Decoder
 from cortexity.link._errors import LinkError
 from cortexity.link._frames import Frame
 from cortexity.link._receiver import Receiver
-from cortexity.link._stream import Decoder, Stream
+from cortexity.link._stream import Stream
 from cortexity.link._transport import READ_WAIT_S
 from cortexity.link._unread import Unread
 

@@ -54,3 +54,13 @@ def check_budget(config: Config, identity: Identity) -> list[str]:
     if bytes_a_second(config, adc_bits) > capacity:
         return [f"this fits {identity.baud} baud only compressed, so heavy noise would cause gaps"]
     return []
+
+
+def line_notices(config: Config, capacity: float | None) -> list[str]:
+    """For a line that carries less than its device knows, as a radio may."""
+    if capacity is None or (needed := bytes_a_second(config, _STEP_BITS)) <= capacity:
+        return []
+    return [
+        f"this stream needs up to {needed:.0f} bytes a second, and the line carries "
+        f"{capacity:.0f}, so expect gaps; choose fewer channels, or --send windows"
+    ]

@@ -7,7 +7,7 @@ import struct
 import time
 import weakref
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from types import TracebackType
 from typing import Protocol, Self, TypeVar
 
@@ -17,6 +17,7 @@ from cortexity.base._events import Checkpoint, Event, Samples, Window
 from cortexity.base._posix import slept_s
 from cortexity.base._telling import telling
 from cortexity.link._acquisition import Acquisition, BackgroundAcquisition
+from cortexity.link._budget import line_notices
 from cortexity.link._calibration import Calibration
 from cortexity.link._clock import unbroken_time
 from cortexity.link._errors import LinkError, RefusedError
@@ -25,7 +26,7 @@ from cortexity.link._log import NO_TIME, LogReply, time_now
 from cortexity.link._messages import Config, Description, Identity, unpack_identity, unpack_input
 from cortexity.link._plan import plan
 from cortexity.link._receiver import WITH_BLOCKS, Receiver
-from cortexity.link._stream import Health, Stream
+from cortexity.link._stream import Health, Stream, numbered, stream_of
 from cortexity.link._transport import PlainTransport, Port, Transport
 from cortexity.native import lib, status_text
 from cortexity.settings._settings import Settings
@@ -42,40 +43,6 @@ class Playable(Protocol):
 def _samples_in(duration: float, rate: float) -> int:
     check_range("the duration", duration, 0.5 / rate, 1e12, "s")
     return max(round(duration * rate), 1)
-
-
-def numbered(found: Channel, number: int) -> Channel:
-    return dataclasses.replace(found, label=found.label or f"CH{number + 1}")
-
-
-def stream_of(
-    identity: Identity,
-    inputs: Sequence[Channel],
-    now: Description,
-    first_sequence: int,
-    calibration: Calibration | None,
-    notices: list[str],
-) -> Stream:
-    if any(entry.input >= len(inputs) for entry in now.config.channels):
-        raise LinkError(f"{identity.name} streams an input that it does not have")
-    if calibration and calibration.scale != inputs[0].scale:
-        notices = [*notices, "the calibration is for another gain, and is not used"]
-        calibration = None
-    if calibration:
-        notices = [*notices, f"using the calibration of {calibration.made}"]
-        inputs = tuple(map(calibration._correct, inputs))
-    return Stream(
-        identity=identity,
-        channels=tuple(
-            dataclasses.replace(inputs[entry.input], shift=entry.shift)
-            for entry in now.config.channels
-        ),
-        synthetic=identity.synthetic,
-        notices=tuple(notices),
-        calibration=calibration,
-        _description=now,
-        _first_sequence=first_sequence,
-    )
 
 
 class Device:
@@ -178,7 +145,7 @@ class Device:
             rate=rate,
             length=0 if duration is None else _samples_in(duration, rate),
         )
-        return config, notices + adapted
+        return config, notices + adapted + line_notices(config, self._line.transport.bytes_a_second)
 
     @telling
     def play(

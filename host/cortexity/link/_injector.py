@@ -5,10 +5,10 @@ from collections import deque
 from collections.abc import Iterator
 
 from cortexity.base._channels import Digitised
+from cortexity.link._decoder import pack_counts
 from cortexity.link._errors import LinkError
 from cortexity.link._line import Line, Reply, is_no_later
 from cortexity.link._messages import Config, Identity
-from cortexity.link._stream import pack_counts
 from cortexity.native import lib, status_text
 
 _HEAD = struct.Struct("<HIII")

@@ -1,7 +1,7 @@
 """Joins a stream that began again onto the one before it."""
 
+from cortexity.link._decoder import PLACE, RESET_RECORD
 from cortexity.link._frames import Frame
-from cortexity.link._stream import PLACE, RESET_RECORD
 from cortexity.native import lib
 
 

@@ -10,6 +10,7 @@ from cortexity.base._channels import Digitised
 from cortexity.base._events import Checkpoint, Event, Samples, Window
 from cortexity.link._catch_up import CatchUp
 from cortexity.link._clock import SampleClock
+from cortexity.link._decoder import TIME_RECORD, Decoder
 from cortexity.link._errors import LinkError
 from cortexity.link._frames import Frame
 from cortexity.link._injector import ASKED_AT_ONCE, FRAMING, Injector
@@ -19,7 +20,7 @@ from cortexity.link._messages import Description
 from cortexity.link._moving import record_at, reset_record
 from cortexity.link._recovery import Recovery
 from cortexity.link._search import can_rest, find_again, refractory_left, resting, start_again
-from cortexity.link._stream import TIME_RECORD, Decoder, Stream
+from cortexity.link._stream import Stream
 from cortexity.link._timekeeper import Timekeeper
 from cortexity.native import lib
 

@@ -35,6 +35,7 @@ class Transport(Port):
         Whether `reopen` is worth trying.
     bytes_a_second : float or None
         What the line carries from the device, if that is less than the device itself knows.
+        A stream that needs more has a notice.
     frame_bytes : int
         The longest that a frame should be where there is a choice. One lost packet costs a frame.
     notices : tuple of str

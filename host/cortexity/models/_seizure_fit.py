@@ -18,7 +18,7 @@ from cortexity.base._lengths import in_words
 from cortexity.base._summaries import some
 from cortexity.base._telling import progress, telling
 from cortexity.files._source import Reading, ReadOptions
-from cortexity.link._stream import seizure_at
+from cortexity.link._decoder import seizure_at
 from cortexity.measures._features import Shorts, Terms, check_rate, detector_grid, features_of
 from cortexity.measures._model_files import MAX_WEIGHT
 from cortexity.measures._seizure_model import LASTING_WINDOWS, SeizureModel, alarm_limits

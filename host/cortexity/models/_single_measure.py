@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cortexity.base._events import Seizure
-from cortexity.link._stream import seizure_at
+from cortexity.link._decoder import seizure_at
 from cortexity.reference._arguments import Floats
 from cortexity.reference._seizures import OUTLIER_SLOWING, AlarmCounter, Limits, Vote
 

@@ -3,9 +3,9 @@
 import struct
 
 from cortexity.base._events import NO_SIGNAL, Flag, SavedState, Seizure, Window
+from cortexity.link._decoder import seizure_at
 from cortexity.link._kinds import is_eeg
 from cortexity.link._messages import Config
-from cortexity.link._stream import seizure_at
 from cortexity.measures._descriptors import DETECTOR_MEASURES, VALUES
 from cortexity.measures.on_device._seizure_score import limits_in
 from cortexity.native import lib

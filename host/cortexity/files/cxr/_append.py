@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import IO
 
 from cortexity.files.cxr._journal import FORMAT_VERSION, MAGIC, Replay
+from cortexity.link._decoder import PLACE, TIME_RECORD, Decoder
 from cortexity.link._frames import Frame
 from cortexity.link._messages import REPLY, Config, Description
 from cortexity.link._moving import moved, record_at, reset_record
 from cortexity.link._receiver import UNIX_TIME
-from cortexity.link._stream import PLACE, TIME_RECORD, Decoder, Stream
+from cortexity.link._stream import Stream
 from cortexity.native import lib
 
 _MOST_SAMPLES = 2**31  # which is what `export` takes

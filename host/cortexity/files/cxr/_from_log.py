@@ -16,13 +16,13 @@ from typing import BinaryIO
 from cortexity.base._channels import Channel
 from cortexity.files.cxr._journal import beginning
 from cortexity.link._calibration import load
-from cortexity.link._device import numbered, stream_of
+from cortexity.link._decoder import PLACE, Decoder
 from cortexity.link._frames import Frame, Splitter
 from cortexity.link._line import as_reply
 from cortexity.link._log import LogBlock
 from cortexity.link._messages import Config, Description, Identity, unpack_identity, unpack_input
 from cortexity.link._moving import moved, record_at, reset_record
-from cortexity.link._stream import PLACE, Decoder, Stream
+from cortexity.link._stream import Stream, numbered, stream_of
 from cortexity.native import lib
 
 _UNIX_MICROSECONDS = struct.Struct("<Q")

@@ -12,9 +12,10 @@ from cortexity._version import VERSION
 from cortexity.base._channels import Channel
 from cortexity.base._events import Checkpoint, Event
 from cortexity.link._calibration import Calibration
+from cortexity.link._decoder import Decoder
 from cortexity.link._frames import Frame, Splitter
 from cortexity.link._messages import Description, Identity
-from cortexity.link._stream import Decoder, Stream
+from cortexity.link._stream import Stream
 from cortexity.native import lib
 
 MAGIC = b"\x89CXR\r\n\x1a\n"
