@@ -47,7 +47,7 @@ def test_identity_and_inputs():
     stranger = Stranger()
     status, body, _ = stranger.ask(0x01)
     fields = struct.unpack_from("<H32s12sBBBBHHHIII8II", body)
-    assert struct.unpack_from("<IH", body, 104) == (0b11111, 896)
+    assert struct.unpack_from("<IH", body, 104) == (0b111111, 896)
     assert (status, fields[1].rstrip(b"\0"), fields[3]) == (0, b"virtual device", 1 | 4)
     assert fields[5:9] == (2, 32, 4096, 1024)
 
