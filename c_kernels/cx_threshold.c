@@ -32,20 +32,16 @@ CX_APART void clear(histogram *h, range values) {
     }
 }
 
-CX_WITHIN void note(histogram *h, int32_t height) {
-    h->bins[height >> h->shift]++;
-    if (h->next != h->end) {
-        *h->next++ = (int16_t)(height + h->values.floor);
-    }
-}
-
 CX_WITHIN size_t count_sample(histogram *h, range values, int32_t sample, size_t within_or_below) {
     if (sample > values.ceiling) {
         return within_or_below;
     }
     int32_t height = sample - values.floor;
     if (height >= 0) {
-        note(h, height);
+        h->bins[height >> h->shift]++;
+        if (h->next != h->end) {
+            *h->next++ = (int16_t)sample;
+        }
     }
     return within_or_below + 1;
 }
@@ -104,7 +100,7 @@ static void probe(const int16_t *x, size_t n, int16_t *probes) {
 }
 
 /* A range that is likely to hold the median, from a few of the samples. */
-CX_APART range guess_middle(const int16_t *x, size_t n, histogram *h) {
+static range guess_middle(const int16_t *x, size_t n, histogram *h) {
     int16_t *probes = (int16_t *)h->bins; /* which are not yet in use */
     probe(x, n, probes);
     clear(h, (range){probes[OUTER_PROBES], probes[PROBES - 1 - OUTER_PROBES]});
