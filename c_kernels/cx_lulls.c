@@ -25,6 +25,10 @@ static int32_t magnitude(int32_t value) {
     return value < 0 ? -value : value;
 }
 
+static int32_t at_most(int32_t value, int32_t most) {
+    return value > most ? most : value < -most ? -most : value;
+}
+
 static blocks blocks_of(const int16_t *x, const cx_quiet *quiet) {
     return (blocks){.next = x, .length = quiet->block > 1 ? quiet->block / 2U : 1};
 }
@@ -85,8 +89,7 @@ cx_status cx_lulls(const int16_t *x, size_t n, const cx_quiet *quiet, bool among
     *samples = 0;
     for (size_t left = n; left >= block; left -= block) {
         int32_t error = FINE * take(&signal) - baseline;
-        int32_t pull = 3 * error >> 4;
-        baseline += pull > slew ? slew : pull < -slew ? -slew : pull;
+        baseline += at_most(3 * error >> 4, slew);
         streak = 5 * magnitude(error) <= 4 * limit ? streak + 1 : 0;
         now.length++;
         now.score += streak > 0 ? 1 : -LOUD_COST;

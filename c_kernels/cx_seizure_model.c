@@ -69,7 +69,7 @@ bool cx_past_add(cx_past *past, const int16_t *features) {
     past->seen = (uint16_t)lesser(past->seen + 1, MEMORY);
     bool learned = past->seen > CX_PAST_LEARNING;
     bool outlier =
-        terms[CX_PAST_FAST + CX_FEATURE_LINE_LENGTH] > WHOLE / 2 || length < -MOST_SPREAD;
+        terms[CX_PAST_FAST + (size_t)CX_FEATURE_LINE_LENGTH] > WHOLE / 2 || length < -MOST_SPREAD;
     int32_t windows = past->seen * (learned && outlier ? OUTLIER_SLOWING : 1);
     int32_t share = (int32_t)cx_divide(1, windows, CX_Q16_BITS);
 

@@ -58,5 +58,7 @@ bool cx_suppressor_step(cx_suppressor *work) {
         work->status = CX_UNDEFINED;
         return true;
     }
-    return work->stage++ == TONE || (work->stage == BEATS && work->ratio >= ONE / 2);
+    bool done = work->stage == TONE || (work->stage == LULLS && work->ratio >= ONE / 2);
+    work->stage++;
+    return done;
 }

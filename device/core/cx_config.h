@@ -57,9 +57,9 @@ typedef struct {
 /* Where the fields lie that measures and rules read: in START's head, and among its options. */
 typedef enum {
     CX_AT_THRESHOLD = 46,
-    CX_AT_TIES,
-    CX_AT_KMIN,
-    CX_AT_KMAX,
+    CX_AT_TIES = 47,
+    CX_AT_KMIN = 48,
+    CX_AT_KMAX = 49,
     CX_AT_RULE = 57
 } cx_head_field;
 typedef enum {

@@ -24,7 +24,6 @@ from cortexity.cli._options import (
     add_signal,
 )
 from cortexity.measures._descriptors import CHOICES
-from cortexity.measures._seizure_model import SeizureModel
 from cortexity.native import SIGNALS
 from cortexity.settings._settings import SENDS, Detector, Rule
 from cortexity.sources._connect import KINDS
@@ -58,13 +57,6 @@ def detector(text: str) -> Detector:
     return _from_pairs(Detector, text.split(","))
 
 
-def model(path: str) -> SeizureModel:
-    try:
-        return SeizureModel.load(path)
-    except (OSError, ValueError) as error:
-        raise argparse.ArgumentTypeError(str(error)) from error
-
-
 def add_detect(group: Group, details: str) -> None:
     group.add_argument(
         "--detect", action="store_true", default=None, help=f"look for seizures; {details}"
@@ -76,7 +68,7 @@ def add_detector(group: Group) -> None:
     either.add_argument(
         "--model",
         dest="detector",
-        type=model,
+        type=Path,
         metavar="FILE",
         help="detect seizures with your own model, from fit-detector",
     )

@@ -303,7 +303,8 @@ def detect(
     changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     if model is not None and detector is not None:
         raise ValueError("give a model or a detector, but not both")
-    detector = detector if model is None else SeizureModel.load(model)
+    if (chosen_model := model or detector) and not isinstance(chosen_model, Detector):
+        detector = SeizureModel.load(chosen_model)
     if measure is not None or changes.keys() & DETECTOR_WINDOWS:
         if isinstance(detector, SeizureModel):
             raise ValueError("a learned model takes no measure, window or hop; it has its own")

@@ -1,6 +1,7 @@
 """What a user chooses about a stream."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -175,7 +176,7 @@ class Settings:
         Weights from `cortexity fit-depth`.
     state_model : path or StateModel, optional
         For the measure "state": a classifier from `cortexity fit-states`.
-    detector : SeizureModel or Detector, optional
+    detector : SeizureModel, path or Detector, optional
         Detects seizures, and adds the measures that it needs. `SeizureModel.load()` is the learned
         detector, and `Detector()` the amplitude rule.
     grids : mapping
@@ -206,7 +207,7 @@ class Settings:
     suppression_uv: float = THRESHOLD_UV
     clip_tolerance: float | None = None
     depth_model: ModelPath | None = None
-    detector: Detector | SeizureModel | None = None
+    detector: Detector | SeizureModel | ModelPath | None = None
     grids: Mapping[str, tuple[int, int]] = field(default_factory=dict, hash=False)
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
     prove_every: int | None = None
@@ -215,6 +216,8 @@ class Settings:
     def __post_init__(self) -> None:
         names = self.measures.split(",") if isinstance(self.measures, str) else self.measures
         object.__setattr__(self, "measures", tuple(names))
+        if isinstance(self.detector, str | os.PathLike):
+            object.__setattr__(self, "detector", SeizureModel.load(self.detector))
         if isinstance(self.rule, Sequence):
             object.__setattr__(self, "rule", tuple(self.rule))
         for name in self.measures:
