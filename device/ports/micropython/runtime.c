@@ -11,7 +11,7 @@ typedef uint32_t __attribute__((may_alias)) word;
 
 KEPT void *memset(void *memory, int value, size_t n) {
     if (value == 0 && ((uintptr_t)memory | n) % sizeof(word) == 0) {
-        for (word *at = memory, *end = at + n / sizeof(word); at != end; at++) {
+        for (word *at = memory, *end = (word *)((uint8_t *)memory + n); at != end; at++) {
             *at = 0;
         }
         return memory;
