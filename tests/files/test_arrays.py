@@ -191,3 +191,7 @@ def test_a_damaged_mat_is_read_or_refused(saved, data, random):
         except ValueError as error:
             refused += str(error).startswith(str(path))
     assert refused > 15
+
+
+def test_a_rate_is_in_the_unit_that_stands_beside_it(saved, random):
+    assert cortexity.read(saved(eeg=random.normal(size=900), fs=2.0, fs_units="kHz")).rate == 2000

@@ -8,6 +8,7 @@ from pytest import approx  # noqa: PT013
 
 import cortexity
 from cortexity import Table, study
+from cortexity.studies._footing import UNKNOWN_FOOTING
 from support.studies import one, windows
 
 
@@ -86,7 +87,11 @@ def test_layers_by_condition(random):
     found = made({"low": x[0], "high": x[1]}, paired=True, regions=regions)
     layers = np.stack([x[..., :2].mean(axis=2), x[..., 2]], axis=2)
     assert found.means["mean"] == approx(layers.mean(axis=1).T.ravel())
-    assert found.notices == ["left out, as in no region: C4", "in the map, but in no file: c9"]
+    assert found.notices == [
+        UNKNOWN_FOOTING,
+        "left out, as in no region: C4",
+        "in the map, but in no file: c9",
+    ]
     # With two levels of each factor, every F is the square of a contrast's t.
     contrasts = {
         "condition": (layers[1] - layers[0]).sum(axis=1),
@@ -142,7 +147,10 @@ def test_the_subject_is_the_unit_and_weeks_can_be_kept_apart():
     design["condition"] = ["a"] * 3
     found = study(design, table=windows(rows))
     assert (list(found.subjects["value"]), list(found.subjects["windows"])) == ([3, 9], [101, 1])
-    assert found.notices == ["a subject's files are averaged over 'week'; --by keeps them apart"]
+    assert found.notices == [
+        "a subject's files are averaged over 'week'; --by keeps them apart",
+        UNKNOWN_FOOTING,
+    ]
     for choice in ({"by": "week"}, {"compare": "Week"}):
         means = study(design, table=windows(rows), exclude="artefact", **choice).means
         assert [list(means[name]) for name in ("week", "n", "mean")] == [["1", "2"], [2, 1], [5, 4]]

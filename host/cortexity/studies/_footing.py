@@ -19,6 +19,10 @@ from cortexity.studies._design import Design, Entry
 
 About = Mapping[str, Any]  # what a table's parameters say of one file
 
+UNKNOWN_FOOTING = (
+    "the table does not say how its files were measured, as its .json does; make sure that all "
+    "groups had the same rate, filters and window"
+)
 _RATE_DIGITS = 4  # a rate that is worked out from a file's clock differs beyond these
 _PREFILTER = re.compile(r"\b(HP|LP|N)\w*\s*:?\s*(\d+(?:[.,]\d+)?|\.\d+)\s*(k?)", re.IGNORECASE)
 _HIDES_RESAMPLING = 0.3  # of the rate; a low-pass up to there leaves it next to nothing to remove

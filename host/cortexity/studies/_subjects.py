@@ -14,7 +14,7 @@ from cortexity.analysis._table import Table
 from cortexity.reference._arguments import Floats
 from cortexity.studies._design import Design, Entry, Regions
 from cortexity.studies._evoked import SINK_AMPLITUDE
-from cortexity.studies._footing import check_footing
+from cortexity.studies._footing import UNKNOWN_FOOTING, check_footing
 
 EXCLUDABLE = ("clipped", "artefact", "settling")
 _ROUNDING_S = 1e-6
@@ -131,6 +131,8 @@ def average(
     titles = table.parameters.get("titles", {})
     units_matter = any("{unit}" in titles[name]["unit"] for name in measures if name in titles)
     notices += check_footing(design, known, units_matter)
+    if not known:
+        notices.append(UNKNOWN_FOOTING)
     notices += regions.misfits() if regions else []
     found = list(dict.fromkeys(cell.region for cell in means))
     names = [name for name in regions.names if name in found] if regions else found

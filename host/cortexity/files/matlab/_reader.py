@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cortexity.files._arrays import as_floats, open_array
 from cortexity.files._names import Role, role_of
 from cortexity.files._source import Reading, Source
-from cortexity.files._units import rate_of, seconds_per
+from cortexity.files._units import hertz, rate_of, seconds_per
 from cortexity.files.matlab._file import Array, Variables, read_variables
 from cortexity.files.matlab._programs import open_export
 
@@ -87,7 +87,9 @@ def _stated_rate(variables: Variables, signal: str, notices: list[str]) -> float
         array = variables[name]
         if isinstance(array, Array) and math.prod(array.shape) <= _MOST_RATES:
             values = array.cut((slice(None),) * len(array.shape)).ravel()
-            rates |= {float(str(value)) for value in values}  # float32's 173.61 stays 173.61
+            unit = variables.get(f"{name}_units", variables.get(f"{name}_unit"))
+            size = hertz(f"1 {unit[0]}") if isinstance(unit, list) and unit else 1
+            rates |= {size * float(str(value)) for value in values}  # float32's 173.61 stays so
     rates = {rate for rate in rates if 0 < rate < math.inf}
     if len(rates) > 1:
         notices.append(
