@@ -11,7 +11,7 @@ Point = tuple[float, float]
 SYMBOLS: dict[str, type[elm.Element2Term]] = {"R": elm.Resistor, "C": elm.Capacitor}
 
 
-class Sheet:
+class CircuitSheet:
     def __init__(self, parts: Mapping[str, str]) -> None:
         self.parts = parts
         self.drawing = blank()
@@ -75,7 +75,7 @@ class Sheet:
         return self.amplifier(name, x, y)
 
 
-def input_stages(sheet: Sheet, y: float) -> None:
+def input_stages(sheet: CircuitSheet, y: float) -> None:
     for terminal, resistor, row in ("ACTIVE", "R1", y + 2), ("REFERENCE", "R2", y - 2):
         sheet.passive(resistor, (0, row), (2.5, row))
         sheet.terminal((0, row), terminal, dx=-1.4)
@@ -105,7 +105,7 @@ def input_stages(sheet: Sheet, y: float) -> None:
     sheet.terminal((x + 1.5, y), "A", dx=0.5)
 
 
-def output_stages(sheet: Sheet, y: float) -> None:
+def output_stages(sheet: CircuitSheet, y: float) -> None:
     sheet.passive("R8", (-1.5, y), (1, y))
     sheet.terminal((-1.5, y), "A", dx=-0.5)
     sheet.dots((1, y))
@@ -128,7 +128,7 @@ def output_stages(sheet: Sheet, y: float) -> None:
     sheet.terminal((20.7, out), "OUT", dx=0.7)
 
 
-def supply(sheet: Sheet, y: float) -> None:
+def supply(sheet: CircuitSheet, y: float) -> None:
     sheet.passive("R14", (-1.5, y), (1, y))
     sheet.terminal((-1.5, y), "3V3", dx=-0.6)
     sheet.to_ground("R15", (1, y))
@@ -147,7 +147,7 @@ def supply(sheet: Sheet, y: float) -> None:
 
 
 def schematic(parts: Mapping[str, str]) -> Drawing:
-    sheet = Sheet(parts)
+    sheet = CircuitSheet(parts)
     input_stages(sheet, 0)
     output_stages(sheet, -8)
     supply(sheet, -15.3)

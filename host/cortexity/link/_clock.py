@@ -34,8 +34,8 @@ def _lower_hull(points: list[Point]) -> list[Point]:
     return hull
 
 
-class Fit(NamedTuple):
-    index: float
+class ClockLine(NamedTuple):
+    sample: float
     time_s: float
     rate: float
 
@@ -44,10 +44,10 @@ class Fit(NamedTuple):
         return [p for p in points if p[1] - time_s - (p[0] - index) / rate <= _PROMPT_S]
 
 
-def _lines_under(points: list[Point]) -> list[Fit]:
+def _lines_under(points: list[Point]) -> list[ClockLine]:
     """Each touches two of them. Both their indices and their times rise."""
     edges = pairwise(_lower_hull(points))
-    return [Fit(x0, y0, (x1 - x0) / (y1 - y0)) for (x0, y0), (x1, y1) in edges]
+    return [ClockLine(x0, y0, (x1 - x0) / (y1 - y0)) for (x0, y0), (x1, y1) in edges]
 
 
 class SampleClock:
@@ -88,11 +88,11 @@ class SampleClock:
         line = self._fit()[1]
         return line.rate if line else None
 
-    def _fit(self) -> tuple[Fit, Fit | None]:
+    def _fit(self) -> tuple[ClockLine, ClockLine | None]:
         """The line at the nominal rate, and the one at the measured rate if there is one yet."""
         points = list(self._earliest) or [self._guess]
         earliest = min(points, key=lambda point: point[1] - point[0] / self._nominal)
-        nominal = Fit(*earliest, self._nominal)
+        nominal = ClockLine(*earliest, self._nominal)
         # Congestion can make most points late, so only those that line up are used.
         prompt = nominal.near(points)
         rival = max((line.near(points) for line in _lines_under(points)), key=len, default=[])
@@ -102,12 +102,12 @@ class SampleClock:
         if len(prompt) < _LEAST_BINS or span < _LEAST_SPAN_S * self._nominal:
             return nominal, None
         middle = (prompt[0][0] + prompt[-1][0]) / 2
-        return nominal, [line for line in _lines_under(prompt) if line.index <= middle][-1]
+        return nominal, [line for line in _lines_under(prompt) if line.sample <= middle][-1]
 
     def _line(self) -> tuple[Point, float]:
         nominal, measured = self._fit()
         line = measured or nominal
-        return (line.index, line.time_s - self.delay_s), line.rate
+        return (line.sample, line.time_s - self.delay_s), line.rate
 
     def time_of(self, index: float) -> float:
         (known_index, known_s), rate = self._line()

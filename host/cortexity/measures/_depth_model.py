@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from cortexity.measures._model_files import Model, c_header, c_list
+from cortexity.measures._model_files import FittedModel, c_header, c_list
 from cortexity.native import lib
 from cortexity.reference._depth import TERMS
 
@@ -14,7 +14,7 @@ MAX_SMOOTHING_S = 600
 
 
 @dataclass(frozen=True)
-class DepthModel(Model):
+class DepthModel(FittedModel):
     FORMAT = "cortexity depth model"
     COMMAND = "fit-depth"
     SHIPPED = SHIPPED

@@ -16,7 +16,7 @@ _MAX_BYTES = 2**20
 MAX_WEIGHT = 2**15 - 1
 
 
-class Model:
+class FittedModel:
     FORMAT: ClassVar[str]
     COMMAND: ClassVar[str]  # that makes one
     VERSION: ClassVar[int] = 1

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from cortexity.measures._model_files import Model, c_header, c_list, check_weights
+from cortexity.measures._model_files import FittedModel, c_header, c_list, check_weights
 from cortexity.reference._seizure_model import TERMS
 from cortexity.reference._seizures import Limits
 
@@ -24,7 +24,7 @@ def alarm_limits(channels: int) -> Limits:
 
 
 @dataclass(frozen=True)
-class SeizureModel(Model):
+class SeizureModel(FittedModel):
     """A learned seizure detector, from `fit_detector` or `SeizureModel.load`.
 
     Attributes

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from cortexity.base._checks import check_range
-from cortexity.measures._model_files import Model, c_header, c_list, check_weights
+from cortexity.measures._model_files import FittedModel, c_header, c_list, check_weights
 from cortexity.native import lib
 from cortexity.reference._features import WINDOW_S
 from cortexity.reference._states import TERMS
@@ -33,7 +33,7 @@ def windows_an_epoch(epoch_s: float) -> int:
 
 
 @dataclass(frozen=True)
-class StateModel(Model):
+class StateModel(FittedModel):
     """A classifier of epochs, from `fit_states` or `StateModel.load`.
 
     Attributes

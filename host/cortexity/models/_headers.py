@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from cortexity.measures._depth_model import DepthModel
-from cortexity.measures._model_files import Model, ModelPath, parsed
+from cortexity.measures._model_files import FittedModel, ModelPath, parsed
 from cortexity.measures._seizure_model import SeizureModel
 from cortexity.measures._state_model import StateModel
 
-_KINDS: list[type[Model]] = [DepthModel, SeizureModel, StateModel]
+_KINDS: list[type[FittedModel]] = [DepthModel, SeizureModel, StateModel]
 _SHIPPED = {kind.SHIPPED.stem: kind.SHIPPED for kind in _KINDS if kind.SHIPPED}
 
 
-def _of_any_kind(fields: Mapping[str, Any]) -> Model:
+def _of_any_kind(fields: Mapping[str, Any]) -> FittedModel:
     kind = next((kind for kind in _KINDS if fields["format"] == kind.FORMAT), _KINDS[0])
     return kind._checked(fields)
 
