@@ -36,6 +36,14 @@ def test_markers_and_the_recording_need_no_iteration(tmp_path):
     )
 
 
+def test_health_goes_on_while_nobody_iterates():
+    with cortexity.connect("sim") as device:
+        device.start(duration=0.4)
+        device._running()._thread.join(30)
+        assert (device.health.samples, device.health.ended) == (100, "complete")
+        assert sum(block.end - block.index for block in device.samples()) == 100
+
+
 def test_a_recording_can_begin_in_mid_stream(tmp_path):
     with cortexity.connect("sim", speed=math.inf) as device:
         device.start(preset(window=200, hop=100), duration=20)

@@ -31,7 +31,7 @@ class Acquisition:
         self.receiver, self.stream, self.played = receiver, receiver.stream, receiver.played
         self.health = receiver.health
         self.failure: BaseException | None = None
-        self.is_being_proved = False
+        self.is_iterated = self.is_being_proved = False
         self._recorders: list[FrameWriter] = []
         self._taken: Frame | None = None
 
@@ -127,6 +127,8 @@ class BackgroundAcquisition(Acquisition):
                 self._wait_for_room()
         except BaseException as error:  # it is raised in the thread that polls
             self.failure = error
+            if isinstance(error, LinkError):  # for a script that only watches `health`
+                receiver.health.ended, receiver.health.fault = str(error), True
         finally:
             with self._changed:
                 self.receiver.line.is_read_aside = False

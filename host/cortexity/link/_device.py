@@ -295,19 +295,23 @@ class Device:
     @property
     def health(self) -> Health:
         """What has arrived of the current stream, and what was lost."""
-        return self._acquisition.health if self._acquisition else Health()
+        acquisition = self._acquisition
+        if acquisition is None:
+            return Health()
+        is_followed = acquisition.is_iterated or acquisition.is_being_proved
+        return acquisition.health if is_followed else acquisition.receiver.health
 
     def __iter__(self) -> Iterator[Event]:
-        self._running()
-        while self._events or not self.health.ended:
+        self._running().is_iterated = True
+        while self._events or not self._running().health.ended:
             if self._events:
                 yield self._events.popleft()
             else:
                 self._events.extend(
                     e for e in self._running().poll() if not isinstance(e, Checkpoint)
                 )
-        if self.health.fault:
-            raise LinkError(f"{self._line.name} ended the stream: {self.health.ended}")
+        if (health := self._running().health).fault:
+            raise LinkError(f"{self._line.name} ended the stream: {health.ended}")
 
     def samples(self) -> Iterator[Samples]:
         """Only the raw samples. A jump in `index` is a gap."""
