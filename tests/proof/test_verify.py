@@ -103,6 +103,7 @@ def test_looking_ahead_takes_no_checkpoint_on_trust(monkeypatch, random, hop, ch
 
     monkeypatch.setattr("cortexity.proof._verifier.foresee", noting)
     monkeypatch.setattr("cortexity.proof._follow._BATCH_S", math.inf)
+    monkeypatch.setattr("cortexity.proof._follow._FAST_BATCH_S", math.inf)
     data = random.integers(-50, 50, (4, 18_000))
     recording = cortexity.Recording(data=data, rate=250, channels=list("abcd"))
     device = meddled(on_nth(lib.CX_MESSAGE_CHECKPOINT, 5, change))

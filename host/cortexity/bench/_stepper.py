@@ -28,9 +28,11 @@ class Stepper:
 
     def __init__(self, board: Machine, functions: dict[str, int]) -> None:
         self.other = self.longest_slice = 0
-        self._board, self._functions = board, functions
+        self._board = board
+        # Link-time optimisation may add to a static function's name, after a dot.
+        self._functions = {name.partition(".")[0]: at for name, at in functions.items()} | functions
         self._windows: list[Counter[str]] = []
-        self._entries = {name: 0 for name in (*_PARTS, _IN_A_MEDIAN) if name in functions}
+        self._entries = {name: 0 for name in (*_PARTS, _IN_A_MEDIAN) if name in self._functions}
         self._inbox = bytearray()
         board.run_to(functions["cx_core_step"], most=10**8)
         self._core = board.first_register

@@ -16,6 +16,8 @@ from cortexity.proof._verifier import Verifier, Watcher
 # The proof is faster on much signal at once, so it waits for so much, but only for so long.
 _BATCH_COUNTS = 2**18
 _BATCH_S = 0.5
+_FAST_BATCH_S = 5.0  # of a stream that comes much faster than real time
+_FAST = 10
 
 
 class Follower:
@@ -58,11 +60,16 @@ class Follower:
                     self._flags.update(event.flags.words)
                 elif isinstance(event, Seizure | Gap):
                     self._alarms.append(event)
-            is_late = time.monotonic() - self._checked_at > _BATCH_S
-            if is_late or self._unchecked_counts >= _BATCH_COUNTS or self.health.ended:
+            if self._batch_is_due() or self.health.ended:
                 self._check()
             yield [event for event in events if not isinstance(event, Checkpoint)]
         self._check()
+
+    def _batch_is_due(self) -> bool:
+        waited_s = time.monotonic() - self._checked_at
+        signal_s = self._unchecked_counts / len(self.stream.channels) / self.stream.rate
+        patience_s = _FAST_BATCH_S if signal_s > _FAST * waited_s else _BATCH_S
+        return waited_s > patience_s or self._unchecked_counts >= _BATCH_COUNTS
 
     def _check(self) -> None:
         self._verifier.look_ahead(self._unchecked)
