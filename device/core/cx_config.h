@@ -14,17 +14,6 @@
 extern "C" {
 #endif
 
-#define CX_BIT(n) (UINT32_C(1) << (n))
-
-/* A build for a small chip may leave out measures and tagged blocks. HELLO lists the rest. */
-#ifndef CX_BUILT_MEASURES
-#define CX_BUILT_MEASURES (CX_BIT(CX_MEASURES) - 1 + CX_BIT(CX_MEASURE_ALARM))
-#endif
-#ifndef CX_BUILT_TAGS
-#define CX_BUILT_TAGS (CX_BIT(CX_TAGS_END - CX_FIRST_TAG) - 1)
-#endif
-#define CX_HAS_TAG(tag) ((CX_BUILT_TAGS >> ((tag) - CX_FIRST_TAG) & 1) != 0)
-
 typedef struct {
     uint8_t source, send, channels, signal, grids, rules;
     uint16_t size;    /* of the payload, as far as it was understood */

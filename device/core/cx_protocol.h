@@ -2,6 +2,8 @@
 #ifndef CX_PROTOCOL_H
 #define CX_PROTOCOL_H
 
+#include <stdint.h>
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -165,6 +167,17 @@ typedef enum {
     CX_TAG_REFERENCE = 37,
     CX_TAGS_END = 38
 } cx_tag;
+
+#define CX_BIT(n) (UINT32_C(1) << (n))
+
+/* A build for a small chip may leave out measures and tagged blocks. HELLO lists the rest. */
+#ifndef CX_BUILT_MEASURES
+#define CX_BUILT_MEASURES (CX_BIT(CX_MEASURES) - 1 + CX_BIT(CX_MEASURE_ALARM))
+#endif
+#ifndef CX_BUILT_TAGS
+#define CX_BUILT_TAGS (CX_BIT(CX_TAGS_END - CX_FIRST_TAG) - 1)
+#endif
+#define CX_HAS_TAG(tag) ((CX_BUILT_TAGS >> ((tag) - CX_FIRST_TAG) & 1) != 0)
 
 /* Bit numbers in a window's flags. */
 typedef enum {

@@ -1,6 +1,5 @@
 #include "cx_sampler.h"
 
-#include "cx_config.h"
 #include "cx_hints.h"
 
 #define PATIENCE_US 1000000

@@ -1,6 +1,9 @@
 """The examples in device/examples/models, with headers that the command has just made."""
 
 import dataclasses
+import shutil
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +12,7 @@ from cortexity import StateModel, analyze, detect
 from cortexity.cli import main
 from cortexity.reference._states import TERMS
 from support import eeg
-from support.tools import ROOT, run
+from support.tools import ROOT, need, run
 
 RATE = 250
 FLAGS = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Werror"]
@@ -58,3 +61,14 @@ def test_states(example, random, tmp_path):
     parts = [eeg.noise(random, 10, RATE, 20, top) for top in (30, 30, 2, 30)]
     signal = np.concatenate([*parts, np.zeros(10 * RATE)])
     assert example("state", path, signal) == ["-", "fast", AWKWARD, "fast", "-"]
+
+
+def test_the_examples_pass_the_linter(tmp_path):
+    """`make lint` cannot do this, as they need their headers."""
+    need("clang-tidy")
+    StateModel(("a", "b"), 10.0, ((0,) * len(TERMS),) * 2).save(states := tmp_path / "states.json")
+    for name, model in (("depth", "depth"), ("seizure", "seizures"), ("state", states)):
+        assert main(["model-header", str(model), "-o", str(tmp_path / f"{name}_model.h")]) == 0
+    linter = shutil.which("clang-tidy", path=Path(sys.executable).parent) or "clang-tidy"
+    sources = (ROOT / "device/examples/models").glob("*.c")
+    run(linter, "--quiet", *sources, "--", *FLAGS, f"-I{ROOT / 'c_kernels'}", f"-I{tmp_path}")

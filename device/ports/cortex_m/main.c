@@ -1,5 +1,4 @@
 /* The main loop of every bare-metal port. */
-#include "cx_config.h"
 #include "hal.h"
 
 #define OUTBOX_SIZE 22
