@@ -4,8 +4,8 @@
 #include "depth_model.h"
 #include "samples.h"
 
-#define N (8 * RATE_HZ)
-#define HOP_S 4
+#define N ((size_t)8 * RATE_HZ)
+#define HOP_S ((size_t)4)
 
 int main(void) {
     static int16_t window[N];

@@ -5,7 +5,7 @@
 #include "samples.h"
 #include "seizure_model.h"
 
-#define N (2 * RATE_HZ)
+#define N ((size_t)2 * RATE_HZ)
 
 int main(void) {
     static int16_t window[N];
