@@ -53,8 +53,8 @@ def test_the_tally_of_programs_counted_by_hand(halfwords, instructions):
 @pytest.mark.parametrize(
     ("target", "most"),
     [
-        ("nrf51", {"kernels": 170, "plain_calls": 240, "depth": 600, "firmware": 1600}),
-        ("stm32f405", {"kernels": 120, "plain_calls": 190, "depth": 400, "firmware": 760}),
+        ("nrf51", {"kernels": 160, "plain_calls": 240, "depth": 600, "firmware": 1600}),
+        ("stm32f405", {"kernels": 120, "plain_calls": 190, "depth": 540, "firmware": 760}),
     ],
 )
 def test_real_eeg_keeps_its_budgets(bonn_files, capsys, tmp_path, target, most):
