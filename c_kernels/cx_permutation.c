@@ -33,14 +33,18 @@ void cx_permutation_begin(cx_permutation *state, const int16_t *x, size_t n, uns
 }
 
 /* Lehmer's code: each digit is how many later samples are smaller. */
-static size_t pattern_at(const int16_t *x, size_t order, size_t delay) {
+CX_APART size_t pattern_at(const int16_t *x, size_t order, size_t delay) {
+    const int16_t *last = x + (order - 1) * delay;
     size_t code = 0;
-    for (size_t left = order; left > 1; left--, x += delay) {
-        code *= left;
-        for (size_t later = 1; later < left; later++) {
-            code += x[later * delay] < x[0];
-        }
-    }
+    do {
+        code *= order--;
+        const int16_t *later = x;
+        do {
+            later += delay;
+            code += (uint32_t)(*later - *x) >> 31;
+        } while (later != last);
+        x += delay;
+    } while (x != last);
     return code;
 }
 
