@@ -91,6 +91,16 @@ def test_a_reset_lowers_the_pin_and_the_refractory_time_holds(monkeypatch, can_r
     assert 20 <= np.diff(world.rises).item() < 25
 
 
+def test_a_script_that_marks_all_the_time_does_not_hold_up_a_restart(monkeypatch):
+    world = World(monkeypatch, radio=True)
+    device = world.connect()
+    world.at(8, world.reset)
+    for moment in np.arange(5, 18, 0.1):
+        world.at(moment, lambda: device.mark("flash"))
+    [gap] = gaps_in(run(device, SAMPLES, 20))
+    assert gap.length < 5 * 250
+
+
 def test_a_rule_that_may_have_fired_unseen_waits_out_its_whole_time(monkeypatch):
     world = World(monkeypatch)
     world.during(23, 4, "is_up", False)

@@ -187,7 +187,7 @@ class Receiver:
                 self._searching_until = 0.0
                 raise LinkError(f"another host took over {line.name}")
             self._recovery.give_up()
-            if self._recovery.ready:
+            if len(self._recovery.ready) > len(self.unread_markers()):
                 raise LinkError(f"{line.name} was reset")  # those go first; we come here again
             self._start_again(refractory_left(config, self._decoder.fired_at, self._index_now()))
         self._failure = None
