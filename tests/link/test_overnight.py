@@ -91,14 +91,17 @@ def test_a_reset_lowers_the_pin_and_the_refractory_time_holds(monkeypatch, can_r
     assert 20 <= np.diff(world.rises).item() < 25
 
 
-def test_a_script_that_marks_all_the_time_does_not_hold_up_a_restart(monkeypatch):
+def test_markers_all_through_a_reset_are_right_and_do_not_hold_it_up(monkeypatch, tmp_path):
     world = World(monkeypatch, radio=True)
     device = world.connect()
     world.at(8, world.reset)
     for moment in np.arange(5, 18, 0.1):
-        world.at(moment, lambda: device.mark("flash"))
-    [gap] = gaps_in(run(device, SAMPLES, 20))
+        world.at(moment, lambda: device.mark(f"{world.now:.4f}"))
+    device.start(SAMPLES, duration=20)
+    with cortexity.record(device, tmp_path / "a.cxr"):
+        [gap] = gaps_in(device)
     assert gap.length < 5 * 250
+    assert np.abs(marker_errors(cortexity.read(tmp_path / "a.cxr"))).max() < 0.05
 
 
 def test_a_rule_that_may_have_fired_unseen_waits_out_its_whole_time(monkeypatch):

@@ -90,7 +90,10 @@ class SampleClock:
 
     def _fit(self) -> tuple[ClockLine, ClockLine | None]:
         """The line at the nominal rate, and the one at the measured rate if there is one yet."""
-        points = list(self._earliest) or [self._guess]
+        points = list(self._earliest)
+        # On a slow line the first samples queue behind the reply, and no PING is back yet.
+        if not points or points[-1][1] - self._guess[1] < 3 * self.delay_s:
+            return ClockLine(*self._guess, self._nominal), None
         earliest = min(points, key=lambda point: point[1] - point[0] / self._nominal)
         nominal = ClockLine(*earliest, self._nominal)
         # Congestion can make most points late, so only those that line up are used.

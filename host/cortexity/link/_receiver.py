@@ -194,8 +194,10 @@ class Receiver:
         self._heard_at = self._asked_at = line.waited_s
 
     def _index_now(self) -> int:
-        """Of the sample that is due when a command that is sent now arrives."""
-        return max(self.clock.index_at(self.line.clock() + self.clock.delay_s), self.position + 1)
+        """Of the sample that is due when a START that is sent now arrives."""
+        return max(
+            self.clock.index_at(self.line.clock() + self._timekeeper.start_s), self.position + 1
+        )
 
     def _start_again(self, waits: list[int]) -> None:
         """A device that cannot make its rule wait runs without it, and is started once more."""

@@ -22,10 +22,17 @@ class Timekeeper:
         self._measured_rate, self._sends_samples = 0.0, stream._config.sends_samples
         self._trusted_at = line.clock()
         self.restart(stream._description.index)
+        # How long a START is on its way, as the first one showed.
+        self.start_s = max(
+            min(line.latest_s / 2, self.clock.delay_s + _QUEUED_S), self.clock.delay_s
+        )
 
     def restart(self, index: int) -> None:
         """The device has just said that this is its next sample."""
-        self.clock = SampleClock(self._measured_rate or self._rate, (index, self._line.read_at))
+        line = self._line
+        # START and its reply are both long, so each took half of the extra time.
+        extra_s = min(max(line.latest_s - line.quickest_s, 0.0) / 2, _QUEUED_S)
+        self.clock = SampleClock(self._measured_rate or self._rate, (index, line.read_at - extra_s))
         self._recorded_at = -math.inf
         self._allow_for_latency()
 
