@@ -1,7 +1,7 @@
 /* The main loop of every bare-metal port. */
 #include "hal.h"
 
-#define OUTBOX_SIZE 22
+#define OUTBOX_SIZE 14
 #define INBOX_SIZE (CX_WIRE_SIZE(BUILD_PAYLOAD) < 200 ? 256U : 2048U)
 
 static const char *describe_internal(const cx_adc_options *options, cx_board *board,
