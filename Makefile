@@ -114,9 +114,9 @@ null-studies: $(VENV)/extra-test
 planted-bugs: $(VENV)/extra-test
 	$(BIN)/python tests/planted/plant.py
 
-# A simulated night of faults, over a cable and over a radio. SEED chooses another.
+# A simulated night of faults, over a cable or with LINE=radio. SEED chooses another.
 night: $(VENV)/extra-test
-	PYTHONPATH=tests $(BIN)/python -m support.night --seed $(or $(SEED),1)
+	PYTHONPATH=tests $(BIN)/python -m support.night --seed $(or $(SEED),1) --line $(or $(LINE),cable)
 
 clean:
 	rm -rf $(VENV) build host/*.egg-info host/cortexity/native/*.so
