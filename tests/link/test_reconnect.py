@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 import tty
 from types import SimpleNamespace
 
@@ -38,10 +39,11 @@ class Hub:
         tty.setraw(far)
         os.set_blocking(near, False)
         os.write(near, b"boot text\r\n")
-        plug = SimpleNamespace(device=device, ends=(near, far), is_in=True)
+        plug = SimpleNamespace(device=device, ends=(near, far), is_in=True, booted_at=0)
 
         def serve():
             while plug.is_in:
+                time.sleep(max(plug.booted_at - time.monotonic(), 0))
                 _serve._turn(
                     plug.device, near, lambda n: os.read(near, n), lambda b: os.write(near, b)
                 )
@@ -97,11 +99,15 @@ def test_an_unplug_that_comes_back_under_another_name_loses_nothing(hub, tmp_pat
 
 def test_a_reset_is_a_gap_and_the_stream_goes_on(hub, tmp_path):
     name = hub.plug(board(7))
-    reset = lambda: setattr(hub.plugs[name], "device", board(7))  # noqa: E731
+
+    def reset():
+        hub.plugs[name].booted_at = time.monotonic() + 0.5
+        hub.plugs[name].device = board(7)
+
     report, [gap] = follow(hub, name, tmp_path / "a.cxr", reset)
     assert (report.ok, report.resets, gap.cause) == (True, 1, "reset")
     assert (report.samples + gap.length, report.windows_verified) == (1500, report.windows)
-    assert gap.length >= 100  # the host waits 0.4 s before it even asks
+    assert gap.length >= 100  # the board took half a second to boot
     [annotation] = cortexity.read(tmp_path / "a.cxr").annotations
     assert annotation == (gap.index / 250, gap.length / 250, "gap")
     assert main(["verify", str(tmp_path / "a.cxr")]) == 0

@@ -185,10 +185,10 @@ def _check_paths(job: Job) -> None:
     if job.append and not job.record:
         raise ValueError("--append needs --record, to name the file")
     if job.record:
-        check_can_record(job.record, job.overwrite, job.append)
         for name in (job.source, job.input):
             if name and is_file(name) and job.record.exists() and job.record.samefile(name):
                 raise ValueError(f"{name} is being read, so it cannot be recorded to")
+        check_can_record(job.record, job.overwrite, job.append)
 
 
 @contextlib.contextmanager

@@ -26,14 +26,14 @@ _OF_OTHER_FORMATS = {*ENDINGS, *TEXT.endings.split(), ".json", ".html"} - {".cxr
 def check_can_record(path: Path, overwrite: bool, append: bool) -> None:
     if overwrite and append:
         raise ValueError("a recording can be overwritten or appended to, but not both")
+    if path.exists() and not (overwrite or append):
+        raise FileExistsError(f"{path} exists; choose another name, --append or --overwrite")
     if path.suffix.lower() in _OF_OTHER_FORMATS:
         own = path.with_suffix(".cxr")
         raise ValueError(
             f"a recording is a .cxr file, so it cannot be called {path.name}; record to {own}, "
             "and then turn that into EDF, BDF or CSV with `cortexity export`"
         )
-    if path.exists() and not (overwrite or append):
-        raise FileExistsError(f"{path} exists; choose another name, --append or --overwrite")
     check_can_write(path, overwrite=True)
 
 
