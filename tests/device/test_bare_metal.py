@@ -89,6 +89,8 @@ def test_the_core_fits_its_room_where_enums_are_wide():
 @each_target
 def test_no_float_or_heap_is_linked(built, target):
     names = run("arm-none-eabi-nm", "-j", built(target).files[-1]).split()
+    # The linker also marks each file's debugging data, with a random number.
+    names = [name for name in names if ".c." not in name]
     assert "cx_core_step" in names
     signs = ("alloc", "sbrk", "__aeabi_f", "__aeabi_d", "sf3", "df3", "2f", "2d", "float")
     assert [name for name in names if any(sign in name for sign in signs)] == []

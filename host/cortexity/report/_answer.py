@@ -15,7 +15,8 @@ from cortexity.measures.on_device._state import NAME as STATE
 from cortexity.plots._tables import heading
 from cortexity.proof._verdict import percent
 from cortexity.report import _facts
-from cortexity.report._parts import Facts, Lines, Part, Span
+from cortexity.report._parts import Facts, Lines, Part
+from cortexity.report._reading import Span
 
 _MOST_MEASURES = _MOST_CHANNELS = 4
 _LEVEL = 0.05

@@ -21,7 +21,8 @@ from cortexity.plots._time import time_axis
 from cortexity.plots._trends import draw_trend, map_height
 from cortexity.reference._moments import Moments
 from cortexity.reference._spectra import Spectrogram
-from cortexity.report._parts import Plot, Span, single
+from cortexity.report._parts import Plot, single
+from cortexity.report._reading import Span
 from cortexity.settings._settings import SEIZURE
 
 _PANELS = 5  # trends in one figure

@@ -8,8 +8,6 @@ from matplotlib.axes import Axes
 
 from cortexity.plots._style import stack
 
-Span = tuple[float, float]  # seconds
-
 
 class Plot(NamedTuple):
     """`draw` takes a width in inches, and raises ValueError to say why it cannot be drawn.

@@ -18,8 +18,9 @@ from cortexity.measures._descriptors import measures_in
 from cortexity.measures.on_device._seizure_score import NAME as SCORE
 from cortexity.measures.on_device._state import NAME as STATE
 from cortexity.native import THRESHOLDS, TIES, lib
-from cortexity.report._parts import Span
 from cortexity.settings._papers import MeasureOptions
+
+Span = tuple[float, float]  # seconds
 
 MAX_VALUES = 2**23  # in the table, which is held in memory
 _SMOOTHED_FROM = 200  # windows

@@ -39,7 +39,8 @@ from cortexity.report import (
 )
 from cortexity.report._findings import detection_lines
 from cortexity.report._layers import Probe
-from cortexity.report._parts import Document, Facts, Part, Section, Span, lacking
+from cortexity.report._parts import Document, Facts, Part, Section, lacking
+from cortexity.report._reading import Span
 from cortexity.report._results_only import of_results
 from cortexity.settings._settings import SEIZURE, Detector
 

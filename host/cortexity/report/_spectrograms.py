@@ -11,7 +11,7 @@ from cortexity.analysis._windows import Framing
 from cortexity.base._events import NO_SIGNAL
 from cortexity.files._source import Source
 from cortexity.reference._spectra import Spectrogram, spectrogram
-from cortexity.report._parts import Span
+from cortexity.report._reading import Span
 
 _SEGMENT_S = 2
 _LEAST_SEGMENT = 16  # samples
