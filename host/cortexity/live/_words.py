@@ -118,7 +118,7 @@ def summary(report: Report) -> list[str]:
         lines.append("Flags: " + ", ".join(f"{n} {flag}" for flag, n in report.flags.items()))
     lines += [
         f"Whole chain against float64: {TITLES[name]} differs by a median of "
-        f"{errors['median']:.1e}, at most {errors['max']:.1e}"
+        f"{errors['median']:.1e}, at most {errors['max']:.1e} where compared"
         for name, errors in report.whole_chain.items()
     ]
     lines += covered(report)
