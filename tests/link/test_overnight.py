@@ -104,6 +104,20 @@ def test_markers_all_through_a_reset_are_right_and_do_not_hold_it_up(monkeypatch
     assert np.abs(marker_errors(cortexity.read(tmp_path / "a.cxr"))).max() < 0.05
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_markers_are_right_after_a_restart_whose_replies_may_be_lost(monkeypatch, tmp_path, seed):
+    world = World(monkeypatch, seed, radio=True)
+    device = world.connect()
+    world.during(14, 20, "loss", 0.1)
+    world.at(15, world.reset)
+    for moment in np.arange(12, 30, 0.2):
+        world.at(moment, lambda: device.mark(f"{world.now:.4f}"))
+    device.start(SAMPLES, duration=36)
+    with cortexity.record(device, tmp_path / "a.cxr"):
+        assert "reset" in [gap.cause for gap in gaps_in(device)]
+    assert np.abs(marker_errors(cortexity.read(tmp_path / "a.cxr"))).max() < 0.05
+
+
 def test_a_rule_that_may_have_fired_unseen_waits_out_its_whole_time(monkeypatch):
     world = World(monkeypatch)
     world.during(23, 4, "is_up", False)

@@ -55,12 +55,14 @@ class SampleClock:
     samples' own time. It follows the last 17 minutes, as a crystal drifts with temperature.
 
     Arrivals are binned by the host's time, so the flood that follows a hold-up has one vote.
-    `guess` serves until the first. One thread notes, and any may ask.
+    `guess` serves until the first, and one that is well founded counts among the first few.
+    One thread notes, and any may ask.
     """
 
-    def __init__(self, nominal_rate: float, guess: Point) -> None:
+    def __init__(self, nominal_rate: float, guess: Point, *, is_well_founded: bool = False) -> None:
         self.delay_s = 0.0  # that even the quickest news has
         self._nominal, self._guess = nominal_rate, guess
+        self._is_well_founded = is_well_founded
         self._earliest: deque[Point] = deque(maxlen=_BINS)  # of each bin
 
     def note(self, index: int, time_s: float) -> None:
@@ -94,8 +96,13 @@ class SampleClock:
         # On a slow line the first samples queue behind the reply, and no PING is back yet.
         if not points or points[-1][1] - self._guess[1] < 3 * self.delay_s:
             return ClockLine(*self._guess, self._nominal), None
+        are_few = len(points) < _LEAST_BINS
+        if are_few and self._is_well_founded:
+            points.append(self._guess)
         earliest = min(points, key=lambda point: point[1] - point[0] / self._nominal)
         nominal = ClockLine(*earliest, self._nominal)
+        if are_few:
+            return nominal, None
         # Congestion can make most points late, so only those that line up are used.
         prompt = nominal.near(points)
         rival = max((line.near(points) for line in _lines_under(points)), key=len, default=[])

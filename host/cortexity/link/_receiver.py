@@ -210,7 +210,7 @@ class Receiver:
         index = begun.config.first_index
         self._recovery.restart(begun.first_sequence)
         self._recovery.ready.append(reset_record(config.stream, index, begun.first_sequence))
-        self._timekeeper.restart(index)
+        self._timekeeper.start_again(index)
 
     def _give_the_rule_back(self) -> None:
         """A START that names the running stream is taken for a repeat, so another goes between."""

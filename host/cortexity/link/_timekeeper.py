@@ -36,6 +36,17 @@ class Timekeeper:
         self._recorded_at = -math.inf
         self._allow_for_latency()
 
+    def start_again(self, index: int) -> None:
+        """The device has begun again at the sample that this clock said was due.
+
+        The reply's time tells less than that, as it may answer a repeat of START.
+        """
+        heard_at = self.clock.time_of(index) + self.clock.delay_s
+        rate = self._measured_rate or self._rate
+        self.clock = SampleClock(rate, (index, heard_at), is_well_founded=True)
+        self._recorded_at = -math.inf
+        self._allow_for_latency()
+
     def _on_the_wire_s(self, size: int) -> float:
         return BITS_A_BYTE * size / self._baud if self._baud else 0.0
 
