@@ -32,18 +32,18 @@ class Timekeeper:
         line = self._line
         # START and its reply are both long, so each took half of the extra time.
         extra_s = min(max(line.latest_s - line.quickest_s, 0.0) / 2, _QUEUED_S)
-        self.clock = SampleClock(self._measured_rate or self._rate, (index, line.read_at - extra_s))
-        self._recorded_at = -math.inf
-        self._allow_for_latency()
+        self._new_clock(index, line.read_at - extra_s, is_well_founded=False)
 
     def start_again(self, index: int) -> None:
         """The device has begun again at the sample that this clock said was due.
 
         The reply's time tells less than that, as it may answer a repeat of START.
         """
-        heard_at = self.clock.time_of(index) + self.clock.delay_s
+        self._new_clock(index, self.clock.time_of(index) + self.clock.delay_s, is_well_founded=True)
+
+    def _new_clock(self, index: int, heard_at: float, *, is_well_founded: bool) -> None:
         rate = self._measured_rate or self._rate
-        self.clock = SampleClock(rate, (index, heard_at), is_well_founded=True)
+        self.clock = SampleClock(rate, (index, heard_at), is_well_founded=is_well_founded)
         self._recorded_at = -math.inf
         self._allow_for_latency()
 
