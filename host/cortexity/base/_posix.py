@@ -77,6 +77,19 @@ def holder_of(port: str) -> str | None:
     return None
 
 
+def is_terminal_window(port: str) -> bool:
+    """Whether it is a pseudo-terminal in which somebody runs programs, if Linux will tell us."""
+    terminal = Path(os.path.realpath(port))
+    if terminal.parent != Path("/dev/pts"):
+        return False
+    for status in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError, IndexError):  # either may have just gone
+            controlling = status.read_bytes().rpartition(b")")[2].split()[4]
+            if int(controlling) == terminal.stat().st_rdev:
+                return True
+    return False
+
+
 def unblock(descriptor: int) -> None:
     require("serving on a port", "use --tcp")
     os.set_blocking(descriptor, False)

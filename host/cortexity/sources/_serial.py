@@ -77,6 +77,8 @@ class SerialTransport(Transport):
             if info.device not in self._listed
         ]
         for name in names:
+            if _posix.is_terminal_window(name):
+                continue  # a pseudo-terminal's name goes to the next one that is opened
             with contextlib.suppress(LinkError):
                 yield SerialTransport(name, self._baud)
 
