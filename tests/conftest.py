@@ -6,7 +6,7 @@ import pytest
 
 from cortexity.cli import main
 
-pytest_plugins = ["support.ci", "support.figures"]
+pytest_plugins = ["support.ci", "support.figures", "support.terminals"]
 
 
 @pytest.fixture(scope="session")

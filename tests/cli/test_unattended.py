@@ -11,14 +11,14 @@ import pytest
 import cortexity
 from cortexity.cli import main
 from cortexity.cli._output import Spool
-from support.processes import running, simulated
+from support.tools import process, simulator
 
 QUICK = ("--window", 100, "--hop", 25)
 
 
 @pytest.fixture(scope="module")
 def port():
-    with simulated("--channels", "1") as name:
+    with simulator("--channels", "1") as name:
         yield name
 
 
@@ -34,7 +34,7 @@ def with_default_signals():
 
 def test_a_recording_outlives_its_pipe_and_its_session(port, tmp_path, capsys):
     options = ("--record", tmp_path / "a.cxr", "--duration", 3, *QUICK)
-    with running("monitor", port, *options, preexec_fn=with_default_signals) as monitor:
+    with process("monitor", port, *options, preexec_fn=with_default_signals) as monitor:
         monitor.stdout.readline()
         monitor.stdout.close()
         monitor.send_signal(signal.SIGHUP)
@@ -44,7 +44,7 @@ def test_a_recording_outlives_its_pipe_and_its_session(port, tmp_path, capsys):
 
 def test_a_recording_needs_no_output_at_all(tmp_path, capsys):
     options = ("--record", tmp_path / "a.cxr", "--duration", 9)
-    with running("monitor", "sim", *options, preexec_fn=lambda: os.closerange(0, 3)) as monitor:
+    with process("monitor", "sim", *options, preexec_fn=lambda: os.closerange(0, 3)) as monitor:
         assert monitor.wait(60) == 0
     found = verdict(tmp_path / "a.cxr", capsys)
     assert (found["samples"], found["bytes_discarded"]) == (2250, 0)
@@ -70,7 +70,7 @@ def test_a_monitor_that_only_joined_leaves_the_stream_running(port, ending):
     with cortexity.connect(port) as device:
         device.start(cortexity.preset(window=100, hop=25))
         device.detach()
-    with running("monitor", port, preexec_fn=with_default_signals) as monitor:
+    with process("monitor", port, preexec_fn=with_default_signals) as monitor:
         while "LZ" not in monitor.stdout.readline():
             assert monitor.poll() is None
         monitor.send_signal(ending)
@@ -82,7 +82,7 @@ def test_a_monitor_that_only_joined_leaves_the_stream_running(port, ending):
 def test_a_monitor_that_was_killed_goes_on_in_its_file(port, tmp_path, capsys):
     options = ("--record", tmp_path / "a.cxr", "--append", *QUICK)
     for ending in (signal.SIGKILL, signal.SIGTERM):
-        with running("monitor", port, *options) as monitor:
+        with process("monitor", port, *options) as monitor:
             assert [monitor.stdout.readline() for _ in range(12)][-1]
             monitor.send_signal(ending)
             monitor.communicate(timeout=60)

@@ -13,12 +13,12 @@ import cortexity
 from cortexity import LinkError, preset
 from cortexity.link._frames import Frame
 from cortexity.native import lib
-from support.processes import simulated
+from support.tools import simulator
 
 
 @pytest.fixture(scope="module")
 def port():
-    with simulated("--channels", "1") as name:
+    with simulator("--channels", "1") as name:
         yield name
 
 
@@ -57,14 +57,14 @@ def test_a_recording_can_begin_in_mid_stream(tmp_path):
 
 def test_a_served_device_at_full_speed_still_waits_for_its_consumer(monkeypatch):
     monkeypatch.setattr("cortexity.link._acquisition.MOST_UNREAD", 100)
-    with simulated("--channels", "1", "--speed", "max") as name, cortexity.connect(name) as device:
+    with simulator("--channels", "1", "--speed", "max") as name, cortexity.connect(name) as device:
         device.start(preset(send="samples"), duration=200)
         time.sleep(1)
         assert sum(block.end - block.index for block in device.samples()) == 50_000
 
 
 def test_a_stream_that_broke_off_unseen_fails_the_block_and_the_file(tmp_path):
-    with simulated("--channels", "1") as name:
+    with simulator("--channels", "1") as name:
         device = cortexity.connect(name)
         recording = cortexity.record(device, tmp_path / "a.cxr")
         recording.__enter__()
@@ -95,7 +95,7 @@ def test_another_programs_process_is_named(port, monkeypatch):
 
 
 def test_a_client_that_vanished_gives_way():
-    with simulated("--tcp", "0") as url:
+    with simulator("--tcp", "0") as url:
         host, number = url.removeprefix("socket://").split(":")
         with socket.create_connection((host, int(number))) as vanished:
             vanished.sendall(Frame(lib.CX_COMMAND_HELLO, 0, b"").encode())

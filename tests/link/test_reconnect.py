@@ -16,6 +16,7 @@ from cortexity.rig import _serve
 from cortexity.simulation._signals import synthetic_signal
 from cortexity.simulation._virtual import VirtualDevice
 from cortexity.sources import _serial
+from support.terminals import reserve
 
 SHORT = preset(window=100, hop=100)
 
@@ -54,6 +55,7 @@ class Hub:
         return os.ttyname(far)
 
     def unplug(self, name):
+        reserve(name)
         plug = self.plugs.pop(name)
         plug.is_in = False
         plug.thread.join()

@@ -11,6 +11,7 @@ from cortexity.live import _alarms
 from cortexity.live._alarm_command import AlarmCommand, program
 from cortexity.live._alarms import Watch
 from support.browser import until
+from support.terminals import reserve
 from support.tools import process
 
 SEIZURE = Seizure(index=2500, ongoing=True, onset=1000, end=2500)
@@ -119,6 +120,7 @@ def test_a_device_that_goes_fetches_someone_while_it_is_still_looked_for(folder)
     command = f'{sys.executable} -c "{KEEP_INPUT}" alarms.json'
     with process("simulate") as device:
         port = device.stdout.readline().strip()
+        reserve(port)
         with process("monitor", port, "--on-alarm", command, "--reconnect", "1h") as monitor:
             monitor.stdout.readline()  # the stream has started
             device.kill()

@@ -6,7 +6,6 @@ import json
 import os
 import signal
 import socket
-import subprocess
 from urllib.parse import urlsplit
 
 import pytest
@@ -207,7 +206,7 @@ def test_an_answer_that_is_never_read_holds_up_neither_the_stream_nor_others(mon
 def test_in_a_terminal_the_page_outlasts_the_stream():
     near, far = os.openpty()
     arguments = ("demo", "--duration", "8", "--speed", "max")
-    with served(*arguments, stdout=far, stdin=subprocess.DEVNULL) as (demo, url):
+    with served(*arguments, stdout=far) as (demo, url):
         assert "stays up until Ctrl-C" in demo.stderr.readline()
         assert state(url)["measures"][0] == {"name": "depth", "title": "Depth", "range": [0, 100]}
         assert (state(url)["time_s"], bool(state(url)["ended"])) == (8, True)

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from support.terminals import reserve
+
 ROOT = Path(__file__).parents[2]
 CORTEXITY = [sys.executable, "-m", "cortexity"]
 
@@ -51,8 +53,9 @@ def pi_on_models(patch):
 
 @contextlib.contextmanager
 def process(*arguments, **options):
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
-    with subprocess.Popen([*CORTEXITY, *arguments], **options) as running:
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    command = [*CORTEXITY, *map(str, arguments)]
+    with subprocess.Popen(command, text=True, **pipes | options) as running:
         try:
             yield running
         finally:
@@ -61,5 +64,9 @@ def process(*arguments, **options):
 
 @contextlib.contextmanager
 def simulator(*arguments):
+    """The port of a virtual device in a process of its own."""
     with process("simulate", *arguments) as running:
-        yield running.stdout.readline().strip()
+        port = running.stdout.readline().strip()
+        if port.startswith("/dev/"):
+            reserve(port)
+        yield port
