@@ -153,7 +153,7 @@ def neglected(monkeypatch, tmp_path):
     world.at(9, lambda: device.mark("9.0"))
     device.start(duration=30)
     with cortexity.record(device, tmp_path / "a.cxr"):
-        device._running()._thread.join()
+        device._running().run_to_its_end()
     return device
 
 

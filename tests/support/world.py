@@ -6,6 +6,7 @@ The first channel counts the crystal's ticks, so every sample tells when it was 
 import heapq
 import itertools
 import math
+import threading
 import time
 from collections import deque
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from cortexity import Channel, Device, LinkError, Transport
 from cortexity.base import _posix
+from cortexity.link._acquisition import BackgroundAcquisition
 from cortexity.simulation._signals import AdcSignal
 from cortexity.simulation._virtual import VirtualDevice
 
@@ -102,6 +104,30 @@ class Port(Transport):
         self.is_cut = True
 
 
+class AwaitedAcquisition(BackgroundAcquisition):
+    """Its thread begins once the test waits for the stream.
+
+    Reading makes time pass, so otherwise minutes could go by between two lines of a test.
+    """
+
+    def __init__(self, receiver):
+        self._is_awaited = threading.Event()
+        super().__init__(receiver)
+
+    def _read(self):
+        while not (self._is_awaited.wait(0.01) or self.receiver.is_interrupted):
+            pass
+        super()._read()
+
+    def poll(self):
+        self._is_awaited.set()
+        return super().poll()
+
+    def run_to_its_end(self):
+        self._is_awaited.set()
+        self._thread.join()
+
+
 class World:
     """Time passes only when the host reads or sleeps. `patch` is pytest's MonkeyPatch."""
 
@@ -121,6 +147,7 @@ class World:
         patch.setattr(time, "clock_gettime", lambda _: self.now + behind)
         patch.setattr(time, "time", lambda: 1.7e9 + self.now)
         patch.setattr(time, "sleep", self._sleep)
+        patch.setattr("cortexity.link._device.BackgroundAcquisition", AwaitedAcquisition)
 
     def connect(self, reconnect=math.inf):
         return Device(Port(self), clock=time.monotonic, reconnect=reconnect)
