@@ -2,6 +2,7 @@
 
 #include "cx_fixed.h"
 #include "cx_hints.h"
+#include "cx_interference.h"
 #include "cx_resample.h"
 
 #define N CX_FEATURE_SAMPLES
@@ -16,8 +17,11 @@
 #define LAGS_A_STEP 13
 #define POINT_BITS 7
 #define PATTERNS 8
+#define FIRST_FAST_BIN 32  /* 16 Hz */
+#define LOWEST_TONE_BIN 46 /* 23 Hz */
+#define LAST_BIN (CX_FEATURE_POINTS / 2)
 
-typedef enum { RESAMPLE, STILLEST, HIGH_PASS, ENTROPY, RHYTHM, TAPER, TRANSFORM } stage;
+typedef enum { INSPECT, RESAMPLE, STILLEST, HIGH_PASS, ENTROPY, RHYTHM, TAPER, TRANSFORM } stage;
 
 static const uint8_t BAND_EDGES[] = {2, 6, 12, 20, 32, 52}; /* bins of 0.5 Hz */
 
@@ -53,8 +57,20 @@ void cx_features_begin(cx_features *features, const int16_t *x, size_t n, uint32
     features->x = x;
     features->spacing = spacing_of(rate);
     features->position = ((uint32_t)(n - 1) << CX_Q16_BITS) - (N + 1) * features->spacing;
+    features->n = (uint16_t)n;
+    features->rate_hz = (uint16_t)cx_divide(rate, MICROHERTZ, 0);
     features->done = 0;
-    features->stage = RESAMPLE;
+    features->stage = INSPECT;
+}
+
+/* This comes before resampling, which blunts edges and spikes. */
+static void inspect(cx_features *features) {
+    size_t first = features->position >> CX_Q16_BITS;
+    const int16_t *x = features->x + first;
+    size_t n = features->n - first;
+    int square = cx_has_square_wave(x, n, features->rate_hz) ? CX_SQUARE_WAVE : 0;
+    int spike = cx_has_spike(x, n, features->rate_hz) ? CX_SPIKE : 0;
+    features->values[CX_INTERFERENCE] = (int16_t)(square | spike);
 }
 
 static stage resample(cx_features *features) {
@@ -179,9 +195,24 @@ static void sum_bands(cx_features *features) {
     }
 }
 
+/* Only a tone that is left after resampling can move the features, so fainter hum does not count.
+ */
+static bool has_tone(const cx_spectrum *spectrum) {
+    uint32_t fast = cx_spectrum_power(spectrum, FIRST_FAST_BIN, LAST_BIN + 1);
+    for (size_t bin = LOWEST_TONE_BIN; bin < LAST_BIN; bin++) {
+        if (5 * cx_spectrum_power(spectrum, bin - 1, bin + 2) > 3 * fast) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool cx_features_step(cx_features *features) {
     stage next = (stage)(features->stage + 1);
     switch ((stage)features->stage) {
+    case INSPECT:
+        inspect(features);
+        break;
     case RESAMPLE:
         next = resample(features);
         break;
@@ -207,6 +238,9 @@ bool cx_features_step(cx_features *features) {
             return false;
         }
         sum_bands(features);
+        if (has_tone(&features->spectrum)) {
+            features->values[CX_INTERFERENCE] |= CX_TONE;
+        }
         return true;
     }
     features->stage = (uint8_t)next;

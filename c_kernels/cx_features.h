@@ -40,9 +40,13 @@ typedef enum {
     CX_FEATURES
 } cx_feature;
 
+/* One more value follows the features. Its bits tell what in the window no brain made. */
+enum { CX_INTERFERENCE = CX_FEATURES };
+enum { CX_SQUARE_WAVE = 1, CX_SPIKE = 2, CX_TONE = 4 };
+
 /* The work on one window. Channels may share it. */
 typedef struct {
-    int16_t values[CX_FEATURES];
+    int16_t values[CX_INTERFERENCE + 1];
     int16_t samples[CX_FEATURE_SAMPLES]; /* from here on, all private */
     union {
         int32_t wide[CX_FEATURE_SAMPLES];
@@ -52,6 +56,7 @@ typedef struct {
     const int16_t *x;
     uint32_t position, spacing;
     int32_t energy, trough, rebound;
+    uint16_t n, rate_hz;
     uint8_t stage, done, dropped;
 } cx_features;
 
@@ -63,7 +68,9 @@ cx_status cx_features_check(size_t n, uint32_t rate);
 /* The arguments must pass cx_features_check, and x must not change until a step returns true. */
 void cx_features_begin(cx_features *features, const int16_t *x, size_t n, uint32_t rate);
 
-/* Does at most a dozen passes over 124 samples. Returns true when `values` is complete. */
+/* Does at most three passes over the window, or a dozen over 124 samples. Returns true when
+ * `values` is complete.
+ */
 bool cx_features_step(cx_features *features);
 
 /* All steps at once. Returns what cx_features_check does. */

@@ -2,7 +2,9 @@
 
 #include "cx_fixed.h"
 
-#define CREST 6 /* a spike is so many times the mean step */
+#define CREST 6  /* a beat is so many times the mean step */
+#define SPIKE 12 /* and a spike so many times the median step */
+#define EDGE 3   /* an edge is so many times the range of the level on either side */
 #define MIN_RATE_HZ 100
 #define BACKGROUND_HZ 20
 #define LOWEST_HZ 25
@@ -11,8 +13,17 @@
 #define PROMINENCE 16 /* over the neighbours, in one segment; more segments vary less */
 #define REACH 5       /* bins from a line to its furthest neighbour */
 
+/* A step spans about 20 ms, in which an amplifier follows any jump. */
+static size_t lag_at(uint32_t rate) {
+    return rate / 64 + 1;
+}
+
+static uint32_t magnitude(int32_t step) {
+    return (uint32_t)(step < 0 ? -step : step);
+}
+
 bool cx_has_beats(const int16_t *x, size_t n, uint32_t rate) {
-    size_t lag = rate / 64 + 1;
+    size_t lag = lag_at(rate);
     size_t piece = 2 * (size_t)rate - 2 * lag;
     if (n < 2 * piece + lag) {
         return false;
@@ -21,8 +32,7 @@ bool cx_has_beats(const int16_t *x, size_t n, uint32_t rate) {
         uint32_t sum = 0;
         uint32_t most = 0;
         for (size_t i = 0; i < piece; i++) {
-            int32_t step = x[i + lag] - x[i];
-            uint32_t size = (uint32_t)(step < 0 ? -step : step);
+            uint32_t size = magnitude(x[i + lag] - x[i]);
             sum += size;
             most = size > most ? size : most;
         }
@@ -31,6 +41,58 @@ bool cx_has_beats(const int16_t *x, size_t n, uint32_t rate) {
         }
     }
     return true;
+}
+
+bool cx_has_spike(const int16_t *x, size_t n, uint32_t rate) {
+    size_t lag = lag_at(rate);
+    uint32_t most = 0;
+    for (size_t i = lag; i < n; i++) {
+        uint32_t size = magnitude(x[i] - x[i - lag]);
+        most = size > most ? size : most;
+    }
+    size_t small = 0;
+    for (size_t i = lag; i < n; i++) {
+        small += SPIKE * magnitude(x[i] - x[i - lag]) < most;
+    }
+    return 2 * small + lag > n && most > 0;
+}
+
+static int32_t range_of(const int16_t *first, const int16_t *last) {
+    int32_t lowest = *last;
+    int32_t highest = *last;
+    for (; first < last; first++) {
+        lowest = *first < lowest ? *first : lowest;
+        highest = *first > highest ? *first : highest;
+    }
+    return highest - lowest;
+}
+
+/* Of the step that begins at `at`. The level on either side is twice as long as it. */
+static bool is_edge(const int16_t *at, size_t lag, int32_t size) {
+    return size > EDGE * range_of(at - 2 * lag, at) &&
+           size > EDGE * range_of(at + lag, at + 3 * lag);
+}
+
+bool cx_has_square_wave(const int16_t *x, size_t n, uint32_t rate) {
+    size_t lag = lag_at(rate);
+    if (n <= 5 * lag) {
+        return false;
+    }
+    const int16_t *rise_at = x + 2 * lag;
+    const int16_t *fall_at = rise_at;
+    int32_t rise = 0;
+    int32_t fall = 0;
+    for (const int16_t *at = rise_at; at < x + n - 3 * lag; at++) {
+        int32_t step = at[lag] - *at;
+        if (step > rise) {
+            rise = step;
+            rise_at = at;
+        } else if (step < fall) {
+            fall = step;
+            fall_at = at;
+        }
+    }
+    return is_edge(rise_at, lag, rise) && is_edge(fall_at, lag, -fall);
 }
 
 static unsigned bits_for(uint32_t rate) {

@@ -1,5 +1,5 @@
-/* Interference that would pass for brain activity: a steady tone, or beats. docs/depth.md defines
- * both. cx_suppressor.h puts them to use.
+/* Interference that would pass for brain activity. cx_suppressor.h looks for beats and tones, which
+ * docs/depth.md defines, and cx_features.h for spikes and square waves, which docs/states.md does.
  *
  * Samples are any int16_t, and the rate is in Hz. Nothing can overflow, and numpy gives the same
  * answers.
@@ -23,6 +23,15 @@ extern "C" {
  * square wave. The window needs two such pieces. It takes one pass.
  */
 bool cx_has_beats(const int16_t *x, size_t n, uint32_t rate);
+
+/* Whether one step is far larger than most, as from a heart or a wrong sample. It takes two passes.
+ */
+bool cx_has_spike(const int16_t *x, size_t n, uint32_t rate);
+
+/* Whether the steepest rise and the steepest fall both join two level stretches, as in an
+ * amplifier's test signal. It takes one pass.
+ */
+bool cx_has_square_wave(const int16_t *x, size_t n, uint32_t rate);
 
 /* The search for a line in the spectrum from 25 to 65 Hz: mains hum, or the current that measures
  * impedance. Channels may share it.

@@ -50,6 +50,11 @@ static int32_t ceiling_of(const int32_t *rises) {
 }
 
 bool cx_past_add(cx_past *past, const int16_t *features) {
+    /* Spikes are no reason for distrust, since seizures have them. */
+    if ((features[CX_INTERFERENCE] & CX_SQUARE_WAVE) != 0) {
+        cx_past_distrust(past);
+        return false;
+    }
     int32_t rises[CX_FEATURES];
     for (unsigned feature = 0; feature < CX_FEATURES; feature++) {
         if (past->seen == 0) {

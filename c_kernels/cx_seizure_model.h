@@ -43,8 +43,8 @@ typedef struct {
     int16_t bias;
 } cx_seizure_model;
 
-/* Learns from a window's features. Returns whether the window may be scored: not while the channel
- * is learning, nor if its amplifier seems to have stalled.
+/* Learns from the `values` of a cx_features. Returns whether the window may be scored: not while
+ * the channel is learning, nor if its amplifier seems to have stalled or to give a test signal.
  */
 bool cx_past_add(cx_past *past, const int16_t *features);
 

@@ -3,6 +3,11 @@
 #include "cx_product.h"
 
 void cx_epoch_add(cx_epoch *epoch, const int16_t *features) {
+    if (features[CX_INTERFERENCE] != 0) {
+        epoch->spoiled++;
+        return;
+    }
+    epoch->sound++;
     for (unsigned feature = 0; feature < CX_FEATURES; feature++) {
         int32_t term = features[feature];
         if (feature == CX_FEATURE_LINE_LENGTH) {
@@ -15,6 +20,9 @@ void cx_epoch_add(cx_epoch *epoch, const int16_t *features) {
 }
 
 unsigned cx_epoch_state(const cx_epoch *epoch, const cx_state_class *classes, unsigned count) {
+    if (epoch->spoiled > epoch->sound) {
+        return CX_NO_STATE;
+    }
     unsigned winner = 0;
     int64_t best = INT64_MIN;
     for (unsigned state = 0; state < count; state++) {

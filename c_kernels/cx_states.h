@@ -16,10 +16,12 @@ extern "C" {
 #endif
 
 #define CX_MAX_STATES 8
+#define CX_NO_STATE (CX_MAX_STATES)
 
 /* One channel's sums. Zero it at the start of each epoch, which has up to 65535 windows. */
 typedef struct {
     int32_t sums[CX_FEATURES];
+    uint16_t sound, spoiled; /* windows */
 } cx_epoch;
 
 /* A size is weighed less the line length, so that the gain drops out. The line length's own place
@@ -29,9 +31,12 @@ typedef struct {
     int16_t weights[CX_FEATURES];
 } cx_state_class;
 
+/* Takes the `values` of a cx_features. A window with interference is left out. */
 void cx_epoch_add(cx_epoch *epoch, const int16_t *features);
 
-/* The number of the class that wins, from 0. Of equals it is the first. */
+/* The number of the class that wins, from 0. Of equals it is the first. It is CX_NO_STATE if most
+ * of the epoch was left out.
+ */
 unsigned cx_epoch_state(const cx_epoch *epoch, const cx_state_class *classes, unsigned count);
 
 #ifdef __cplusplus

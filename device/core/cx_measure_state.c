@@ -38,7 +38,7 @@ static cx_needs memory(const cx_config *config, const cx_grid *grid) {
 static void begin_epoch(const cx_config *config, work *own) {
     const uint8_t *at;
     (void)cx_config_tagged(config, CX_MEASURE_STATE, &at);
-    own->epoch = (cx_epoch){{0}};
+    own->epoch = (cx_epoch){0};
     own->length = (uint16_t)cx_get(&at, 2);
     own->pieces = *at++;
     own->count = *at++;
@@ -73,7 +73,11 @@ static bool step(cx_window *window) {
         return false;
     }
     unsigned state = cx_epoch_state(&own->epoch, own->classes, own->count);
-    window->values[CX_MEASURE_STATE] = (cx_q16)(state << CX_Q16_BITS);
+    if (state == CX_NO_STATE) {
+        window->flags |= 1U << CX_FLAG_UNDEFINED;
+    } else {
+        window->values[CX_MEASURE_STATE] = (cx_q16)(state << CX_Q16_BITS);
+    }
     return true;
 }
 

@@ -8,9 +8,18 @@ from cortexity.measures._features import features_of
 from cortexity.measures.on_device._suppression import _Kernel
 from cortexity.native import ffi, lib
 from cortexity.reference import _relative_powers
-from cortexity.reference._features import FEATURES, OCTAVE, SHAPES, features
+from cortexity.reference._features import (
+    FEATURES,
+    INTERFERENCE,
+    OCTAVE,
+    SHAPES,
+    SPIKE,
+    SQUARE_WAVE,
+    TONE,
+    features,
+)
 from cortexity.reference._seizure_model import TERMS, Past, scores
-from cortexity.reference._states import epoch_sums, states
+from cortexity.reference._states import NO_STATE, epoch_sums, states
 from cortexity.reference._suppression import Suppression, run_lengths
 from support import eeg
 from support.signals import KINDS, int16_window
@@ -23,7 +32,13 @@ def shorts(x):
 
 
 def named(window, rate=250):
-    return dict(zip(FEATURES, features_of(window, rate) / OCTAVE, strict=True))
+    return dict(zip(FEATURES, features_of(window, rate)[:INTERFERENCE] / OCTAVE, strict=True))
+
+
+def made_up(random, spread, windows, spoiled):
+    """Any features. That share of the windows has interference."""
+    kinds = random.integers(1, 8, windows) * (random.random(windows) < spoiled)
+    return np.column_stack([random.integers(-spread, spread, (windows, len(FEATURES))), kinds])
 
 
 @each_kind
@@ -32,6 +47,23 @@ def test_features(kind, rate, random):
     x, work = int16_window(random, kind, round(2 * rate) + 3), ffi.new("cx_features *")
     assert lib.cx_features_measure(work, shorts(x), len(x), round(rate * 1e6)) == lib.CX_OK
     assert list(work.values) == features(x.astype(np.int64), rate)
+
+
+@pytest.mark.parametrize("rate", [100, 128, 173.61, 250, 1000])
+def test_interference_of_any_size(rate, random):
+    time, work, found = np.arange(round(2.5 * rate)) / rate, ffi.new("cx_features *"), set()
+    for _ in range(120):
+        kinds = [
+            eeg.square(time, random.uniform(1, 8)),
+            eeg.sine(time, random.uniform(20, 45)),
+            eeg.clicks(time, rate),
+        ]
+        x = eeg.noise(random, 2.5, rate, 100) + 10 ** random.uniform(1, 4.4) * random.choice(kinds)
+        x = x.astype(np.int64)
+        assert lib.cx_features_measure(work, shorts(x), len(x), round(rate * 1e6)) == lib.CX_OK
+        assert list(work.values) == features(x, rate)
+        found.add(work.values[INTERFERENCE])
+    assert found >= {0, SPIKE, TONE, SQUARE_WAVE | SPIKE}
 
 
 def test_features_refuse_what_they_cannot_measure():
@@ -58,7 +90,7 @@ def test_the_past_and_the_score(spread, random):
     past, twin, scored = ffi.new("cx_past *"), Past(), 0
     weights, bias = random.integers(-32768, 32768, len(TERMS)).tolist(), 32767
     model = ffi.new("cx_seizure_model *", [weights, bias])
-    for row in random.integers(-spread, spread, (600, len(FEATURES))):
+    for row in made_up(random, spread, 600, spoiled=0.1):
         if random.random() < 0.05:
             lib.cx_past_distrust(past)
             twin.distrust()
@@ -74,14 +106,15 @@ def test_the_past_and_the_score(spread, random):
 def test_states(random):
     winners = set()
     for _ in range(100):
-        found = random.integers(-8000, 8000, (15, len(FEATURES)))
+        found = made_up(random, 8000, random.integers(1, 16), spoiled=0.3)
         weights = random.integers(-32768, 32768, (lib.CX_MAX_STATES, len(FEATURES))).tolist()
         epoch, classes = ffi.new("cx_epoch *"), ffi.new("cx_state_class[]", [[w] for w in weights])
         for row in found:
             lib.cx_epoch_add(epoch, shorts(row))
         winners.add(winner := lib.cx_epoch_state(epoch, classes, len(weights)))
-        assert winner == states(epoch_sums(found), weights)
-    assert len(winners) == lib.CX_MAX_STATES
+        expected = states(epoch_sums(found), weights)
+        assert winner == (lib.CX_NO_STATE if expected == NO_STATE else expected)
+    assert len(winners) == lib.CX_MAX_STATES + 1
 
 
 @pytest.mark.parametrize("rate", [25, 100, 125, 173.61, 256, 1000])

@@ -61,6 +61,16 @@ def test_artefacts_raise_nothing(random, rate, trouble):
     assert detect(eeg.recording(calm + (time > 50) * added, rate)).events == []
 
 
+@pytest.mark.parametrize("rate", [100, 250, 500])
+@pytest.mark.parametrize(("hertz", "size"), [(0.977, 100), (0.977, 1875), (1.95, 1875), (7.8, 300)])
+def test_a_test_signal_is_no_seizure_and_is_not_watched(random, rate, hertz, size):
+    time = np.arange(120 * rate) / rate
+    test_signal = size * eeg.square(time, hertz) * ((time > 50) & (time < 90))
+    found = detect(eeg.recording(eeg.noise(random, 120, rate, 10) + test_signal, rate))
+    assert found.events == []
+    assert found.watched_s == pytest.approx(50, abs=5)
+
+
 @pytest.mark.parametrize("detector", [LEARNED, Detector(baseline_s=40)])
 def test_muscle_neither_raises_nor_vetoes_an_alarm(random, detector):
     calm, ictal = eeg.with_seizure(random, onset=1000), eeg.with_seizure(random)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Rule, Trigger, analyze, fit_states, plots, preset
+from cortexity import Flag, Rule, Trigger, analyze, fit_states, plots, preset
 from cortexity.measures._descriptors import CHOICES
 from cortexity.testing import measure
 from support import eeg
@@ -63,6 +63,42 @@ def test_analyze_names_each_epoch_unless_it_is_flagged(random, model):
         analyze(signal, measures="state", window="8s", options={"state": {"model": model}})
     with pytest.raises(ValueError, match="fit-states"):
         analyze(signal, measures="state")
+
+
+def deep_sleep_with(trouble, random, rate):
+    time = np.arange(50 * rate) / rate
+    added = {
+        "hum": 100 * eeg.sine(time, 60),
+        "impedance": 30 * eeg.sine(time, 31.25),
+        "test signal": 100 * eeg.square(time, 0.977),
+        "heartbeat": 300 * eeg.heartbeat(time),
+        "clicks": 300 * eeg.clicks(time, rate),
+        "a click": 300 * (time % 10 == 5),
+    }[trouble]
+    return eeg.recording(eeg.noise(random, 50, rate, 20, TOPS["N3"]) + added, rate)
+
+
+@pytest.mark.parametrize(
+    ("trouble", "rate", "state"),
+    [
+        ("hum", 100, None),  # it is folded to 40 Hz
+        ("hum", 250, "N3"),
+        ("impedance", 250, None),
+        ("test signal", 250, None),
+        ("heartbeat", 250, None),
+        ("clicks", 100, None),
+        ("a click", 100, "N3"),
+    ],
+)
+def test_interference_gives_the_right_state_or_a_flag(random, model, trouble, rate, state):
+    signal = deep_sleep_with(trouble, random, rate)
+    table = analyze(signal, measures="state", options={"state": {"model": model}})[1:]
+    assert set(table["state"]) == {state or ""}
+    assert set(table["flags"]) == {"" if state else "undefined:state"}
+    with cortexity.connect("sim") as device:
+        windows = measure(device, signal, preset(measures="state", state_model=model))
+    epochs = [window for window in windows if "state" in window.values][1:]
+    assert {(w.state, w.flags) for w in epochs} == {(state, 0 if state else Flag.UNDEFINED)}
 
 
 def test_a_device_gives_the_same_and_a_rule_follows_a_class(random, model):

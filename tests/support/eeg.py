@@ -18,6 +18,11 @@ def sine(time, hertz):
     return np.sin(2 * np.pi * hertz * time)
 
 
+def square(time, hertz):
+    """As an amplifier's test signal."""
+    return np.where(time * hertz % 1 < 0.5, 1.0, -1.0)
+
+
 def heartbeat(time, a_minute=72):
     """The R wave is 1."""
     since = time % (60 / a_minute)

@@ -11,7 +11,7 @@ int main(void) {
     samples signal;
     begin_samples(&signal);
     for (;;) {
-        cx_epoch epoch = {{0}};
+        cx_epoch epoch = {0};
         bool sound = true;
         for (unsigned piece = 0; piece < STATE_WINDOWS; piece++) {
             if (!next_window(&signal, window, N, N)) {
@@ -21,6 +21,7 @@ int main(void) {
                 is_sound(&signal, N) && cx_features_measure(&features, window, N, RATE) == CX_OK;
             cx_epoch_add(&epoch, features.values);
         }
-        (void)puts(sound ? STATE_NAMES[cx_epoch_state(&epoch, STATE_MODEL, STATES)] : "-");
+        unsigned state = sound ? cx_epoch_state(&epoch, STATE_MODEL, STATES) : CX_NO_STATE;
+        (void)puts(state == CX_NO_STATE ? "-" : STATE_NAMES[state]);
     }
 }

@@ -5,11 +5,12 @@ from numpy.typing import NDArray
 
 from cortexity.native import ffi, lib
 from cortexity.reference._arguments import Floats
-from cortexity.reference._features import FEATURES, MIN_RATE_HZ, OCTAVE, SHAPES, WINDOW_S
+from cortexity.reference._features import INTERFERENCE, MIN_RATE_HZ, OCTAVE, SHAPES, WINDOW_S
 from cortexity.reference._seizure_model import TERMS
 
 Shorts = NDArray[np.int16]
 Bools = NDArray[np.bool_]
+VALUES = INTERFERENCE + 1  # of a window
 
 _SAMPLE_BITS = 14
 _MOST_OCTAVES = 80  # so that any size fits 16 bits
@@ -30,14 +31,14 @@ def detector_grid(rate: float) -> tuple[int, int]:
 
 
 def features_of(windows: Floats, rate: float) -> Shorts:
-    """FEATURES along the last axis, of each window's last 2 s, with sizes in the signal's unit."""
+    """As `reference`'s `features`, along the last axis, with sizes in the signal's unit."""
     length = min(round(WINDOW_S * rate), windows.shape[-1])
     rows = np.nan_to_num(windows[..., -length:]).reshape(-1, length)
     rows -= rows.mean(axis=1, keepdims=True)
     exponents = np.frexp(np.abs(rows).max(axis=1, keepdims=True))[1] - _SAMPLE_BITS
     samples = np.round(np.ldexp(rows, -exponents)).astype(np.int16)
 
-    found = np.empty((len(rows), len(FEATURES)), np.int16)
+    found = np.empty((len(rows), VALUES), np.int16)
     work, microhertz = ffi.new("cx_features *"), round(rate * lib.CX_MICROHERTZ)
     values = np.frombuffer(ffi.buffer(work.values), np.int16)
     first = ffi.from_buffer("int16_t[]", samples)
@@ -45,8 +46,9 @@ def features_of(windows: Floats, rate: float) -> Shorts:
         if lib.cx_features_measure(work, first + row * length, length, microhertz) != lib.CX_OK:
             raise ValueError(f"a window of {length} samples at {rate:g} Hz has no features")
         found[row] = values
-    found[:, len(SHAPES) :] += OCTAVE * np.clip(exponents, -_MOST_OCTAVES, _MOST_OCTAVES)
-    return found.reshape(*windows.shape[:-1], len(FEATURES))
+    sizes = found[:, len(SHAPES) : INTERFERENCE]
+    sizes += OCTAVE * np.clip(exponents, -_MOST_OCTAVES, _MOST_OCTAVES)
+    return found.reshape(*windows.shape[:-1], VALUES)
 
 
 class Terms:
@@ -62,7 +64,7 @@ class Terms:
         first = ffi.from_buffer("int16_t[]", features := np.ascontiguousarray(features))
         for row, is_trusted in enumerate(trusted.tolist()):
             if is_trusted:
-                scored[row] = lib.cx_past_add(self._past, first + row * len(FEATURES))
+                scored[row] = lib.cx_past_add(self._past, first + row * VALUES)
             else:
                 lib.cx_past_distrust(self._past)
             found[row] = terms

@@ -19,14 +19,20 @@ from cortexity.base._summaries import some
 from cortexity.base._telling import progress, telling
 from cortexity.files._source import Reading, ReadOptions
 from cortexity.link._decoder import seizure_at
-from cortexity.measures._features import Shorts, Terms, check_rate, detector_grid, features_of
+from cortexity.measures._features import (
+    VALUES,
+    Shorts,
+    Terms,
+    check_rate,
+    detector_grid,
+    features_of,
+)
 from cortexity.measures._model_files import MAX_WEIGHT
 from cortexity.measures._seizure_model import LASTING_WINDOWS, SeizureModel, alarm_limits
 from cortexity.measures.on_device._seizure_score import DISTRUSTED
 from cortexity.models._scoring import Found, Score, score, true_spans
 from cortexity.models._subjects import Labelled, Paths, labelled_recordings
 from cortexity.reference._arguments import Floats
-from cortexity.reference._features import FEATURES
 from cortexity.reference._seizure_model import TERMS, WEIGHT_STEPS, WHOLE, scores
 from cortexity.reference._seizures import AlarmCounter, Vote
 
@@ -109,7 +115,7 @@ def case_of(recording: Labelled, filters: dict[str, float]) -> Case:
     window, hop = detector_grid(source.rate)
     framing = Framing(window=window, hop=hop, **filters)
     rows = range(len(source.channels))
-    features = [np.empty((len(rows), 0, len(FEATURES)), np.int16)]
+    features = [np.empty((len(rows), 0, VALUES), np.int16)]
     flags = [np.empty((len(rows), 0), np.uint8)]
     for batch in batches(source, framing, rows):
         features.append(features_of(batch.samples, source.rate))

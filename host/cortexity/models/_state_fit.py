@@ -99,8 +99,10 @@ def _epochs_of(
     for batch in batches(source, framing, range(len(source.channels))):
         classes = np.broadcast_to(scored[batch.starts // framing.hop], batch.flags.shape)
         usable = (classes != _UNSCORED) & (batch.flags == 0)
-        flagged += int(np.count_nonzero((classes != _UNSCORED) & ~usable))
-        parts.append(_Epochs(sums_of(batch.samples[usable], source.rate, epoch_s), classes[usable]))
+        sums = sums_of(batch.samples[usable], source.rate, epoch_s)
+        is_sound = sums.any(axis=-1)
+        flagged += int(np.count_nonzero(classes != _UNSCORED) - np.count_nonzero(is_sound))
+        parts.append(_Epochs(sums[is_sound], classes[usable][is_sound]))
     return _joined(parts), flagged
 
 
@@ -209,7 +211,10 @@ def fit_states(
         else:
             notices.append(f"{recording.name} has no sound epoch of these classes")
     if flagged.total():
-        notices.append(f"{flagged.total()} scored epochs are flagged, and so left out")
+        notices.append(
+            f"{flagged.total()} scored epochs are left out, as they are flagged or have a tone, "
+            "spikes or a square wave"
+        )
 
     subjects = {name: _joined(own) for name, own in parts.items()}
     _check_spread(subjects, names, labels)

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from cortexity.reference._integer_spectrum import powers
+from cortexity.reference._interference import has_spike, has_square_wave
 from cortexity.reference._resample import ONE, Integers, nearest, resample_integers
 
 RATE_HZ = 64
@@ -17,10 +18,13 @@ SHAPES = ("rhythm", "entropy")
 SIZES = ("line_length", "sustained", *BANDS, "stillest")  # log2 of an amplitude
 FEATURES = SHAPES + SIZES
 LINE_LENGTH = FEATURES.index("line_length")
+INTERFERENCE = len(FEATURES)  # the place of one more value, which has these bits
+SQUARE_WAVE, SPIKE, TONE = 1, 2, 4
 
 _SAMPLES = 124
 _POINTS = 128
 _BAND_EDGES = (2, 6, 12, 20, 32, 52)
+_FIRST_FAST_BIN, _LOWEST_TONE_BIN = 32, 46
 _LAGS = 39
 _WIDE = 8  # the high-pass works in eighths of a step
 
@@ -59,9 +63,26 @@ def _rhythm(x: Integers) -> int:
     return nearest(2 * OCTAVE * int(rebound), int(correlations[0]) + 1)
 
 
+def _has_tone(spectrum: Integers) -> bool:
+    spectrum = spectrum[: _POINTS // 2 + 1]
+    lines = np.convolve(spectrum[_LOWEST_TONE_BIN - 1 :], [1, 1, 1], "valid")
+    return bool(5 * lines.max() > 3 * spectrum[_FIRST_FAST_BIN:].sum())
+
+
+def _interference(measured: Integers, rate: float, spectrum: Integers) -> int:
+    hertz = math.floor(rate + 0.5)
+    found = {
+        SQUARE_WAVE: has_square_wave(measured, hertz),
+        SPIKE: has_spike(measured, hertz),
+        TONE: _has_tone(spectrum),
+    }
+    return sum(bit for bit, is_there in found.items() if is_there)
+
+
 def features(window: Integers, rate: float) -> list[int]:
-    """FEATURES of the window's last 2 s, in 256ths."""
-    x = resample_integers(window, *_grid(len(window), rate))
+    """FEATURES of the window's last 2 s, in 256ths, and then its INTERFERENCE."""
+    centres, spacing = _grid(len(window), rate)
+    x = resample_integers(window, centres, spacing)
     bends = np.abs(np.diff(x, 2))[:120].reshape(-1, 6).sum(axis=1)
     wide = _high_passed(x)
     steps = np.abs(np.diff(wide))
@@ -79,4 +100,5 @@ def features(window: Integers, rate: float) -> list[int]:
             for power in bands
         ),
         _octaves(bends.min()) - _octaves(6),
+        _interference(window[centres[0] // ONE :], rate, spectrum),
     ]

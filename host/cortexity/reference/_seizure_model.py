@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cortexity.reference._features import BANDS, FEATURES, OCTAVE, SHAPES
+from cortexity.reference._features import BANDS, FEATURES, INTERFERENCE, OCTAVE, SHAPES, SQUARE_WAVE
 from cortexity.reference._resample import Integers, nearest
 
 AVERAGED = FEATURES[:-1]
@@ -54,7 +54,10 @@ class Past:
 
     def add(self, features: Sequence[int]) -> bool:
         """Tells whether the window may be scored."""
-        now = dict(zip(FEATURES, features, strict=True))
+        if features[INTERFERENCE] & SQUARE_WAVE:
+            self.distrust()
+            return False
+        now = dict(zip(FEATURES, features[:INTERFERENCE], strict=True))
         if not self._seen:
             self._baselines = {name: value << 8 for name, value in now.items()}
         rises = {

@@ -106,7 +106,7 @@ MEASURE = Measure(
     values=[Value(NAME, lib.CX_MEASURE_SEIZURE_SCORE, "Seizure score", decimals=1)],
     twin=_Twin,
     function=score_of,
-    undefined="the first 30 s, which it learns from; or the signal clipped or stalled",
+    undefined="the first 30 s, which it learns from; or the signal clipped, stalled or was square",
     remembers=True,
     only_eeg=True,
     check=_check,

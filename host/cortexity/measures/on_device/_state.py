@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cortexity.base._channels import Channel
+from cortexity.base._events import Flag
 from cortexity.measures._descriptor import Expected, Feed, Measure, Request, Seen, Twin, Value
 from cortexity.measures._features import check_rate, features_of
 from cortexity.measures._state_model import StateModel, windows_an_epoch
@@ -14,7 +15,7 @@ from cortexity.native import lib
 from cortexity.reference._arguments import Floats
 from cortexity.reference._features import features
 from cortexity.reference._resample import Integers
-from cortexity.reference._states import TERMS, epoch_sums, states
+from cortexity.reference._states import NO_STATE, TERMS, epoch_sums, states
 
 NAME = "state"
 _HEAD = struct.Struct("<H2B")  # a piece's samples, the pieces, and the classes
@@ -34,11 +35,11 @@ def state_of(*, rate: float, model: str | None = None) -> Feed:
     fitted = StateModel.load(model)
 
     def feed(epochs: Floats, flags: NDArray[Any], clipped: NDArray[np.bool_]) -> Floats:
-        found = np.full(len(epochs), math.nan)
+        found = np.full(len(epochs), NO_STATE)
         found[flags == 0] = states(
             sums_of(epochs[flags == 0], rate, fitted.epoch_s), fitted.weights
         )
-        return found
+        return np.where(found == NO_STATE, math.nan, found)
 
     return feed
 
@@ -89,6 +90,9 @@ class _Twin(Twin):
         length, count, _ = _HEAD.unpack_from(self.setup.block)
         found = [features(piece, self.setup.rate) for piece in _pieces(seen.samples, count, length)]
         state = states(epoch_sums(found), _weights_in(self.setup.block).tolist())
+        if state == NO_STATE:
+            seen.flags |= Flag.UNDEFINED
+            return {}
         return {NAME: Expected(int(state))}
 
 
@@ -97,7 +101,7 @@ MEASURE = Measure(
     values=[Value(NAME, lib.CX_MEASURE_STATE, "State", decimals=0)],
     twin=_Twin,
     function=state_of,
-    undefined="the epoch is flagged",
+    undefined="the epoch is flagged, or most of it has a tone, spikes or a square wave",
     remembers=True,  # it does not, but it must see the flags
     only_eeg=True,
     settings={"model": "state_model"},
