@@ -1,5 +1,6 @@
 """The command, in a Python from which what Windows lacks has been taken away."""
 
+import asyncio  # noqa: F401
 import importlib
 import os
 import select
@@ -9,7 +10,7 @@ import stat
 import subprocess  # noqa: F401
 import sys
 
-# Like subprocess, these have already chosen their POSIX half, and have another for Windows.
+# Like asyncio and subprocess, these have already chosen their POSIX half, and have another for Windows.
 import numpy  # noqa: F401
 import serial.tools.list_ports  # noqa: F401
 
