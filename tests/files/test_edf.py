@@ -1,4 +1,5 @@
 import tracemalloc
+from pathlib import Path
 
 import edfio
 import numpy as np
@@ -114,6 +115,13 @@ def test_the_file_says_how_many_records_there_are(file, count, words):
     found = cortexity.read(file)
     np.testing.assert_array_equal(found.data, data)
     assert words in found.notices[0]
+
+
+def test_opening_a_file_lists_no_folder_above_its_own(file, monkeypatch):
+    listed, iterdir = [], Path.iterdir
+    monkeypatch.setattr(Path, "iterdir", lambda folder: listed.append(folder) or iterdir(folder))
+    cortexity.read(file)
+    assert listed == [file.parent]
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ _SLOWEST_EEG = 20  # Hz
 _FEWEST_SAMPLES = 100
 _BY_FOLDER = (".oebin", ".continuous", ".ncs", ".tsq", ".rhd", ".rhs")
 _DEEPEST_PART = 3  # folders below its recording, as Open Ephys has them
+_OPEN_EPHYS = "structure.oebin"
 
 
 def ending_of(path: Path) -> str:
@@ -55,6 +56,9 @@ def owner_of(path: Path) -> Path:
     """The file that names the recording of which this is a part, or else itself."""
     for depth, folder in enumerate(list(path.absolute().parents)[: _DEEPEST_PART + 1]):
         try:
+            # A folder further up may be huge, so it is not listed without need.
+            if depth and not (folder / _OPEN_EPHYS).exists():
+                continue
             facts = folder.stat()
             owners = _with_parts(folder, (facts.st_mtime_ns, facts.st_size))
         except OSError:
