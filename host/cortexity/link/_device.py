@@ -85,6 +85,8 @@ class Device:
         self._ours = False
         try:
             self.identity: Identity = self._ask(unpack_identity, lib.CX_COMMAND_HELLO)
+            if transport.synthetic:
+                self.identity = dataclasses.replace(self.identity, synthetic=True)
             self.inputs = tuple(
                 dataclasses.replace(self._input(number), is_eeg=number not in transport.not_eeg)
                 for number in range(self.identity.input_count)

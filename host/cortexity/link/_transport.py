@@ -42,6 +42,8 @@ class Transport(Port):
         What the user should be told about each stream from the ADC.
     not_eeg : tuple of int
         The places, from 0, of the ADC's inputs that are known to record something else.
+    synthetic : bool
+        Whether the ADC is a model, which the firmware in an emulator cannot know.
     """
 
     in_real_time = True
@@ -51,6 +53,7 @@ class Transport(Port):
     frame_bytes = 2**16
     notices: tuple[str, ...] = ()
     not_eeg: tuple[int, ...] = ()
+    synthetic = False
 
     def reopen(self) -> Iterator["Transport"]:
         """Opens, one at a time, each line on which the lost device may be now.

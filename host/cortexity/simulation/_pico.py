@@ -53,6 +53,7 @@ class EmulatedPico(Transport):
 
     in_real_time = False
     waits_for_host = True
+    synthetic = True
     notices = ("the ADS1299 is a model, and its electrodes carry SYNTHETIC EEG",)
 
     def __init__(self, build: Build) -> None:

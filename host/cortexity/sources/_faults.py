@@ -38,7 +38,7 @@ class FaultyTransport(Transport):
         self.in_real_time, self.waits_for_host = transport.in_real_time, transport.waits_for_host
         self.can_reopen, self.bytes_a_second = transport.can_reopen, transport.bytes_a_second
         self.notices, self.frame_bytes = transport.notices, transport.frame_bytes
-        self.not_eeg = transport.not_eeg
+        self.not_eeg, self.synthetic = transport.not_eeg, transport.synthetic
 
     def reopen(self) -> Iterator[Transport]:
         return (FaultyTransport(found, self._faults) for found in self._transport.reopen())
