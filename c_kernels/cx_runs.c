@@ -59,7 +59,7 @@ CX_WITHIN bool append(run_list *list, uint32_t length) {
     return true;
 }
 
-CX_WITHIN void begin_phrase(cx_runs_parser *parser, const uint8_t *run, uint32_t head) {
+CX_APART void begin_phrase(cx_runs_parser *parser, const uint8_t *run, uint32_t head) {
     parser->run = run;
     parser->head = head;
     parser->from = parser->first + ((run - parser->first) & 1);

@@ -158,8 +158,8 @@ static int32_t select_by_counting(const int16_t *x, size_t n, size_t rank) {
 
 /* The cut for a threshold of biased_sum / count. */
 CX_APART int32_t cut_at_average(uint32_t biased_sum, uint32_t count, cx_ties ties) {
-    uint32_t cut = ties == CX_TIES_HIGH ? (biased_sum + count - 1) / count : biased_sum / count + 1;
-    return (int32_t)cut - BIAS;
+    uint32_t rounding = ties == CX_TIES_HIGH ? count - 1 : count;
+    return (int32_t)((biased_sum + rounding) / count) - BIAS;
 }
 
 static int32_t cut_at_mean(const int16_t *x, size_t n, cx_ties ties) {
