@@ -10,7 +10,7 @@ import stat
 import subprocess  # noqa: F401
 import sys
 
-# Like asyncio and subprocess, these have already chosen their POSIX half, and have another for Windows.
+# Like asyncio and subprocess, these have already chosen their POSIX half. Windows has another.
 import numpy  # noqa: F401
 import serial.tools.list_ports  # noqa: F401
 
