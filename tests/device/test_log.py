@@ -378,13 +378,14 @@ def test_ten_minutes_out_of_range_lose_nothing(is_reset, folder):
 
 
 @pytest.mark.parametrize("blocks", [4096, FIRST + 96], ids=["room", "full"])
-def test_catching_up_over_a_lossy_line(blocks, folder):
+def test_catching_up_over_a_lossy_line(blocks, folder, monkeypatch):
     """A log that is full cannot help, and then the host goes on live after a counted gap."""
     wearable = armed(Card(blocks), preset())
     wearable.pace_s = 0.1
     line = FaultyTransport(Line(wearable), cortexity.LineFaults(drop=3e-4))
-    options = {"clock": lambda: wearable.now, "reconnect": float("inf"), "timeout": 1}
-    with cortexity.Device(line, **options) as device:
+    # Or a time-out would last for more of the wearable's time, the faster this computer is.
+    monkeypatch.setattr(time, "monotonic", lambda: wearable.now)
+    with cortexity.Device(line, clock=lambda: wearable.now, reconnect=math.inf) as device:
         device._reads_aside = False
         device.join()
         next(device.samples())
