@@ -3,7 +3,6 @@ import dataclasses
 import io
 import json
 import re
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ from cortexity.analysis._recipe import make_recipe
 from cortexity.files._source import Source
 from cortexity.reference._filters import FloatFilter, design
 from cortexity.settings._papers import PAPERS
+from support.memory import traced
 from support.tools import ROOT
 
 MANUAL = (ROOT / "docs" / "analyze.md").read_text(encoding="utf-8")
@@ -190,10 +190,11 @@ def test_memory_does_not_grow_with_the_length(random, folder, monkeypatch):
         source = Source(
             rate=250, channels=["A"], units=[""], samples=length, pieces=pieces.__iter__
         )
-        tracemalloc.start()
-        job(source, measures="higuchi").save(_run.Observer(), folder / "out.csv", overwrite=True)
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
+        with traced() as memory:
+            job(source, measures="higuchi").save(
+                _run.Observer(), folder / "out.csv", overwrite=True
+            )
+        peaks.append(memory.peak)
     assert peaks[2] < peaks[1] + 0.1 * 90 * block.nbytes
 
 

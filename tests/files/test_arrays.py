@@ -2,7 +2,6 @@
 
 import struct
 import sys
-import tracemalloc
 
 import h5py
 import hdf5storage
@@ -12,6 +11,7 @@ import scipy.io
 
 import cortexity
 from cortexity import Annotation
+from support.memory import traced
 
 
 @pytest.fixture
@@ -170,13 +170,11 @@ def test_a_header_that_claims_too_much_allocates_nothing(tmp_path, data):
         path.write_bytes(path.read_bytes().replace(shape, claim, 1))
     with h5py.File(tmp_path / "7.mat", "w", userblock_size=512) as file:
         file.create_dataset("x", (10**8, 3), float, chunks=True)
-    tracemalloc.start()
-    for path in tmp_path.glob("*.*"):
-        with pytest.raises(ValueError, match="is (cut short|damaged)"):
-            cortexity.read(path, 100)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 10**7
+    with traced() as memory:
+        for path in tmp_path.glob("*.*"):
+            with pytest.raises(ValueError, match="is (cut short|damaged)"):
+                cortexity.read(path, 100)
+    assert memory.peak < 10**7
 
 
 def test_a_damaged_mat_is_read_or_refused(saved, data, random):

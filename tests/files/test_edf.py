@@ -1,4 +1,3 @@
-import tracemalloc
 from pathlib import Path
 
 import edfio
@@ -8,6 +7,7 @@ import pytest
 import cortexity
 from cortexity import Annotation
 from cortexity.files._read import open_recording
+from support.memory import traced
 
 
 @pytest.fixture
@@ -131,12 +131,9 @@ def test_opening_a_file_lists_no_folder_above_its_own(file, monkeypatch):
 def test_a_header_that_claims_too_much_allocates_nothing(file, place, claim, words):
     whole = file.read_bytes()
     file.write_bytes(whole[:place] + claim + whole[place + len(claim) :])
-    tracemalloc.start()
-    with pytest.raises(ValueError, match=words):
+    with traced() as memory, pytest.raises(ValueError, match=words):
         cortexity.read(file)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 10**6
+    assert memory.peak < 10**6
 
 
 def test_a_whole_night_in_one_record(tmp_path, random):

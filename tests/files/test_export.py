@@ -3,7 +3,6 @@
 import csv
 import math
 import time
-import tracemalloc
 from datetime import datetime
 
 import mne
@@ -14,6 +13,7 @@ import pytest
 import cortexity
 from cortexity import Recording, preset
 from cortexity.cli import main
+from support.memory import traced
 
 RAW = preset(send="samples")
 
@@ -100,10 +100,9 @@ def test_memory_does_not_grow_with_the_length(tmp_path):
     peaks = []
     for seconds in (100, 1000):
         source = recorded(tmp_path / f"{seconds}.cxr", duration=seconds)
-        tracemalloc.start()
-        cortexity.export(source, tmp_path / f"{seconds}.bdf")
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
+        with traced() as memory:
+            cortexity.export(source, tmp_path / f"{seconds}.bdf")
+        peaks.append(memory.peak)
     assert peaks[1] < 1.2 * peaks[0]
 
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import tracemalloc
 
 import h5py
 import mne
@@ -17,6 +16,7 @@ from cortexity.cli import main
 from cortexity.files._folders import is_recording
 from cortexity.files._read import open_recording
 from cortexity.files._source import source_of
+from support.memory import traced
 
 TOO_SLOW, TOO_LONG = "muse-monitor-1hz.csv", "test_merged.edf"
 
@@ -133,12 +133,11 @@ def test_memory_does_not_grow_with_the_length(tmp_path, random, monkeypatch, end
     for repeats in (260, 780) if ending != ".csv" else (24, 56):
         data = np.tile(period, repeats)
         path = write(tmp_path / f"{repeats}{ending}", data)
-        tracemalloc.start()
-        position = 0
-        for block in open_recording(path, 256).blocks():
-            assert (block == data[:, position : (position := position + block.shape[1])]).all()
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
+        with traced() as memory:
+            position = 0
+            for block in open_recording(path, 256).blocks():
+                assert (block == data[:, position : (position := position + block.shape[1])]).all()
+        peaks.append(memory.peak)
         assert position == data.shape[1]
     assert peaks[1] - peaks[0] < 200_000
 

@@ -1,5 +1,3 @@
-import tracemalloc
-
 import edfio
 import numpy as np
 import pytest
@@ -8,6 +6,7 @@ import cortexity
 from cortexity import Recording
 from cortexity.files._resample import resampled
 from cortexity.files._source import Source
+from support.memory import traced
 
 
 def slowed(x, rate, to=250):
@@ -47,10 +46,9 @@ def test_memory_is_flat(random):
         starts = range(0, count * 2**16, 2**16)
         pieces = [(start, block) for start in starts].__iter__
         source = Source(rate=1e4, channels=["a"], units=[""], samples=starts.stop, pieces=pieces)
-        tracemalloc.start()
-        assert sum(b.shape[1] for b in resampled(source, 250).blocks()) == -(-starts.stop // 40)
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
+        with traced() as memory:
+            assert sum(b.shape[1] for b in resampled(source, 250).blocks()) == -(-starts.stop // 40)
+        peaks.append(memory.peak)
     assert peaks[2] < peaks[1] + 2**21
 
 

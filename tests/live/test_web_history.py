@@ -2,7 +2,6 @@
 
 import base64
 import math
-import tracemalloc
 
 import numpy as np
 import pytest
@@ -17,6 +16,7 @@ from cortexity.live.web._view import EVENTS_KEPT, WebView
 from cortexity.proof._follow import Follower
 from cortexity.reference._filters import FloatFilter, design
 from support.links import meddled
+from support.memory import traced
 
 WINDOW, HOP = 2000, 1000
 
@@ -82,11 +82,9 @@ def test_the_oldest_windows_give_way(monkeypatch):
 
 
 def test_the_largest_stream_has_room_for_a_day_in_32_mb():
-    tracemalloc.start()
-    trends = Trends(32, list("abcdefg"), WINDOW, HOP)
-    used = tracemalloc.get_traced_memory()[0]
-    tracemalloc.stop()
-    assert used < 32.1 * 2**20
+    with traced() as memory:
+        trends = Trends(32, list("abcdefg"), WINDOW, HOP)
+    assert memory.used < 32.1 * 2**20
     assert trends.capacity * HOP / 250 > 24 * 3600
 
 

@@ -2,7 +2,6 @@ import base64
 import contextlib
 import dataclasses
 import json
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +14,7 @@ from cortexity.files._verdicts import verdict_on
 from cortexity.reviews._marks import Marks
 from cortexity.reviews._spool import SampleCopy
 from support.browser import AS_CHANGE, fetch, until
+from support.memory import traced
 
 ALARM = Annotation(10.0004, 5.0, "seizure")
 
@@ -71,14 +71,11 @@ def test_a_seek_takes_no_more_memory_in_a_long_recording(random):
     source = dataclasses.replace(
         source, samples=starts[-1] + 2**14, pieces=lambda: ((at, block) for at in starts)
     )
-    tracemalloc.start()
-    with contextlib.closing(SampleCopy(source)) as spool:
+    with traced() as memory, contextlib.closing(SampleCopy(source)) as spool:
         part = spool.read(2**24 - 10, 2**24 + 10)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
     assert np.isnan(part[:, :10]).all()
     np.testing.assert_array_equal(part[:, 10:], block[:, :10])
-    assert peak < 3 * block.nbytes
+    assert memory.peak < 3 * block.nbytes
 
 
 def test_a_verdict_can_be_changed_and_taken_back(folder):
