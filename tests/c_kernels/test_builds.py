@@ -50,9 +50,9 @@ def test_the_log_under_sanitizers(tmp_path, sanitizers):
 def test_seeded_fuzzing_of_the_decoders(tmp_path, sanitizers, random):
     sources = [ROOT / "tests/fuzz/decoders.c", ROOT / "host/cortexity/native/cx_unpack.c"]
     program = build(tmp_path, "cc", sanitizers, [*sources, *KERNELS, *CORE])
-    inputs = fuzzing.mutations(fuzzing.SEEDS["c"], random, 5000)
+    inputs = fuzzing.mutations(fuzzing.SEEDS["c"], random, 10_000)
     stream = b"".join(len(data).to_bytes(2, "little") + data for data in inputs)
-    assert subprocess.run(program, input=stream, stdout=subprocess.PIPE).stdout == b"5000\n"
+    assert subprocess.run(program, input=stream, stdout=subprocess.PIPE).stdout == b"10000\n"
 
 
 def test_neon_path(tmp_path):

@@ -8,12 +8,18 @@
 
 #define CHANNELS 3
 #define PAYLOAD (CX_PAYLOAD_FOR(CHANNELS) + CX_TAG_ROOM)
+#define START_ROOM 256
+#define LONGEST (2 * PAYLOAD + START_ROOM) /* that is tried, which is too long */
 
 /* NOLINTNEXTLINE(misc-use-internal-linkage): libFuzzer calls it */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static const cx_board board = {
-    .name = "fuzzed", .max_channels = CHANNELS, .max_payload = PAYLOAD, .queue_rows = 16};
+static const cx_board board = {.name = "fuzzed",
+                               .max_channels = CHANNELS,
+                               .max_payload = PAYLOAD,
+                               .start_room = START_ROOM,
+                               .backlog = 512,
+                               .queue_rows = 16};
 
 /* A command can ask for any amount of work, so the patience here has an end. */
 static void deliver(cx_core *core, const uint8_t *bytes, size_t n, unsigned *steps) {
@@ -28,9 +34,9 @@ static void deliver(cx_core *core, const uint8_t *bytes, size_t n, unsigned *ste
 }
 
 static void try_core(const uint8_t *data, size_t size) {
-    static uint8_t ring[CX_WIRE_SIZE(2 * PAYLOAD)];
+    static uint8_t ring[CX_WIRE_SIZE(LONGEST)];
     static uint8_t wire[sizeof ring];
-    size_t bytes = cx_core_memory(&board, CHANNELS, 64);
+    size_t bytes = cx_core_memory(&board, CHANNELS, 2000);
     uint64_t *memory = allocate(bytes);
     cx_core core;
     CHECK(cx_core_init(&core, &board, memory, bytes) == CX_OK);
@@ -40,7 +46,7 @@ static void try_core(const uint8_t *data, size_t size) {
     cx_writer host = {.ring = ring, .size = sizeof ring};
     for (const uint8_t *end = data + size; end - data >= 3;) {
         cx_writer_begin(&host, (cx_frame_type)cx_get(&data, 1));
-        for (uint32_t n = cx_get(&data, 2) % (2 * PAYLOAD); n > 0 && data < end; n--) {
+        for (uint32_t n = cx_get(&data, 2) % LONGEST; n > 0 && data < end; n--) {
             cx_put(&host, *data++, 1);
         }
         cx_writer_end(&host);

@@ -1,7 +1,7 @@
 """Fuzz targets for the host, and the seeds of all targets.
 
 An input is frames as (type u8, length u16, payload). They are given a good CRC, which a fuzzer
-could not find. With c, it only writes that target's seed.
+could not find. With c, it only writes that target's seeds.
 
 Usage: python -m support.fuzzing frames|cxr FOLDER [libFuzzer's options]
 """
@@ -11,6 +11,7 @@ import struct
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 from unittest import mock
 
 with contextlib.ExitStack() as _instrumenting:
@@ -28,6 +29,7 @@ with contextlib.ExitStack() as _instrumenting:
 
 import numpy as np
 
+from support import eeg
 from support.links import meddled
 from support.signals import eeg_like
 
@@ -47,32 +49,65 @@ def unpack(data):
     return frames
 
 
-def _a_short_stream():
+class Exchange(NamedTuple):
+    stream: cortexity.Stream
+    commands: list
+    frames: list
+
+
+def _exchange(recording, **settings):
     sent, received = [], []
     with mock.patch("secrets.randbits", return_value=7):
         device = meddled(lambda f: received.append(f) or f, lambda f: sent.append(f) or f)
         device.identity = cortexity.Identity(**vars(device.identity) | {"queue_rows": 16})
-        recording = eeg_like(np.random.default_rng(0), 2, 56)
-        recording.data[:, 30:33] = np.nan
-        detector = cortexity.Detector(strong=1, weak=1, baseline_s=0, duration_s=0)
-        more = {"measures": "lz,higuchi,suppression", "clip_tolerance": 0.2, "detector": detector}
-        stream = device.play(recording, cortexity.preset(window=16, hop=12, **more))
+        stream = device.play(recording, cortexity.preset(**settings))
     list(device)
-    return stream, sent, [frame for frame in received if frame.type != 0x80]
+    return Exchange(stream, sent, [frame for frame in received if frame.type != 0x80])
 
 
-STREAM, COMMANDS, FRAMES = _a_short_stream()
-HEADER, _ = Splitter(2**20).feed(beginning(STREAM, None)[len(MAGIC) :])
-SEEDS = {"c": pack(COMMANDS), "frames": pack(FRAMES), "cxr": pack([HEADER, *FRAMES])}
+def _with_a_gap():
+    recording = eeg_like(np.random.default_rng(0), 2, 56)
+    recording.data[:, 30:33] = np.nan
+    detector = cortexity.Detector(strong=1, weak=1, baseline_s=0, duration_s=0)
+    more = {"measures": "lz,higuchi,suppression", "clip_tolerance": 0.2, "detector": detector}
+    return _exchange(recording, window=16, hop=12, **more)
+
+
+def _with_tagged_blocks():
+    """Both learned models, two rules, and more than one grid."""
+    recording = eeg.recording(eeg.noise(np.random.default_rng(0), 4, 100, 20), 100)
+    rules = [
+        cortexity.Rule(measure="state", equals="a"),
+        cortexity.Rule(measure="seizure_score", above=0),
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        model = str(Path(folder, "states.json"))
+        cortexity.StateModel(("a", "b"), 2.0, ((1,) * 10, (-1,) * 10)).save(model)
+        learned = {"state_model": model, "detector": cortexity.SeizureModel.load()}
+        return _exchange(recording, measures="state", rule=rules, highpass=0, **learned)
+
+
+def _as_a_file(exchange):
+    header, _ = Splitter(2**20).feed(beginning(exchange.stream, None)[len(MAGIC) :])
+    return pack([header, *exchange.frames])
+
+
+EXCHANGES = _with_a_gap(), _with_tagged_blocks()
+SEEDS = {
+    "c": [pack(exchange.commands) for exchange in EXCHANGES],
+    "frames": [pack(exchange.frames) for exchange in EXCHANGES],
+    "cxr": list(map(_as_a_file, EXCHANGES)),
+}
 
 
 def frames(data):
     """Nothing that a device sends may raise."""
-    decoder, verifier = Decoder(STREAM), Verifier(STREAM)
     wire = data + b"".join(frame.encode() for frame in unpack(data))
-    for frame in Splitter().feed(wire):
-        for event in decoder.decode(frame):
-            verifier.check(event)
+    for exchange in EXCHANGES:
+        decoder, verifier = Decoder(exchange.stream), Verifier(exchange.stream)
+        for frame in Splitter().feed(wire):
+            for event in decoder.decode(frame):
+                verifier.check(event)
 
 
 def cxr(data):
@@ -89,9 +124,9 @@ def cxr(data):
             follower.report(must_prove=True)
 
 
-def mutations(seed, random, count):
-    for _ in range(count):
-        data = bytearray(seed)
+def mutations(seeds, random, count):
+    for number in range(count):
+        data = bytearray(seeds[number % len(seeds)])
         for place in random.integers(len(data), size=random.integers(1, 5)):
             data[place] = random.choice([0, 1, 0x7F, 0x80, 0xFF, *b'09af-"', data[place] ^ 1])
         yield bytes(data)
@@ -100,7 +135,8 @@ def mutations(seed, random, count):
 if __name__ == "__main__":
     target, corpus = sys.argv[1], Path(sys.argv[2])
     corpus.mkdir(parents=True, exist_ok=True)
-    (corpus / "seed").write_bytes(SEEDS[target])
+    for number, seed in enumerate(SEEDS[target]):
+        (corpus / f"seed{number}").write_bytes(seed)
     if target != "c":
         atheris.Setup([sys.argv[0], *sys.argv[2:]], {"frames": frames, "cxr": cxr}[target])
         atheris.Fuzz()
