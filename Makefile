@@ -149,6 +149,7 @@ fuzz-frames fuzz-cxr: fuzz-%: $(VENV)/extra-fuzz
 	PYTHONPATH=tests $(BIN)/python -m support.fuzzing $* build/fuzz/$* $(FUZZ_FLAGS)
 
 fuzz-c: $(VENV)/extra-fuzz
+	$(MAKE) packages PACKAGES='clang libclang-rt-dev'
 	PYTHONPATH=tests $(BIN)/python -m support.fuzzing c build/fuzz/c
 	clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -DWITH_LIBFUZZER \
 		$(filter -I%,$(C_FLAGS)) tests/fuzz/decoders.c $(filter %.c,$(NATIVE)) -lm -o build/fuzz/decoders
