@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import cortexity
-from cortexity import Gap, LinkError, Rule, Samples, Trigger, preset
+from cortexity import Gap, LinkError, Marker, Rule, Samples, Trigger, preset
 from cortexity.link import _acquisition
 from cortexity.link._frames import Splitter
 from cortexity.native import lib
 from support.night import judge
-from support.world import TRUE_RATE, World, marker_errors, true_times
+from support.world import TRUE_RATE, World, gap_errors, marker_errors, true_times
 
 SAMPLES = preset(send="samples")
 
@@ -24,6 +24,17 @@ def run(device, settings, seconds):
 
 def gaps_in(events):
     return [event for event in events if isinstance(event, Gap)]
+
+
+def joined(world, away_s):
+    """To a stream whose frames have been piling up."""
+    earlier = world.connect()
+    earlier.start()
+    earlier.detach()
+    world.wait(away_s)
+    device = world.connect()
+    device.join()
+    return device
 
 
 def test_a_short_night_of_every_fault(tmp_path):
@@ -116,6 +127,34 @@ def test_markers_are_right_after_a_restart_whose_replies_may_be_lost(monkeypatch
     with cortexity.record(device, tmp_path / "a.cxr"):
         assert "reset" in [gap.cause for gap in gaps_in(device)]
     assert np.abs(marker_errors(cortexity.read(tmp_path / "a.cxr"))).max() < 0.05
+
+
+@pytest.mark.parametrize("seconds", [4, 15])
+@pytest.mark.parametrize("away_s", [5, 9, 30])
+def test_markers_just_after_joining_a_busy_radio(monkeypatch, tmp_path, away_s, seconds):
+    world = World(monkeypatch, radio=True)
+    device = joined(world, away_s)
+    for later_s in np.arange(0, 3, 0.25):
+        world.at(world.now + later_s, lambda: device.mark(f"{world.now:.4f}"))
+    world.at(world.now + seconds, device.stop)
+    with cortexity.record(device, tmp_path / "a.cxr"):
+        assert sum(isinstance(event, Marker) for event in device) == 12
+    errors = marker_errors(cortexity.read(tmp_path / "a.cxr"))
+    assert errors == pytest.approx(np.zeros(12), abs=0.05)
+
+
+def test_a_reset_long_after_joining_a_busy_radio(monkeypatch, tmp_path):
+    world = World(monkeypatch, radio=True)
+    device = joined(world, away_s=9)
+    world.at(world.now + 20, world.reset)
+    for later_s in np.arange(18, 35, 0.5):
+        world.at(world.now + later_s, lambda: device.mark(f"{world.now:.4f}"))
+    world.at(world.now + 40, device.stop)
+    with cortexity.record(device, tmp_path / "a.cxr"):
+        list(device)
+    found = cortexity.read(tmp_path / "a.cxr")
+    assert gap_errors(found) == pytest.approx([0], abs=0.05)
+    assert np.abs(marker_errors(found)).max() < 0.05
 
 
 def test_a_rule_that_may_have_fired_unseen_waits_out_its_whole_time(monkeypatch):

@@ -62,7 +62,7 @@ class Acquisition:
 
     def _stop_recording(self, recorder: FrameWriter) -> None:
         self._recorders.remove(recorder)
-        for frame in self.receiver.unread_markers():
+        for frame in self.receiver.markers.unread():
             if frame is not self._taken:
                 recorder(frame)
 

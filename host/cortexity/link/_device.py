@@ -244,7 +244,8 @@ class Device:
         -------
         int
             The index of the sample taken then. Where samples do not come in real time, it is the
-            next to arrive.
+            next to arrive. In the first 8 s on a slow line it is an estimate; the
+            `Marker` and the recording then get a better one.
         """
         if not 0 < len(text) <= LONGEST_MARKER:
             raise ValueError(f"a marker has 1 to {LONGEST_MARKER} characters, not {len(text)}")

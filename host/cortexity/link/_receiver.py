@@ -16,6 +16,7 @@ from cortexity.link._frames import Frame
 from cortexity.link._injector import ASKED_AT_ONCE, FRAMING, Injector
 from cortexity.link._line import TRIES, Line, Reply, as_reply
 from cortexity.link._log import LogReply, time_now
+from cortexity.link._markers import Markers
 from cortexity.link._messages import Description
 from cortexity.link._moving import record_at, reset_record
 from cortexity.link._recovery import Recovery
@@ -61,6 +62,7 @@ class Receiver:
         self._injector = Injector(line, stream.identity, played, config) if played else None
         self._timekeeper = Timekeeper(line, stream)
         self.is_timed = played is None and line.transport.in_real_time
+        self.markers = Markers(config.stream, self._recovery.ready, self._index_at)
         self._patience_s = patience_s if self.is_timed else 0.0
         self._searching_until, self._rule_due_at = 0.0, math.inf
         self._stopping, self._leaves_at = False, math.inf
@@ -98,25 +100,28 @@ class Receiver:
         return self.position >= self._leaves_at
 
     def mark(self, text: str, at: float) -> int:
-        index = self.clock.index_at(at) if self.is_timed else self.position
-        index = max(index, self.stream._description.index)
-        self._note(lib.CX_RECORD_MARKER, index, text.encode(errors="replace"))
-        return index
+        return self.markers.add(text, at, hold=self.is_timed and self._timekeeper.is_learning)
 
-    def unread_markers(self) -> list[Frame]:
-        return [
-            frame for frame in self._recovery.ready.copy() if frame.type == lib.CX_RECORD_MARKER
-        ]
+    def _index_at(self, time_s: float) -> int:
+        index = self._timekeeper.index_at(time_s) if self.is_timed else self.position
+        return max(index, self.stream._description.index)
 
-    def _note(self, record: int, index: int, body: bytes) -> None:
-        """The host's own records take their turn among the frames, and so reach recordings."""
-        self._recovery.ready.append(record_at(record, self.stream._config.stream, index, body))
+    def _release_markers(self) -> None:
+        """Once the clock can place them, or when there may be no later chance."""
+        if not self.markers.are_held:
+            return
+        ready = self._recovery.ready
+        may_end = self._leaving or self._failure or (ready and ready[0].type == lib.CX_MESSAGE_END)
+        if may_end or not self._timekeeper.is_learning:
+            self.markers.release()
 
     def poll(self, tap: Callable[[Frame], None]) -> list[Event | Checkpoint]:
         """The events of the next frame, which `tap` sees, or none after waiting a moment for it."""
         ready = self._recovery.ready
+        self._release_markers()
         if not ready:
             self._fetch()
+            self._release_markers()
         self.health.bytes_discarded = self.line.splitter.bytes_discarded
         self.health.frames_recovered = self._recovery.recovered
         if not ready:
@@ -187,7 +192,7 @@ class Receiver:
                 self._searching_until = 0.0
                 raise LinkError(f"another host took over {line.name}")
             self._recovery.give_up()
-            if len(self._recovery.ready) > len(self.unread_markers()):
+            if any(frame.type != lib.CX_RECORD_MARKER for frame in self._recovery.ready.copy()):
                 raise LinkError(f"{line.name} was reset")  # those go first; we come here again
             self._start_again(refractory_left(config, self._decoder.fired_at, self._index_now()))
         self._failure = None
@@ -206,6 +211,7 @@ class Receiver:
             config = resting(config, waits)
         elif any(waits):
             config, self._rule_due_at = config.with_rules([]), self._index_now() + max(waits)
+        self._timekeeper.await_start()
         begun = start_again(self.line, config, self._index_now)
         index = begun.config.first_index
         self._recovery.restart(begun.first_sequence)
@@ -244,7 +250,8 @@ class Receiver:
         if times := self._timekeeper.due_record(index):
             taken_at, rate, unix_time = times
             body = TIME_RECORD.pack(taken_at, rate) + UNIX_TIME.pack(unix_time)
-            self._note(lib.CX_RECORD_TIME, index, body)
+            record = record_at(lib.CX_RECORD_TIME, self.stream._config.stream, index, body)
+            self._recovery.ready.append(record)
 
     def _exchange(self) -> None:
         if not self.line.has_frames:
@@ -299,6 +306,7 @@ class Receiver:
                 self._hear_count(_PING.unpack_from(reply.body)[1], frame)
             if any(reply.body[:1]) and self._recovery.is_whole:
                 # It has ended, and its END is gone.
+                self.markers.release()
                 self.line.send(lib.CX_COMMAND_DESCRIBE, WITH_BLOCKS)
         elif reply.command == lib.CX_COMMAND_DESCRIBE and self._recovery.is_whole:
             self._recovery.ready.append(frame)

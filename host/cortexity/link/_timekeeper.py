@@ -13,6 +13,7 @@ _RECORD_EVERY_S = 10.0
 _PING_EVERY_S = 2.0  # which also lets a server tell a host that listens from one that has vanished
 _QUEUED_S = 0.1
 _DISTRUST_S = 120.0
+_LEARNING_S = 8.0
 _SHORTEST_EXCHANGE = 33  # bytes of a PING and its reply
 
 
@@ -21,11 +22,15 @@ class Timekeeper:
         self._line, self._rate, self._baud = line, stream.rate, stream.identity.baud
         self._measured_rate, self._sends_samples = 0.0, stream._config.sends_samples
         self._trusted_at = line.clock()
+        self._before: tuple[SampleClock, int] | None = None  # a reset, and the index after it
         self.restart(stream._description.index)
-        # How long a START is on its way, as the first one showed.
-        self.start_s = max(
-            min(line.latest_s / 2, self.clock.delay_s + _QUEUED_S), self.clock.delay_s
-        )
+        # A START is long, and the first one showed how much slower that makes it.
+        self._start_extra_s = min(max(line.latest_s / 2 - self.clock.delay_s, 0.0), _QUEUED_S)
+
+    @property
+    def start_s(self) -> float:
+        """How long a START is on its way."""
+        return self.clock.delay_s + self._start_extra_s
 
     def restart(self, index: int) -> None:
         """The device has just said that this is its next sample."""
@@ -34,18 +39,31 @@ class Timekeeper:
         extra_s = min(max(line.latest_s - line.quickest_s, 0.0) / 2, _QUEUED_S)
         self._new_clock(index, line.read_at - extra_s, is_well_founded=False)
 
+    def await_start(self) -> None:
+        """From now on, a moment may belong to the clock that is still to come."""
+        self._began = self._line.clock()
+
     def start_again(self, index: int) -> None:
         """The device has begun again at the sample that this clock said was due.
 
         The reply's time tells less than that, as it may answer a repeat of START.
         """
+        self._before = self.clock, index
         self._new_clock(index, self.clock.time_of(index) + self.clock.delay_s, is_well_founded=True)
 
     def _new_clock(self, index: int, heard_at: float, *, is_well_founded: bool) -> None:
         rate = self._measured_rate or self._rate
         self.clock = SampleClock(rate, (index, heard_at), is_well_founded=is_well_founded)
-        self._recorded_at = -math.inf
+        self._began, self._recorded_at = self._line.clock(), -math.inf
         self._allow_for_latency()
+
+    def index_at(self, time_s: float) -> int:
+        """A reset's gap is only an estimate, so each side of it goes by its own clock."""
+        index = self.clock.index_at(time_s)
+        if self._before is None:
+            return index
+        earlier, first = self._before
+        return index if index >= first else min(earlier.index_at(time_s), first)
 
     def _on_the_wire_s(self, size: int) -> float:
         return BITS_A_BYTE * size / self._baud if self._baud else 0.0
@@ -59,6 +77,12 @@ class Timekeeper:
         """The frame, which has just been read, shows that this sample has been taken."""
         self.clock.note(index, self._line.read_at - self._on_the_wire_s(len(frame.encode())))
         self._allow_for_latency()
+
+    @property
+    def is_learning(self) -> bool:
+        """A slow line may have been busy since the clock began, and so have misled it."""
+        line = self._line
+        return line.clock() - self._began < _LEARNING_S and line.quickest_s > _QUEUED_S
 
     @property
     def ping_every_s(self) -> float:
