@@ -99,7 +99,7 @@ class _Habits:
             by_second = np.bincount(held[held >= 0] // self._second - begun, minlength=last + 2)
             by_second[0] += self._held[side]
             self._held[side] = by_second[(self._seen + len(counts) - 1) // self._second - begun]
-            self._dwells[side] |= by_second.max() >= max(_DWELLING * self._second, 2)
+            self._dwells[side] |= int(by_second.max()) >= max(_DWELLING * self._second, 2)
         self._seen, self._last = self._seen + len(counts), counts[-1]
 
     def for_filter(self) -> Channel:

@@ -84,7 +84,7 @@ def _count(orbit: Orbit, count: CountPairs) -> _Counts:
     """
     distances = _DISTANCES[: np.searchsorted(_DISTANCES, orbit.levels.max()) + 1]
     pairs = count(orbit, distances)
-    return _Counts(distances + 0.5, pairs, int(pairs[-1]))
+    return _Counts(np.add(distances, 0.5), pairs, int(pairs[-1]))
 
 
 def _usable(orbit: Orbit, counts: _Counts) -> _Counts:
@@ -186,7 +186,7 @@ def _count_evenly(orbit: Orbit, count: CountPairs) -> _Counts:
     width = math.ceil((orbit.levels.max() + 1) / EVEN_RADII)
     distances = width * np.arange(1, EVEN_RADII + 1) - 1
     pairs = count(orbit, distances)
-    return _Counts(distances + 0.5, pairs, int(pairs[-1]))
+    return _Counts(np.add(distances, 0.5), pairs, int(pairs[-1]))
 
 
 def _low_dimension_when_unfolded(orbit: Orbit, count: CountPairs) -> float:
