@@ -68,10 +68,6 @@ void on_reset(void) {
     REGISTER(SSI) = 7;     /* 8 bits */
     REGISTER(SSI + 4) = 2; /* on */
     cx_sd_open(&card, &storage);
-#ifdef UNTOLD_BLOCKS /* for a QEMU whose card will not give its size */
-    card.is_ready = true;
-    storage.blocks = UNTOLD_BLOCKS;
-#endif
     bool sound = cx_core_init(&core, &board, memory, sizeof memory) == CX_OK &&
                  cx_log_attach(&core, &storage, log_memory, sizeof log_memory) == CX_OK;
     for (;;) {

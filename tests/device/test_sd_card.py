@@ -17,22 +17,24 @@ LAYOUT = """SECTIONS {
 }"""
 
 
-def card_tells_its_size():
-    """In QEMU 9.1 to 10.0 it wrongly refuses CMD9 over SPI."""
-    version = re.search(r"(\d+)\.(\d+)", run("qemu-system-arm", "--version"))
-    return not (9, 1) <= tuple(map(int, version.groups())) <= (10, 0)
-
-
-def built(folder, card_size=None):
+@pytest.fixture(scope="module")
+def program(tmp_path_factory):
     need("arm-none-eabi-gcc", "qemu-system-arm")
+    folder = tmp_path_factory.mktemp("sd")
     (folder / "layout.ld").write_text(LAYOUT)
     flags = ["-mcpu=cortex-m3", "-nostartfiles", "--specs=nano.specs", "-Tlayout.ld"]
-    if card_size and not card_tells_its_size():
-        flags.append(f"-DUNTOLD_BLOCKS={card_size // 512}")
     sources = [ROOT / "tests/device/sd_card.c", *library_files("*.c")]
     includes = [f"-I{include}" for include in LIBRARY]
     run("arm-none-eabi-gcc", *flags, *includes, *sources, "-o", "sd.elf", cwd=folder)
     return folder / "sd.elf"
+
+
+@pytest.fixture
+def sound_card(program, request):
+    version = re.search(r"(\d+)\.(\d+)", run("qemu-system-arm", "--version"))
+    if tuple(map(int, version.groups())) == (10, 0):
+        reason = "over SPI, QEMU 10.0's card refuses CMD9 and answers CMD13 wrongly"
+        request.applymarker(pytest.mark.xfail(reason=reason, raises=cortexity.RefusedError))
 
 
 def switched_on(program, card=None):
@@ -44,8 +46,8 @@ def switched_on(program, card=None):
 
 
 @pytest.mark.parametrize("size", [2**20, 2**32], ids=["addressed by byte", "addressed by block"])
-def test_a_log_outlasts_the_power(size, folder):
-    program = built(folder, size)
+@pytest.mark.usefixtures("sound_card")
+def test_a_log_outlasts_the_power(program, size, folder):
     with (folder / "card.img").open("wb") as card:
         card.truncate(size)
     with switched_on(program, "card.img") as device:
@@ -61,6 +63,6 @@ def test_a_log_outlasts_the_power(size, folder):
     )
 
 
-def test_a_missing_card_is_named(folder):
-    with switched_on(built(folder)) as device, pytest.raises(ValueError, match="check the card"):
+def test_a_missing_card_is_named(program):
+    with switched_on(program) as device, pytest.raises(ValueError, match="check the card"):
         arm(device)

@@ -31,7 +31,7 @@ def pytest_collection_modifyitems(config, items):
 
 def _refuse_a_skip(report):
     """CI installs everything, so there a skip would hide a test that no longer runs."""
-    if report.skipped and os.environ.get("CORTEXITY_NO_SKIPS"):
+    if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("CORTEXITY_NO_SKIPS"):
         report.outcome = "failed"
         report.longrepr = f"CORTEXITY_NO_SKIPS is set: {report.longrepr}"
     return report
