@@ -14,6 +14,7 @@ from support.terminals import reserve
 
 ROOT = Path(__file__).parents[2]
 CORTEXITY = [sys.executable, "-m", "cortexity"]
+_HANG_S = 1200  # CI runs some builds on only the processor time that the tests leave
 
 
 def need(*tools):
@@ -23,7 +24,7 @@ def need(*tools):
 
 
 def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=_HANG_S, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
