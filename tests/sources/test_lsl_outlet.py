@@ -84,8 +84,9 @@ def test_stamps_never_run_back_when_the_fit_improves(pylsl, name):
             blocks = list(device.samples())
             raw, *_ = listen(pylsl, name)
             outlet.publish(blocks[:2])
-            before = device.time_of(250)
-            device._running().clock.note(250, before - 0.1)
+            clock = device._running().clock
+            # Well after the stream, since the clock ignores news that is older than its latest.
+            clock.note(500, clock.time_of(500) + clock.delay_s - 0.1)
             outlet.publish(blocks[2:])
             _, stamps = pull(raw, 250)
     assert np.diff(stamps).min() > 0.0019
