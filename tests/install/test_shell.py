@@ -7,6 +7,7 @@ import select
 import shlex
 import signal
 import subprocess
+import sys
 
 import pytest
 
@@ -98,3 +99,13 @@ def test_ctrl_c_is_clean(line, status, recordings, port):
         os.killpg(running.pid, signal.SIGINT)
         said, _ = running.communicate(timeout=60)
     assert (running.returncode, "Traceback" in said) == (status, False)
+
+
+def test_ctrl_c_within_an_exec_has_the_same_status(folder):
+    script = """
+import sys, cortexity.cli as cli
+cli.build_parser = lambda _: exec("raise KeyboardInterrupt")
+sys.exit(cli.main(["demo"]))
+"""
+    (folder / "stopped.py").write_text(script)
+    assert subprocess.run([sys.executable, "-m", "stopped"]).returncode == 130

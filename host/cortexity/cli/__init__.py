@@ -36,6 +36,9 @@ def _run(arguments: list[str]) -> int:
             status: int = args.run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:
+        # Ctrl-C within an exec, as while a dataclass is made, would have CPython end by the signal
+        # although it was caught. Another exec makes it forget that.
+        exec("")
         return _INTERRUPTED
     except BrokenPipeError:
         # Python would complain on its way out that it cannot flush.
