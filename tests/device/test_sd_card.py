@@ -58,9 +58,10 @@ def test_a_log_outlasts_the_power(program, size, folder):
         assert device._log().is_armed
     expected = np.arange(2000) ** 2 % 1009
     *_, oldest = pull("card.img", "second.cxr").files
-    np.testing.assert_array_equal(
-        np.diff(cortexity.read(oldest.path).data[0], 2) % 1009, np.diff(expected, 2) % 1009
-    )
+    # The second power-on began another run, some of which may have reached the card.
+    [samples] = cortexity.read(oldest.path).data
+    first_run = samples[: np.isnan(np.append(samples, np.nan)).argmax()]
+    np.testing.assert_array_equal(np.diff(first_run, 2) % 1009, np.diff(expected, 2) % 1009)
 
 
 def test_a_missing_card_is_named(program):
