@@ -53,6 +53,8 @@ def test_a_log_outlasts_the_power(program, size, folder):
     with switched_on(program, "card.img") as device:
         state = arm(device, preset(window=250, hop=250), duration=8)
         assert state.bytes_in_all == size - 32 * 512
+        while device.join():  # until the run has ended
+            list(device)
         pull(device, "first.cxr")
     with switched_on(program, "card.img") as device:
         assert device._log().is_armed
