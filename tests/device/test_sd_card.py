@@ -53,8 +53,6 @@ def test_a_log_outlasts_the_power(program, size, folder):
     with switched_on(program, "card.img") as device:
         state = arm(device, preset(window=250, hop=250), duration=8)
         assert state.bytes_in_all == size - 32 * 512
-        while device.join():  # until the run has ended
-            list(device)
         pull(device, "first.cxr")
     with switched_on(program, "card.img") as device:
         assert device._log().is_armed
@@ -63,6 +61,9 @@ def test_a_log_outlasts_the_power(program, size, folder):
     # The second power-on began another run, some of which may have reached the card.
     [samples] = cortexity.read(oldest.path).data
     first_run = samples[: np.isnan(np.append(samples, np.nan)).argmax()]
+    # The cut may come before the run's end, but takes nothing that had been pulled.
+    assert 2 < cortexity.read("first.cxr").data.shape[1] <= len(first_run) <= len(expected)
+    expected = expected[: len(first_run)]
     np.testing.assert_array_equal(np.diff(first_run, 2) % 1009, np.diff(expected, 2) % 1009)
 
 
